@@ -1,0 +1,1 @@
+inlay_folder(mesh PRIVATE MPI::MPI_CXX)

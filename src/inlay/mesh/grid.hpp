@@ -1,0 +1,118 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <inlay/mesh/box.hpp>
+#include <inlay/mesh/point.hpp>
+
+namespace inlay::mesh {
+
+/// A `wall` slips in inviscid flow and sticks in viscous flow. A `slip_wall` always slips.
+enum class BoundaryKind { wall, slip_wall, farfield, symmetry, inflow, outflow, extrapolate, overset };
+
+constexpr bool is_wall(BoundaryKind kind) {
+  return kind == BoundaryKind::wall || kind == BoundaryKind::slip_wall;
+}
+
+/// A condition on part of a block's face.
+struct Boundary {
+  Face face;
+  Box cells;  ///< The block's own cells that touch it: one layer thick.
+  BoundaryKind kind = BoundaryKind::wall;
+  std::string name, family;
+  std::string file_type;  ///< The type in the file it came from, if any, so that it is written back alike.
+};
+
+/// A one-to-one connection on part of a block's face. Both sides list it.
+struct Connection {
+  Face face;
+  Box cells;            ///< The block's own cells that touch it: one layer thick.
+  int donor = 0;        ///< The block on the other side, which may be this one.
+  Transform transform;  ///< Takes the cells just beyond the face to the donor's own cells.
+  std::string name;
+};
+
+/// Where a refinement block lies: its cells are `box`, in its root's index space refined `level` times.
+/// Boxes cover whole parent cells, and those of one level are disjoint.
+struct Patch {
+  int root = 0;
+  int level = 1;
+  Box box;
+};
+
+/// How a block's indices lay in its file. Patches take their root's form.
+struct BlockForm {
+  Index axis{0, 1, 2};             ///< The file's index direction for each of ours.
+  std::array<bool, 3> reversed{};  ///< Whether ours runs against the file's.
+};
+
+/// A right-handed structured block.
+struct Block {
+  std::string name;
+  Box cells;                  ///< Starts at zero. One cell thick along the third axis in 2D.
+  Box nodes;                  ///< `nodes_of(cells, dim)`.
+  std::vector<Point> points;  ///< One for each node.
+  std::vector<Boundary> boundaries;
+  std::vector<Connection> connections;
+  std::optional<Patch> patch;
+  BlockForm form;
+
+  Block() = default;
+  Block(std::string block_name, Index cell_counts, int dim)
+      : name(std::move(block_name)),
+        cells{{}, {cell_counts[0], cell_counts[1], dim == 3 ? cell_counts[2] : 1}},
+        nodes(nodes_of(cells, dim)),
+        points(nodes.size()) {}
+
+  Point& point(const Index& node) { return points[nodes.offset(node)]; }
+  const Point& point(const Index& node) const { return points[nodes.offset(node)]; }
+};
+
+/// How a 2D grid lay in its file's space. Ours is always in the x-y plane.
+struct GridForm {
+  int file_dim = 3;                    ///< Index dimension of the file.
+  int span_axis = 2;                   ///< The file's coordinate that is normal to the plane.
+  std::vector<double> span{0.0, 1.0};  ///< That coordinate on each node plane: one or two values.
+};
+
+/// How patches exchange flow with their parents.
+enum class Coupling {
+  conservative,  ///< Matched fluxes and quadratic ghosts, by index arithmetic.
+  interpolated   ///< As any overset blocks do: through fringes and donors.
+};
+
+/// Roots come first, then patches by rising level. Every rank holds the same grid.
+struct Grid {
+  int dim = 3;
+  std::vector<Block> blocks;
+  Coupling coupling = Coupling::conservative;
+  GridForm form;
+  std::string source;  ///< The file it came from, for messages.
+
+  std::int64_t cell_count() const {
+    std::int64_t count = 0;
+    for (const Block& block : blocks) count += block.cells.size();
+    return count;
+  }
+  int root_count() const {
+    return int(std::ranges::count_if(blocks, [](const Block& block) { return !block.patch; }));
+  }
+  int level_count() const {
+    int finest = 0;
+    for (const Block& block : blocks) finest = std::max(finest, block.patch ? block.patch->level : 0);
+    return finest + 1;
+  }
+  /// The place of any block in the hierarchy. A root is at level zero.
+  Patch place(int block) const { return blocks[block].patch.value_or(Patch{block, 0, blocks[block].cells}); }
+};
+
+/// A stored cell, in its block's own indices.
+struct CellRef {
+  int block = 0;
+  Index at;
+  constexpr auto operator<=>(const CellRef&) const = default;
+};
+
+}  // namespace inlay::mesh

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include <inlay/mesh/field.hpp>
+
+namespace inlay::mesh {
+
+/// A cell's role. The values are those written as iblank.
+enum class Status : std::int8_t {
+  compute = 1,
+  blanked = 0,
+  interpolated = -1,
+  flooded = -2,
+  flood_seed = -3,
+  cut = -4,
+  orphan = -5
+};
+
+/// A cell that takes its state from the corners of one cell of another block's dual grid.
+struct Receiver {
+  CellRef cell;
+  /// The dual cell's lowest corner. An index of -1, or the block's last, means that the dual cell
+  /// reaches across a connection or ends on a boundary.
+  CellRef base;
+  Point fraction;                 ///< The position in the dual cell, each from 0 to 1.
+  std::array<CellRef, 8> donors;  ///< Compute cells, in `corner` order; the first 2^dim count.
+  std::array<double, 8> weights{};
+};
+
+/// The part that one wall face of a compute cell plays where walls overlap, in place of its own geometry.
+/// Uniform pressure p on it gives the force p * area and the moment p * moment about the origin.
+struct WallShare {
+  CellRef cell;
+  Face face;
+  Point area;  ///< Points out of the fluid. Zero for a face that other faces stand in for.
+  Point moment;
+  double wetted = 0;
+};
+
+/// The result of assembly. Every rank holds the same.
+///
+/// Under `Coupling::conservative`, receivers, donors and wall shares refer to roots alone, as if there were
+/// no patches. A patch cell has its root ancestor's status, and a compute cell under a finer patch is
+/// `blanked`.
+struct Overset {
+  PerCell<Status> status;
+  std::vector<Receiver> receivers;     ///< Sorted by cell.
+  std::vector<WallShare> wall_shares;  ///< Sorted by cell. Other wall faces of compute cells count whole.
+
+  std::int64_t count(Status wanted) const {
+    std::int64_t total = 0;
+    for (const auto& block : status.blocks) total += std::ranges::count(block, wanted);
+    return total;
+  }
+};
+
+/// The assembly of a grid whose roots do not overlap: the finest cell at each place computes.
+Overset nested_overset(const Grid& grid);
+
+/// Extends an assembly of the roots of `grid` to its conservative patches.
+Overset nested_overset(const Grid& grid, Overset roots);
+
+}  // namespace inlay::mesh

@@ -1,0 +1,45 @@
+find_package(Catch2 2 REQUIRED)
+find_program(SYSTEM_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH REQUIRED)
+
+add_library(test_main STATIC support/main.cpp)
+target_link_libraries(test_main PUBLIC Catch2::Catch2 inlay::mesh fmt::fmt)
+target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_main PUBLIC CATCH_CONFIG_FAST_COMPILE)
+target_compile_options(test_main PRIVATE -O0)
+
+set(environment
+  INLAY_SHARED=${PROJECT_SOURCE_DIR}/../shared INLAY_PROGRAM=${PROJECT_BINARY_DIR}/inlay
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_btl=self,vader
+  PYTHONDONTWRITEBYTECODE=1)
+
+# One program for each source folder. Its cases tagged [mpi] run again on three ranks.
+foreach(folder mesh geometry io assembly flow solver_bridge adapt report cli)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(test_${folder} ${sources})
+  target_link_libraries(test_${folder} PRIVATE test_main inlay::${folder})
+  if(TARGET inlay::geometry AND NOT folder STREQUAL mesh)
+    target_link_libraries(test_${folder} PRIVATE inlay::geometry)
+  endif()
+  if(TARGET inlay::io AND NOT folder MATCHES "^(mesh|geometry)$")
+    target_link_libraries(test_${folder} PRIVATE inlay::io)
+  endif()
+  inlay_compile_options(test_${folder})
+  target_compile_options(test_${folder} PRIVATE -O1)
+  add_test(NAME ${folder} COMMAND test_${folder})
+  add_test(NAME ${folder}_three_ranks
+    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_${folder}> [mpi])
+  set_tests_properties(${folder} ${folder}_three_ranks PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+endforeach()
+
+# Tests that use the program as a user does.
+file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
+foreach(script ${scripts})
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE test_ program_ name ${name})
+  add_test(NAME ${name} COMMAND ${SYSTEM_PYTHON} ${script} -v)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+endforeach()
