@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include <inlay/flow/solution.hpp>
+#include <inlay/mesh/overset.hpp>
+
+namespace inlay::adapt {
+
+/// The discretisation error of one objective.
+struct Estimate {
+  flow::Objective objective = flow::Objective::drag;
+  double corrected = 0;
+  double error_bar = 0;  ///< Around the uncorrected value.
+};
+
+struct Seconds {
+  double flow = 0, adjoint = 0, estimate = 0;
+  double refinement = 0;  ///< Flagging, grouping, projection and warping that made this grid.
+  double assembly = 0, total = 0;
+};
+
+/// The figures of one solved grid.
+struct Summary {
+  std::int64_t cells = 0, stored_cells = 0, orphans = 0;
+  int patches = 0, levels = 1;
+  flow::Forces forces;
+  double cd_oswatitsch = 0, cd_momentum = 0, residual_drop = 1, mass_imbalance = 0;
+  std::optional<double> dcd_dalpha, dcl_dalpha, dcm_dalpha;
+  std::vector<Estimate> estimates;  ///< One for each objective, where computed.
+  int newton_steps = 0, linear_iterations = 0, adjoint_iterations = 0;
+  bool converged = false;
+  Seconds seconds;
+};
+
+/// One solved grid, with all that the next cycle needs.
+struct Cycle {
+  int number = 0;
+  mesh::Grid grid;
+  mesh::Overset overset;
+  flow::Solution solution;
+  mesh::Field indicator;  ///< Zero outside compute cells. Empty if nothing was assessed.
+  Summary summary;
+};
+
+}  // namespace inlay::adapt

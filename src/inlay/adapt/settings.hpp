@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include <inlay/flow/settings.hpp>
+
+namespace inlay::adapt {
+
+enum class Method {
+  conservative,  ///< Smooth subdivision and matched fluxes.
+  paper          ///< Midpoint subdivision and interpolated interfaces.
+};
+
+enum class Indicator {
+  coarse,        ///< The adjoint-weighted first-order residual on the grid itself.
+  fine,          ///< The adjoint-weighted residual on the once-refined grid.
+  mach_gradient  ///< The jump in Mach number: a feature-based baseline.
+};
+
+struct Settings {
+  std::vector<flow::Objective> objectives{flow::Objective::drag};  ///< The first is the one reported.
+  Method method = Method::conservative;
+  Indicator indicator = Indicator::coarse;
+  double fraction = 0.1;                  ///< The share of compute cells flagged in each cycle.
+  std::optional<int> cycles;              ///< Refinements. Without it: no limit given a tolerance, else 4.
+  std::optional<double> tolerance;        ///< Stop when every objective's error bar is below it.
+  std::optional<std::int64_t> max_cells;  ///< Never solve on more compute cells.
+  bool estimate = true;                   ///< Whether to compute the correction and the error bar.
+};
+
+}  // namespace inlay::adapt

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <inlay/flow/solution.hpp>
+#include <inlay/mesh/comm.hpp>
+#include <inlay/mesh/overset.hpp>
+
+namespace inlay::flow {
+
+/// The loads of any state, ours or another solver's. Collective.
+Loads measure_loads(const mesh::Comm& comm, const mesh::Grid& grid, const mesh::Overset& overset,
+                    const Settings& settings, const mesh::Field& state);
+
+/// The entropy drag made in the cells of one block that touch a coarser or an overset neighbour.
+struct InterfaceDrag {
+  std::string block;
+  double cd = 0;
+};
+
+/// Entropy drag by where it is made. The parts add up to `total`.
+struct DragSplit {
+  double total = 0, shocks = 0, smooth = 0;
+  std::vector<InterfaceDrag> interfaces;
+  mesh::Field production;  ///< The drag coefficient made in each compute cell.
+};
+
+/// Collective.
+DragSplit split_drag(const mesh::Comm& comm, const mesh::Grid& grid, const mesh::Overset& overset,
+                     const Settings& settings, const mesh::Field& state);
+
+/// The local Mach number.
+mesh::Field mach_field(const mesh::Grid& grid, const mesh::Field& state);
+
+/// The entropy above the free stream's, over the specific heat at constant volume.
+mesh::Field entropy_field(const mesh::Grid& grid, const mesh::Field& state);
+
+}  // namespace inlay::flow

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include <inlay/mesh/point.hpp>
+
+namespace inlay::flow {
+
+/// States are primitive: density, `dim` velocities, pressure, then the turbulence variable if there is one.
+/// They are scaled by the free stream's density and pressure, and velocity by sqrt(pressure / density).
+inline constexpr double gamma = 1.4;
+
+enum class Model { euler, laminar, spalart_allmaras };
+
+enum class Objective { drag, lift, moment };
+
+/// The flow problem on any grid.
+struct Settings {
+  double mach = 0.5;
+  double alpha = 0;  ///< Degrees.
+  Model model = Model::euler;
+  double reynolds = 0;       ///< Per unit of grid length. Viscous models only.
+  double temperature = 300;  ///< Of the free stream, in kelvin, for Sutherland's law.
+  double reference_length = 1;
+  double reference_area = 1;
+  mesh::Point moment_center{0.25, 0, 0};
+  int lift_axis = 1;          ///< 1 for y, 2 for z.
+  double k2 = 0.5;            ///< JST shock dissipation.
+  double k4 = 1.0 / 64;       ///< JST background dissipation.
+  bool point_vortex = false;  ///< Adds the lift's circulation to a subsonic 2D far field.
+
+  /// The state outside the far field where it is not the free stream, as for an exact solution.
+  std::function<void(const mesh::Point& position, double* state)> exterior;
+};
+
+constexpr int equation_count(Model model, int dim) {
+  return dim + (model == Model::spalart_allmaras ? 3 : 2);
+}
+
+/// One step of an iteration, for display.
+struct Progress {
+  std::string stage;  ///< "flow", "drag adjoint", and so on.
+  int step = 0;
+  double residual_drop = 1;
+};
+
+/// How hard to solve.
+struct Controls {
+  double flow_tolerance = 1e-10;    ///< Residual norm over the free stream's.
+  double adjoint_tolerance = 1e-8;  ///< Residual norm over the right-hand side's.
+  int max_steps = 400;              ///< Newton steps on one grid.
+  std::string petsc_options;        ///< For the Krylov solvers, whose prefixes are `flow_` and `adjoint_`.
+  std::function<void(const Progress&)> on_progress;
+};
+
+}  // namespace inlay::flow

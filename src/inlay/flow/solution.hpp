@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include <inlay/flow/settings.hpp>
+#include <inlay/mesh/field.hpp>
+
+namespace inlay::flow {
+
+/// Coefficients of the load on the walls.
+struct Forces {
+  double cl = 0, cd = 0, cm = 0;
+  double cd_friction = 0;  ///< The part of `cd` that is not pressure drag.
+
+  double of(Objective objective) const {
+    return objective == Objective::drag ? cd : objective == Objective::lift ? cl : cm;
+  }
+};
+
+/// The flow on one wall face of a compute cell.
+struct WallSample {
+  mesh::CellRef cell;
+  mesh::Face face;
+  mesh::Point centre;
+  double cp = 0, cf = 0, y_plus = 0;
+};
+
+/// What the boundary fluxes of a state add up to.
+struct Loads {
+  Forces forces;
+  double cd_oswatitsch = 0;
+  double cd_momentum = 0;        ///< From the momentum that crosses the far field.
+  double mass_imbalance = 0;     ///< Net over inflowing far-field mass flux.
+  double residual_drop = 1;      ///< The residual's norm over the free stream's.
+  std::vector<WallSample> wall;  ///< Sorted by cell.
+};
+
+/// Solves (dR/dU)^T psi = dJ/dU, for a residual R that sums the fluxes out of each cell.
+struct Adjoint {
+  Objective objective = Objective::drag;
+  mesh::Field psi;                         ///< One component for each equation.
+  std::optional<double> alpha_derivative;  ///< Of the objective, per degree.
+  bool converged = false;
+  int iterations = 0;
+};
+
+/// Fields hold a value in every stored cell, and are the same on every rank.
+struct Solution {
+  mesh::Field state;
+  Loads loads;
+  std::vector<Adjoint> adjoints;
+  bool converged = false;  ///< The flow and every adjoint.
+  int newton_steps = 0, linear_iterations = 0;
+  double flow_seconds = 0, adjoint_seconds = 0;
+};
+
+}  // namespace inlay::flow

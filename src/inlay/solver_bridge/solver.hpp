@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include <inlay/flow/solution.hpp>
+#include <inlay/mesh/comm.hpp>
+#include <inlay/mesh/overset.hpp>
+
+namespace inlay::solver_bridge {
+
+/// One flow solution and its adjoints.
+struct Request {
+  const mesh::Grid& grid;
+  const mesh::Overset& overset;
+  const flow::Settings& settings;
+  flow::Controls controls;
+  std::vector<flow::Objective> adjoints;
+  const flow::Solution* guess = nullptr;  ///< A state, and any adjoints, on this grid to start from.
+  int cycle = 0;
+};
+
+/// All that adaptation asks of a flow solver.
+class Solver {
+ public:
+  virtual ~Solver() = default;
+
+  /// Collective. A solver that stalls returns its last state, marked as not converged.
+  virtual flow::Solution solve(const mesh::Comm& comm, const Request& request) = 0;
+};
+
+/// The solver of `flow/`.
+std::unique_ptr<Solver> built_in_solver();
+
+}  // namespace inlay::solver_bridge
