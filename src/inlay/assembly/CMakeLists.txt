@@ -1,0 +1,1 @@
+inlay_folder(assembly PUBLIC inlay::mesh)

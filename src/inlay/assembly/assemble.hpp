@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include <inlay/assembly/options.hpp>
+#include <inlay/mesh/comm.hpp>
+#include <inlay/mesh/overset.hpp>
+
+namespace inlay::assembly {
+
+/// Decides the role of every cell, finds the donors of the fringes, and zips overlapping walls. Collective;
+/// the result does not depend on the number of ranks. Where no valid assembly exists, the result has cells
+/// of `Status::orphan`, which the caller must check for.
+mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options = {});
+
+/// Says where the orphans are, why, and what to try. Empty if there are none. Not collective.
+std::string describe_orphans(const mesh::Grid& grid, const mesh::Overset& overset);
+
+}  // namespace inlay::assembly

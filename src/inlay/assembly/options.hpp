@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <inlay/mesh/triangles.hpp>
+
+namespace inlay::assembly {
+
+/// Makes a block's cells count as `factor` times smaller than they are, so that it wins more of an overlap.
+struct Priority {
+  std::string block;
+  double factor = 1;
+};
+
+/// Removes the cells whose centres lie inside a closed surface, or for which a function says so.
+struct Cut {
+  std::string name;  ///< For messages.
+  mesh::Triangles surface;
+  std::function<bool(const mesh::Point&)> inside;  ///< Must give the same answers on every rank.
+  std::vector<std::string> blocks;                 ///< The blocks to cut. All, if empty.
+};
+
+/// The defaults suit any grid: every distance is derived from the cells.
+struct Options {
+  std::vector<Priority> priorities;
+  std::vector<Cut> cuts;
+};
+
+}  // namespace inlay::assembly
