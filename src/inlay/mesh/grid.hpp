@@ -42,10 +42,16 @@ struct Patch {
   Box box;
 };
 
+/// What the file called one of the two planes that bound a 2D block's span.
+struct SpanSide {
+  std::string name, family, file_type;
+};
+
 /// How a block's indices lay in its file. Patches take their root's form.
 struct BlockForm {
-  Index axis{0, 1, 2};             ///< The file's index direction for each of ours.
-  std::array<bool, 3> reversed{};  ///< Whether ours runs against the file's.
+  Index axis{0, 1, 2};                 ///< The file's index direction for each of ours.
+  std::array<bool, 3> reversed{};      ///< Whether ours runs against the file's.
+  std::array<SpanSide, 2> span_sides;  ///< In the order of `GridForm::span`.
 };
 
 /// A right-handed structured block.
@@ -56,6 +62,8 @@ struct Block {
   std::vector<Point> points;  ///< One for each node.
   std::vector<Boundary> boundaries;
   std::vector<Connection> connections;
+  std::vector<Boundary>
+      unknown;  ///< Conditions in the file whose kind is not known, kept to be written back.
   std::optional<Patch> patch;
   BlockForm form;
 

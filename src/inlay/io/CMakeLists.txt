@@ -1,0 +1,1 @@
+inlay_folder(io PUBLIC inlay::mesh PRIVATE ${CGNS_LIBRARY})
