@@ -1,0 +1,1 @@
+inlay_folder(geometry PUBLIC inlay::mesh PRIVATE Boost::headers Eigen3::Eigen)

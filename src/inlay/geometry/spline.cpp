@@ -1,0 +1,105 @@
+#include <inlay/geometry/spline.hpp>
+
+#include <algorithm>
+#include <numbers>
+
+namespace inlay::geometry {
+namespace {
+
+using mesh::Point;
+constexpr double degree = std::numbers::pi / 180;
+
+/// Tells a corner from a coarsely sampled bend, such as a nose, whose neighbours turn too.
+bool turns_sharply(double before, double turn, double after) {
+  const auto [less, more] = std::minmax(before, after);
+  if (turn > 130 * degree) return true;
+  if (turn > 80 * degree && less > 0.8 * turn) return true;
+  if (turn > 40 * degree && less < turn / 10) return true;
+  return turn > 4 * degree && more < turn / 10;
+}
+
+/// The points at which one spline ends and the next begins.
+std::vector<int> find_breaks(std::span<const Point> points, bool closed) {
+  const int n = int(points.size());
+  const auto step = [&](int i) { return points[(i + 1) % n] - points[(i + n) % n]; };
+  const int first = closed ? 0 : 1, last = closed ? n - 1 : n - 2;
+  std::vector<double> turn(n);
+  for (int i = first; i <= last; ++i) turn[i] = angle_between(step(i - 1), step(i));
+  std::vector<int> breaks;
+  for (int i = first; i <= last; ++i) {
+    // Beside an open end, only the other neighbour tells how the line bends.
+    const double before = turn[i > first || closed ? (i + n - 1) % n : i + 1];
+    const double after = turn[i < last || closed ? (i + 1) % n : i - 1];
+    // A spline would bulge where a long straight side meets the short steps of a fillet.
+    const double a = norm(step(i - 1)), b = norm(step(i));
+    const bool uneven = std::min(a, b) <= std::max(a, b) / 12;
+    if (uneven || turns_sharply(before, turn[i], after)) breaks.push_back(i);
+  }
+  return breaks;
+}
+
+/// The slope at the first of up to four points, of the polynomial through them.
+Point end_slope(std::span<const double> steps, std::span<const Point> secants) {
+  if (steps.size() == 1) return secants[0];
+  const Point second = (secants[1] - secants[0]) / (steps[0] + steps[1]);
+  const Point parabola = secants[0] - steps[0] * second;
+  if (steps.size() == 2) return parabola;
+  const Point third =
+      ((secants[2] - secants[1]) / (steps[1] + steps[2]) - second) / (steps[0] + steps[1] + steps[2]);
+  return parabola + steps[0] * (steps[0] + steps[1]) * third;
+}
+
+std::vector<Arc> spline(std::span<const Point> points) {
+  const int n = int(points.size()) - 1;
+  if (n == 1) return {Arc::line(points[0], points[1])};
+  std::vector<double> steps(n), upper(n + 1);
+  std::vector<Point> secants(n), slopes(n + 1);
+  for (int i = 0; i < n; ++i) {
+    steps[i] = norm(points[i + 1] - points[i]);
+    secants[i] = normalized(points[i + 1] - points[i]);
+  }
+  slopes[0] = end_slope(steps, secants);
+  slopes[n] =
+      end_slope(std::vector(steps.rbegin(), steps.rend()), std::vector(secants.rbegin(), secants.rend()));
+  for (int i = 1; i < n; ++i) {
+    const double pivot = 2 * (steps[i - 1] + steps[i]) - steps[i] * upper[i - 1];
+    upper[i] = steps[i - 1] / pivot;
+    slopes[i] =
+        (3 * (steps[i] * secants[i - 1] + steps[i - 1] * secants[i]) - steps[i] * slopes[i - 1]) / pivot;
+  }
+  for (int i = n - 1; i > 0; --i) slopes[i] -= upper[i] * slopes[i + 1];
+  std::vector<Arc> arcs(n);
+  for (int i = 0; i < n; ++i) {
+    arcs[i] = Arc::hermite(points[i], points[i + 1], steps[i] * slopes[i], steps[i] * slopes[i + 1]);
+  }
+  return arcs;
+}
+
+}  // namespace
+
+std::vector<Arc> fit_arcs(std::span<const Point> points, bool closed) {
+  const int n = int(points.size());
+  if (n < 2) return {};
+  std::vector<Arc> arcs(closed ? n : n - 1);
+  const auto fit = [&](int from, int to, int margin) {
+    std::vector<Point> piece;
+    for (int i = from - margin; i <= to + margin; ++i) piece.push_back(points[(i % n + n) % n]);
+    const std::vector<Arc> fitted = spline(piece);
+    for (int i = from; i < to; ++i) arcs[i % n] = fitted[i - from + margin];
+  };
+  std::vector<int> breaks = find_breaks(points, closed);
+  if (closed && breaks.empty()) {
+    fit(0, n, 32);  // The ends' influence falls below round-off within this margin.
+    return arcs;
+  }
+  if (!closed) breaks.insert(breaks.begin(), 0);
+  breaks.push_back(closed ? breaks.front() + n : n - 1);
+  for (std::size_t b = 0; b + 1 < breaks.size(); ++b) fit(breaks[b], breaks[b + 1], 0);
+  return arcs;
+}
+
+bool is_corner(const Arc& before, const Arc& after) {
+  return angle_between(before.slope(1), after.slope(0)) > 3 * degree;
+}
+
+}  // namespace inlay::geometry
