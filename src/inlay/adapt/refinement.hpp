@@ -32,9 +32,9 @@ struct Refinement {
   bool budget_bound = false;  ///< Whether `max_cells` held the flagged count down, perhaps to zero.
 };
 
-/// The grid that refines the compute cells with the largest `indicator`. Every patch is made anew, but a node
-/// that both grids hold stays where it is. New wall nodes go onto `surface`, if there is one.
-/// Throws RunError if a cell would fold. Not collective: equal arguments give equal grids.
+/// The grid that refines the compute cells with the largest `indicator`. Every patch is made anew. New wall
+/// nodes go onto `surface`, if there is one. Throws RunError if a cell would fold. Not collective: equal
+/// arguments give equal grids.
 Refinement refine_where(const mesh::Grid& grid, const mesh::Overset& overset, const mesh::Field& indicator,
                         const geometry::Surface* surface, const RefinementOptions& options = {});
 

@@ -56,6 +56,22 @@ std::optional<CellRef> Hierarchy::find(const LevelCell& cell) const {
   return std::nullopt;
 }
 
+std::vector<int> Hierarchy::overlapping(const Patch& cells) const {
+  std::vector<int> blocks;
+  const Box inside = intersection(cells.box, refined(places_[cells.root].box, grid_->dim, cells.level));
+  if (inside.empty()) return blocks;
+  for (const Index at : coarsened(inside, grid_->dim, bucket_levels)) {
+    const auto bucket = buckets_.find({cells.root, cells.level, at});
+    if (bucket == buckets_.end()) continue;
+    for (const int b : bucket->second) {
+      if (!intersection(places_[b].box, inside).empty()) blocks.push_back(b);
+    }
+  }
+  std::ranges::sort(blocks);
+  blocks.erase(std::unique(blocks.begin(), blocks.end()), blocks.end());
+  return blocks;
+}
+
 const Boundary* Hierarchy::boundary(const LevelCell& cell, Face face) const {
   const Block& root = grid_->blocks[cell.root];
   const int last = (root.cells.hi[face.axis] << cell.level) - 1;

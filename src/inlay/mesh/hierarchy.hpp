@@ -51,6 +51,9 @@ class Hierarchy {
   /// The stored cell, if a block holds it. `cell` must be inside its root.
   std::optional<CellRef> find(const LevelCell& cell) const;
 
+  /// The patches that hold any cell of `cells`, in rising order. Its level must be above zero.
+  std::vector<int> overlapping(const Patch& cells) const;
+
   /// The root's condition on that side of `cell`, or null if the side is interior or connected.
   const Boundary* boundary(const LevelCell& cell, Face face) const;
 

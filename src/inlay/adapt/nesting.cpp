@@ -1,0 +1,232 @@
+#include <inlay/adapt/nesting.hpp>
+
+namespace inlay::adapt {
+namespace {
+
+using mesh::Box;
+using mesh::Index;
+using mesh::LevelCell;
+using mesh::Patch;
+using mesh::Status;
+
+// White space allowed for each cell that a box must cover, in hundredths of a cell. Cells that are refined
+// already bring almost none, or white space would breed from cycle to cycle.
+constexpr int fresh_slack = 25, kept_slack = 2;
+
+// A second-order scheme's error in a cell, over the sum of that in its children.
+constexpr double coarsening_penalty = 4;
+
+constexpr int fringe_layers = 2;
+
+// The status that the cell would have with no patch over it.
+Status uncovered_status(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset, LevelCell cell) {
+  const mesh::Grid& grid = hierarchy.grid();
+  Status status = overset.status[{cell.root, cell.at}];
+  while (status != Status::compute) {
+    cell = cell.child(grid.dim, 0);
+    const auto child = hierarchy.find(cell);
+    if (!child) break;
+    status = grid.coupling == mesh::Coupling::conservative ? overset.status[*child] : Status::compute;
+  }
+  return status;
+}
+
+void resolve_into(std::vector<Patch>& parts, const mesh::Grid& grid, const Patch& box) {
+  const mesh::Block& root = grid.blocks[box.root];
+  const Box bounds = refined(root.cells, grid.dim, box.level);
+  const Box inside = intersection(box.box, bounds);
+  if (!inside.empty()) parts.push_back({box.root, box.level, inside});
+  if (inside == box.box) return;
+  for (const mesh::Connection& connection : root.connections) {
+    // A connection that reaches the edge of its face also leads on round the corner.
+    Box reach = refined(connection.cells, grid.dim, box.level);
+    for (int a = 0; a < grid.dim; ++a) {
+      if (reach.lo[a] == 0) reach.lo[a] = box.box.lo[a];
+      if (reach.hi[a] == bounds.hi[a]) reach.hi[a] = box.box.hi[a];
+    }
+    const auto [axis, high] = connection.face;
+    reach.lo[axis] = high ? bounds.hi[axis] : box.box.lo[axis];
+    reach.hi[axis] = high ? box.box.hi[axis] : 0;
+    const Box across = intersection(box.box, reach);
+    if (across.empty()) continue;
+    resolve_into(parts, grid, {connection.donor, box.level, connection.transform.cells(across, box.level)});
+  }
+}
+
+}  // namespace
+
+std::vector<Patch> resolve_box(const mesh::Grid& grid, const Patch& box) {
+  std::vector<Patch> parts;
+  resolve_into(parts, grid, box);
+  return parts;
+}
+
+PatchPlanner::PatchPlanner(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset,
+                           const mesh::Field& indicator, double threshold, const RefinementOptions& options)
+    : hierarchy_(hierarchy),
+      grid_(hierarchy.grid()),
+      options_(options),
+      threshold_(threshold),
+      conservative_(options.coupling == mesh::Coupling::conservative),
+      has_fringes_(conservative_ && !overset.receivers.empty()),
+      mirror_(options.mirror ? find_mirror(grid_, options.lift_axis) : std::nullopt),
+      root_status_(grid_.root_count()),
+      kept_(grid_.level_count(), Wanted(root_status_.size())) {
+  for (int root = 0; root < root_status_.size(); ++root) {
+    for (const Index at : grid_.blocks[root].cells) {
+      root_status_[root].push_back(uncovered_status(hierarchy, overset, {root, 0, at}));
+    }
+  }
+  keep_what_pays(overset, indicator);
+}
+
+// Siblings that are refined themselves stay, so that a place loses at most one level in a cycle.
+void PatchPlanner::keep_what_pays(const mesh::Overset& overset, const mesh::Field& indicator) {
+  const int dim = grid_.dim;
+  for (int b = int(root_status_.size()); b < grid_.blocks.size(); ++b) {
+    const Patch& patch = hierarchy_.place(b);
+    for (const Index parent : coarsened(patch.box, dim)) {
+      bool pays = !conservative_;
+      double sum = 0;
+      for (int n = 0; n < 1 << dim; ++n) {
+        const mesh::CellRef child{b, refined(parent, dim) + mesh::corner(n) - patch.box.lo};
+        pays |= overset.status[child] != Status::compute;
+        sum += std::abs(indicator[child]);
+      }
+      if (pays || coarsening_penalty * sum >= options_.drop_below * threshold_) {
+        want(kept_[patch.level - 1], {patch.root, patch.level - 1, parent}, 1,
+             conservative_ ? kept_slack : 0);
+      }
+    }
+  }
+}
+
+std::vector<Patch> PatchPlanner::plan(std::span<const RankedCell> flagged) const {
+  const int dim = grid_.dim;
+  std::vector<Wanted> wanted = kept_;
+  std::vector<Wanted> published(conservative_ ? 0 : wanted.size(), Wanted(root_status_.size()));
+  for (const auto& [ref, value] : flagged) {
+    const LevelCell cell = hierarchy_.level_cell(ref);
+    if (conservative_) {
+      want(wanted[cell.level], cell, 1, fresh_slack);
+      if (has_fringes_) want_fringe_near(wanted[cell.level], cell);
+    } else {
+      want(published[cell.level], cell, quantised(value, threshold_), 0);
+    }
+  }
+
+  // An interpolated patch's donors must lie clear of its parent's own fringe.
+  const int buffer = conservative_ ? 1 : options_.rim + fringe_layers;
+  std::vector<Patch> patches;
+  for (int level = int(wanted.size()) - 1; level >= 0; --level) {
+    if (!conservative_) {
+      for (const Patch& cells : group(published[level], level, WhiteSpace::unlimited)) {
+        for (const Patch& part : resolve_box(grid_, with_rim(cells))) want(wanted[level], part, 0);
+      }
+    }
+    for (const Patch& cells : group(wanted[level], level, WhiteSpace::rationed)) {
+      patches.push_back({cells.root, level + 1, refined(cells.box, dim)});
+      if (level == 0) continue;
+      for (const Patch& part : resolve_box(grid_, {cells.root, level, grown(cells.box, dim, buffer)})) {
+        want(wanted[level - 1], {part.root, level - 1, coarsened(part.box, dim)},
+             conservative_ ? kept_slack : 0);
+      }
+    }
+  }
+  std::ranges::sort(patches, {}, [](const Patch& patch) {
+    return std::array{patch.level, patch.root, patch.box.lo[2], patch.box.lo[1], patch.box.lo[0]};
+  });
+  return patches;
+}
+
+std::int64_t PatchPlanner::compute_cells(std::span<const Patch> patches) const {
+  std::int64_t count = 0;
+  for (const auto& statuses : root_status_) count += std::ranges::count(statuses, Status::compute);
+  for (const Patch& patch : patches) {
+    for (const Index parent : coarsened(patch.box, grid_.dim)) {
+      if (root_status({patch.root, patch.level - 1, parent}) == Status::compute)
+        count += (1 << grid_.dim) - 1;
+    }
+  }
+  return count;
+}
+
+// With a mirror, only one half of the grid is grouped, and a cell of the other half is wanted by its image.
+void PatchPlanner::want(Wanted& wanted, const LevelCell& cell, int weight, int slack) const {
+  if (mirror_ && !half_of(cell.root, cell.level).contains(cell.at)) {
+    const auto& [root, transform] = (*mirror_)[cell.root];
+    wanted[root].push_back({transform.cell(cell.at, cell.level), weight, slack});
+  } else {
+    wanted[cell.root].push_back({cell.at, weight, slack});
+  }
+}
+
+void PatchPlanner::want(Wanted& wanted, const Patch& cells, int slack) const {
+  for (const Index at : cells.box) want(wanted, {cells.root, cells.level, at}, 1, slack);
+}
+
+void PatchPlanner::want_fringe_near(Wanted& wanted, const LevelCell& cell) const {
+  const Box near = grown(single(cell.at), grid_.dim, fringe_layers);
+  for (const Patch& part : resolve_box(grid_, {cell.root, cell.level, near})) {
+    for (const Index at : part.box) {
+      const LevelCell other{part.root, part.level, at};
+      if (root_status(other) == Status::interpolated) want(wanted, other, 1, fresh_slack);
+    }
+  }
+}
+
+// The result's boxes are cells of `level` itself.
+std::vector<Patch> PatchPlanner::group(const Wanted& wanted, int level, WhiteSpace white_space) const {
+  std::vector<std::vector<Box>> boxes(wanted.size());
+  for (int root = 0; root < wanted.size(); ++root) {
+    const Box half = half_of(root, level);
+    for (const Box& box : group_greedily(wanted[root], half, grid_.dim, white_space)) {
+      boxes[root].push_back(box);
+      if (!mirror_) continue;
+      const auto& [other, transform] = (*mirror_)[root];
+      Box image = transform.cells(box, level);
+      // With an odd cell count, the middle layer is its own image.
+      for (int a = 0; a < grid_.dim && other == root; ++a) {
+        if (transform.sign[a] < 0) image.lo[a] = std::max(image.lo[a], half.hi[a]);
+      }
+      if (!image.empty()) boxes[other].push_back(image);
+    }
+  }
+  std::vector<Patch> all;
+  for (int root = 0; root < wanted.size(); ++root) {
+    for (const Box& box : merged(std::move(boxes[root]), grid_.dim)) all.push_back({root, level, box});
+  }
+  return all;
+}
+
+Patch PatchPlanner::with_rim(Patch cells) const {
+  const Box bounds = refined(grid_.blocks[cells.root].cells, grid_.dim, cells.level);
+  cells.box = grown(cells.box, grid_.dim, options_.rim);
+  for (int a = 0; a < grid_.dim; ++a) {
+    const int least = std::min(2 * options_.rim + 2, bounds.extent(a));
+    while (intersection(cells.box, bounds).extent(a) < least) {
+      if (cells.box.lo[a] > 0) --cells.box.lo[a];
+      if (cells.box.hi[a] < bounds.hi[a]) ++cells.box.hi[a];
+    }
+  }
+  return cells;
+}
+
+// The cells of a root that are grouped: all of them, unless there is a mirror.
+Box PatchPlanner::half_of(int root, int level) const {
+  Box cells = refined(grid_.blocks[root].cells, grid_.dim, level);
+  if (!mirror_) return cells;
+  const auto& [other, transform] = (*mirror_)[root];
+  if (other != root) return other > root ? cells : Box{};
+  for (int a = 0; a < grid_.dim; ++a) {
+    if (transform.sign[a] < 0) cells.hi[a] = (cells.hi[a] + 1) / 2;
+  }
+  return cells;
+}
+
+Status PatchPlanner::root_status(const LevelCell& cell) const {
+  const Index ancestor = coarsened(cell.at, grid_.dim, cell.level);
+  return root_status_[cell.root][grid_.blocks[cell.root].cells.offset(ancestor)];
+}
+
+}  // namespace inlay::adapt

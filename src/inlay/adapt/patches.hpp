@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+
+#include <inlay/mesh/grid.hpp>
+
+namespace inlay::adapt {
+
+/// The roots of `grid` and a block for each patch, whose nodes are yet to be placed. A patch inherits its
+/// root's conditions, is connected to the patches of its level that it abuts, and is overset elsewhere.
+mesh::Grid with_patches(const mesh::Grid& grid, std::span<const mesh::Patch> patches);
+
+/// `grid` with twice the cells along every axis of every block. The nodes are yet to be placed.
+mesh::Grid with_doubled_indices(const mesh::Grid& grid);
+
+}  // namespace inlay::adapt

@@ -1,0 +1,182 @@
+// Where smooth subdivision stops: at breaks, and around cells that it would fold. Both follow from the roots
+// alone, so that a node's position does not depend on the patches.
+
+#include <inlay/adapt/subdivision.hpp>
+
+#include <numbers>
+#include <utility>
+
+namespace inlay::adapt {
+namespace {
+
+using mesh::Block;
+using mesh::Box;
+using mesh::Index;
+using mesh::Point;
+
+constexpr double degree = std::numbers::pi / 180;
+
+// The first subdivision turns an edge half as far, and narrows a cell three quarters as much, as all of them
+// together. It must leave these shares of a corner's sine and of a cell's width.
+constexpr double least_sine = 0.6, least_width = 0.4;
+
+// A wall has a corner where it turns sharply, or much more than at the nodes on either side.
+bool is_corner(double before, double turn, double after) {
+  return turn > 65 * degree || turn > 3 * std::max(before, after) + 0.5 * degree;
+}
+
+void mark_corners(const Block& block, const Box& wall, int axis, std::vector<char>& breaks) {
+  const int count = wall.extent(axis);
+  std::vector<double> turns(count);
+  for (const Index start : layer(wall, {axis, false})) {
+    const auto at = [&](int n) { return block.point(shifted(start, axis, n)); };
+    for (int n = 1; n + 1 < count; ++n) {
+      const Point in = at(n) - at(n - 1), out = at(n + 1) - at(n);
+      turns[n] = std::atan2(norm(cross(in, out)), dot(in, out));
+    }
+    for (int n = 1; n + 1 < count; ++n) {
+      if (is_corner(turns[n - 1], turns[n], turns[n + 1])) breaks[wall.lo[axis] + n] = 1;
+    }
+  }
+}
+
+Breaks own_breaks(const Block& block, int dim) {
+  Breaks breaks;
+  const auto mark_ends = [&](const Box& nodes) {
+    for (int a = 0; a < dim; ++a) breaks[a][nodes.lo[a]] = breaks[a][nodes.hi[a] - 1] = 1;
+  };
+  for (int a = 0; a < dim; ++a) breaks[a].resize(block.nodes.hi[a]);
+  mark_ends(block.nodes);
+  for (const mesh::Connection& connection : block.connections) mark_ends(nodes_on(connection, dim));
+  for (const mesh::Boundary& boundary : block.boundaries) {
+    mark_ends(nodes_on(boundary, dim));
+    for (int a = 0; a < dim && is_wall(boundary.kind); ++a) {
+      if (a != boundary.face.axis) mark_corners(block, nodes_on(boundary, dim), a, breaks[a]);
+    }
+  }
+  return breaks;
+}
+
+// Returns whether the donor gained a break.
+bool pass_on(std::vector<Breaks>& breaks, int root, const mesh::Connection& connection, int dim) {
+  const Box nodes = nodes_on(connection, dim);
+  bool gained = false;
+  for (int a = 0; a < dim; ++a) {
+    const int donor_axis = connection.transform.axis[a];
+    for (Index node = nodes.lo; node[a] < nodes.hi[a]; ++node[a]) {
+      if (breaks[root][a][node[a]] == 0) continue;
+      char& mark = breaks[connection.donor][donor_axis][connection.transform.node(node)[donor_axis]];
+      gained |= mark == 0;
+      mark = 1;
+    }
+  }
+  return gained;
+}
+
+// Whether the new nodes on a cell's edges close one of its corners or squeeze it. Corners that are closed
+// already are no concern: midpoints would not mend them.
+template <int Dim>
+bool is_pinched(const Block& block, const std::array<NodeBox, 3>& middles, const Index& cell) {
+  std::array<Point, 1 << Dim> x;
+  std::array<std::array<Point, Dim>, 1 << Dim> middle;  // Of the edge along each axis at each corner.
+  for (int n = 0; n < 1 << Dim; ++n) {
+    x[n] = block.point(cell + mesh::corner(n));
+    for (int a = 0; a < Dim; ++a) {
+      middle[n][a] = (n >> a & 1) == 0 ? middles[a][cell + mesh::corner(n)] : middle[n ^ (1 << a)][a];
+    }
+  }
+  for (int n = 0; n < 1 << Dim; ++n) {
+    const auto rising = [&](int a, const Point& away) { return (n >> a & 1) == 0 ? away : -away; };
+    std::array<Point, 3> edge{Point{}, Point{}, Point{0, 0, 1}}, half = edge;
+    double edge_squares = 1, half_squares = 1;
+    for (int a = 0; a < Dim; ++a) {
+      edge[a] = rising(a, x[n ^ (1 << a)] - x[n]);
+      half[a] = rising(a, middle[n][a] - x[n]);
+      edge_squares *= dot(edge[a], edge[a]);
+      half_squares *= dot(half[a], half[a]);
+    }
+    const double volume = dot(edge[0], cross(edge[1], edge[2])),
+                 child = dot(half[0], cross(half[1], half[2]));
+    if (!(volume > 0)) continue;
+    if (child * std::abs(child) * edge_squares < least_sine * least_sine * volume * volume * half_squares)
+      return true;
+    for (int b = 0; b < Dim; ++b) {
+      const Point normal = cross(edge[(b + 1) % 3], edge[(b + 2) % 3]);
+      for (int a = 0; a < Dim; ++a) {
+        if (a == b) continue;
+        const int across = n ^ (1 << b);
+        const double straight =
+            0.5 * (volume + dot(normal, rising(b, x[across ^ (1 << a)] - x[n ^ (1 << a)])));
+        const double width = dot(normal, rising(b, middle[across][a] - middle[n][a]));
+        if (straight > 0 && width < least_width * straight) return true;
+      }
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+std::vector<Breaks> find_breaks(const mesh::Grid& grid) {
+  std::vector<Breaks> breaks(grid.root_count());
+  for (int root = 0; root < breaks.size(); ++root) breaks[root] = own_breaks(grid.blocks[root], grid.dim);
+  for (bool gained = true; gained;) {
+    gained = false;
+    for (int root = 0; root < breaks.size(); ++root) {
+      for (const auto& connection : grid.blocks[root].connections)
+        gained |= pass_on(breaks, root, connection, grid.dim);
+    }
+  }
+  return breaks;
+}
+
+std::vector<Index> Subdivision::pinched_cells(const Block& block, int root, const Box& cells) const {
+  const Box nodes = nodes_of(cells, dim_);
+  NodeBox parent(support(root, 1, refined_nodes(nodes, dim_, 1)));
+  parent.fill(parent.nodes, block.nodes, block.points);
+  std::array<NodeBox, 3> middles;
+  for (int a = 0; a < dim_; ++a) {
+    middles[a] = NodeBox({nodes.lo, shifted(nodes.hi, a, -1)});
+    add_midpoints(root, 1, a, 1 << a, 1, parent, middles[a]);
+  }
+  std::vector<Index> pinched;
+  for (const Index cell : cells) {
+    if (dim_ == 2 ? is_pinched<2>(block, middles, cell) : is_pinched<3>(block, middles, cell))
+      pinched.push_back(cell);
+  }
+  return pinched;
+}
+
+// Fading one side of a thin cell pinches it in turn, so the faded region spreads until cells are thick
+// enough. Each round decides on all cells before it changes any, which keeps every symmetry.
+void Subdivision::fade_where_cells_fold(const mesh::Grid& grid) {
+  std::vector<mesh::CellRef> nodes_to_fade, suspects;
+  const auto examine = [&](int root, const Box& cells) {
+    for (const Index cell : pinched_cells(grid.blocks[root], root, cells)) {
+      for (int n = 0; n < 1 << dim_; ++n) nodes_to_fade.push_back({root, cell + mesh::corner(n)});
+    }
+  };
+  for (int root = 0; root < faded_.size(); ++root) examine(root, grid.blocks[root].cells);
+  while (!nodes_to_fade.empty()) {
+    suspects.clear();
+    while (!nodes_to_fade.empty()) {
+      const auto [root, node] = nodes_to_fade.back();
+      nodes_to_fade.pop_back();
+      const Block& block = grid.blocks[root];
+      faded_[root].resize(block.nodes.size());
+      if (std::exchange(faded_[root][block.nodes.offset(node)], 1) == 1) continue;
+      for (const Index cell : intersection({node - Index(1, 1, 1), node + Index(1, 1, 1)}, block.cells)) {
+        suspects.push_back({root, cell});
+      }
+      for (const mesh::Connection& connection : block.connections) {
+        if (!nodes_on(connection, dim_).contains(node)) continue;
+        nodes_to_fade.push_back({connection.donor, connection.transform.node(node)});
+      }
+    }
+    std::ranges::sort(suspects);
+    suspects.erase(std::unique(suspects.begin(), suspects.end()), suspects.end());
+    for (const auto& [root, cell] : suspects) examine(root, single(cell));
+  }
+}
+
+}  // namespace inlay::adapt
