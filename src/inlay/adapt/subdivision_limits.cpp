@@ -16,9 +16,12 @@ using mesh::Point;
 
 constexpr double degree = std::numbers::pi / 180;
 
-// The first subdivision turns an edge half as far, and narrows a cell three quarters as much, as all of them
-// together. It must leave these shares of a corner's sine and of a cell's width.
-constexpr double least_sine = 0.6, least_width = 0.4;
+// Later levels turn an edge as far again as the first, which must therefore leave most of a corner's sine.
+constexpr double least_sine = 0.6;
+
+// How far curved sides may go towards meeting. Where fading ends they do not bend alike at later levels
+// either.
+constexpr double most_narrowing = 0.5, most_narrowing_when_fading = 0.12;
 
 // A wall has a corner where it turns sharply, or much more than at the nodes on either side.
 bool is_corner(double before, double turn, double after) {
@@ -73,17 +76,20 @@ bool pass_on(std::vector<Breaks>& breaks, int root, const mesh::Connection& conn
   return gained;
 }
 
-// Whether the new nodes on a cell's edges close one of its corners or squeeze it. Corners that are closed
-// already are no concern: midpoints would not mend them.
+// For each axis, how far the middle of each edge lies from its chord, on the parabolas through the edge and
+// the node before it or after it. The smooth line leaves each end of the edge much as that end's parabola
+// does.
+using Sags = std::array<std::array<NodeBox, 2>, 3>;
+
+// Whether curved edges close one of a cell's corners or squeeze it. Corners that are closed already are no
+// concern: midpoints would not mend them.
 template <int Dim>
-bool is_pinched(const Block& block, const std::array<NodeBox, 3>& middles, const Index& cell) {
+bool is_pinched(const Block& block, const Sags& sags, const Index& cell, double limit) {
   std::array<Point, 1 << Dim> x;
-  std::array<std::array<Point, Dim>, 1 << Dim> middle;  // Of the edge along each axis at each corner.
+  std::array<std::array<Point, Dim>, 1 << Dim> sag;  // Of the edge along each axis at each corner.
   for (int n = 0; n < 1 << Dim; ++n) {
     x[n] = block.point(cell + mesh::corner(n));
-    for (int a = 0; a < Dim; ++a) {
-      middle[n][a] = (n >> a & 1) == 0 ? middles[a][cell + mesh::corner(n)] : middle[n ^ (1 << a)][a];
-    }
+    for (int a = 0; a < Dim; ++a) sag[n][a] = sags[a][n >> a & 1][cell + mesh::corner(n & ~(1 << a))];
   }
   for (int n = 0; n < 1 << Dim; ++n) {
     const auto rising = [&](int a, const Point& away) { return (n >> a & 1) == 0 ? away : -away; };
@@ -91,7 +97,7 @@ bool is_pinched(const Block& block, const std::array<NodeBox, 3>& middles, const
     double edge_squares = 1, half_squares = 1;
     for (int a = 0; a < Dim; ++a) {
       edge[a] = rising(a, x[n ^ (1 << a)] - x[n]);
-      half[a] = rising(a, middle[n][a] - x[n]);
+      half[a] = 0.5 * edge[a] + rising(a, sag[n][a]);
       edge_squares *= dot(edge[a], edge[a]);
       half_squares *= dot(half[a], half[a]);
     }
@@ -103,12 +109,14 @@ bool is_pinched(const Block& block, const std::array<NodeBox, 3>& middles, const
     for (int b = 0; b < Dim; ++b) {
       const Point normal = cross(edge[(b + 1) % 3], edge[(b + 2) % 3]);
       for (int a = 0; a < Dim; ++a) {
-        if (a == b) continue;
         const int across = n ^ (1 << b);
-        const double straight =
-            0.5 * (volume + dot(normal, rising(b, x[across ^ (1 << a)] - x[n ^ (1 << a)])));
-        const double width = dot(normal, rising(b, middle[across][a] - middle[n][a]));
-        if (straight > 0 && width < least_width * straight) return true;
+        if (a == b) continue;
+        const double far = dot(normal, rising(b, x[across ^ (1 << a)] - x[n ^ (1 << a)]));
+        // Sides that part count too: later levels make the next cell ring the other way.
+        const double narrowing = std::abs(dot(normal, sag[n][a] - sag[across][a]));
+        if (far <= 0 || narrowing <= 0.25 * limit * (volume + far)) continue;
+        // A parabola closes a gap of p at one end and q at the other if it sags by (sqrt p + sqrt q)^2 / 4.
+        if (narrowing > 0.25 * limit * (volume + far + 2 * std::sqrt(volume * far))) return true;
       }
     }
   }
@@ -130,18 +138,47 @@ std::vector<Breaks> find_breaks(const mesh::Grid& grid) {
   return breaks;
 }
 
-std::vector<Index> Subdivision::pinched_cells(const Block& block, int root, const Box& cells) const {
-  const Box nodes = nodes_of(cells, dim_);
-  NodeBox parent(support(root, 1, refined_nodes(nodes, dim_, 1)));
-  parent.fill(parent.nodes, block.nodes, block.points);
-  std::array<NodeBox, 3> middles;
-  for (int a = 0; a < dim_; ++a) {
-    middles[a] = NodeBox({nodes.lo, shifted(nodes.hi, a, -1)});
-    add_midpoints(root, 1, a, 1 << a, 1, parent, middles[a]);
+std::array<NodeBox, 2> Subdivision::sags_along(const Block& block, int root, const Box& nodes,
+                                               int axis) const {
+  const Box edges{nodes.lo, shifted(nodes.hi, axis, -1)};
+  std::array sags{NodeBox(edges), NodeBox(edges)};
+  const auto smoothness = [&](const Index& node) {
+    return faded_[root].empty() ? 1 : 1 - faded_[root][block.nodes.offset(node)];
+  };
+  const auto bend_at = [&](const Index& node) {
+    if (breaks_at(root, 0, axis, node[axis])) return Point{};
+    const Point in = block.point(node) - block.point(shifted(node, axis, -1));
+    const Point out = block.point(shifted(node, axis, 1)) - block.point(node);
+    const double before = norm(in), after = norm(out);
+    return before * after > 0 ? (1 / (before * after * (before + after))) * (before * out - after * in)
+                              : Point{};
+  };
+  for (const Index start : layer(edges, {axis, false})) {
+    Point behind = bend_at(start);
+    for (Index from = start; from[axis] < edges.hi[axis]; ++from[axis]) {
+      const Index to = shifted(from, axis, 1);
+      const Point ahead = bend_at(to), along = block.point(to) - block.point(from);
+      const double scale = -dot(along, along) / 12;
+      sags[0][from] = scale * (2 * smoothness(from) + smoothness(to)) *
+                      (breaks_at(root, 0, axis, from[axis]) ? ahead : behind);
+      sags[1][from] = scale * (smoothness(from) + 2 * smoothness(to)) *
+                      (breaks_at(root, 0, axis, to[axis]) ? behind : ahead);
+      behind = ahead;
+    }
   }
+  return sags;
+}
+
+std::vector<Index> Subdivision::pinched_cells(const Block& block, int root, const Box& cells) const {
+  Sags sags;
+  for (int a = 0; a < dim_; ++a) sags[a] = sags_along(block, root, nodes_of(cells, dim_), a);
   std::vector<Index> pinched;
   for (const Index cell : cells) {
-    if (dim_ == 2 ? is_pinched<2>(block, middles, cell) : is_pinched<3>(block, middles, cell))
+    double limit = most_narrowing;
+    for (int n = 0; n < 1 << dim_ && !faded_[root].empty(); ++n) {
+      if (faded_[root][block.nodes.offset(cell + mesh::corner(n))] != 0) limit = most_narrowing_when_fading;
+    }
+    if (dim_ == 2 ? is_pinched<2>(block, sags, cell, limit) : is_pinched<3>(block, sags, cell, limit))
       pinched.push_back(cell);
   }
   return pinched;
