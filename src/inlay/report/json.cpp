@@ -1,0 +1,116 @@
+#include <nlohmann/json.hpp>
+
+#include <inlay/report/result.hpp>
+
+namespace inlay::report {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string dump(const Json& value) { return value.dump(2, ' ', false, Json::error_handler_t::replace); }
+
+Json cycle_json(const adapt::Summary& cycle, flow::Objective objective) {
+  Json entry{{"cells", cycle.cells},
+             {"stored_cells", cycle.stored_cells},
+             {"patches", cycle.patches},
+             {"levels", cycle.levels},
+             {"orphans", cycle.orphans},
+             {"cl", cycle.forces.cl},
+             {"cd", cycle.forces.cd},
+             {"cm", cycle.forces.cm},
+             {"cd_pressure", cycle.forces.cd - cycle.forces.cd_friction},
+             {"cd_friction", cycle.forces.cd_friction},
+             {"cd_oswatitsch", cycle.cd_oswatitsch},
+             {"cd_momentum", cycle.cd_momentum},
+             {"residual_drop", cycle.residual_drop},
+             {"mass_imbalance", cycle.mass_imbalance},
+             {"converged", cycle.converged},
+             {"newton_steps", cycle.newton_steps},
+             {"linear_iterations", cycle.linear_iterations},
+             {"adjoint_iterations", cycle.adjoint_iterations}};
+  if (cycle.dcd_dalpha) entry["dcd_dalpha"] = *cycle.dcd_dalpha;
+  if (cycle.dcl_dalpha) entry["dcl_dalpha"] = *cycle.dcl_dalpha;
+  if (cycle.dcm_dalpha) entry["dcm_dalpha"] = *cycle.dcm_dalpha;
+  for (const adapt::Estimate& estimate : cycle.estimates) {
+    const Json pair{{"corrected", estimate.corrected}, {"error_bar", estimate.error_bar}};
+    if (estimate.objective == objective) entry.update(pair);
+    entry["estimates"][name_of(estimate.objective)] = pair;
+  }
+  const adapt::Seconds& seconds = cycle.seconds;
+  entry["seconds"] = {{"flow", seconds.flow},         {"adjoint", seconds.adjoint},
+                      {"estimate", seconds.estimate}, {"refinement", seconds.refinement},
+                      {"assembly", seconds.assembly}, {"total", seconds.total}};
+  return entry;
+}
+
+Json split_json(const flow::DragSplit& split) {
+  Json interfaces = Json::array();
+  for (const flow::InterfaceDrag& part : split.interfaces) {
+    interfaces.push_back({{"block", part.block}, {"cd", part.cd}});
+  }
+  return {
+      {"total", split.total}, {"shocks", split.shocks}, {"smooth", split.smooth}, {"interfaces", interfaces}};
+}
+
+Json ending_json(const Run& run) {
+  Json entry{{"status", run.status}, {"message", run.message}, {"warnings", run.warnings}};
+  if (!run.stop.empty()) entry["stop"] = run.stop;
+  return entry;
+}
+
+Json run_json(const Run& run) {
+  Json entry = ending_json(run);
+  entry["objective"] = name_of(run.objective);
+  entry["cycles"] = Json::array();
+  for (const adapt::Summary& cycle : run.cycles) entry["cycles"].push_back(cycle_json(cycle, run.objective));
+  if (run.split) entry["drag_split"] = split_json(*run.split);
+  return entry;
+}
+
+Json comparison_json(const std::string& flow, const adapt::Comparison& comparison) {
+  Json entry{{"flow", flow},
+             {"objective", name_of(comparison.objective)},
+             {"reference", comparison.reference},
+             {"uncertainty", comparison.uncertainty},
+             {"reference_from", comparison.reference_from}};
+  if (const auto& limit = comparison.extrapolation) {
+    entry["extrapolated"] = limit->value;
+    entry["observed_order"] = limit->order ? Json(*limit->order) : Json();
+  }
+  for (const adapt::Cost& cost : comparison.costs) {
+    entry["costs"].push_back({{"name", cost.name},
+                              {"error", cost.error},
+                              {"cells", cost.cells ? Json(*cost.cells) : Json()},
+                              {"seconds", cost.cells ? Json(cost.seconds) : Json()}});
+  }
+  return entry;
+}
+
+}  // namespace
+
+std::string result_json(const Result& result) {
+  Json root{{"format", 1},
+            {"version", result.version},
+            {"command", result.command},
+            {"settings", Json::parse(result.settings)}};
+  if (result.command != "study") {
+    root.update(run_json(result.run));
+    return dump(root) + "\n";
+  }
+  root.update(ending_json(result.run));
+  root["runs"] = Json::array();
+  root["comparisons"] = Json::array();
+  for (const Run& run : result.runs) {
+    Json entry{{"name", run.name}, {"flow", run.flow}, {"folder", run.folder}};
+    entry.update(run_json(run));
+    root["runs"].push_back(entry);
+  }
+  for (const auto& [flow, comparison] : result.comparisons) {
+    root["comparisons"].push_back(comparison_json(flow, comparison));
+  }
+  return dump(root) + "\n";
+}
+
+std::string json_string(const std::string& text) { return dump(text); }
+
+}  // namespace inlay::report

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <inlay/adapt/study.hpp>
+#include <inlay/flow/diagnostics.hpp>
+
+namespace inlay::report {
+
+/// The grids that one case went through, and how it ended.
+struct Run {
+  std::string name, flow, folder;  ///< In a study.
+  /// "done", "unfinished", "not_converged", "invalid_grid", "tolerance_not_reached" or "failed".
+  std::string status = "unfinished";
+  std::string stop;     ///< What ended the cycles: "tolerance", "cycles", "max_cells" and so on.
+  std::string message;  ///< Says why, in a sentence.
+  flow::Objective objective = flow::Objective::drag;
+  std::vector<adapt::Summary> cycles;
+  std::optional<flow::DragSplit> split;  ///< Of the last grid.
+  std::vector<std::string> warnings;
+};
+
+struct FlowComparison {
+  std::string flow;
+  adapt::Comparison comparison;
+};
+
+/// All that a command found. A study has `runs` and `comparisons`, and only the ending of `run`.
+struct Result {
+  std::string command, version, title;
+  std::string settings = "{}";  ///< As JSON.
+  Run run;
+  std::vector<Run> runs;
+  std::vector<FlowComparison> comparisons;
+};
+
+/// The text of `result.json`.
+std::string result_json(const Result& result);
+
+/// `text` as a JSON string, with any invalid UTF-8 replaced.
+std::string json_string(const std::string& text);
+
+constexpr const char* name_of(flow::Objective objective) {
+  return objective == flow::Objective::drag ? "drag" : objective == flow::Objective::lift ? "lift" : "moment";
+}
+
+constexpr const char* symbol_of(flow::Objective objective) {
+  return objective == flow::Objective::drag ? "CD" : objective == flow::Objective::lift ? "CL" : "CM";
+}
+
+/// The estimate of that objective, or null.
+inline const adapt::Estimate* find_estimate(const adapt::Summary& cycle, flow::Objective objective) {
+  const auto found = std::ranges::find(cycle.estimates, objective, &adapt::Estimate::objective);
+  return found == cycle.estimates.end() ? nullptr : &*found;
+}
+
+}  // namespace inlay::report

@@ -1,0 +1,185 @@
+#include <inlay/report/scenes.hpp>
+
+#include <fmt/core.h>
+
+#include <limits>
+#include <map>
+
+#include <inlay/mesh/metrics.hpp>
+
+namespace inlay::report {
+namespace {
+
+using mesh::Box;
+using mesh::Index;
+using mesh::Point;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+void include(std::array<Point, 2>& bounds, const Point& point) {
+  for (int a = 0; a < 3; ++a) {
+    bounds[0][a] = std::min(bounds[0][a], point[a]);
+    bounds[1][a] = std::max(bounds[1][a], point[a]);
+  }
+}
+
+Box face_nodes(const Box& cells, mesh::Face face, int dim) { return layer(nodes_of(cells, dim), face); }
+
+Point flattened(const Point& point, Plane plane) {
+  return {point[plane.axis == 0 ? 1 : 0], point[plane.axis == 2 ? 1 : 2], 0};
+}
+
+/// Where `plane` crosses the edges between `nodes`.
+std::vector<Point> crossings(const mesh::Block& block, const Box& nodes, Plane plane) {
+  std::vector<Point> points;
+  for (const Index node : nodes) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (node[axis] + 1 == nodes.hi[axis]) continue;
+      const Point &a = block.point(node), &b = block.point(shifted(node, axis, 1));
+      const double from = a[plane.axis] - plane.at, to = b[plane.axis] - plane.at;
+      if ((from < 0) != (to < 0)) points.push_back(a + from / (from - to) * (b - a));
+    }
+  }
+  return points;
+}
+
+bool straddles(const mesh::Block& block, const Index& cell, Plane plane) {
+  int below = 0;
+  for (int n = 0; n < 8; ++n) below += int(block.point(cell + mesh::corner(n))[plane.axis] < plane.at);
+  return below % 8 != 0;
+}
+
+/// Adds a convex polygon, whose corners are in any order, as a fan of quadrilaterals.
+void add_polygon(Sheet& sheet, const Index& cell, std::vector<Point> corners) {
+  Point centre;
+  for (const Point& corner : corners) centre += corner / double(corners.size());
+  std::ranges::sort(corners, {}, [&](const Point& p) { return std::atan2(p.y - centre.y, p.x - centre.x); });
+  for (std::size_t n = 1; n + 1 < corners.size(); n += 2) {
+    sheet.cells.push_back(cell);
+    sheet.points.insert(sheet.points.end(), {corners[0], corners[n], corners[n + 1],
+                                             corners[std::min(n + 2, corners.size() - 1)]});
+  }
+}
+
+/// A wall face, or its cut, directed so that all run the same way round a body.
+struct Segment {
+  Point from, to;
+  flow::WallSample sample;
+};
+
+std::vector<Segment> wall_segments(const mesh::Grid& grid, const std::vector<flow::WallSample>& wall,
+                                   Plane plane) {
+  std::vector<Segment> segments;
+  for (flow::WallSample sample : wall) {
+    const mesh::Block& block = grid.blocks[sample.cell.block];
+    const Box nodes = face_nodes(mesh::single(sample.cell.at), sample.face, grid.dim);
+    std::vector<Point> ends =
+        grid.dim == 3 ? crossings(block, nodes, plane)
+                      : std::vector{block.point(nodes.lo), block.point(nodes.hi - Index(1, 1, 1))};
+    if (ends.size() < 2) continue;
+    const Point normal = face_area(block, grid.dim, sample.cell.at, sample.face);
+    if (cross(ends[1] - ends[0], normal)[grid.dim == 3 ? plane.axis : 2] < 0) std::swap(ends[0], ends[1]);
+    sample.centre = 0.5 * (ends[0] + ends[1]);
+    segments.push_back({ends[0], ends[1], sample});
+  }
+  return segments;
+}
+
+}  // namespace
+
+std::string name_of(Plane plane) { return fmt::format("{} = {:.4g}", "xyz"[plane.axis], plane.at); }
+
+std::array<Point, 2> body_bounds(const mesh::Grid& grid) {
+  std::array bounds{Point{infinity, infinity, infinity}, Point{-infinity, -infinity, -infinity}};
+  for (const mesh::Block& block : grid.blocks) {
+    for (const mesh::Boundary& boundary : block.boundaries) {
+      if (!is_wall(boundary.kind)) continue;
+      for (const Index node : face_nodes(boundary.cells, boundary.face, grid.dim))
+        include(bounds, block.point(node));
+    }
+  }
+  if (bounds[0].x != infinity) return bounds;
+  for (const mesh::Block& block : grid.blocks) {
+    for (const Point& point : block.points) include(bounds, point);
+  }
+  return bounds;
+}
+
+Scene flat_scene(const mesh::Grid& grid) {
+  const auto [lo, hi] = body_bounds(grid);
+  Scene scene{.name = "Grid", .lo = lo, .hi = hi};
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    const mesh::Block& block = grid.blocks[b];
+    Sheet& sheet = scene.sheets.emplace_back(Sheet{b, block.cells.extent(0), block.points});
+    for (const Index cell : block.cells) sheet.cells.push_back(cell);
+  }
+  return scene;
+}
+
+Scene wall_scene(const mesh::Grid& grid) {
+  const auto [lo, hi] = body_bounds(grid);
+  Scene scene{.name = "Walls", .solid = true, .lo = lo, .hi = hi};
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    for (const mesh::Boundary& boundary : grid.blocks[b].boundaries) {
+      if (!is_wall(boundary.kind)) continue;
+      Sheet& sheet =
+          scene.sheets.emplace_back(Sheet{b, boundary.cells.extent(boundary.face.axis == 0 ? 1 : 0)});
+      for (const Index cell : boundary.cells) sheet.cells.push_back(cell);
+      for (const Index node : face_nodes(boundary.cells, boundary.face, 3)) {
+        sheet.points.push_back(grid.blocks[b].point(node));
+      }
+    }
+  }
+  return scene;
+}
+
+Scene cut_scene(const mesh::Grid& grid, Plane plane) {
+  const auto [lo, hi] = body_bounds(grid);
+  Scene scene{.name = "Cut " + name_of(plane), .lo = flattened(lo, plane), .hi = flattened(hi, plane)};
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    const mesh::Block& block = grid.blocks[b];
+    Sheet sheet{b};
+    for (const Index cell : block.cells) {
+      if (!straddles(block, cell, plane)) continue;
+      std::vector<Point> corners = crossings(block, nodes_of(mesh::single(cell), 3), plane);
+      for (Point& corner : corners) corner = flattened(corner, plane);
+      add_polygon(sheet, cell, std::move(corners));
+    }
+    if (!sheet.cells.empty()) scene.sheets.push_back(std::move(sheet));
+  }
+  return scene;
+}
+
+std::vector<std::vector<flow::WallSample>> wall_lines(const mesh::Grid& grid,
+                                                      const std::vector<flow::WallSample>& wall,
+                                                      Plane plane) {
+  const std::vector<Segment> segments = wall_segments(grid, wall, plane);
+  std::multimap<double, const Segment*> unused;
+  for (const Segment& segment : segments) unused.emplace(segment.from.x, &segment);
+  std::vector<std::vector<flow::WallSample>> lines;
+  while (!unused.empty()) {
+    auto& line = lines.emplace_back();
+    const Point start = unused.begin()->second->from;
+    const flow::WallSample first = unused.begin()->second->sample;
+    for (auto next = unused.begin(); next != unused.end();) {
+      const Segment& segment = *next->second;
+      unused.erase(next);
+      line.push_back(segment.sample);
+      double gap = 0.5 * norm(segment.to - segment.from);
+      if (line.size() > 2 && norm(start - segment.to) < 1e-3 * gap) {
+        line.push_back(first);
+        break;
+      }
+      next = unused.end();
+      const auto end = unused.upper_bound(segment.to.x + gap);
+      for (auto other = unused.lower_bound(segment.to.x - gap); other != end; ++other) {
+        if (norm(other->second->from - segment.to) > gap) continue;
+        gap = norm(other->second->from - segment.to);
+        next = other;
+      }
+    }
+  }
+  return lines;
+}
+
+}  // namespace inlay::report

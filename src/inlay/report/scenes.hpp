@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <inlay/flow/solution.hpp>
+#include <inlay/mesh/overset.hpp>
+
+namespace inlay::report {
+
+/// Quadrilaterals that each show one cell of one block.
+struct Sheet {
+  int block = 0;
+  int columns = 0;  ///< Cells in a row of a structured sheet. Zero if each has its own corners.
+  std::vector<mesh::Point> points;  ///< Rows of `columns + 1` nodes, or four corners for each cell.
+  std::vector<mesh::Index> cells;
+};
+
+/// One picture: a 2D grid, the walls of a 3D one, or a cut through it.
+struct Scene {
+  std::string name;
+  bool solid = false;  ///< Whether it is turned in space. Otherwise it lies in the x-y plane.
+  std::vector<Sheet> sheets;
+  mesh::Point lo, hi;  ///< What to show first.
+};
+
+/// The plane where one coordinate has a given value.
+struct Plane {
+  int axis = 2;
+  double at = 0;
+};
+
+/// Lowest and highest corner of all wall nodes, or of all nodes if there is no wall.
+std::array<mesh::Point, 2> body_bounds(const mesh::Grid& grid);
+
+Scene flat_scene(const mesh::Grid& grid);
+Scene wall_scene(const mesh::Grid& grid);
+Scene cut_scene(const mesh::Grid& grid, Plane plane);
+
+/// The wall samples of a 2D grid, or those that `plane` cuts in 3D, joined into lines along the wall.
+std::vector<std::vector<flow::WallSample>> wall_lines(const mesh::Grid& grid,
+                                                      const std::vector<flow::WallSample>& wall, Plane plane);
+
+std::string name_of(Plane plane);
+
+}  // namespace inlay::report

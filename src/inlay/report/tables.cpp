@@ -1,0 +1,159 @@
+#include <inlay/report/tables.hpp>
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace inlay::report {
+namespace {
+
+constexpr double counts = 1e4;
+
+std::string with_bar(flow::Objective objective, double value, double bar) {
+  const int decimals =
+      bar > 0 && std::isfinite(bar) ? std::clamp(1 - int(std::floor(std::log10(bar))), 4, 12) : 7;
+  return fmt::format("{} = {:.{}f} ± {:.{}f}", symbol_of(objective), value, decimals, bar, decimals);
+}
+
+std::string history_line(const Run& run, int number) {
+  const adapt::Summary& cycle = run.cycles[number];
+  const adapt::Estimate* estimate = find_estimate(cycle, run.objective);
+  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", number, cycle.cells,
+                     cycle.stored_cells, cycle.patches, cycle.levels, cycle.orphans, cycle.forces.cl,
+                     cycle.forces.cd, cycle.forces.cm, cycle.forces.cd_friction, cycle.cd_oswatitsch,
+                     estimate ? fmt::format("{},{}", estimate->corrected, estimate->error_bar) : ",",
+                     cycle.residual_drop, cycle.mass_imbalance, int(cycle.converged), cycle.seconds.flow,
+                     cycle.seconds.adjoint, cycle.seconds.assembly, cycle.seconds.total);
+}
+
+}  // namespace
+
+std::string grouped(std::int64_t count) {
+  std::string digits = std::to_string(count);
+  for (int at = int(digits.size()) - 3; at > int(count < 0); at -= 3) digits.insert(at, ",");
+  return digits;
+}
+
+std::string csv_text(const std::string& text) {
+  const std::size_t first = text.find_first_not_of(" \t\r\n");
+  const bool formula =
+      first != std::string::npos && (first > 0 || std::string_view("=+-@").find(text[0]) < 4);
+  std::string field = formula ? "\"'" : "\"";
+  for (const char letter : text) field.append(letter == '"' ? 2 : 1, letter);
+  return field + '"';
+}
+
+std::string answer(const Run& run) {
+  const adapt::Summary& last = run.cycles.back();
+  std::string text;
+  for (const adapt::Estimate& estimate : last.estimates) {
+    text += text.empty() ? "" : ", ";
+    text += with_bar(estimate.objective, last.forces.of(estimate.objective), estimate.error_bar);
+  }
+  if (!text.empty()) return text;
+  return fmt::format("CL = {:.6f}, CD = {:.7f}, CM = {:.6f}", last.forces.cl, last.forces.cd, last.forces.cm);
+}
+
+std::string answer(const adapt::Comparison& comparison) {
+  return with_bar(comparison.objective, comparison.reference, comparison.uncertainty);
+}
+
+std::string cycle_table(const Run& run) {
+  const bool estimated =
+      std::ranges::any_of(run.cycles, [&](const auto& cycle) { return find_estimate(cycle, run.objective); });
+  std::string text = fmt::format("{:>5} {:>10} {:>7} {:>6} {:>10} {:>10} {:>10} {:>10}", "cycle", "cells",
+                                 "patches", "levels", "CL", "CD", "CM", "Oswatitsch");
+  if (estimated) text += fmt::format(" {:>10} {:>9}", "corrected", "error bar");
+  text += "  seconds\n";
+  int number = 0;
+  for (const adapt::Summary& cycle : run.cycles) {
+    text += fmt::format("{:5} {:>10} {:7} {:6} {:10.6f} {:10.7f} {:10.6f} {:10.7f}", number++,
+                        grouped(cycle.cells), cycle.patches, cycle.levels, cycle.forces.cl, cycle.forces.cd,
+                        cycle.forces.cm, cycle.cd_oswatitsch);
+    if (const adapt::Estimate* estimate = find_estimate(cycle, run.objective)) {
+      text += fmt::format(" {:10.7f} {:9.2e}", estimate->corrected, estimate->error_bar);
+    } else if (estimated) {
+      text.append(21, ' ');
+    }
+    text += fmt::format(" {:8.2f}{}\n", cycle.seconds.total, cycle.converged ? "" : "  not converged");
+  }
+  return text;
+}
+
+std::string drag_table(const Run& run) {
+  constexpr std::size_t most_interfaces = 8;
+  const adapt::Summary& last = run.cycles.back();
+  std::string text = "Drag, in counts (1e-4)\n";
+  const auto line = [&](const std::string& name, double cd) {
+    text += fmt::format("  {:<40} {:10.3f}\n", name, counts * cd);
+  };
+  line("pressure", last.forces.cd - last.forces.cd_friction);
+  if (last.forces.cd_friction != 0) line("friction", last.forces.cd_friction);
+  line("far-field momentum", last.cd_momentum);
+  line("Oswatitsch", last.cd_oswatitsch);
+  if (!run.split) return text;
+  text += "Entropy drag, by where it is made\n";
+  line("shocks", run.split->shocks);
+  line("smooth regions", run.split->smooth);
+  auto interfaces = run.split->interfaces;
+  std::ranges::stable_sort(interfaces, {}, [](const auto& part) { return -std::abs(part.cd); });
+  double rest = 0;
+  for (std::size_t n = 0; n < interfaces.size(); ++n) {
+    if (n < most_interfaces) {
+      line(fmt::format("interface of {:?}", interfaces[n].block), interfaces[n].cd);
+    } else {
+      rest += interfaces[n].cd;
+    }
+  }
+  if (interfaces.size() > most_interfaces) {
+    line(fmt::format("{} other interfaces", interfaces.size() - most_interfaces), rest);
+  }
+  line("total", run.split->total);
+  return text;
+}
+
+std::string comparison_table(const FlowComparison& flow_comparison) {
+  const auto& [flow, comparison] = flow_comparison;
+  std::string text = fmt::format("{}{}, from \"{}\"\n", flow.empty() ? "" : flow + ": ", answer(comparison),
+                                 comparison.reference_from);
+  if (const auto& limit = comparison.extrapolation) {
+    text += fmt::format(
+        "  Uniform refinement extrapolates to {:.7f}, {}.\n", limit->value,
+        limit->order ? fmt::format("with observed order {:.2f}", *limit->order) : "assuming order 2");
+  }
+  text += fmt::format("  {:<36} {:>10}   {}\n", "run", "last error",
+                      "as accurate as the finest uniform grid from");
+  for (const adapt::Cost& cost : comparison.costs) {
+    text +=
+        fmt::format("  {:<36} {:10.2e}   {}\n", cost.name, cost.error,
+                    cost.cells ? fmt::format("{} cells, {:.1f} s", grouped(*cost.cells), cost.seconds) : "-");
+  }
+  return text;
+}
+
+std::string history_csv(const Result& result) {
+  const bool study = result.command == "study";
+  std::string text = study ? "run," : "";
+  text +=
+      "cycle,cells,stored_cells,patches,levels,orphans,cl,cd,cm,cd_friction,cd_oswatitsch,corrected,"
+      "error_bar,residual_drop,mass_imbalance,converged,flow_seconds,adjoint_seconds,assembly_seconds,"
+      "total_seconds\n";
+  for (int n = 0; n < result.run.cycles.size(); ++n) text += history_line(result.run, n);
+  for (const Run& run : result.runs) {
+    for (int n = 0; n < run.cycles.size(); ++n) text += csv_text(run.name) + "," + history_line(run, n);
+  }
+  return text;
+}
+
+std::string surface_csv(const mesh::Grid& grid, const std::vector<flow::WallSample>& wall,
+                        const std::vector<mesh::Point>& points) {
+  std::string text = "x,y,z,cp,cf,y_plus,block\n";
+  for (std::size_t n = 0; n < wall.size(); ++n) {
+    text += fmt::format("{:.12g},{:.12g},{:.12g},{:.10g},{:.10g},{:.6g},{}\n", points[n].x, points[n].y,
+                        points[n].z, wall[n].cp, wall[n].cf, wall[n].y_plus,
+                        csv_text(grid.blocks[wall[n].cell.block].name));
+  }
+  return text;
+}
+
+}  // namespace inlay::report

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <inlay/flow/solution.hpp>
+#include <inlay/mesh/overset.hpp>
+
+namespace inlay::report {
+
+/// How values map to colours.
+enum class Scale {
+  linear,
+  logarithmic,  ///< For values that are not negative.
+  two_sided     ///< Linear near zero, and logarithmic far from it.
+};
+
+/// A field to colour cells by: the first component of `field`.
+struct Layer {
+  std::string name;
+  mesh::Field field;
+  Scale scale = Scale::linear;
+};
+
+/// One solved grid as the page's viewer takes it: JSON of about ten bytes a cell. In 3D it holds the walls
+/// and three cuts normal to `span_axis`.
+std::string flow_view(const std::string& label, const mesh::Grid& grid, const mesh::Overset& overset,
+                      const std::vector<Layer>& layers, const std::vector<flow::WallSample>& wall,
+                      int span_axis);
+
+/// The same for an assembly, with every cell and its status. In 3D, one cut goes through the first orphan.
+std::string assembly_view(const mesh::Grid& grid, const mesh::Overset& overset,
+                          const std::vector<Layer>& layers);
+
+}  // namespace inlay::report
