@@ -1,0 +1,98 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <inlay/io/file_form.hpp>
+#include <inlay/io/grid_file.hpp>
+#include <inlay/mesh/field.hpp>
+
+// A grid in a file's own indices and frame: what every reader makes, and every writer takes.
+namespace inlay::io {
+
+/// The nodes from `first` to `last`, both included. Zero-based; either may be the lower.
+struct NodeRange {
+  mesh::Index first, last;
+};
+
+struct FileBoundary {
+  std::string name, family, type;
+  std::optional<mesh::BoundaryKind> kind;
+  NodeRange range;
+};
+
+struct FileConnection {
+  std::string name;
+  int donor = 0;
+  NodeRange range, donor_range;
+  mesh::Index turn;  ///< As CGNS's Transform: the donor's direction, from 1 and signed. Zero if not known.
+};
+
+struct Zone {
+  std::string name;
+  mesh::Box nodes;
+  std::vector<mesh::Point> points;
+  std::vector<FileBoundary> boundaries;
+  std::vector<FileConnection> connections;
+  std::optional<mesh::Patch> patch;
+  bool has_donors = false;  ///< Whether the file gives it overset connectivity.
+};
+
+struct FileGrid {
+  std::string source;
+  int dim = 3;  ///< The number of index directions.
+  std::vector<Zone> zones;
+  mesh::Coupling coupling = mesh::Coupling::conservative;
+};
+
+FileGrid read_cgns_zones(const std::string& path, const Notify& note);
+FileGrid read_plot3d_zones(const std::string& path, const Notify& note);
+FileGrid read_vtk_zones(const std::string& path, const Notify& note);
+
+/// A zone with room for its points, if the counts are within the limits. `place` starts the error message.
+Zone make_zone(std::string name, const mesh::Index& nodes, const std::string& place);
+
+/// Right-handed blocks, in 2D if the zones are flat, with the conditions and connections that the file gives.
+mesh::Grid from_file_grid(FileGrid file, const Notify& note);
+
+/// Reads what `read_grids` does, from zones that are already in memory.
+mesh::Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options);
+
+/// The inverse of `from_file_grid`, for one block.
+Zone to_zone(const mesh::Grid& grid, int block);
+
+/// The node planes across a 2D grid's span in its file: one or two.
+int span_planes(const mesh::Grid& grid);
+
+/// The cells of a block in its file's indices. A direction with one node has one cell.
+mesh::Box file_cells(const mesh::Grid& grid, int block);
+
+/// The nodes on one side of a box of cells.
+NodeRange face_nodes(const mesh::Box& cells, mesh::Face face, int dim);
+
+/// One component of a field, in the order and the frame of the file.
+struct FileArray {
+  std::string name;
+  const mesh::Field* field = nullptr;  ///< Null for a vector's component along a 2D grid's span.
+  int component = 0;
+  int vector_axis = -1;  ///< Which coordinate of a vector it is, if any. The three are neighbours.
+};
+
+std::vector<FileArray> file_arrays(const mesh::Grid& grid, const std::vector<mesh::NamedField>& fields);
+
+/// One component of a field on a block, in the order of `file_cells`.
+template <class To, class From>
+std::vector<To> in_file_order(const mesh::Grid& grid, int block, const mesh::PerCell<From>* field,
+                              int component = 0) {
+  const mesh::Box cells = file_cells(grid, block);
+  const mesh::Transform to_file = file_indices(grid, block);
+  std::vector<To> values(cells.size());
+  if (field == nullptr) return values;
+  for (const mesh::Index at : grid.blocks[block].cells) {
+    values[cells.offset(to_file.cell(at))] = To(field->values({block, at})[component]);
+  }
+  return values;
+}
+
+}  // namespace inlay::io
