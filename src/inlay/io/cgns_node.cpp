@@ -51,6 +51,12 @@ class CgnsHandle {
   CgnsHandle(const CgnsHandle&) = delete;
   CgnsHandle& operator=(const CgnsHandle&) = delete;
 
+  /// HDF5 is told the type, since a damaged file's data may not be of the type that the node states.
+  int read(const char* type, void* data) const {
+    return file->type == CGIO_FILE_HDF5 ? cgio_read_all_data_type(file->number, id, type, data)
+                                        : cgio_read_all_data(file->number, id, data);
+  }
+
   /// Null on failure.
   static std::shared_ptr<CgnsHandle> root(const std::string& path, int mode, int type) {
     const auto file = std::make_shared<OpenFile>();
@@ -179,7 +185,7 @@ std::vector<double> CgnsNode::reals() const {
   const std::string_view type = word.data();
   const auto read = [&]<class T>(T) {
     std::vector<T> values(checked_size(sizeof(T)));
-    if (!values.empty()) check(cgio_read_all_data_type(file, handle_->id, type.data(), values.data()));
+    if (!values.empty()) check(handle_->read(type.data(), values.data()));
     return std::vector<double>(values.begin(), values.end());
   };
   if (type == "R8") return read(double{});
@@ -207,7 +213,7 @@ std::string CgnsNode::characters() const {
   Word type{};
   check(cgio_get_data_type(handle_->file->number, handle_->id, type.data()));
   if (std::string_view(type.data()) != "C1") refuse("holds numbers where text belongs");
-  check(cgio_read_all_data_type(handle_->file->number, handle_->id, "C1", text.data()));
+  check(handle_->read("C1", text.data()));
   return text;
 }
 
