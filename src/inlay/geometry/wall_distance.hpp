@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include <inlay/geometry/surface.hpp>
 #include <inlay/mesh/grid.hpp>
 
@@ -9,14 +11,16 @@ namespace inlay::geometry {
 class WallDistance {
  public:
   /// Measures to the wall faces themselves, the finest at each place. A wall cell's centre is then half its
-  /// height away, however thin the cell and however curved the wall.
-  explicit WallDistance(const mesh::Grid& grid);
+  /// height away, however thin the cell and however curved the wall. With a `surface`, measures to that instead
+  /// from points much farther away than the faces are from it.
+  explicit WallDistance(const mesh::Grid& grid, const Surface* surface = nullptr);
 
   /// Infinite if the grid has no such wall.
-  double operator()(const mesh::Point& point) const { return faces_.distance(point); }
+  double operator()(const mesh::Point& point) const;
 
  private:
   Surface faces_;
+  std::optional<Surface> surface_;
 };
 
 }  // namespace inlay::geometry
