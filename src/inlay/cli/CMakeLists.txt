@@ -4,12 +4,16 @@ foreach(folder mesh geometry io assembly flow solver_bridge adapt report)
     list(APPEND below inlay::${folder})
   endif()
 endforeach()
-inlay_folder(cli PUBLIC ${below} PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
+inlay_folder(cli PUBLIC ${below} PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json
+  MPI::MPI_CXX Boost::headers)
 set_source_files_properties(command_line.cpp PROPERTIES COMPILE_DEFINITIONS INLAY_VERSION="${PROJECT_VERSION}")
 # Nothing here is hot, and the parsers' headers are slow to optimise.
 target_compile_options(inlay_cli PRIVATE -Og)
 
 file(GLOB commands CONFIGURE_DEPENDS *_command.cpp)
+if(NOT EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/../adapt/driver.cpp)
+  list(FILTER commands EXCLUDE REGEX "/(adapt|solve|study|drag|refine)_command")
+endif()
 foreach(command ${commands})
   get_filename_component(function ${command} NAME_WE)
   string(APPEND declarations "Command ${function}();\n")

@@ -224,6 +224,9 @@ Case flag_case(const Arguments& arguments) {
     if (key.kind == Kind::truth && arguments.has(key.flag().insert(2, "no-"))) words = {"false"};
     if (words.empty()) continue;
     if (!key.repeatable()) words = {words.back()};
+    if (key.kind == Kind::texts && words.size() == 1 && words[0].starts_with('[')) {
+      words = parse_case(key.name + " = " + words[0], key.flag(), "").common.words(key.name);
+    }
     flags.set(key.name, words, {key.flag()});
   }
   return flags;

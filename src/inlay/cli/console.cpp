@@ -31,6 +31,8 @@ void Console::line(const std::string& text) { write(json_ ? stderr : stdout, tex
 
 void Console::warning(const std::string& text) { write(stderr, "inlay: warning: " + text); }
 
+void Console::error(const std::string& text) { write(stderr, "inlay: error: " + text); }
+
 void Console::progress(int cycle, const flow::Progress& step) {
   constexpr double terminal_seconds = 0.1, log_seconds = 5;
   if (!speaks_ || quiet_.seconds() < (terminal_ ? terminal_seconds : log_seconds)) return;

@@ -21,6 +21,7 @@ class Console {
   /// Prints `text` and a line end. Control characters, as in a name from a file, are made harmless.
   void line(const std::string& text);
   void warning(const std::string& text);
+  void error(const std::string& text);
   /// On a terminal, one line that is rewritten. In a log, a plain line every few seconds.
   void progress(int cycle, const flow::Progress& step);
   /// Prints `json` if the user asked for it.

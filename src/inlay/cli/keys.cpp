@@ -74,13 +74,13 @@ std::vector<Key> key_table() {
     {G::adaptation, "max_cells", integer, "N", "", "Never solve on more compute cells", positive},
     {G::adaptation, "estimate", truth, "", "true", "Compute the correction and the error bar"},
 
-    {G::external, "solver_command", texts, "WORD", "", "Another solver to run each cycle, one word at a time"},
+    {G::external, "solver_command", texts, "LIST", "", "A solver to run each cycle, as [\"a.out\", \"{grid}\"]"},
     {G::external, "solver_timeout", number, "SECONDS", "86400", "The longest that it may take", positive},
 
     {G::fields, "preset", choice, "inlay|adflow|cgns", "", "The other solver's conventions"},
-    {G::fields, "flow_fields", texts, "NAME", "", "Its names for density, velocities and pressure"},
+    {G::fields, "flow_fields", texts, "LIST", "", "Its names for density, velocities and pressure"},
     {G::fields, "flow_variables", choice, "primitive|conservative", "primitive", "Or for momentum and energy"},
-    {G::fields, "adjoint_fields", texts, "NAME", "", "Its names for the adjoints of mass, momentum and energy"},
+    {G::fields, "adjoint_fields", texts, "LIST", "", "Its names for the adjoints of mass, momentum and energy"},
     {G::fields, "density_scale", number, "RHO", "", "Free-stream density in its files; else found", positive},
     {G::fields, "pressure_scale", number, "P", "", "Free-stream pressure in its files; else found", positive},
     {G::fields, "velocity_scale", number, "V", "", "sqrt(P / RHO) in the unit of its velocities", positive},

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <mpi.h>
 
+#include <csignal>
 #include <cstdio>
 #include <thread>
 
@@ -35,7 +36,7 @@ Ending attempt(const mesh::Comm& comm, std::vector<std::string> words) {
 /// Prints the lowest failing rank's error, and gives all ranks its status. `spare` carries nothing else. A
 /// failing rank whose peers do not arrive, because they wait for it elsewhere, ends the whole job.
 Exit conclude(const mesh::Comm& comm, MPI_Comm spare, const Ending& ending) {
-  constexpr double patience_seconds = 5;
+  const double patience_seconds = comm.rank() == 0 ? 5 : 15;
   const auto print_error = [&] { fmt::print(stderr, "inlay: error: {}\n", ending.error); };
   const bool failing = !ending.error.empty();
   std::array<int, 2> first{failing ? comm.rank() : comm.size(), int(ending.status)};
@@ -43,7 +44,7 @@ Exit conclude(const mesh::Comm& comm, MPI_Comm spare, const Ending& ending) {
   MPI_Iallreduce(MPI_IN_PLACE, first.data(), 1, MPI_2INT, MPI_MINLOC, spare, &request);
   const mesh::Stopwatch waited;
   for (int arrived = 0; MPI_Test(&request, &arrived, MPI_STATUS_IGNORE) == MPI_SUCCESS && arrived == 0;) {
-    if (failing && waited.seconds() > patience_seconds + (comm.rank() > 0 ? 1 : 0)) {
+    if (failing && waited.seconds() > patience_seconds) {
       print_error();
       MPI_Abort(spare, int(ending.status));
     }
@@ -58,6 +59,7 @@ Exit conclude(const mesh::Comm& comm, MPI_Comm spare, const Ending& ending) {
 
 int main(int argc, char** argv) {
   using namespace inlay;
+  std::signal(SIGXFSZ, SIG_IGN);  // A file over the size limit then fails as on a full disk.
   const mesh::MpiSession session;
   const auto comm = mesh::Comm::world();
   MPI_Comm spare = MPI_COMM_NULL;

@@ -1,0 +1,15 @@
+#include <inlay/cli/run.hpp>
+
+namespace inlay::cli {
+
+Command adapt_command() {
+  const Groups groups{Group::grid,       Group::assembly, Group::flow,  Group::solver,
+                      Group::adaptation, Group::external, Group::fields};
+  const auto run = [groups](const mesh::Comm& comm, const Arguments& arguments) {
+    return run_job(comm, job_of("adapt", groups, arguments), arguments);
+  };
+  return {"adapt", "Refine a grid where lift, drag or moment needs it, with an error bar", case_flags(groups),
+          run, "inlay adapt --airfoil naca0012 --cells 56x24 --mach 0.8 --alpha 1.25 --tolerance 2e-4"};
+}
+
+}  // namespace inlay::cli

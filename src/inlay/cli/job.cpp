@@ -1,0 +1,212 @@
+#include <inlay/cli/job.hpp>
+
+#include <fmt/core.h>
+
+#include <inlay/adapt/refinement.hpp>
+#include <inlay/cli/output_folder.hpp>
+#include <inlay/io/file_form.hpp>
+#include <inlay/mesh/error.hpp>
+#include <inlay/mesh/metrics.hpp>
+#include <inlay/report/tables.hpp>
+#include <inlay/solver_bridge/external_solver.hpp>
+
+namespace inlay::cli {
+namespace {
+
+bool uses(const Job& job, Group group) { return std::ranges::count(job.groups, group) > 0; }
+
+std::vector<flow::Objective> objectives_of(const Case& settings, const std::string& key) {
+  std::vector<flow::Objective> objectives;
+  for (const int choice : settings.choices(key)) objectives.push_back(flow::Objective(choice));
+  return objectives;
+}
+
+/// z if the grid has a symmetry plane normal to y and none normal to z, else y.
+std::string usual_lift_axis(const mesh::Grid& grid) {
+  if (grid.dim == 2) return io::to_file_frame(grid, {0, 1, 0}).z != 0 ? "z" : "y";
+  std::array<bool, 3> mirrored{};
+  for (const mesh::Block& block : grid.blocks) {
+    for (const mesh::Boundary& boundary : block.boundaries) {
+      if (boundary.kind != mesh::BoundaryKind::symmetry) continue;
+      mesh::Point area;
+      for (const mesh::Index cell : boundary.cells) area += face_area(block, 3, cell, boundary.face);
+      for (int a = 0; a < 3; ++a) mirrored[a] = mirrored[a] || std::abs(normalized(area)[a]) > 0.99;
+    }
+  }
+  return mirrored[1] && !mirrored[2] ? "z" : "y";
+}
+
+flow::Settings flow_settings(Case& settings, const mesh::Grid& grid) {
+  settings.resolve("model", settings.has("reynolds") ? "spalart_allmaras" : "euler");
+  settings.resolve("lift_axis", usual_lift_axis(grid));
+  const std::vector<double> centre = settings.numbers("moment_center");
+  flow::Settings flow;
+  flow.mach = *settings.number("mach");
+  flow.alpha = *settings.number("alpha");
+  flow.model = flow::Model(settings.choices("model")[0]);
+  if (flow.model == flow::Model::euler) settings.erase("reynolds");
+  flow.reynolds = settings.number("reynolds").value_or(0);
+  flow.temperature = *settings.number("temperature");
+  flow.reference_length = *settings.number("reference_length");
+  flow.reference_area = *settings.number("reference_area");
+  flow.moment_center = io::from_file_frame(grid, {centre[0], centre[1], centre[2]});
+  if (grid.dim == 2) flow.moment_center.z = 0;
+  flow.lift_axis = grid.dim == 3 && settings.word("lift_axis") == "z" ? 2 : 1;
+  flow.k2 = *settings.number("k2");
+  flow.k4 = *settings.number("k4");
+  flow.point_vortex = settings.truth("point_vortex");
+  if (flow.model != flow::Model::euler && flow.reynolds == 0)
+    settings.refuse("model", "needs a Reynolds number: give --reynolds.");
+  if (flow.point_vortex && (grid.dim == 3 || flow.mach >= 1))
+    settings.refuse("point_vortex", "needs a 2D grid and a subsonic free stream.");
+  return flow;
+}
+
+flow::Controls controls_of(const Case& settings) {
+  flow::Controls controls;
+  controls.flow_tolerance = *settings.number("flow_tolerance");
+  controls.adjoint_tolerance = *settings.number("adjoint_tolerance");
+  controls.max_steps = int(*settings.number("max_steps"));
+  controls.petsc_options = settings.word("petsc_options");
+  return controls;
+}
+
+/// A grid's patches keep the coupling that they have, and another solver can only interpolate.
+adapt::Method settle_method(Case& settings, mesh::Grid& grid, bool foreign) {
+  const bool patched = grid.level_count() > 1;
+  if (foreign || (patched && grid.coupling == mesh::Coupling::interpolated))
+    settings.resolve("method", "paper");
+  const auto method = adapt::Method(settings.choices("method")[0]);
+  const auto coupling =
+      method == adapt::Method::paper ? mesh::Coupling::interpolated : mesh::Coupling::conservative;
+  if (foreign && method != adapt::Method::paper) {
+    settings.refuse("method", "must be \"paper\" for another solver, which cannot match fluxes at patches.");
+  }
+  if (patched && coupling != grid.coupling) {
+    settings.refuse("method",
+                    fmt::format("cannot be \"{}\": the patches of {} were made by the other method.",
+                                settings.word("method"), grid.source));
+  }
+  grid.coupling = coupling;
+  return method;
+}
+
+adapt::Settings adapt_settings(Case& settings, adapt::Method method, bool foreign) {
+  // The estimate needs a solution of our own discretisation.
+  if (foreign) settings.resolve("estimate", "false");
+  if (method == adapt::Method::paper) settings.resolve("fraction", "0.02");
+  adapt::Settings adapt;
+  adapt.objectives = objectives_of(settings, "objective");
+  adapt.method = method;
+  adapt.indicator = adapt::Indicator(settings.choices("indicator")[0]);
+  adapt.fraction = *settings.number("fraction");
+  if (settings.has("cycles")) adapt.cycles = int(*settings.number("cycles"));
+  adapt.tolerance = settings.number("tolerance");
+  if (settings.has("max_cells")) adapt.max_cells = std::int64_t(*settings.number("max_cells"));
+  adapt.estimate = settings.truth("estimate");
+  if (adapt.tolerance && !adapt.estimate)
+    settings.refuse("tolerance", "needs the error bar, and \"estimate\" is off.");
+  return adapt;
+}
+
+std::string describe(const Job& job) {
+  const flow::Settings& flow = job.problem.flow;
+  const std::size_t blocks = job.grid.blocks.size();
+  const int ranks = job.problem.comm.size();
+  return fmt::format("{}: {} flow at Mach {}, {} degrees{}; {} cells in {} {}D block{}{}", job.title,
+                     std::array{"Euler", "laminar", "Spalart-Allmaras"}[int(flow.model)], flow.mach,
+                     flow.alpha, flow.reynolds > 0 ? fmt::format(", Reynolds {:g}", flow.reynolds) : "",
+                     report::grouped(job.grid.cell_count()), blocks, job.grid.dim, blocks > 1 ? "s" : "",
+                     ranks > 1 ? fmt::format("; {} ranks", ranks) : "");
+}
+
+}  // namespace
+
+std::vector<Flag> case_flags(const Groups& groups) {
+  std::vector<Flag> flags{{.name = "CASE", .help = "A TOML file with the keys below, such as mach = 0.8"}};
+  for (const auto& more : {output_flags(), key_flags(groups)})
+    flags.insert(flags.end(), more.begin(), more.end());
+  flags.push_back({.name = "--resume", .help = "Go on from the last grid saved in the output folder"});
+  return flags;
+}
+
+Job job_of(const std::string& command, const Groups& groups, const Arguments& arguments) {
+  Job job{.command = command, .groups = groups, .settings = read_case(arguments.text("CASE"), arguments)};
+  job.title = case_title(job.settings);
+  job.folder = output_path(arguments, job.title, command);
+  if (arguments.has("--resume")) job.earlier = Earlier::resume;
+  return job;
+}
+
+std::vector<std::string> all_inputs(const Job& job) {
+  std::vector<std::string> files = input_files(job.settings);
+  files.insert(files.end(), job.inputs.begin(), job.inputs.end());
+  return files;
+}
+
+solver_bridge::Conventions conventions_of(Case& settings) {
+  solver_bridge::Conventions conventions;
+  if (settings.word("preset") == "adflow") conventions = solver_bridge::adflow_conventions();
+  if (settings.word("preset") == "inlay") conventions.density = conventions.pressure = 1;
+  if (settings.has("flow_fields")) conventions.flow_fields = settings.words("flow_fields");
+  if (settings.has("adjoint_fields")) conventions.adjoint_fields = settings.words("adjoint_fields");
+  if (settings.has("density_scale")) conventions.density = settings.number("density_scale");
+  if (settings.has("pressure_scale")) conventions.pressure = settings.number("pressure_scale");
+  settings.resolve("adjoint_per_volume", conventions.adjoint_per_volume ? "true" : "false");
+  conventions.conservative = settings.word("flow_variables") == "conservative";
+  conventions.velocity = settings.number("velocity_scale");
+  conventions.adjoint_scale = *settings.number("adjoint_scale");
+  conventions.adjoint_per_volume = settings.truth("adjoint_per_volume");
+  if (conventions.adjoint_scale == 0) settings.refuse("adjoint_scale", "cannot be 0.");
+  return conventions;
+}
+
+void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Console& console) {
+  Case& settings = job.settings;
+  adapt::Problem& problem = job.problem;
+  job.grid = std::move(geometry.grid);
+  const bool external = uses(job, Group::external) && settings.has("solver_command");
+  if (external) settings.resolve("preset", "cgns");
+  const bool foreign = (external || job.command == "refine") && settings.word("preset") != "inlay";
+  if (!settings.has("mach"))
+    console.warning("No Mach number is given, so it is " + settings.word("mach") + ".");
+
+  problem.comm = comm;
+  problem.flow = flow_settings(settings, job.grid);
+  problem.controls = controls_of(settings);
+  problem.assembly = assembly_options(settings, job.grid);
+  if (uses(job, Group::solver) || uses(job, Group::adaptation)) {
+    problem.adapt.method = settle_method(settings, job.grid, foreign);
+  }
+  if (uses(job, Group::adaptation)) problem.adapt = adapt_settings(settings, problem.adapt.method, foreign);
+  if (uses(job, Group::solve)) job.adjoints = objectives_of(settings, "adjoint");
+  if (external) {
+    const solver_bridge::Process process{settings.words("solver_command"),
+                                         settings.origin("solver_command").folder,
+                                         *settings.number("solver_timeout")};
+    problem.solver =
+        solver_bridge::external_solver({process, conventions_of(settings), job.folder + "/external"});
+  }
+
+  const int refinements = uses(job, Group::grid) ? int(*settings.number("refine")) : 0;
+  const bool refines = uses(job, Group::adaptation) || refinements > 0 || job.uniform > 0;
+  problem.surface =
+      geometry.surface || !refines ? geometry.surface : std::make_shared<geometry::Surface>(job.grid);
+  if (problem.surface && problem.surface->empty()) problem.surface = nullptr;
+  for (int n = 0; n < refinements; ++n) job.grid = adapt::refine_uniformly(job.grid, problem.surface.get());
+  console.line(describe(job));
+}
+
+void prepare(const mesh::Comm& comm, Job& job, Console& console) {
+  comm.together([&] {
+    const auto note = [&](const std::string& text) { console.line(text); };
+    prepare_problem(comm, job, load_geometry(job.settings, comm, note), console);
+    require_room(comm, job.grid.dim, double(job.grid.cell_count()), job.uniform.value_or(0));
+  });
+  if (job.uniform) return;
+  // Cycles stop at what memory holds, as at any budget, and are not killed for it.
+  const auto fit = std::int64_t(comm.min(double(cells_that_fit(comm, job.grid.dim))));
+  job.problem.adapt.max_cells = std::min(job.problem.adapt.max_cells.value_or(fit), fit);
+}
+
+}  // namespace inlay::cli

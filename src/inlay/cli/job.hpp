@@ -1,0 +1,49 @@
+#pragma once
+
+#include <inlay/adapt/driver.hpp>
+#include <inlay/cli/case_grid.hpp>
+#include <inlay/cli/console.hpp>
+#include <inlay/solver_bridge/external_fields.hpp>
+
+namespace inlay::cli {
+
+/// What to do with a run that the output folder already holds.
+enum class Earlier {
+  set_aside,
+  resume,  ///< Go on from it, and refuse a changed case.
+  reuse    ///< Go on from it if the case is the same, and else set it aside.
+};
+
+/// A case made ready to run.
+struct Job {
+  std::string command, title, folder;
+  Groups groups;  ///< The keys that bear on it.
+  Case settings;
+  std::vector<std::string> inputs;  ///< Files that it reads, beyond those of `settings`.
+  Earlier earlier = Earlier::set_aside;
+  std::optional<int> uniform;  ///< Uniform refinements to solve on, in place of adaptation.
+
+  mesh::Grid grid;
+  adapt::Problem problem;
+  std::vector<flow::Objective> adjoints;
+};
+
+/// The argument CASE, the flags of `groups`, and `-o`, `--json` and `--resume`.
+std::vector<Flag> case_flags(const Groups& groups);
+
+/// The job that a command line asks for, not yet prepared.
+Job job_of(const std::string& command, const Groups& groups, const Arguments& arguments);
+
+/// Fills in the grid and the problem from the settings. Throws InputError on all ranks.
+void prepare(const mesh::Comm& comm, Job& job, Console& console);
+
+/// The same, for a grid at hand. Not collective.
+void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Console& console);
+
+/// Every file that the job reads.
+std::vector<std::string> all_inputs(const Job& job);
+
+/// How the files of the case's `preset` are named and scaled.
+solver_bridge::Conventions conventions_of(Case& settings);
+
+}  // namespace inlay::cli

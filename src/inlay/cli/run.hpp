@@ -1,0 +1,21 @@
+#pragma once
+
+#include <inlay/cli/job.hpp>
+#include <inlay/report/result.hpp>
+
+namespace inlay::cli {
+
+/// Complete on rank zero.
+struct Finished {
+  report::Result result;
+  std::string last_view;  ///< Empty if no grid was solved.
+};
+
+/// Solves the grids of a prepared job, saves each as it is done, and writes the output folder. A failure
+/// after the work has begun ends up in the result's status. Collective.
+Finished execute(Job& job, Console& console);
+
+/// Prepares and executes a job, and prints its table and its answer.
+Exit run_job(const mesh::Comm& comm, Job job, const Arguments& arguments);
+
+}  // namespace inlay::cli

@@ -1,0 +1,176 @@
+#include <inlay/cli/saved_run.hpp>
+
+#include <fmt/core.h>
+
+#include <boost/crc.hpp>
+#include <cstring>
+
+#include <inlay/cli/command_line.hpp>
+#include <inlay/io/text.hpp>
+#include <inlay/mesh/error.hpp>
+
+namespace inlay::cli {
+namespace {
+
+std::string checksum(std::string_view bytes) {
+  boost::crc_32_type crc;
+  crc.process_bytes(bytes.data(), bytes.size());
+  return fmt::format("{:08x}", crc.checksum());
+}
+
+/// Appends values to bytes, or takes them back off, so that one list of members serves both ways.
+class Archive {
+ public:
+  explicit Archive(std::string& out) : out_(&out) {}
+  explicit Archive(std::string_view in) : in_(in) {}
+
+  template <class... Values>
+  void operator()(Values&... values) {
+    (item(values), ...);
+  }
+  bool exhausted() const { return in_.empty(); }
+
+ private:
+  void bytes(void* data, std::size_t size) {
+    if (size == 0) return;
+    if (out_ != nullptr) {
+      out_->append(static_cast<const char*>(data), size);
+      return;
+    }
+    if (size > in_.size()) throw InputError("it ends early");
+    std::memcpy(data, in_.data(), size);
+    in_.remove_prefix(size);
+  }
+
+  template <class List>
+  void list(List& values) {
+    std::uint64_t count = values.size();
+    item(count);
+    if (out_ == nullptr && count > in_.size()) throw InputError("it ends early");
+    values.resize(count);
+    if constexpr (std::is_trivially_copyable_v<typename List::value_type>) {
+      bytes(values.data(), count * sizeof(values[0]));
+    } else {
+      for (auto& value : values) item(value);
+    }
+  }
+
+  template <class Plain>
+    requires std::is_trivially_copyable_v<Plain>
+  void item(Plain& value) {
+    bytes(&value, sizeof value);
+  }
+  template <class Value>
+  void item(std::vector<Value>& values) {
+    list(values);
+  }
+  void item(std::string& text) { list(text); }
+  void item(Fingerprint& map) {
+    std::vector<std::string> flat;
+    for (const auto& [key, value] : map) flat.insert(flat.end(), {key, value});
+    item(flat);
+    for (std::size_t n = 0; n + 1 < flat.size(); n += 2) map[flat[n]] = flat[n + 1];
+  }
+  void item(mesh::Boundary& x) { (*this)(x.face, x.cells, x.kind, x.name, x.family, x.file_type); }
+  void item(mesh::Connection& x) { (*this)(x.face, x.cells, x.donor, x.transform, x.name); }
+  void item(mesh::SpanSide& x) { (*this)(x.name, x.family, x.file_type); }
+  void item(mesh::BlockForm& x) { (*this)(x.axis, x.reversed, x.span_sides[0], x.span_sides[1]); }
+  void item(mesh::Block& x) {
+    (*this)(x.name, x.cells, x.nodes, x.points, x.boundaries, x.connections, x.unknown, x.patch, x.form);
+  }
+  void item(mesh::GridForm& x) { (*this)(x.file_dim, x.span_axis, x.span); }
+  void item(mesh::Grid& x) { (*this)(x.dim, x.blocks, x.coupling, x.form, x.source); }
+  void item(mesh::Field& x) { (*this)(x.components, x.boxes, x.blocks); }
+  void item(flow::Loads& x) {
+    (*this)(x.forces, x.cd_oswatitsch, x.cd_momentum, x.mass_imbalance, x.residual_drop, x.wall);
+  }
+  void item(flow::Adjoint& x) { (*this)(x.objective, x.psi, x.alpha_derivative, x.converged, x.iterations); }
+  void item(flow::Solution& x) {
+    (*this)(x.state, x.loads, x.adjoints, x.converged, x.newton_steps, x.linear_iterations, x.flow_seconds,
+            x.adjoint_seconds);
+  }
+  void item(adapt::Summary& x) {
+    (*this)(x.cells, x.stored_cells, x.orphans, x.patches, x.levels, x.forces, x.cd_oswatitsch, x.cd_momentum,
+            x.residual_drop, x.mass_imbalance, x.dcd_dalpha, x.dcl_dalpha, x.dcm_dalpha, x.estimates,
+            x.newton_steps, x.linear_iterations, x.adjoint_iterations, x.converged, x.seconds);
+  }
+  void item(adapt::Cycle& x) { (*this)(x.number, x.grid, x.solution, x.indicator, x.summary); }
+  void item(SavedRun& x) { (*this)(x.fingerprint, x.cycles, x.last); }
+
+  std::string* out_ = nullptr;
+  std::string_view in_;
+};
+
+constexpr std::string_view signature = "Inlay saved run, ";
+
+std::string first_line() {
+  return fmt::format("{}format {}, version {}\n", signature, saved_format, version());
+}
+
+}  // namespace
+
+Fingerprint fingerprint_of(const Case& settings, const Groups& groups) {
+  Fingerprint fingerprint;
+  const auto files = settings.files();
+  for (const Key& key : all_keys()) {
+    if (std::ranges::count(groups, key.group) == 0) continue;
+    std::string& value = fingerprint[key.name];
+    for (auto [file, end] = files.equal_range(key.name); file != end; ++file) {
+      value += (value.empty() ? "the file with checksum " : " and ") + checksum(io::read_bytes(file->second));
+    }
+    if (value.empty()) value = settings.words(key.name).empty() ? "not given" : settings.literal(key.name);
+  }
+  return fingerprint;
+}
+
+std::string boundary_checksum(const mesh::Grid& grid) {
+  std::string bytes;
+  Archive archive(bytes);
+  for (const mesh::Block& block : grid.blocks) {
+    for (mesh::Boundary boundary : block.boundaries) archive(boundary.cells, boundary.kind);
+    for (mesh::Connection connection : block.connections) archive(connection.cells, connection.transform);
+  }
+  return checksum(bytes);
+}
+
+std::string describe_change(const Fingerprint& before, const Fingerprint& now,
+                            const std::vector<std::string>& ignored) {
+  std::string changes;
+  for (const auto& [key, value] : now) {
+    const std::string old = before.contains(key) ? before.at(key) : "not given";
+    if (old == value || std::ranges::count(ignored, key) > 0) continue;
+    changes += fmt::format("{}{} was {} and is now {}", changes.empty() ? "" : "; ", key, old, value);
+    if (key == "command") return fmt::format("it was made by \"inlay {}\"", old);
+  }
+  return changes;
+}
+
+std::string encode(const SavedRun& run) {
+  std::string bytes = first_line();
+  Archive{bytes}(const_cast<SavedRun&>(run));  // Writing changes nothing.
+  bytes += checksum(bytes);
+  return bytes;
+}
+
+SavedRun decode(std::string_view bytes, const std::string& path) try {
+  constexpr std::size_t checksum_size = 8;
+  const std::string line = first_line();
+  if (!bytes.starts_with(signature) || bytes.size() < line.size() + checksum_size)
+    throw InputError("it is damaged");
+  if (!bytes.starts_with(line)) {
+    throw InputError("it has " + io::excerpt(bytes.substr(0, bytes.find('\n')).substr(signature.size())) +
+                     ", which is not this program's");
+  }
+  const std::string_view body = bytes.substr(0, bytes.size() - checksum_size);
+  if (!bytes.ends_with(checksum(body))) throw InputError("it is damaged");
+  SavedRun run;
+  Archive archive(body.substr(line.size()));
+  archive(run);
+  if (!archive.exhausted()) throw InputError("it has another layout");
+  return run;
+} catch (const InputError& error) {
+  throw InputError(
+      fmt::format("{}: cannot resume from it: {}. Run without --resume to start again.", path, error.what()));
+}
+
+}  // namespace inlay::cli

@@ -1,0 +1,145 @@
+#include <inlay/cli/stored_solution.hpp>
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <numbers>
+
+#include <inlay/cli/output_folder.hpp>
+#include <inlay/flow/diagnostics.hpp>
+#include <inlay/mesh/error.hpp>
+#include <inlay/mesh/stopwatch.hpp>
+
+namespace inlay::cli {
+namespace {
+
+/// The free stream that another solver's file states, for the keys that the user has not given.
+void take_reference_state(Case& settings, const io::SolutionFile& file, const std::string& path,
+                          Console& console) {
+  const auto take = [&](const std::string& key, double value) {
+    if (settings.has(key)) return;
+    settings.set(key, {fmt::format("{:.7g}", value)}, {path + ": ReferenceState: " + key});
+    console.line(fmt::format("{}: its reference state gives {} = {}.", path, key, settings.word(key)));
+  };
+  if (const auto mach = file.reference("Mach")) take("mach", *mach);
+  if (!settings.has("mach"))
+    throw InputError(path + ": the file states no Mach number. Give --mach and --alpha.");
+  for (const std::string vector : {"VelocityUnitVector", "Velocity"}) {
+    const auto along = file.reference(vector + "X");
+    const double y = file.reference(vector + "Y").value_or(0), z = file.reference(vector + "Z").value_or(0);
+    if (along) take("alpha", std::atan2(std::abs(y) > std::abs(z) ? y : z, *along) * 180 / std::numbers::pi);
+  }
+  if (!settings.has("alpha"))
+    console.warning(path + " states no incidence, so it is 0. Give --alpha if it is not.");
+}
+
+Case settings_of(const io::SolutionFile& file, const Case& given, const std::string& path, Console& console) {
+  Case settings = stored_case(file.text(), path);
+  settings.override_with(given);
+  settings.file = given.file;
+  if (settings.has("airfoil")) settings.resolve("surface", settings.word("airfoil"));
+  for (const char* key : {"grid", "airfoil", "generate"}) settings.erase(key);
+  settings.resolve("preset", file.text().empty() ? "cgns" : "inlay");
+  if (file.text().empty()) take_reference_state(settings, file, path, console);
+  return settings;
+}
+
+void read_adjoints(const Job& job, const solver_bridge::FieldReader& reader,
+                   const io::SolutionFile& flow_file, const std::vector<std::string>& paths,
+                   flow::Solution& solution) {
+  const std::vector<flow::Objective>& objectives = job.problem.adapt.objectives;
+  if (paths.empty() && job.problem.adapt.indicator == adapt::Indicator::mach_gradient &&
+      !job.problem.adapt.estimate)
+    return;
+  if (paths.size() != objectives.size() && (!paths.empty() || job.settings.word("preset") == "adflow")) {
+    throw InputError(
+        fmt::format("Give --adjoint FILE once for each objective: there are {} objectives and {} files.",
+                    objectives.size(), paths.size()));
+  }
+  for (std::size_t n = 0; n < objectives.size(); ++n) {
+    try {
+      const io::SolutionFile file =
+          paths.empty() ? flow_file : io::SolutionFile(paths[n], read_options(job.settings, {}));
+      solution.adjoints.push_back(reader.adjoint(file, objectives[n]));
+    } catch (const InputError& error) {
+      throw InputError(
+          fmt::format("{} Refinement needs the {} adjoint, in the solution or from --adjoint FILE.",
+                      error.what(), solver_bridge::name_of(objectives[n])));
+    }
+  }
+}
+
+void read_fields(const mesh::Comm& comm, const Arguments& arguments, Console& console,
+                 StoredSolution& stored) {
+  Job& job = stored.job;
+  const std::string path = *arguments.text("SOLUTION");
+  const io::Notify note = [&](const std::string& text) { console.line(text); };
+  const auto case_path = arguments.has("--case") ? arguments.text("--case") : arguments.text("CASE");
+  Arguments keys = arguments;
+  keys.given.erase("--adjoint");  // Here it names files.
+  const Case given = read_case(case_path, keys);
+  const io::SolutionFile file(path, read_options(given, note));
+  io::check_solvable(file.grid());
+  job.settings = settings_of(file, given, path, console);
+  job.title = std::filesystem::path(path).stem().string();
+  job.folder = output_path(arguments, job.title, job.command);
+  job.inputs = arguments.texts("--adjoint");
+  job.inputs.push_back(path);
+
+  const bool refines = std::ranges::count(job.groups, Group::adaptation) > 0;
+  prepare_problem(comm, job, {file.grid(), refines ? load_surface(job.settings, file.grid(), note) : nullptr},
+                  console);
+  const solver_bridge::FieldReader reader(file, job.grid, job.problem.flow, conventions_of(job.settings),
+                                          note);
+  stored.cycle.solution.state = reader.state();
+  if (refines) read_adjoints(job, reader, file, arguments.texts("--adjoint"), stored.cycle.solution);
+}
+
+}  // namespace
+
+std::vector<Flag> solution_flags(const Groups& groups) {
+  std::vector<Flag> flags{
+      {.name = "SOLUTION", .help = "A CGNS file with a grid and its flow", .required = true},
+      {.name = "CASE", .help = "A TOML file with the keys below"},
+      {.name = "--case", .value = "FILE", .help = "The same"}};
+  for (const auto& more : {output_flags(), key_flags(groups)})
+    flags.insert(flags.end(), more.begin(), more.end());
+  const bool refines = std::ranges::count(groups, Group::adaptation) > 0;
+  for (const Flag& flag : key_flags({Group::grid, Group::solver})) {
+    if (flag.name == "--boundary" || (refines && (flag.name == "--surface" || flag.name == "--method")))
+      flags.push_back(flag);
+  }
+  return flags;
+}
+
+StoredSolution read_solution(const mesh::Comm& comm, const std::string& command, const Groups& groups,
+                             const Arguments& arguments, Console& console) {
+  const mesh::Stopwatch clock;
+  StoredSolution stored{.job = {.command = command, .groups = groups}};
+  comm.together([&] { read_fields(comm, arguments, console, stored); });
+  const adapt::Problem& problem = stored.job.problem;
+  adapt::Cycle& cycle = stored.cycle;
+  cycle.grid = stored.job.grid;
+  const mesh::Stopwatch assembling;
+  cycle.overset = assembly::assemble(comm, cycle.grid, problem.assembly);
+  const double assembly_seconds = assembling.seconds();
+  if (cycle.overset.count(mesh::Status::orphan) > 0)
+    throw RunError(assembly::describe_orphans(cycle.grid, cycle.overset));
+  cycle.solution.loads =
+      flow::measure_loads(comm, cycle.grid, cycle.overset, problem.flow, cycle.solution.state);
+  // Our residual says nothing of how far another scheme has converged.
+  constexpr double settled = 1e-5;
+  cycle.solution.converged =
+      stored.job.settings.word("preset") != "inlay" || cycle.solution.loads.residual_drop < settled;
+  adapt::summarize(cycle);
+  cycle.summary.seconds.assembly = assembly_seconds;
+  cycle.summary.seconds.total = clock.seconds();
+  if (!cycle.solution.converged) {
+    console.warning(
+        fmt::format("The stored flow is not converged for these settings: its residual is {:.1e}.",
+                    cycle.solution.loads.residual_drop));
+  }
+  return stored;
+}
+
+}  // namespace inlay::cli
