@@ -116,7 +116,7 @@ void describe_grid(const std::string& path, io::FileKind kind, Description& out)
   out.json["solvable"] = faults.empty();
   out.json["faults"] = faults;
   out.text += faults.empty() ? "\nEvery face has a condition or a connection, and no cell is folded.\n"
-                             : "\nNo flow can be solved on it as it is:\n";
+                             : "\nFaults\n";
   for (const std::string& fault : faults) out.text += "  " + fault + '\n';
 }
 

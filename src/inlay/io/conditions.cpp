@@ -137,7 +137,39 @@ Box boundary_nodes(const Boundary& boundary, int dim) {
   return layer(nodes_of(boundary.cells, dim), boundary.face);
 }
 
+/// The one condition, or the wall of two, that borders the whole length of a strip inside a face.
+Boundary* heir_to(Block& block, Face face, const Box& strip) {
+  Boundary* heir = nullptr;
+  for (Boundary& boundary : block.boundaries) {
+    for (int a = 0; a < 3 && boundary.face == face; ++a) {
+      if (strip.extent(a) != 1 || strip.lo[a] == 0 || strip.hi[a] == block.cells.hi[a]) continue;
+      Box along = boundary.cells;
+      const bool borders = along.lo[a] == strip.hi[a] || along.hi[a] == strip.lo[a];
+      along.lo[a] = strip.lo[a], along.hi[a] = strip.hi[a];
+      if (borders && along == strip && (heir == nullptr || is_wall(boundary.kind))) heir = &boundary;
+    }
+  }
+  return heir;
+}
+
 }  // namespace
+
+void close_gaps(Grid& grid, const Notify& note) {
+  for (int b = 0; b < grid.root_count(); ++b) {
+    for (const Face face : sides(grid.dim)) {
+      for (const Box& strip : uncovered(grid.blocks[b], face)) {
+        Boundary* heir = heir_to(grid.blocks[b], face, strip);
+        if (heir == nullptr) continue;
+        for (int a = 0; a < 3; ++a) {
+          heir->cells.lo[a] = std::min(heir->cells.lo[a], strip.lo[a]);
+          heir->cells.hi[a] = std::max(heir->cells.hi[a], strip.hi[a]);
+        }
+        note(fmt::format("{}: took {} as {}, since the condition beside it stops one node short.",
+                         describe_block(grid, b), describe_face(grid, b, face, strip), name_of(heir->kind)));
+      }
+    }
+  }
+}
 
 void apply_condition(Grid& grid, const Condition& condition) {
   if (!condition.name.empty()) {

@@ -51,6 +51,10 @@ void apply_condition(mesh::Grid& grid, const Condition& condition);
 /// Gives a kind to unknown conditions whose family or name says what they are.
 void infer_from_names(mesh::Grid& grid, const Notify& note);
 
+/// Extends a condition over a strip one cell wide between it and the next part of its face. Files whose
+/// ranges do not share their end nodes leave such strips.
+void close_gaps(mesh::Grid& grid, const Notify& note);
+
 /// What may be inferred for a block's faces that have no condition at all.
 enum class Licence { nothing, overset, anything };
 

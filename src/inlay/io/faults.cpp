@@ -14,12 +14,17 @@ namespace {
 
 using Faults = std::vector<std::string>;
 
-void check_cells(const Grid& grid, int b, Faults& faults) {
+/// With an assembly, only the cells that compute count.
+void check_cells(const Grid& grid, int b, Faults& faults, const Overset* overset = nullptr) {
   const Block& block = grid.blocks[b];
-  const auto first = first_folded_cell(block, grid.dim);
-  if (!first) return;
+  std::optional<Index> first;
   std::int64_t count = 0;
-  for (const Index cell : block.cells) count += cell_volume(block, grid.dim, cell) > 0 ? 0 : 1;
+  for (const Index cell : block.cells) {
+    if (cell_volume(block, grid.dim, cell) > 0) continue;
+    if (overset != nullptr && overset->status[{b, cell}] != Status::compute) continue;
+    if (count++ == 0) first = cell;
+  }
+  if (!first) return;
   Point near = to_file_frame(grid, cell_centre(block, grid.dim, *first));
   if (grid.dim == 2) near[grid.form.span_axis] = grid.form.span[0];
   faults.push_back(fmt::format("{} folded cell{} at {}, near ({:.6g}, {:.6g}, {:.6g}).", count,
@@ -77,13 +82,18 @@ std::optional<std::string> connection_fault(const Grid& grid, int b, const Conne
   return std::nullopt;
 }
 
-}  // namespace
+bool roots_overlap(const Grid& grid) {
+  return grid.root_count() > 1 && std::ranges::any_of(grid.blocks, [](const Block& block) {
+           return !block.patch &&
+                  std::ranges::count(block.boundaries, BoundaryKind::overset, &Boundary::kind) > 0;
+         });
+}
 
-std::vector<std::string> find_faults(const Grid& grid) {
+Faults list_faults(const Grid& grid, bool with_folds) {
   Faults all;
   for (int b = 0; b < grid.blocks.size(); ++b) {
     Faults faults;
-    check_cells(grid, b, faults);
+    if (with_folds) check_cells(grid, b, faults);
     for (const Face face : sides(grid.dim)) check_cover(grid, b, face, faults);
     for (const Connection& connection : grid.blocks[b].connections) {
       const auto fault = connection_fault(grid, b, connection);
@@ -97,9 +107,21 @@ std::vector<std::string> find_faults(const Grid& grid) {
   return all;
 }
 
+}  // namespace
+
+std::vector<std::string> find_faults(const Grid& grid) { return list_faults(grid, true); }
+
+void check_computed_cells(const Grid& grid, const Overset& overset) {
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    Faults faults;
+    check_cells(grid, b, faults, &overset);
+    if (!faults.empty()) throw InputError(describe_block(grid, b) + ": " + faults[0]);
+  }
+}
+
 void check_solvable(const Grid& grid) {
   constexpr std::size_t most_listed = 8;
-  const Faults faults = find_faults(grid);
+  const Faults faults = list_faults(grid, !roots_overlap(grid));
   if (faults.empty()) return;
   std::string message = faults[0];
   for (std::size_t n = 1; n < std::min(faults.size(), most_listed); ++n) message += '\n' + faults[n];

@@ -61,6 +61,7 @@ Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options) {
   for (const Condition& condition : options.conditions) apply_condition(grid, condition);
   if (options.infer) {
     infer_from_names(grid, note);
+    close_gaps(grid, note);
     infer_from_shape(grid, licences, note);
     open_far_boundaries(grid, note);
   }

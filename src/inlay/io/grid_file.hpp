@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include <inlay/mesh/grid.hpp>
+#include <inlay/mesh/overset.hpp>
 
 namespace inlay::io {
 
@@ -45,8 +45,12 @@ mesh::Grid join_grids(std::vector<mesh::Grid> grids);
 /// condition or with two, and connections that are one-sided or do not meet.
 std::vector<std::string> find_faults(const mesh::Grid& grid);
 
-/// Throws InputError if `find_faults` finds any.
+/// Throws InputError if `find_faults` finds any. Folded cells pass where roots overlap, since assembly may
+/// blank them: `check_computed_cells` then has the last word.
 void check_solvable(const mesh::Grid& grid);
+
+/// Throws InputError if a cell that computes is folded.
+void check_computed_cells(const mesh::Grid& grid, const mesh::Overset& overset);
 
 /// "wall", "slip_wall", "farfield", "symmetry", "inflow", "outflow", "extrapolate" or "overset".
 std::string_view name_of(mesh::BoundaryKind kind);
