@@ -1,13 +1,10 @@
 #include <inlay/geometry/airfoil_grid.hpp>
 
-#include <fmt/core.h>
-
 #include <numbers>
 
 #include <inlay/geometry/blocks.hpp>
-#include <inlay/geometry/conformal_map.hpp>
+#include <inlay/geometry/radial_lines.hpp>
 #include <inlay/geometry/spacing.hpp>
-#include <inlay/mesh/error.hpp>
 
 namespace inlay::geometry {
 namespace {
@@ -15,25 +12,6 @@ namespace {
 using namespace mesh;
 constexpr double pi = std::numbers::pi;
 constexpr Face wall_side{1, false}, outer_side{1, true};
-
-/// A grid line from the wall outward, by a coordinate that starts at zero.
-using Line = std::function<Point(double)>;
-
-void check(const AirfoilGridOptions& options, int least_around, double least_distance) {
-  if (options.around < least_around || options.normal < 4 || double(options.around) * options.normal > 1e8) {
-    throw InputError(fmt::format("This airfoil grid needs from {}x4 to 100 million cells, not {}x{}.",
-                                 least_around, options.around, options.normal));
-  }
-  if (!(options.farfield >= least_distance && options.farfield <= 1e5)) {
-    throw InputError(fmt::format("The outer boundary must be from {} to 100000 chords away, not {}.",
-                                 least_distance, options.farfield));
-  }
-  const double tallest = std::min(0.1, options.farfield / options.normal);
-  if (options.first_height != 0 && !(options.first_height >= 1e-9 && options.first_height <= tallest)) {
-    throw InputError(fmt::format("The first cell's height must be from 1e-9 to {:.3g} chords, not {}.",
-                                 tallest, options.first_height));
-  }
-}
 
 /// Moves the nearest of the rising `angles` onto each corner, and the ones between in proportion.
 void snap_to_corners(std::vector<double>& angles, const std::vector<double>& corners) {
@@ -53,49 +31,8 @@ void snap_to_corners(std::vector<double>& angles, const std::vector<double>& cor
   stretch(last, given[last]);
 }
 
-/// The coordinates, up to `end`, that space the nodes of `line` for a boundary layer.
-std::vector<double> viscous_coordinates(const Line& line, const Point& foot, double end, int cells,
-                                        double first) {
-  // Length against coordinate is nearly straight on logarithmic scales, and is interpolated there.
-  const double step = 0.25;
-  std::vector<Point> points;
-  do {
-    points.push_back(line(end * std::exp(-step * double(points.size()))));
-  } while (points.size() < 4 || (norm(points.back() - foot) > first / 2 && points.size() < 160));
-  const int count = int(points.size());
-  std::vector<double> log_lengths;
-  double length = 0;
-  for (int k = count - 1; k >= 0; --k) {
-    length += norm(points[k] - (k + 1 < count ? points[k + 1] : foot));
-    log_lengths.push_back(std::log(length));
-  }
-  std::vector<double> coordinates = boundary_layer_spacing(cells, length, first);
-  for (int j = 1; j < cells; ++j) {
-    const double wanted = std::log(coordinates[j]);
-    const int base = std::clamp(int(std::ranges::lower_bound(log_lengths, wanted) - log_lengths.begin()) - 2,
-                                0, count - 4);
-    double place = 0;
-    for (int a = base; a < base + 4; ++a) {
-      double weight = 1;
-      for (int b = base; b < base + 4; ++b) {
-        if (b != a) weight *= (wanted - log_lengths[b]) / (log_lengths[a] - log_lengths[b]);
-      }
-      place += weight * a;
-    }
-    coordinates[j] = end * std::exp(-step * (count - 1 - place));
-  }
-  coordinates[cells] = end;
-  return coordinates;
-}
-
-/// Places the nodes of line `i` at the `inviscid` coordinates, or from a `first` height if it is positive.
-void fill_line(Block& block, int i, const Line& line, const Point& foot, const std::vector<double>& inviscid,
-               double first) {
-  const int cells = block.cells.extent(1);
-  const auto coordinates =
-      first > 0 ? viscous_coordinates(line, foot, inviscid.back(), cells, first) : inviscid;
-  block.point({i, 0}) = foot;
-  for (int j = 1; j <= cells; ++j) block.point({i, j}) = line(coordinates[j]);
+void set_line(Block& block, int i, const std::vector<Point>& nodes) {
+  for (int j = 0; j < int(nodes.size()); ++j) block.point({i, j}) = nodes[j];
 }
 
 /// Makes the upper half of `block` the mirror image of the lower.
@@ -109,20 +46,15 @@ void mirror(Block& block) {
 }
 
 Block o_block(const Section& section, const AirfoilGridOptions& options, int number) {
-  const ConformalMap map(section);
+  const RadialLines lines(section, options);
   const int around = options.around;
   std::vector<double> angles(around + 1);
   for (int i = 0; i <= around; ++i) angles[i] = 2 * pi * (double(i) / around);
-  snap_to_corners(angles, map.corner_angles());
-  // This slope makes the wall cells square when there are 7 cells outward for 16 around.
-  const double end = map.rho_at_distance(options.farfield * section.chord());
-  const auto rhos = exponential_spacing(options.normal, end, std::min(2 * pi * 7 / 16, 0.6 * end));
+  snap_to_corners(angles, lines.map().corner_angles());
 
   Block block("airfoil", {around, options.normal}, 2);
   for (int i = 0; i <= (section.symmetric ? around / 2 : around - 1); ++i) {
-    const auto foot = map.foot(angles[i]);
-    const Line line = [&](double rho) { return map.at(rho, angles[i], foot.misfit); };
-    fill_line(block, i, line, foot.point, rhos, options.first_height * section.chord());
+    set_line(block, i, lines.at(angles[i]));
   }
   if (section.symmetric) mirror(block);
   for (int j = 0; j <= options.normal; ++j) {
@@ -162,21 +94,21 @@ Grid single_block(Block block, std::string source) {
 }  // namespace
 
 Grid o_grid(const Section& section, const AirfoilGridOptions& options) {
-  check(options, 8, 1);
+  check_options(options, 8, 1);
   Block block = o_block(section, options, 0);
   add_boundary(block, outer_side, BoundaryKind::farfield, "farfield");
   return single_block(std::move(block), section.name);
 }
 
 Block near_body_block(const Section& section, const AirfoilGridOptions& options, int block_number) {
-  check(options, 8, 0.01);
+  check_options(options, 8, 0.01);
   Block block = o_block(section, options, block_number);
   add_boundary(block, outer_side, BoundaryKind::overset, "overset");
   return block;
 }
 
 Grid c_grid(const Section& section, const AirfoilGridOptions& options) {
-  check(options, 16, 1);
+  check_options(options, 16, 1);
   const ConformalMap map(section);
   const int around = options.around, wake = (3 * around + 8) / 16;
   const double chord = section.chord(), end = map.rho_at_distance(options.farfield * chord);
@@ -195,7 +127,7 @@ Grid c_grid(const Section& section, const AirfoilGridOptions& options) {
     if (!on_wall && section.symmetric) foot.point.y = 0;
     // The wake spreads, and so do its cells.
     const double behind = on_wall ? 0 : norm(foot.point - section.at(1));
-    fill_line(block, i, line, foot.point, ordinates, options.first_height * (chord + behind));
+    set_line(block, i, line_nodes(line, foot.point, ordinates, options.first_height * (chord + behind)));
   }
   if (section.symmetric) mirror(block);
 

@@ -11,8 +11,8 @@ namespace inlay::geometry {
 class WallDistance {
  public:
   /// Measures to the wall faces themselves, the finest at each place. A wall cell's centre is then half its
-  /// height away, however thin the cell and however curved the wall. With a `surface`, measures to that instead
-  /// from points much farther away than the faces are from it.
+  /// height away, however thin the cell and however curved the wall. With a `surface`, measures to that
+  /// instead from points much farther away than the faces are from it.
   explicit WallDistance(const mesh::Grid& grid, const Surface* surface = nullptr);
 
   /// Infinite if the grid has no such wall.

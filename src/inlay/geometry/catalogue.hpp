@@ -1,0 +1,43 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <inlay/geometry/surface.hpp>
+
+namespace inlay::geometry {
+
+/// What to generate. Whatever is left out takes the grid's own default.
+struct GridRequest {
+  std::string name;
+  std::vector<int> cells;
+  std::optional<double> farfield, first_height;
+  std::vector<Section> sections;
+  std::map<std::string, double> parameters;
+};
+
+struct GeneratedGrid {
+  mesh::Grid grid;
+  std::optional<Surface> surface;  ///< Absent where a fit through the wall nodes is as good as any.
+  std::string description;
+};
+
+struct CatalogueEntry {
+  std::string summary;
+  GridRequest defaults;  ///< Has a value for exactly those settings that the grid takes.
+  GeneratedGrid (*make)(const GridRequest&) = nullptr;
+  std::size_t most_sections = 0;
+};
+
+const std::vector<CatalogueEntry>& catalogue();
+
+/// `request` with every default filled in. Throws `InputError` for a name, or a setting of that grid, that
+/// does not exist.
+GridRequest resolved(GridRequest request);
+
+/// Throws `InputError` for a bad request, and `RunError` that names the first folded cell, if there is one.
+GeneratedGrid generate(const GridRequest& request);
+
+}  // namespace inlay::geometry
