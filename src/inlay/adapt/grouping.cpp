@@ -30,13 +30,13 @@ class Canvas {
  public:
   explicit Canvas(int dim) : dim_(dim), tile_levels_(dim == 2 ? 3 : 2) {}
 
-  // Returns whether the cell is new.
-  bool add(const Flag& flag) {
+  // Returns where a new cell's weight is kept, which turns negative once it is covered. Null for a repeat.
+  const int* add(const Flag& flag) {
     const Index tile = coarsened(flag.at, dim_, tile_levels_);
     Cell& cell = tile_at(tile)[cells_of(tile).offset(flag.at)];
     const bool fresh = cell.weight == 0;
     cell = {std::max(cell.weight, flag.weight), std::max(cell.slack, flag.slack)};
-    return fresh;
+    return fresh ? &cell.weight : nullptr;
   }
 
   void cover(const Box& box) {
@@ -72,7 +72,12 @@ class Canvas {
     for (const Index tile : coarsened(box, dim_, tile_levels_)) {
       Tile& cells = tile_at(tile);
       const Box all = cells_of(tile);
-      for (const Index at : intersection(all, box)) visitor(cells[all.offset(at)]);
+      const Box part = intersection(all, box);
+      for (int k = part.lo[2]; k < part.hi[2]; ++k) {
+        for (int j = part.lo[1]; j < part.hi[1]; ++j) {
+          for (Cell& cell : std::span(&cells[all.offset({part.lo[0], j, k})], part.extent(0))) visitor(cell);
+        }
+      }
     }
   }
 
@@ -94,10 +99,10 @@ class Grouper {
   Grouper(std::span<const Flag> flags, const Box& bounds, int dim, WhiteSpace white_space)
       : bounds_(bounds), dim_(dim), rationed_(white_space == WhiteSpace::rationed), canvas_(dim) {
     for (const Flag& flag : flags) {
-      if (canvas_.add(flag)) fresh_seeds_.push_back({0, flag.at});
+      if (const int* weight = canvas_.add(flag)) fresh_seeds_.push_back({0, flag.at, weight});
     }
     for (Seed& seed : fresh_seeds_) seed.mean = mean_around(seed.at);
-    std::sort(fresh_seeds_.begin(), fresh_seeds_.end());
+    std::stable_sort(fresh_seeds_.begin(), fresh_seeds_.end());
   }
 
   std::vector<Box> run() {
@@ -120,6 +125,7 @@ class Grouper {
   struct Seed {
     double mean = 0;
     Index at;
+    const int* weight = nullptr;
     bool operator<(const Seed& other) const {
       return std::tie(mean, other.at[2], other.at[1], other.at[0]) <
              std::tie(other.mean, at[2], at[1], at[0]);
@@ -153,10 +159,10 @@ class Grouper {
       const bool fresh =
           lowered_seeds_.empty() || (!fresh_seeds_.empty() && lowered_seeds_.top() < fresh_seeds_.back());
       const Seed seed = fresh ? fresh_seeds_.back() : lowered_seeds_.top();
-      const double mean = canvas_.tally(single(seed.at)).covered ? 0 : mean_around(seed.at);
+      const double mean = *seed.weight < 0 ? 0 : mean_around(seed.at);
       if (mean == seed.mean) return seed;
       fresh ? fresh_seeds_.pop_back() : lowered_seeds_.pop();
-      if (mean > 0) lowered_seeds_.push({mean, seed.at});
+      if (mean > 0) lowered_seeds_.push({mean, seed.at, seed.weight});
     }
     return std::nullopt;
   }

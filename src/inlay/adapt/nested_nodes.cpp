@@ -1,5 +1,7 @@
 #include <inlay/adapt/nested_nodes.hpp>
 
+#include <limits>
+
 #include <inlay/adapt/grouping.hpp>
 #include <inlay/mesh/metrics.hpp>
 
@@ -9,6 +11,10 @@ namespace {
 using mesh::Box;
 using mesh::Index;
 using mesh::Point;
+
+// A wall node goes all the way to the surface if that is within this share of the parent level's spacing, and
+// not at all from twice as far.
+constexpr double trusted_motion = 0.15;
 
 bool is_new(const Index& node) { return ((node[0] | node[1] | node[2]) & 1) != 0; }
 
@@ -33,6 +39,31 @@ Index root_cell(const Box& cells, const Index& node, int dim, int level) {
   Index cell = coarsened(node, dim, level);
   for (int a = 0; a < dim; ++a) cell[a] = std::clamp(cell[a], cells.lo[a], cells.hi[a] - 1);
   return cell;
+}
+
+// The unit normal of the root's symmetry plane through a node, if there is one.
+std::optional<Point> symmetry_normal(const mesh::Block& root, int dim, int level, const Index& node) {
+  for (const mesh::Boundary& plane : root.boundaries) {
+    if (plane.kind == mesh::BoundaryKind::symmetry &&
+        refined_nodes(nodes_on(plane, dim), dim, level).contains(node)) {
+      return normalized(face_area(root, dim, root_cell(plane.cells, node, dim, level), plane.face));
+    }
+  }
+  return std::nullopt;
+}
+
+// Along `axis`, among the wall faces of `cell` and of its two neighbours that way. Collapsed edges do not
+// count.
+double shortest_edge(const mesh::Block& root, const Wall& wall, const Index& cell, int axis) {
+  const Box cells{shifted(cell, axis, -1), shifted(cell + Index(1, 1, 1), axis, 1)};
+  Box starts = layer(nodes_of(intersection(cells, wall.cells), 3), wall.face);
+  --starts.hi[axis];
+  double shortest = std::numeric_limits<double>::max();
+  for (const Index start : starts) {
+    const double length = norm(root.point(shifted(start, axis, 1)) - root.point(start));
+    if (length > 0) shortest = std::min(shortest, length);
+  }
+  return shortest;
 }
 
 // The wall node that a node follows: the nearest, and of two in one place the same for every block.
@@ -142,43 +173,54 @@ NestedNodes::Foot NestedNodes::project(const Wall& wall, int level, const Index&
                                        const NodeBox& parent) const {
   const int dim = grid_.dim;
   const mesh::Block& root = grid_.blocks[wall.root];
-  const Index low = coarsened(node, dim);
-  Index high = low;
-  int odd_axes = 0;
-  bool on_break = false;
+  const Box ends{coarsened(node, dim), coarsened(node + Index(1, 1, dim - 2), dim) + Index(1, 1, 1)};
+  double length = 0;
+  int along = 0;
   for (int a = 0; a < dim; ++a) {
-    high[a] += node[a] & 1;
-    odd_axes += node[a] & 1;
+    if (ends.extent(a) == 1) continue;
+    for (const Index end : layer(ends, {a, false})) {
+      const double side = norm(parent[shifted(end, a, 1)] - parent[end]);
+      if (side > length) along = a;
+      length = std::max(length, side);
+    }
+  }
+  const Index cell = root_cell(wall.cells, node, dim, level);
+  const Point hint = -face_area(root, dim, cell, wall.face);
+  const auto edge = on_sharp_edge(wall, level, node, parent, ends, length)
+                        ? surface_->project_to_edge(position, length / 4)
+                        : std::nullopt;
+  Point motion;
+  if (const auto normal = symmetry_normal(root, dim, level, node)) {
+    motion = (edge ? *edge : surface_->project_in_plane(position, hint, *normal)) - position;
+    motion -= dot(motion, *normal) * *normal;
+  } else {
+    motion = (edge ? *edge : surface_->project(position, hint)) - position;
+  }
+
+  // Where the parent nodes are off the surface the new one stays as far off, or the wall would turn jagged.
+  double room = length;
+  if (dim == 3)
+    room = std::min(room, std::ldexp(shortest_edge(root, wall, cell, 3 - along - wall.face.axis), 1 - level));
+  if (norm(motion) > 1e-3 * room) {
+    for (const Index end : ends)
+      motion -= (surface_->project(parent[end], hint) - parent[end]) / double(ends.size());
+  }
+  // A node that moved as far as its neighbours could land on the wrong part of the surface, or cross them.
+  const double trust = room > 0 ? std::clamp(2 - norm(motion) / (trusted_motion * room), 0.0, 1.0) : 0;
+  return {position, trust * motion, reach_in_edges * length};
+}
+
+// Only a break can follow a sharp edge.
+bool NestedNodes::on_sharp_edge(const Wall& wall, int level, const Index& node, const NodeBox& parent,
+                                const Box& ends, double length) const {
+  bool on_break = false;
+  for (int a = 0; a < grid_.dim; ++a)
     on_break |= a != wall.face.axis && subdivision_.breaks_at(wall.root, level, a, node[a]);
+  if (!on_break) return false;
+  for (const Index end : ends) {
+    if (!surface_->project_to_edge(parent[end], 1e-4 * length)) return false;
   }
-  double length = norm(parent[high] - parent[low]);
-  if (odd_axes == 2) {
-    const int a = (wall.face.axis + 1) % 3;
-    length = std::max(length, norm(parent[shifted(high, a, -1)] - parent[shifted(low, a, 1)]));
-  }
-
-  const auto on_sharp_edge = [&](const Index& end) {
-    return surface_->project_to_edge(parent[end], 1e-4 * length);
-  };
-  std::optional<Point> target;
-  if (on_break && on_sharp_edge(low) && on_sharp_edge(high))
-    target = surface_->project_to_edge(position, length / 4);
-
-  Box wall_cells{wall.nodes.lo, wall.nodes.hi - Index(1, 1, 1)};
-  wall_cells.lo[wall.face.axis] = wall.face.high ? root.cells.hi[wall.face.axis] - 1 : 0;
-  wall_cells.hi[wall.face.axis] = wall_cells.lo[wall.face.axis] + 1;
-  const Point hint = -face_area(root, dim, root_cell(wall_cells, node, dim, level), wall.face);
-  for (const mesh::Boundary& plane : root.boundaries) {
-    if (!on_break || plane.kind != mesh::BoundaryKind::symmetry) continue;
-    if (!refined_nodes(nodes_on(plane, dim), dim, level).contains(node)) continue;
-    const Point normal =
-        normalized(face_area(root, dim, root_cell(plane.cells, node, dim, level), plane.face));
-    if (!target) target = surface_->project_in_plane(position, hint, normal);
-    *target -= dot(*target - position, normal) * normal;
-  }
-  const Point motion = (target ? *target : surface_->project(position, hint)) - position;
-  // A surface that far away does not describe this wall.
-  return {position, norm(motion) < 0.5 * length ? motion : Point{}, reach_in_edges * length};
+  return true;
 }
 
 }  // namespace inlay::adapt

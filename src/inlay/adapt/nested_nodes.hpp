@@ -35,6 +35,8 @@ class NestedNodes {
   std::vector<Foot> feet(int wall, int level, const mesh::Box& nodes);
   Foot project(const Wall& wall, int level, const mesh::Index& node, const mesh::Point& position,
                const NodeBox& parent) const;
+  bool on_sharp_edge(const Wall& wall, int level, const mesh::Index& node, const NodeBox& parent,
+                     const mesh::Box& ends, double length) const;
 
   const mesh::Hierarchy& stored_;
   const mesh::Grid& grid_;

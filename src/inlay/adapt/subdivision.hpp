@@ -72,6 +72,8 @@ class Subdivision {
                      NodeBox& to) const;
   double smoothness_at(int root, int level, const mesh::Index& node) const;
   void fade_where_cells_fold(const mesh::Grid& grid);
+  NodeBox descendants(const mesh::Block& block, int root, int level, const mesh::Box& nodes) const;
+  bool nearly_folds(const mesh::Block& block, int root, const mesh::Index& cell) const;
   std::array<NodeBox, 2> sags_along(const mesh::Block& block, int root, const mesh::Box& nodes,
                                     int axis) const;
   std::vector<mesh::Index> pinched_cells(const mesh::Block& block, int root, const mesh::Box& cells) const;

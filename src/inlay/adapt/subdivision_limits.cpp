@@ -3,8 +3,12 @@
 
 #include <inlay/adapt/subdivision.hpp>
 
+#include <limits>
 #include <numbers>
+#include <set>
 #include <utility>
+
+#include <inlay/mesh/metrics.hpp>
 
 namespace inlay::adapt {
 namespace {
@@ -22,6 +26,9 @@ constexpr double least_sine = 0.6;
 // How far curved sides may go towards meeting. Where fading ends they do not bend alike at later levels
 // either.
 constexpr double most_narrowing = 0.5, most_narrowing_when_fading = 0.12;
+
+// A descendant is all but folded if it has less than this share of the volume that midpoints give it.
+constexpr double least_volume = 0.2;
 
 // A wall has a corner where it turns sharply, or much more than at the nodes on either side.
 bool is_corner(double before, double turn, double after) {
@@ -123,6 +130,21 @@ bool is_pinched(const Block& block, const Sags& sags, const Index& cell, double 
   return false;
 }
 
+// Fading also slides new nodes along their edges, which would shear a thin cell. Bit n of `faded` is corner n's.
+bool fades_across_thin_side(const Block& block, int dim, const Index& cell, int faded) {
+  constexpr double most_aspect_ratio = 20;
+  double longest = 0, shortest_fading = std::numeric_limits<double>::max();
+  for (int n = 0; n < 1 << dim; ++n) {
+    for (int a = 0; a < dim; ++a) {
+      const int other = n ^ (1 << a);
+      const double length = norm(block.point(cell + mesh::corner(other)) - block.point(cell + mesh::corner(n)));
+      longest = std::max(longest, length);
+      if ((faded >> n & 1) != (faded >> other & 1)) shortest_fading = std::min(shortest_fading, length);
+    }
+  }
+  return shortest_fading < longest / most_aspect_ratio;
+}
+
 }  // namespace
 
 std::vector<Breaks> find_breaks(const mesh::Grid& grid) {
@@ -174,26 +196,57 @@ std::vector<Index> Subdivision::pinched_cells(const Block& block, int root, cons
   for (int a = 0; a < dim_; ++a) sags[a] = sags_along(block, root, nodes_of(cells, dim_), a);
   std::vector<Index> pinched;
   for (const Index cell : cells) {
-    double limit = most_narrowing;
+    int faded = 0;
     for (int n = 0; n < 1 << dim_ && !faded_[root].empty(); ++n) {
-      if (faded_[root][block.nodes.offset(cell + mesh::corner(n))] != 0) limit = most_narrowing_when_fading;
+      faded |= faded_[root][block.nodes.offset(cell + mesh::corner(n))] << n;
     }
-    if (dim_ == 2 ? is_pinched<2>(block, sags, cell, limit) : is_pinched<3>(block, sags, cell, limit))
+    const double limit = faded == 0 ? most_narrowing : most_narrowing_when_fading;
+    if ((faded != 0 && fades_across_thin_side(block, dim_, cell, faded)) ||
+        (dim_ == 2 ? is_pinched<2>(block, sags, cell, limit) : is_pinched<3>(block, sags, cell, limit))) {
       pinched.push_back(cell);
+    }
   }
   return pinched;
 }
 
-// Fading one side of a thin cell pinches it in turn, so the faded region spreads until cells are thick
-// enough. Each round decides on all cells before it changes any, which keeps every symmetry.
+NodeBox Subdivision::descendants(const Block& block, int root, int level, const Box& nodes) const {
+  if (level > 0)
+    return subdivide(root, level, nodes, descendants(block, root, level - 1, support(root, level, nodes)));
+  NodeBox own(nodes);
+  own.fill(nodes, block.nodes, block.points);
+  return own;
+}
+
+bool Subdivision::nearly_folds(const Block& block, int root, const Index& cell) const {
+  const int level = dim_ == 2 ? 4 : 3;
+  const Box nodes = refined_nodes(nodes_of(single(cell), dim_), dim_, level);
+  Block smooth("", refined(Index(1, 1, 1), dim_, level), dim_), straight = smooth;
+  smooth.points = descendants(block, root, level, nodes).points;
+  straight.points = Subdivision(dim_).descendants(block, root, level, nodes).points;
+  for (const Index at : smooth.cells) {
+    const double volume = cell_volume(straight, dim_, at);
+    if (volume > 0 && cell_volume(smooth, dim_, at) < least_volume * volume) return true;
+  }
+  return false;
+}
+
+// Fading starts only where a trial confirms the danger. Fading one side of a thin cell pinches it in turn, so
+// the faded region spreads until cells are thick enough. Each round decides on all cells before it changes
+// any, which keeps every symmetry.
 void Subdivision::fade_where_cells_fold(const mesh::Grid& grid) {
   std::vector<mesh::CellRef> nodes_to_fade, suspects;
-  const auto examine = [&](int root, const Box& cells) {
-    for (const Index cell : pinched_cells(grid.blocks[root], root, cells)) {
-      for (int n = 0; n < 1 << dim_; ++n) nodes_to_fade.push_back({root, cell + mesh::corner(n)});
-    }
+  const auto fade = [&](int root, const Index& cell) {
+    for (int n = 0; n < 1 << dim_; ++n) nodes_to_fade.push_back({root, cell + mesh::corner(n)});
   };
-  for (int root = 0; root < faded_.size(); ++root) examine(root, grid.blocks[root].cells);
+  for (int root = 0; root < faded_.size(); ++root) {
+    const Block& block = grid.blocks[root];
+    std::set<Index> tried;
+    for (const Index pinched : pinched_cells(block, root, block.cells)) {
+      for (const Index cell : intersection(grown(single(pinched), dim_, 1), block.cells)) {
+        if (tried.insert(cell).second && nearly_folds(block, root, cell)) fade(root, cell);
+      }
+    }
+  }
   while (!nodes_to_fade.empty()) {
     suspects.clear();
     while (!nodes_to_fade.empty()) {
@@ -212,7 +265,9 @@ void Subdivision::fade_where_cells_fold(const mesh::Grid& grid) {
     }
     std::ranges::sort(suspects);
     suspects.erase(std::unique(suspects.begin(), suspects.end()), suspects.end());
-    for (const auto& [root, cell] : suspects) examine(root, single(cell));
+    for (const auto& [root, cell] : suspects) {
+      if (!pinched_cells(grid.blocks[root], root, single(cell)).empty()) fade(root, cell);
+    }
   }
 }
 

@@ -38,7 +38,7 @@ WallColumns::WallColumns(const mesh::Grid& grid) : dim_(grid.dim), columns_(grid
     for (const mesh::Boundary& boundary : grid.blocks[root].boundaries) {
       if (!is_wall(boundary.kind)) continue;
       waiting.emplace_back(root, Column{int(walls_.size()), nodes_on(boundary, dim_), boundary.face.axis});
-      walls_.push_back({root, boundary.face, nodes_on(boundary, dim_)});
+      walls_.push_back({root, boundary.face, boundary.cells, nodes_on(boundary, dim_)});
     }
   }
   for (std::size_t next = 0; next < waiting.size(); ++next) {

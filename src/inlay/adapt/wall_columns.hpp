@@ -13,7 +13,7 @@ inline constexpr double reach_in_edges = 2;
 struct Wall {
   int root = 0;
   mesh::Face face;
-  mesh::Box nodes;
+  mesh::Box cells, nodes;
 };
 
 /// The part in one root of the grid lines that rise from a wall, as far as the wall's motion reaches.
