@@ -59,6 +59,17 @@ void write_solution(const OutputFolder& folder, const Job& job, const adapt::Cyc
   io::write_vtk(folder.path("solution.vtm"), grid, contents);
 }
 
+mesh::Field pressure_coefficient(const adapt::Cycle& cycle, double mach) {
+  const mesh::Field& state = cycle.solution.state;
+  mesh::Field cp(cycle.grid);
+  for (int b = 0; b < cp.blocks.size(); ++b) {
+    for (const mesh::Index at : cp.boxes[b]) {
+      cp[{b, at}] = (state.values({b, at})[cycle.grid.dim + 1] - 1) / (0.5 * flow::gamma * mach * mach);
+    }
+  }
+  return cp;
+}
+
 }  // namespace
 
 report::Result empty_result(const Job& job) {
@@ -74,6 +85,8 @@ std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string
   const mesh::Field& state = cycle.solution.state;
   std::vector<report::Layer> layers{{"Mach", flow::mach_field(cycle.grid, state)},
                                     {"Entropy", flow::entropy_field(cycle.grid, state), Scale::two_sided}};
+  if (cycle.grid.dim == 3)
+    layers.insert(layers.begin(), {"Cp", pressure_coefficient(cycle, job.problem.flow.mach)});
   for (const flow::Adjoint& adjoint : cycle.solution.adjoints) {
     if (adjoint.psi.empty()) continue;
     layers.push_back(

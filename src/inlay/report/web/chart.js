@@ -1,6 +1,16 @@
 // Line charts in SVG.
 
-const PALETTE = ["#1f62c4", "#d9680f", "#188a5a", "#b0308f", "#7a5bd0", "#0e8fa3", "#a08400", "#c22f2f", "#6b4f3a"];
+const PALETTE = [
+  "#1f62c4",
+  "#d9680f",
+  "#188a5a",
+  "#b0308f",
+  "#7a5bd0",
+  "#0e8fa3",
+  "#a08400",
+  "#c22f2f",
+  "#6b4f3a",
+];
 
 function linearTicks(lo, hi) {
   const power = 10 ** Math.floor(Math.log10((hi - lo) / 6));
@@ -35,18 +45,28 @@ function axis(values, logarithmic, start, end) {
   };
 }
 
-const tickText = (value) => (value >= 1e6 ? `${short(value / 1e6)}M` : value >= 1e4 ? `${short(value / 1e3)}k` : short(value, 8));
+const tickText = (value) =>
+  value >= 1e6 ? `${short(value / 1e6)}M` : value >= 1e4 ? `${short(value / 1e3)}k` : short(value, 8);
 
 function seriesMarks(series, x, y) {
   const stroke = { stroke: series.colour, "stroke-width": 1.6, fill: "none", "stroke-linejoin": "round" };
   const placed = (line) => line.filter((point) => known(x.place(point[0])) && known(y.place(point[1])));
-  const path = (line) => "M" + line.map(([a, b]) => `${x.place(a).toFixed(1)} ${y.place(b).toFixed(1)}`).join("L");
+  const path = (line) =>
+    "M" + line.map(([a, b]) => `${x.place(a).toFixed(1)} ${y.place(b).toFixed(1)}`).join("L");
   const lines = series.lines.map(placed).filter((line) => line.length > 0);
-  const marks = [svg("path", { ...stroke, d: lines.map(path).join(""), "stroke-dasharray": series.dashed ? "5 4" : "none" })];
+  const marks = [
+    svg("path", {
+      ...stroke,
+      d: lines.map(path).join(""),
+      "stroke-dasharray": series.dashed ? "5 4" : "none",
+    }),
+  ];
   for (const [a, b, bar] of series.dots ? lines.flat() : []) {
     if (known(bar)) {
       const [low, high] = [y.place(b - bar), y.place(b + bar)];
-      marks.push(svg("path", { ...stroke, opacity: 0.5, d: `M${x.place(a) - 3} ${low}h6m-3 0V${high}m-3 0h6` }));
+      marks.push(
+        svg("path", { ...stroke, opacity: 0.5, d: `M${x.place(a) - 3} ${low}h6m-3 0V${high}m-3 0h6` }),
+      );
     }
     const tip = svg("title", {}, `${series.name}: ${short(b, 7)} at ${short(a, 6)}`);
     marks.push(svg("circle", { cx: x.place(a), cy: y.place(b), r: 3, fill: series.colour }, tip));
@@ -58,22 +78,48 @@ function seriesMarks(series, x, y) {
  * Each of `series` has a name, a colour, and lines of [x, y] or [x, y, bar]. Each of `levels` has a name and a
  * value, and is drawn across the chart.
  */
-function chart({ caption, xLabel, series, levels = [], logX = false, logY = false, flipY = false, width = 380 }) {
+function chart({
+  caption,
+  xLabel,
+  series,
+  levels = [],
+  logX = false,
+  logY = false,
+  flipY = false,
+  width = 380,
+}) {
   const [left, right, top, bottom] = [66, width - 10, 8, 240];
   const points = series.flatMap((one) => one.lines.flat()).filter((point) => known(point[1]));
   const heights = points.flatMap(([, value, bar]) => (known(bar) ? [value - bar, value + bar] : [value]));
   heights.push(...levels.map((level) => level.value));
-  const x = axis(points.map((point) => point[0]), logX, left, right);
+  const x = axis(
+    points.map((point) => point[0]),
+    logX,
+    left,
+    right,
+  );
   const y = axis(heights, logY, flipY ? top : bottom, flipY ? bottom : top);
   const rule = (d) => svg("path", { d, stroke: "#e6eaf0" });
   const text = (a, b, anchor, words) => svg("text", { x: a, y: b, "text-anchor": anchor }, words);
   const picture = svg(
     "svg",
     { viewBox: `0 0 ${width} 278`, role: "img", "aria-label": caption },
-    x.ticks.flatMap((t) => [rule(`M${x.place(t)} ${top}V${bottom}`), text(x.place(t), bottom + 16, "middle", tickText(t))]),
-    y.ticks.flatMap((t) => [rule(`M${left} ${y.place(t)}H${right}`), text(left - 6, y.place(t) + 4, "end", tickText(t))]),
+    x.ticks.flatMap((t) => [
+      rule(`M${x.place(t)} ${top}V${bottom}`),
+      text(x.place(t), bottom + 16, "middle", tickText(t)),
+    ]),
+    y.ticks.flatMap((t) => [
+      rule(`M${left} ${y.place(t)}H${right}`),
+      text(left - 6, y.place(t) + 4, "end", tickText(t)),
+    ]),
     text((left + right) / 2, bottom + 34, "middle", xLabel),
-    levels.map((level) => svg("path", { d: `M${left} ${y.place(level.value)}H${right}`, stroke: "#5d6878", "stroke-dasharray": "2 3" })),
+    levels.map((level) =>
+      svg("path", {
+        d: `M${left} ${y.place(level.value)}H${right}`,
+        stroke: "#5d6878",
+        "stroke-dasharray": "2 3",
+      }),
+    ),
     series.flatMap((one) => seriesMarks(one, x, y)),
   );
   const entries = [...series, ...levels.map(({ name }) => ({ name, colour: "#5d6878" }))];

@@ -28,8 +28,17 @@ function short(value, digits = 3) {
 }
 
 function table(headings, rows) {
-  const line = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
-  const body = html("tbody", {}, rows.map((row) => line("td", row)));
+  const line = (tag, cells) =>
+    html(
+      "tr",
+      {},
+      cells.map((cell) => html(tag, {}, cell)),
+    );
+  const body = html(
+    "tbody",
+    {},
+    rows.map((row) => line("td", row)),
+  );
   return html("div", { class: "scroll" }, html("table", {}, html("thead", {}, line("th", headings)), body));
 }
 
@@ -47,7 +56,10 @@ function legend(entries) {
 function bars(caption, unit, entries, text) {
   const largest = Math.max(1e-300, ...entries.map(([, value]) => Math.abs(value)));
   const bar = (value) =>
-    html("div", { class: value < 0 ? "bar negative" : "bar", style: `width:${(100 * Math.abs(value)) / largest}%` });
+    html("div", {
+      class: value < 0 ? "bar negative" : "bar",
+      style: `width:${(100 * Math.abs(value)) / largest}%`,
+    });
   const rows = entries.map(([name, value]) => [name, text(value), bar(value)]);
   return html("figure", { class: "bars" }, html("figcaption", {}, caption), table(["", unit, ""], rows));
 }

@@ -38,9 +38,13 @@ function unpackScene(scene, layerCount) {
   const total = (size) => scene.sheets.reduce((sum, sheet) => sum + size(sheet), 0);
   const [nodes, most] = [total(nodeCount), total((sheet) => sheet.cells)];
   const mesh = {
-    scene, layerCount, count: 0,
+    scene,
+    layerCount,
+    count: 0,
     coordinates: Array.from({ length: scene.solid ? 3 : 2 }, () => new Float64Array(nodes)),
-    corners: new Int32Array(4 * most), roles: new Uint8Array(most), sheets: new Int32Array(most),
+    corners: new Int32Array(4 * most),
+    roles: new Uint8Array(most),
+    sheets: new Int32Array(most),
     values: new Uint8Array(layerCount * most),
   };
   let first = 0;
@@ -52,7 +56,10 @@ function unpackScene(scene, layerCount) {
     for (let run = 0, cell = 0; run < runs.length; cell += runs[run + 1], run += 2) {
       for (let n = cell; runs[run] > 0 && n < cell + runs[run + 1]; ++n) {
         const a = first + (row > 1 ? n + Math.floor(n / sheet.columns) : 4 * n);
-        mesh.corners.set(row > 1 ? [a, a + 1, a + row + 1, a + row] : [a, a + 1, a + 2, a + 3], 4 * mesh.count);
+        mesh.corners.set(
+          row > 1 ? [a, a + 1, a + row + 1, a + row] : [a, a + 1, a + 2, a + 3],
+          4 * mesh.count,
+        );
         mesh.roles[mesh.count] = runs[run];
         mesh.sheets[mesh.count++] = number;
       }
@@ -65,7 +72,11 @@ function unpackScene(scene, layerCount) {
 /** Pixel coordinates and depth of each node. The rows of `camera.turn` point right, up and at the viewer. */
 function projected(mesh, camera, width, height) {
   const scale = width / camera.width;
-  return [[width / 2, scale], [height / 2, -scale], [0, scale]].map(([middle, factor], row) => {
+  return [
+    [width / 2, scale],
+    [height / 2, -scale],
+    [0, scale],
+  ].map(([middle, factor], row) => {
     const out = new Float64Array(mesh.coordinates[0].length).fill(middle);
     mesh.coordinates.forEach((values, a) => {
       const [weight, centre] = [factor * camera.turn[row][a], camera.centre[a]];
@@ -88,26 +99,40 @@ function rasterize(mesh, camera, width, height, rank) {
   const widths = new Float32Array(mesh.count);
   const lights = new Float32Array(mesh.count).fill(1);
   for (let cell = 0; cell < mesh.count; ++cell) {
-    const a = corners[4 * cell], b = corners[4 * cell + 1], c = corners[4 * cell + 2], d = corners[4 * cell + 3];
+    const a = corners[4 * cell],
+      b = corners[4 * cell + 1],
+      c = corners[4 * cell + 2],
+      d = corners[4 * cell + 3];
     const top = Math.max(0, Math.ceil(Math.min(y[a], y[b], y[c], y[d]) - 0.5));
     const bottom = Math.min(height, Math.ceil(Math.max(y[a], y[b], y[c], y[d]) - 0.5));
-    if (top >= bottom || Math.max(x[a], x[b], x[c], x[d]) < 0 || Math.min(x[a], x[b], x[c], x[d]) > width) continue;
+    if (top >= bottom || Math.max(x[a], x[b], x[c], x[d]) < 0 || Math.min(x[a], x[b], x[c], x[d]) > width)
+      continue;
     const order = rank(cell);
     if (order === 0) continue;
-    const ux = x[c] - x[a], uy = y[c] - y[a], uz = z[c] - z[a], vx = x[d] - x[b], vy = y[d] - y[b], vz = z[d] - z[b];
-    const nx = uy * vz - uz * vy, ny = uz * vx - ux * vz, nz = ux * vy - uy * vx;
+    const ux = x[c] - x[a],
+      uy = y[c] - y[a],
+      uz = z[c] - z[a],
+      vx = x[d] - x[b],
+      vy = y[d] - y[b],
+      vz = z[d] - z[b];
+    const nx = uy * vz - uz * vy,
+      ny = uz * vx - ux * vz,
+      nz = ux * vy - uy * vx;
     const diagonal = Math.sqrt(Math.max(ux * ux + uy * uy, vx * vx + vy * vy));
     widths[cell] = Math.abs(nz) / (2 * diagonal);
     if (solid) lights[cell] = 0.6 + (0.4 * Math.abs(nz)) / Math.hypot(nx, ny, nz);
     // On a wall, rank lifts a cell by a little: enough to part sheets that lie on one another.
     const lift = solid ? (z[a] + z[b] + z[c] + z[d]) / 4 + order : order;
-    const slopeX = solid && nz !== 0 ? -nx / nz : 0, slopeY = solid && nz !== 0 ? -ny / nz : 0;
+    const slopeX = solid && nz !== 0 ? -nx / nz : 0,
+      slopeY = solid && nz !== 0 ? -ny / nz : 0;
     const base = lift - (slopeX * (x[a] + x[b] + x[c] + x[d]) + slopeY * (y[a] + y[b] + y[c] + y[d])) / 4;
     for (let line = top; line < bottom; ++line) {
       const level = line + 0.5;
-      let from = Infinity, to = -Infinity;
+      let from = Infinity,
+        to = -Infinity;
       for (let side = 0; side < 4; ++side) {
-        const p = corners[4 * cell + side], q = corners[4 * cell + ((side + 1) & 3)];
+        const p = corners[4 * cell + side],
+          q = corners[4 * cell + ((side + 1) & 3)];
         if (y[p] <= level === y[q] <= level) continue;
         const crossing = x[p] + ((level - y[p]) / (y[q] - y[p])) * (x[q] - x[p]);
         from = Math.min(from, crossing);
@@ -123,11 +148,45 @@ function rasterize(mesh, camera, width, height, rank) {
       }
     }
   }
-  return { cells, widths, lights, width, height };
+  return { cells, widths, lights, x, y, width, height };
 }
 
-/** Colours a raster. `colour(cell)` gives [r, g, b]. Lines fade where cells are too small to tell apart. */
-function paint(image, mesh, raster, colour, { gridLines, outlines }) {
+/** For each node, the mean of `byte(cell)` over the compute cells around it, or 0 if there is none. */
+function nodeMeans(mesh, byte) {
+  const sums = new Float32Array(mesh.coordinates[0].length);
+  const counts = new Uint8Array(sums.length);
+  for (let cell = 0; cell < mesh.count; ++cell) {
+    for (let n = 0; n < 4 && mesh.roles[cell] === COMPUTE && byte(cell) > 0; ++n) {
+      sums[mesh.corners[4 * cell + n]] += byte(cell);
+      ++counts[mesh.corners[4 * cell + n]];
+    }
+  }
+  return sums.map((sum, node) => sum / (counts[node] || 1));
+}
+
+/** The cell's corner values at a pixel's centre: linear in each of its two triangles. */
+function blended({ x, y, width }, corners, values, cell, pixel) {
+  const a = corners[4 * cell],
+    c = corners[4 * cell + 2];
+  const px = (pixel % width) + 0.5 - x[a],
+    py = Math.floor(pixel / width) + 0.5 - y[a];
+  const side = (right, down) => (x[c] - x[a]) * down - (y[c] - y[a]) * right;
+  let b = corners[4 * cell + 1];
+  if (side(px, py) * side(x[b] - x[a], y[b] - y[a]) < 0) b = corners[4 * cell + 3];
+  const area = side(x[b] - x[a], y[b] - y[a]);
+  const toB = side(px, py) / area,
+    toC = (px * (y[b] - y[a]) - py * (x[b] - x[a])) / area;
+  const value = values[a] + toB * (values[b] - values[a]) + toC * (values[c] - values[a]);
+  const least = Math.min(values[a], values[b], values[c]),
+    most = Math.max(values[a], values[b], values[c]);
+  return least > 0 && known(value) ? Math.round(Math.min(Math.max(value, least), most)) : 0;
+}
+
+/**
+ * Colours a raster: a cell has the [r, g, b] of `palette[index(cell)]`. If `smooth`, the index is blended from cell to
+ * cell. Lines fade where cells are too small to tell apart.
+ */
+function paint(image, mesh, raster, { palette, index }, { gridLines, outlines, smooth }) {
   const { cells, widths, lights, width } = raster;
   const levels = mesh.scene.sheets.map((sheet) => sheet.level);
   const edge = (cell, other) => {
@@ -138,11 +197,11 @@ function paint(image, mesh, raster, colour, { gridLines, outlines }) {
     return gridLines ? 1 - 0.3 * Math.min(1, widths[cell] / 8) : 1;
   };
   const data = image.data.fill(255);
-  let last = -1, rgb = null;
+  const means = smooth && nodeMeans(mesh, index);
   for (let pixel = 0; pixel < cells.length; ++pixel) {
     const cell = cells[pixel];
     if (cell < 0) continue;
-    if (cell !== last) rgb = colour((last = cell));
+    const rgb = palette[(means && blended(raster, mesh.corners, means, cell, pixel)) || index(cell)];
     const across = (pixel + 1) % width === 0 ? 1 : edge(cell, cells[pixel + 1]);
     const light = lights[cell] * Math.min(across, edge(cell, cells[pixel + width]));
     for (let n = 0; n < 3; ++n) data[4 * pixel + n] = light * rgb[n];

@@ -1,13 +1,38 @@
 // The pan-and-zoom view of blocks over a field.
 
 const RAMPS = {
-  linear: [[48, 70, 160], [56, 140, 205], [110, 200, 200], [190, 230, 170], [252, 230, 130], [245, 150, 70], [200, 50, 50]],
-  logarithmic: [[252, 250, 235], [253, 222, 140], [246, 150, 80], [205, 70, 95], [105, 35, 125]],
-  two_sided: [[35, 90, 170], [125, 175, 220], [246, 246, 244], [240, 155, 120], [180, 35, 45]],
+  linear: [
+    [48, 70, 160],
+    [56, 140, 205],
+    [110, 200, 200],
+    [190, 230, 170],
+    [252, 230, 130],
+    [245, 150, 70],
+    [200, 50, 50],
+  ],
+  logarithmic: [
+    [252, 250, 235],
+    [253, 222, 140],
+    [246, 150, 80],
+    [205, 70, 95],
+    [105, 35, 125],
+  ],
+  two_sided: [
+    [35, 90, 170],
+    [125, 175, 220],
+    [246, 246, 244],
+    [240, 155, 120],
+    [180, 35, 45],
+  ],
 };
 const STATUSES = [
-  ["compute", [205, 224, 244]], ["blanked", [170, 170, 170]], ["interpolated", [245, 170, 60]],
-  ["flooded", [120, 130, 200]], ["flood seed", [70, 60, 160]], ["explicitly cut", [60, 150, 110]], ["orphan", [225, 0, 30]],
+  ["compute", [205, 224, 244]],
+  ["blanked", [170, 170, 170]],
+  ["interpolated", [245, 170, 60]],
+  ["flooded", [120, 130, 200]],
+  ["flood seed", [70, 60, 160]],
+  ["explicitly cut", [60, 150, 110]],
+  ["orphan", [225, 0, 30]],
 ];
 const NO_VALUE = [236, 238, 241];
 const css = (rgb) => `rgb(${rgb.map(Math.round)})`;
@@ -24,7 +49,9 @@ function valueAt(layer, share) {
 }
 
 function shareOf(layer, value) {
-  const t = { linear: value, logarithmic: Math.log10(value), two_sided: Math.asinh(value / layer.knee) }[layer.scale];
+  const t = { linear: value, logarithmic: Math.log10(value), two_sided: Math.asinh(value / layer.knee) }[
+    layer.scale
+  ];
   return (t - layer.lo) / (layer.hi - layer.lo);
 }
 
@@ -45,10 +72,30 @@ function turned(turn, axis, angle) {
 }
 
 function homeCamera(scene, span, aspect) {
-  const above = span === 2 ? [[0, 0, -1], [-1, 0, 0], [0, 1, 0]] : [[0, 1, 0], [-1, 0, 0], [0, 0, 1]];
-  const turn = scene.solid ? turned(above, 0, -0.3) : [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
-  const extent = (row) => turn[row].reduce((sum, value, a) => sum + Math.abs(value) * (scene.hi[a] - scene.lo[a]), 0);
-  const width = scene.solid ? 1.15 * Math.max(extent(0), aspect * extent(1)) : Math.max(2.6 * extent(0), 1.4 * aspect * extent(1));
+  const above =
+    span === 2
+      ? [
+          [0, 0, -1],
+          [-1, 0, 0],
+          [0, 1, 0],
+        ]
+      : [
+          [0, 1, 0],
+          [-1, 0, 0],
+          [0, 0, 1],
+        ];
+  const turn = scene.solid
+    ? turned(above, 0, -0.3)
+    : [
+        [1, 0, 0],
+        [0, 1, 0],
+        [0, 0, 1],
+      ];
+  const extent = (row) =>
+    turn[row].reduce((sum, value, a) => sum + Math.abs(value) * (scene.hi[a] - scene.lo[a]), 0);
+  const width = scene.solid
+    ? 1.15 * Math.max(extent(0), aspect * extent(1))
+    : Math.max(2.6 * extent(0), 1.4 * aspect * extent(1));
   return { turn, width: width || 1, centre: scene.lo.map((value, a) => (value + scene.hi[a]) / 2) };
 }
 
@@ -56,18 +103,38 @@ class Viewer {
   /** `views` are parsed as they are asked for. `onChange(view)` hears of each one shown.
    * With `oneRange`, all are coloured as the last is. */
   constructor(views, oneRange, onChange) {
-    Object.assign(this, { views, oneRange, onChange, sceneNumber: 0, block: "", gridLines: true, outlines: true, cameras: [] });
+    Object.assign(this, {
+      views,
+      oneRange,
+      onChange,
+      sceneNumber: 0,
+      block: "",
+      gridLines: true,
+      outlines: true,
+      cameras: [],
+    });
     this.canvas = html("canvas", { tabindex: 0, "aria-label": "The grid, coloured by the chosen field" });
     this.controls = html("div", { class: "controls" });
     this.key = html("div", {});
     this.readout = html("span", { class: "note" });
     this.label = html("span", {});
     this.slider = html("input", {
-      type: "range", min: 0, max: views.length - 1, value: views.length - 1, "aria-label": "Grid",
+      type: "range",
+      min: 0,
+      max: views.length - 1,
+      value: views.length - 1,
+      "aria-label": "Grid",
       oninput: () => this.show(Number(this.slider.value)),
     });
     const chooser = html("div", { class: "controls" }, views.length > 1 && [this.slider, this.label]);
-    this.element = html("div", {}, this.controls, chooser, this.canvas, html("div", { class: "key" }, this.key, this.readout));
+    this.element = html(
+      "div",
+      {},
+      this.controls,
+      chooser,
+      this.canvas,
+      html("div", { class: "key" }, this.key, this.readout),
+    );
     this.listen();
   }
 
@@ -77,6 +144,7 @@ class Viewer {
     const last = this.views.length - 1;
     this.reference = this.views[last]();
     this.layerName = wanted.get("layer") ?? (this.reference.whole ? "Status" : this.reference.layers[0].name);
+    this.smooth = !this.reference.whole && this.reference.scenes[0].solid;
     this.sceneNumber = Number(wanted.get("scene")) || 0;
     this.slider.value = wanted.get("view") ?? last;
     this.show(Number(this.slider.value));
@@ -107,13 +175,21 @@ class Viewer {
       this[name] = value;
       this.request();
     };
-    const names = [...(this.view.whole ? ["Status"] : []), ...this.view.layers.map((layer) => layer.name), "Level"];
+    const names = [
+      ...(this.view.whole ? ["Status"] : []),
+      ...this.view.layers.map((layer) => layer.name),
+      "Level",
+    ];
     if (!names.includes(this.layerName)) this.layerName = names[0];
     const tabs = names.map((name) => html("button", { onclick: () => set("layerName", name) }, name));
     this.tabs = tabs;
     const select = (label, options, chosen, onchange) => {
       const option = (text, n) => html("option", n === chosen ? { selected: "" } : {}, text);
-      return html("select", { "aria-label": label, onchange: (event) => onchange(event.target.selectedIndex) }, options.map(option));
+      return html(
+        "select",
+        { "aria-label": label, onchange: (event) => onchange(event.target.selectedIndex) },
+        options.map(option),
+      );
     };
     const box = (name, text) => {
       const input = html("input", { type: "checkbox", onchange: () => set(name, input.checked) });
@@ -127,32 +203,56 @@ class Viewer {
     filled(this.controls, {}, [
       html("div", { class: "tabs" }, tabs),
       scenes.length > 1 && select("Scene", scenes, this.sceneNumber, (n) => this.chooseScene(n)),
-      this.view.whole && select("Block", blocks.map((name) => name || "All blocks"), blocks.indexOf(this.block), (n) => set("block", blocks[n])),
-      box("gridLines", "Cells"), box("outlines", "Patches"),
+      this.view.whole &&
+        select(
+          "Block",
+          blocks.map((name) => name || "All blocks"),
+          blocks.indexOf(this.block),
+          (n) => set("block", blocks[n]),
+        ),
+      box("gridLines", "Cells"),
+      box("outlines", "Patches"),
+      !this.view.whole && box("smooth", "Smooth"),
       html("button", { onclick: () => set("cameras", []) }, "Reset view"),
     ]);
   }
 
-  /** The colour of a cell, its value as text, and the key.  */
+  /** A palette and each cell's index in it, a cell's value as text, and the key. */
   colouring() {
     const { mesh, view, layerName } = this;
     const categories = (entries, index) => ({
-      colour: (cell) => entries[index(cell)][1],
+      palette: entries.map(([, rgb]) => rgb),
+      index,
       text: (cell) => entries[index(cell)][0],
       key: legend(entries.map(([name, rgb]) => ({ name, colour: css(rgb) }))),
     });
     if (layerName === "Status") return categories(STATUSES, (cell) => mesh.roles[cell] - 1);
     if (layerName === "Level") {
       const finest = mesh.scene.sheets.reduce((most, sheet) => Math.max(most, sheet.level), 1);
-      const levels = Array.from({ length: finest + 1 }, (_, n) => [`level ${n}`, rampColour(RAMPS.logarithmic, n / finest)]);
+      const levels = Array.from({ length: finest + 1 }, (_, n) => [
+        `level ${n}`,
+        rampColour(RAMPS.logarithmic, n / finest),
+      ]);
       return categories(levels, (cell) => mesh.scene.sheets[mesh.sheets[cell]].level);
     }
     const number = view.layers.findIndex((layer) => layer.name === layerName);
-    const range = (this.oneRange && this.reference.layers.find((layer) => layer.name === layerName)) || view.layers[number];
-    const values = Array.from({ length: 256 }, (_, byte) => (byte ? valueAt(view.layers[number], (byte - 1) / 254) : NaN));
-    const colours = values.map((value) => (known(value) ? rampColour(RAMPS[range.scale], shareOf(range, value)) : NO_VALUE));
+    const range =
+      (this.oneRange && this.reference.layers.find((layer) => layer.name === layerName)) ||
+      view.layers[number];
+    const values = Array.from({ length: 256 }, (_, byte) =>
+      byte ? valueAt(view.layers[number], (byte - 1) / 254) : NaN,
+    );
+    const colours = values.map((value) =>
+      known(value) ? rampColour(RAMPS[range.scale], shareOf(range, value)) : NO_VALUE,
+    );
     const byte = (cell) => mesh.values[mesh.layerCount * cell + number];
-    return { colour: (cell) => colours[byte(cell)], text: (cell) => `${layerName} ${short(values[byte(cell)])}`, key: colourKey(range) };
+    return {
+      palette: colours,
+      index: byte,
+      continuous: true,
+      text: (cell) => `${layerName} ${short(values[byte(cell)])}`,
+      key: colourKey(range),
+    };
   }
 
   rank(cell) {
@@ -176,7 +276,9 @@ class Viewer {
     this.raster = rasterize(this.mesh, this.camera, canvas.width, canvas.height, (cell) => this.rank(cell));
     this.colours = this.colouring();
     const image = new ImageData(canvas.width, canvas.height);
-    paint(image, this.mesh, this.raster, this.colours.colour, this);
+    const { gridLines, outlines } = this;
+    const smooth = this.smooth && this.colours.continuous;
+    paint(image, this.mesh, this.raster, this.colours, { gridLines, outlines, smooth });
     canvas.getContext("2d").putImageData(image, 0, 0);
     this.key.replaceChildren(this.colours.key);
     for (const tab of this.tabs) tab.setAttribute("aria-pressed", tab.textContent === this.layerName);
@@ -187,7 +289,9 @@ class Viewer {
   pan(right, down) {
     const { camera } = this;
     const unit = camera.width / this.canvas.clientWidth;
-    camera.centre = camera.centre.map((value, a) => value + unit * (right * camera.turn[0][a] - down * camera.turn[1][a]));
+    camera.centre = camera.centre.map(
+      (value, a) => value + unit * (right * camera.turn[0][a] - down * camera.turn[1][a]),
+    );
     this.request();
   }
 
@@ -201,7 +305,8 @@ class Viewer {
   hover(event) {
     const { raster, mesh } = this;
     const density = raster.width / this.canvas.clientWidth;
-    const cell = raster.cells[Math.floor(density * event.offsetY) * raster.width + Math.floor(density * event.offsetX)];
+    const cell =
+      raster.cells[Math.floor(density * event.offsetY) * raster.width + Math.floor(density * event.offsetX)];
     if (this.pending || !(cell >= 0)) return;
     const sheet = mesh.scene.sheets[mesh.sheets[cell]];
     const place = mesh.coordinates.map((values) => short(values[mesh.corners[4 * cell]], 5)).join(", ");
@@ -228,23 +333,31 @@ class Viewer {
       this.request();
     };
     const keys = {
-      "+": () => this.zoom(1.5), "=": () => this.zoom(1.5), "-": () => this.zoom(1 / 1.5),
-      ArrowLeft: () => this.pan(-60, 0), ArrowRight: () => this.pan(60, 0),
-      ArrowUp: () => this.pan(0, -60), ArrowDown: () => this.pan(0, 60),
+      "+": () => this.zoom(1.5),
+      "=": () => this.zoom(1.5),
+      "-": () => this.zoom(1 / 1.5),
+      ArrowLeft: () => this.pan(-60, 0),
+      ArrowRight: () => this.pan(60, 0),
+      ArrowUp: () => this.pan(0, -60),
+      ArrowDown: () => this.pan(0, 60),
     };
-    filled(canvas, {
-      onwheel: (event) => zoomAt(event, Math.exp(-event.deltaY * (event.deltaMode ? 0.08 : 0.0025))),
-      ondblclick: (event) => zoomAt(event, event.shiftKey ? 1 / 3 : 3),
-      onpointerdown: (event) => canvas.setPointerCapture((this.drag = event).pointerId),
-      onpointermove: (event) => this.move(event),
-      onpointerup: release,
-      onpointercancel: release,
-      onkeydown: (event) => {
-        if (!keys[event.key] || event.ctrlKey) return;
-        event.preventDefault();
-        keys[event.key]();
+    filled(
+      canvas,
+      {
+        onwheel: (event) => zoomAt(event, Math.exp(-event.deltaY * (event.deltaMode ? 0.08 : 0.0025))),
+        ondblclick: (event) => zoomAt(event, event.shiftKey ? 1 / 3 : 3),
+        onpointerdown: (event) => canvas.setPointerCapture((this.drag = event).pointerId),
+        onpointermove: (event) => this.move(event),
+        onpointerup: release,
+        onpointercancel: release,
+        onkeydown: (event) => {
+          if (!keys[event.key] || event.ctrlKey) return;
+          event.preventDefault();
+          keys[event.key]();
+        },
       },
-    }, []);
+      [],
+    );
     addEventListener("resize", () => this.request());
   }
 }
