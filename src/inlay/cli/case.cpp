@@ -60,8 +60,8 @@ std::string checked_size(const std::string& word) {
 }
 
 bool is_file(const Key& key, const std::string& word) {
-  return key.kind == Kind::path || key.kind == Kind::paths ||
-         (key.kind == Kind::shape && !geometry::named_section(word));
+  return key.kind == Kind::paths ||
+         ((key.kind == Kind::shape || key.kind == Kind::shapes) && !geometry::named_section(word));
 }
 
 std::string checked_word(const Key& key, const std::string& word, const std::string& folder) {
@@ -126,9 +126,9 @@ void Case::resolve(const std::string& key, const std::string& word) {
 }
 
 void Case::override_with(const Case& other) {
-  constexpr std::array sources{"grid", "airfoil", "generate"};
-  if (std::ranges::any_of(sources, [&](const char* key) { return other.has(key); })) {
-    for (const char* key : sources) erase(key);
+  if (other.has("airfoil") || other.has("generate")) erase("grid");
+  if (other.has("grid")) {
+    for (const char* key : {"airfoil", "generate"}) erase(key);
   }
   for (const auto& [key, entry] : other.entries_) {
     Words words = key_named(key).kind == Kind::pairs ? this->words(key) : Words{};
@@ -195,7 +195,8 @@ std::string Case::literal(const std::string& name) const {
   const bool bare = key.kind == Kind::truth || key.kind == Kind::integer || key.kind == Kind::number ||
                     key.kind == Kind::point;
   if (!bare) std::ranges::transform(items, items.begin(), quoted_text);
-  return key.repeatable() || key.kind == Kind::point ? fmt::format("[{}]", fmt::join(items, ", ")) : items[0];
+  const bool list = key.kind == Kind::shapes ? items.size() > 1 : key.repeatable() || key.kind == Kind::point;
+  return list ? fmt::format("[{}]", fmt::join(items, ", ")) : items[0];
 }
 
 std::string Case::json(const Groups& groups) const {

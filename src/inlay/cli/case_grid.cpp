@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include <inlay/cli/words.hpp>
-#include <inlay/geometry/airfoil_grid.hpp>
+#include <inlay/geometry/catalogue.hpp>
 #include <inlay/io/airfoil_file.hpp>
 #include <inlay/io/cgns_file.hpp>
 #include <inlay/io/file_form.hpp>
@@ -25,8 +25,8 @@ double bytes_per_cell(const mesh::Comm& comm, int dim) {
   return (dim == 2 ? 4e3 : 5e3) * std::min(1.0, ranks_here / comm.size());
 }
 
-geometry::Section load_section(const Case& settings, const std::string& key, const io::Notify& note) {
-  const std::string name = settings.word(key);
+geometry::Section load_section(const Case& settings, const std::string& key, const std::string& name,
+                               const io::Notify& note) {
   if (auto section = geometry::named_section(name)) return *section;
   if (!std::filesystem::exists(name)) {
     settings.refuse(key,
@@ -49,23 +49,35 @@ double viscous_spacing(const Case& settings, double chord) {
   return std::min(1 / (reynolds * std::sqrt(plate_friction / 2)), 0.002);  // y+ = 1
 }
 
-Geometry airfoil_geometry(Case& settings, const io::Notify& note) {
-  const geometry::Section section = load_section(settings, "airfoil", note);
-  geometry::AirfoilGridOptions options;
-  settings.resolve("cells", fmt::format("{}x{}", options.around, options.normal));
-  settings.resolve("farfield", fmt::format("{}", options.farfield));
-  if (const double height = viscous_spacing(settings, section.chord()); height > 0) {
-    settings.resolve("first_height", fmt::format("{:.2g}", height));
+/// The generated grid that the case asks for, with its defaults recorded in the case.
+geometry::GridRequest grid_request(Case& settings, const io::Notify& note) {
+  const std::vector<std::string> sections = settings.words("airfoil");
+  settings.resolve("generate", sections.size() > 1 ? "sections" : settings.word("topology") + "_grid");
+  geometry::GridRequest request{.name = settings.word("generate"),
+                                .farfield = settings.number("farfield"),
+                                .first_height = settings.number("first_height")};
+  for (const double count : settings.numbers("cells")) request.cells.push_back(int(count));
+  for (const std::string& name : sections)
+    request.sections.push_back(load_section(settings, "airfoil", name, note));
+  for (const auto& [name, word] : settings.pairs("parameter")) {
+    if (!parse_number(word)) settings.refuse("parameter", quoted_text(name) + " needs a number.");
+    request.parameters[name] = *parse_number(word);
   }
-  const std::vector<double> cells = settings.numbers("cells");
-  if (cells.size() != 2) settings.refuse("cells", "needs two counts for a section, such as 219x96.");
-  options = {int(cells[0]), int(cells[1]), *settings.number("farfield"),
-             settings.number("first_height").value_or(0)};
-  return {settings.word("topology") == "c" ? c_grid(section, options) : o_grid(section, options),
-          std::make_shared<geometry::Surface>(section)};
+  request = geometry::resolved(std::move(request));
+  const double height = viscous_spacing(settings, request.sections.empty() ? 1 : request.sections[0].chord());
+  if (request.first_height == 0 && height > 0) {
+    settings.resolve("first_height", fmt::format("{:.2g}", height));
+    request.first_height = settings.number("first_height");
+  }
+  settings.resolve("cells", fmt::format("{}", fmt::join(request.cells, "x")));
+  if (request.farfield) settings.resolve("farfield", fmt::format("{}", *request.farfield));
+  return request;
 }
 
-Geometry named_geometry(Case& settings) { settings.refuse("generate", "names no known grid."); }
+Geometry generated_geometry(const geometry::GridRequest& request) {
+  geometry::GeneratedGrid made = geometry::generate(request);
+  return {std::move(made.grid), made.surface ? std::make_shared<geometry::Surface>(*made.surface) : nullptr};
+}
 
 /// Patches that an earlier run laid on its true surface need that surface again.
 void inherit_surface(Case& settings, const mesh::Grid& grid, const io::Notify& note) {
@@ -83,6 +95,8 @@ void inherit_surface(Case& settings, const mesh::Grid& grid, const io::Notify& n
 
 Geometry file_geometry(Case& settings, const io::Notify& note) {
   if (settings.has("airfoil")) {
+    if (settings.words("airfoil").size() > 1)
+      settings.refuse("airfoil", "can give a grid only one section as its surface.");
     settings.resolve("surface", settings.word("airfoil"));
     settings.erase("airfoil");
     note(fmt::format("With a grid given, {} serves as its true surface.", settings.word("surface")));
@@ -143,23 +157,16 @@ void check_block_name(const Case& settings, const std::string& key, const mesh::
 
 Geometry load_geometry(Case& settings, const mesh::Comm& comm, const io::Notify& note, bool to_solve) {
   const int refinements = int(*settings.number("refine"));
-  if (settings.has("generate") && (settings.has("grid") || settings.has("airfoil"))) {
-    settings.refuse("generate", "cannot go with a grid or an airfoil. Give one of them.");
-  }
-  if (!settings.has("grid") && settings.has("cells")) {
-    double cells = 1;
-    for (const double count : settings.numbers("cells")) cells *= count;
-    if (to_solve) require_room(comm, int(settings.numbers("cells").size()), cells, refinements);
-  }
   Geometry geometry;
   if (settings.has("grid")) {
+    if (settings.has("generate")) settings.refuse("generate", "cannot go with a grid. Give one of them.");
     geometry = file_geometry(settings, note);
-  } else if (settings.has("boundary")) {
-    settings.refuse("boundary", "applies to a grid from a file, and none is given.");
-  } else if (settings.has("airfoil")) {
-    geometry = airfoil_geometry(settings, note);
-  } else if (settings.has("generate")) {
-    geometry = named_geometry(settings);
+  } else if (settings.has("airfoil") || settings.has("generate")) {
+    if (settings.has("boundary")) settings.refuse("boundary", "applies only to a grid from a file.");
+    double cells = 1;
+    for (const double count : settings.numbers("cells")) cells *= count;
+    if (to_solve) require_room(comm, settings.numbers("cells").size() > 2 ? 3 : 2, cells, refinements);
+    geometry = generated_geometry(grid_request(settings, note));
   } else {
     throw InputError(
         fmt::format("{}There is no grid. Give --grid FILE or --airfoil naca0012, or that key in a case file.",
@@ -183,7 +190,7 @@ std::shared_ptr<const geometry::Surface> load_surface(const Case& settings, cons
     }
   }
   if (grid.dim == 3) settings.refuse("surface", "must be an STL file for a 3D grid.");
-  auto surface = std::make_shared<geometry::Surface>(load_section(settings, "surface", note));
+  auto surface = std::make_shared<geometry::Surface>(load_section(settings, "surface", name, note));
   check_walls_lie_on(*surface, grid, settings);
   return surface;
 }

@@ -30,8 +30,9 @@ std::vector<Key> key_table() {
     {G::grid, "grid", paths, "FILE", "", "A CGNS, Plot3D or VTK grid; repeat it for overset parts"},
     {G::grid, "surface", shape, "FILE|NAME", "", "The true wall: STL, or a section; else a fit to the grid"},
     {G::grid, "boundary", pairs, "PLACE=KIND", "", "A condition on a family, or on BLOCK:FACE[:FIRST-LAST]"},
-    {G::grid, "airfoil", shape, "NAME|FILE", "", "Generate a grid about this section, such as naca0012"},
+    {G::grid, "airfoil", shapes, "NAME|FILE", "", "Generate a grid about this section, such as naca0012"},
     {G::grid, "generate", text, "NAME", "", "Generate a grid that \"inlay mesh --help\" lists"},
+    {G::grid, "parameter", pairs, "NAME=VALUE", "", "A number that shapes that grid, such as sweep=30"},
     {G::grid, "cells", size, "NIxNJ", "",
      fmt::format("Cells of a generated grid; {}x{} about a section", grid.around, grid.normal)},
     {G::grid, "farfield", number, "CHORDS", "",
@@ -101,7 +102,8 @@ std::string Key::flag() const {
 }
 
 bool Key::repeatable() const {
-  return kind == Kind::choices || kind == Kind::texts || kind == Kind::paths || kind == Kind::pairs;
+  return kind == Kind::choices || kind == Kind::texts || kind == Kind::paths || kind == Kind::shapes ||
+         kind == Kind::pairs;
 }
 
 const std::vector<Key>& all_keys() {

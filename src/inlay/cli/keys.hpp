@@ -18,10 +18,10 @@ enum class Kind {
   choices,  ///< Several of them.
   text,
   texts,
-  path,
   paths,
   shape,  ///< The name of a section, or a path.
-  pairs   ///< A table in a file; NAME=VALUE in a flag.
+  shapes,
+  pairs  ///< A table in a file; NAME=VALUE in a flag.
 };
 
 /// A command takes the flags of some groups. A case file may hold the keys of all.

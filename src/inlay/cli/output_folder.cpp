@@ -39,7 +39,7 @@ std::vector<Flag> output_flags() {
 
 std::string case_title(const Case& settings) {
   for (const std::string& name :
-       {settings.file, settings.word("grid"), settings.word("airfoil"), settings.word("generate")}) {
+       {settings.file, settings.word("grid"), settings.word("generate"), settings.word("airfoil")}) {
     if (!name.empty()) return fs::path(name).stem().string();
   }
   return "case";

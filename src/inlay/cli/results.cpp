@@ -22,7 +22,8 @@ std::string stored_keys(const Job& job) {
   const auto absolute = [](const std::string& path) {
     return quoted_text(std::filesystem::absolute(path).string());
   };
-  const std::string surface = settings.has("surface") ? "surface" : "airfoil";
+  const bool one_section = settings.word("generate").ends_with("grid");
+  const std::string surface = settings.has("surface") || !one_section ? "surface" : "airfoil";
   if (settings.has(surface)) {
     keys += "surface = " + (settings.files().contains(surface) ? absolute(settings.word(surface))
                                                                : settings.literal(surface));
