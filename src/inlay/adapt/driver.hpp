@@ -6,6 +6,7 @@
 #include <string>
 
 #include <inlay/adapt/cycle.hpp>
+#include <inlay/adapt/refinement.hpp>
 #include <inlay/adapt/settings.hpp>
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/geometry/surface.hpp>
@@ -44,7 +45,10 @@ void summarize(Cycle& cycle);
 /// Fills in the indicator and the estimates of a cycle that has its objectives' adjoints.
 void assess(const Problem& problem, Cycle& cycle);
 
-/// The grid of the cycle after an assessed one.
+/// Flags, groups, subdivides, projects and warps: makes the grid of the cycle after an assessed one.
+Refinement refine_cycle(const Problem& problem, const Cycle& cycle);
+
+/// That grid alone.
 mesh::Grid next_grid(const Problem& problem, const Cycle& cycle);
 
 /// Adapts from `grid`, and hands each assessed cycle to `on_cycle` as soon as it is done.

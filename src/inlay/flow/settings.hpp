@@ -30,6 +30,8 @@ struct Settings {
   double k4 = 1.0 / 64;       ///< JST background dissipation.
   bool point_vortex = false;  ///< Adds the lift's circulation to a subsonic 2D far field.
 
+  /// The distance from a node to the true wall. Without it, distances are measured to the grid's wall faces.
+  std::function<double(const mesh::Point&)> wall_distance;
   /// The state outside the far field where it is not the free stream, as for an exact solution.
   std::function<void(const mesh::Point& position, double* state)> exterior;
 };

@@ -48,10 +48,16 @@ std::optional<LevelCell> Hierarchy::resolve(LevelCell cell, Transform* turn) con
 
 std::optional<CellRef> Hierarchy::find(const LevelCell& cell) const {
   if (cell.level == 0) return CellRef{cell.root, cell.at};
+  const Patch& last = places_[last_found_];
+  if (last.level == cell.level && last.root == cell.root && last.box.contains(cell.at)) {
+    return CellRef{last_found_, cell.at - last.box.lo};
+  }
   const auto bucket = buckets_.find({cell.root, cell.level, coarsened(cell.at, grid_->dim, bucket_levels)});
   if (bucket == buckets_.end()) return std::nullopt;
   for (const int b : bucket->second) {
-    if (places_[b].box.contains(cell.at)) return CellRef{b, cell.at - places_[b].box.lo};
+    if (!places_[b].box.contains(cell.at)) continue;
+    last_found_ = b;
+    return CellRef{b, cell.at - places_[b].box.lo};
   }
   return std::nullopt;
 }

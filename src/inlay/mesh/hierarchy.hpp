@@ -61,6 +61,7 @@ class Hierarchy {
   const Grid* grid_;
   std::vector<Patch> places_;
   LevelCellMap<std::vector<int>> buckets_;  // The patches that reach into each small cube of cells.
+  mutable int last_found_ = 0;              // Searches come in runs of neighbours.
 };
 
 }  // namespace inlay::mesh

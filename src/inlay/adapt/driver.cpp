@@ -1,0 +1,103 @@
+#include <inlay/adapt/driver.hpp>
+
+#include <fmt/format.h>
+
+#include <inlay/mesh/error.hpp>
+#include <inlay/mesh/stopwatch.hpp>
+
+namespace inlay::adapt {
+namespace {
+
+constexpr int default_cycles = 4;
+
+std::vector<flow::Objective> needed_adjoints(const Settings& settings) {
+  const bool needed = settings.estimate || settings.indicator != Indicator::mach_gradient;
+  return needed ? settings.objectives : std::vector<flow::Objective>{};
+}
+
+double largest_bar(const Summary& summary) {
+  if (summary.estimates.empty()) return std::numeric_limits<double>::infinity();
+  return std::ranges::max(summary.estimates, {}, &Estimate::error_bar).error_bar;
+}
+
+Outcome stopped(const Settings& settings, Stop stop, std::string message, Cycle last) {
+  const bool failed = stop == Stop::not_converged || stop == Stop::invalid_grid;
+  const bool short_of_tolerance = settings.tolerance && stop != Stop::tolerance;
+  if (short_of_tolerance && !failed) {
+    message += fmt::format(" The error bar, {:.3g}, is still above the tolerance of {:.3g}.",
+                           largest_bar(last.summary), *settings.tolerance);
+  }
+  return {stop, std::move(message), !failed && !short_of_tolerance, std::move(last)};
+}
+
+std::optional<std::pair<Stop, std::string>> reason_to_stop(const Problem& problem, const Cycle& cycle) {
+  const Settings& settings = problem.adapt;
+  if (!cycle.solution.converged) {
+    const bool flow_converged = cycle.summary.residual_drop <= problem.controls.flow_tolerance;
+    return {{Stop::not_converged,
+             flow_converged
+                 ? fmt::format("An adjoint of cycle {} did not converge.", cycle.number)
+                 : fmt::format("The flow of cycle {} did not converge: its residual fell only to {:.1e}. "
+                               "It may have no steady solution.",
+                               cycle.number, cycle.summary.residual_drop)}};
+  }
+  if (settings.tolerance && largest_bar(cycle.summary) <= *settings.tolerance) {
+    return {{Stop::tolerance,
+             fmt::format("The error bar is within the tolerance of {:.3g}.", *settings.tolerance)}};
+  }
+  if ((settings.cycles || !settings.tolerance) && cycle.number >= settings.cycles.value_or(default_cycles)) {
+    return {{Stop::cycles,
+             fmt::format("Reached the limit of {} cycle{}.", cycle.number, cycle.number == 1 ? "" : "s")}};
+  }
+  return std::nullopt;
+}
+
+Cycle solve_and_assess(const Problem& problem, mesh::Grid grid, const Cycle* previous,
+                       double refinement_seconds) {
+  Cycle cycle = solve_cycle(problem, std::move(grid), needed_adjoints(problem.adapt), previous);
+  if (cycle.solution.converged) assess(problem, cycle);
+  cycle.summary.seconds.refinement = refinement_seconds;
+  cycle.summary.seconds.total += refinement_seconds;
+  return cycle;
+}
+
+}  // namespace
+
+Outcome run_cycles(const Problem& problem, mesh::Grid grid,
+                   const std::function<void(const Cycle&)>& on_cycle) {
+  const mesh::Stopwatch watch;
+  if (problem.surface) grid = snap_to_surface(std::move(grid), *problem.surface);
+  Cycle first = solve_and_assess(problem, std::move(grid), nullptr, watch.seconds());
+  if (on_cycle) on_cycle(first);
+  return resume_cycles(problem, std::move(first), on_cycle);
+}
+
+Outcome resume_cycles(const Problem& problem, Cycle cycle,
+                      const std::function<void(const Cycle&)>& on_cycle) {
+  const Settings& settings = problem.adapt;
+  while (true) {
+    if (const auto reason = reason_to_stop(problem, cycle)) {
+      return stopped(settings, reason->first, reason->second, std::move(cycle));
+    }
+    bool budget_spent = false;
+    try {
+      const mesh::Stopwatch watch;
+      Refinement next = refine_cycle(problem, cycle);
+      // What a cycle that the budget cut short leaves over is not worth another.
+      budget_spent = next.budget_bound && 10 * next.flagged < settings.fraction * double(cycle.summary.cells);
+      if (next.flagged == 0 && !budget_spent) {
+        return stopped(settings, Stop::nothing_to_refine, "No cell is left to refine.", std::move(cycle));
+      }
+      if (!budget_spent) cycle = solve_and_assess(problem, std::move(next.grid), &cycle, watch.seconds());
+    } catch (const RunError& error) {
+      return stopped(settings, Stop::invalid_grid, error.what(), std::move(cycle));
+    }
+    if (budget_spent) {
+      return stopped(settings, Stop::max_cells,
+                     fmt::format("Reached the budget of {} cells.", *settings.max_cells), std::move(cycle));
+    }
+    if (on_cycle) on_cycle(cycle);
+  }
+}
+
+}  // namespace inlay::adapt

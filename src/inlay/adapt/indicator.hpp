@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include <inlay/adapt/cycle.hpp>
+#include <inlay/mesh/partition.hpp>
+
+namespace inlay::adapt {
+
+/// |psi . R1| for each adjoint of the solution, where R1 is the first-order residual. Collective.
+std::vector<mesh::Field> coarse_indicators(const mesh::Partition& partition, const Cycle& cycle,
+                                           const flow::Settings& settings);
+
+/// The largest jump in Mach number to a neighbour, times the root of the cell's width. Without that factor
+/// all refinement would stay at shocks, whose jumps never shrink.
+mesh::Field mach_gradient_indicator(const Cycle& cycle);
+
+/// The sum of several indicators, each as a share of its own total.
+mesh::Field combine_indicators(std::vector<mesh::Field> indicators);
+
+}  // namespace inlay::adapt

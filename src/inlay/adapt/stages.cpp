@@ -1,0 +1,107 @@
+// The stages of one cycle.
+
+#include <inlay/adapt/driver.hpp>
+
+#include <inlay/adapt/estimate.hpp>
+#include <inlay/adapt/indicator.hpp>
+#include <inlay/adapt/refinement.hpp>
+#include <inlay/flow/knob.hpp>
+#include <inlay/mesh/error.hpp>
+#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/transfer.hpp>
+
+namespace inlay::adapt {
+namespace {
+
+flow::Solution carried_over(const Cycle& previous, const mesh::Grid& grid) {
+  const mesh::Composite from(previous.grid, previous.overset);
+  flow::Solution guess{mesh::transfer(from, previous.solution.state, grid, true)};
+  for (const flow::Adjoint& adjoint : previous.solution.adjoints) {
+    guess.adjoints.push_back({adjoint.objective, mesh::transfer(from, adjoint.psi, grid)});
+  }
+  return guess;
+}
+
+}  // namespace
+
+Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flow::Objective>& adjoints,
+                  const Cycle* previous) {
+  const mesh::Stopwatch watch;
+  Cycle cycle{previous != nullptr ? previous->number + 1 : 0, std::move(grid)};
+  cycle.overset = assembly::assemble(problem.comm, cycle.grid, problem.assembly);
+  if (cycle.overset.count(mesh::Status::orphan) > 0) {
+    throw RunError(assembly::describe_orphans(cycle.grid, cycle.overset));
+  }
+  cycle.summary.seconds.assembly = watch.seconds();
+  std::optional<flow::Solution> guess;
+  if (previous != nullptr) guess = carried_over(*previous, cycle.grid);
+  cycle.solution =
+      problem.solver->solve(problem.comm, {cycle.grid, cycle.overset, problem.flow, problem.controls,
+                                           adjoints, guess ? &*guess : nullptr, cycle.number});
+  summarize(cycle);
+  cycle.summary.seconds.total = watch.seconds();
+  return cycle;
+}
+
+void summarize(Cycle& cycle) {
+  const flow::Solution& solution = cycle.solution;
+  Summary& summary = cycle.summary;
+  summary.cells = cycle.overset.count(mesh::Status::compute);
+  summary.stored_cells = cycle.grid.cell_count();
+  summary.orphans = cycle.overset.count(mesh::Status::orphan);
+  summary.patches = int(cycle.grid.blocks.size()) - cycle.grid.root_count();
+  summary.levels = cycle.grid.level_count();
+  summary.forces = solution.loads.forces;
+  summary.cd_oswatitsch = solution.loads.cd_oswatitsch;
+  summary.cd_momentum = solution.loads.cd_momentum;
+  summary.residual_drop = solution.loads.residual_drop;
+  summary.mass_imbalance = solution.loads.mass_imbalance;
+  summary.newton_steps = solution.newton_steps;
+  summary.linear_iterations = solution.linear_iterations;
+  summary.converged = solution.converged;
+  summary.seconds.flow = solution.flow_seconds;
+  summary.seconds.adjoint = solution.adjoint_seconds;
+  summary.adjoint_iterations = 0;
+  const std::array derivatives{&summary.dcd_dalpha, &summary.dcl_dalpha, &summary.dcm_dalpha};
+  for (const flow::Adjoint& adjoint : solution.adjoints) {
+    summary.adjoint_iterations += adjoint.iterations;
+    *derivatives[int(adjoint.objective)] = adjoint.alpha_derivative;
+  }
+}
+
+void assess(const Problem& problem, Cycle& cycle) {
+  const mesh::Stopwatch watch;
+  const Indicator kind = problem.adapt.indicator;
+  const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
+  std::vector<mesh::Field> indicators;
+  cycle.summary.estimates.clear();
+  if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
+    const mesh::Grid fine = refine_uniformly(cycle.grid, problem.surface.get());
+    for (FineEstimate& found : estimate_errors(partition, cycle, fine, problem.flow)) {
+      cycle.summary.estimates.push_back(found.estimate);
+      indicators.push_back(std::move(found.indicator));
+    }
+  }
+  if (kind == Indicator::coarse) indicators = coarse_indicators(partition, cycle, problem.flow);
+  if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
+  if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
+  cycle.indicator = combine_indicators(std::move(indicators));
+  cycle.summary.seconds.estimate = watch.seconds();
+  cycle.summary.seconds.total += cycle.summary.seconds.estimate;
+}
+
+Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
+  RefinementOptions options;
+  options.fraction = problem.adapt.fraction;
+  options.coupling =
+      problem.adapt.method == Method::paper ? mesh::Coupling::interpolated : mesh::Coupling::conservative;
+  options.max_cells = problem.adapt.max_cells;
+  options.mirror = problem.flow.alpha == 0;
+  options.lift_axis = problem.flow.lift_axis;
+  options.drop_below = knob("DROP", options.drop_below);
+  return refine_where(cycle.grid, cycle.overset, cycle.indicator, problem.surface.get(), options);
+}
+
+mesh::Grid next_grid(const Problem& problem, const Cycle& cycle) { return refine_cycle(problem, cycle).grid; }
+
+}  // namespace inlay::adapt

@@ -1,0 +1,1 @@
+inlay_folder(flow PUBLIC inlay::mesh inlay::geometry PRIVATE MPI::MPI_CXX PkgConfig::PETSC Eigen3::Eigen)

@@ -1,0 +1,67 @@
+#include <cstdio>
+#include <inlay/flow/adjoint.hpp>
+#include <inlay/flow/knob.hpp>
+
+#include <numeric>
+
+#include <inlay/flow/norms.hpp>
+
+namespace inlay::flow {
+namespace {
+
+const char* stage_name(Objective objective) {
+  return std::array{"drag adjoint", "lift adjoint", "moment adjoint"}[int(objective)];
+}
+
+}  // namespace
+
+AdjointSolver::AdjointSolver(Operator& equations, const Controls& controls)
+    : equations_(equations),
+      controls_(controls),
+      multigrid_(Multigrid::make(equations.compact_matrix(true), equations.halo(), equations.slots().count(),
+                                 equations.dim())),
+      krylov_(
+          equations.comm(), equations.size(),
+          [this](auto psi, auto out) { scale_rows(equations_, equations_.adjoint(psi), out); },
+          [this](auto rhs, auto x) { multigrid_->apply(rhs, equations_.perimeters(), x); },
+          KNOB("ARESTART", 60), "adjoint_", controls.petsc_options) {
+  equations.compact_jacobian(multigrid_->matrix(), KNOB("DAMP", 0.5), true);
+  multigrid_->factor();
+}
+
+Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
+  const mesh::Comm& comm = equations_.comm();
+  std::vector<double> rhs(psi.size()), defect(psi.size()), change(psi.size());
+  scale_rows(equations_, equations_.gradient(objective), rhs);
+  const double reference = norm(comm, rhs), goal = controls_.adjoint_tolerance * reference;
+  Adjoint result{objective};
+  // Each round starts from the true residual, which corrects the preconditioner's single precision.
+  constexpr int most_rounds = 40;
+  for (int round = 0; round < most_rounds; ++round) {
+    scale_rows(equations_, equations_.adjoint(psi), defect);
+    for (std::size_t n = 0; n < psi.size(); ++n) defect[n] = rhs[n] - defect[n];
+    const double size = norm(comm, defect);
+    if (KNOB("TRACE", 0) && comm.rank() == 0)
+      std::printf("  adjoint %d %.2e\n", result.iterations, size / reference);
+    if (controls_.on_progress)
+      controls_.on_progress({stage_name(objective), result.iterations, size / reference});
+    result.converged = size <= goal;
+    if (result.converged || !std::isfinite(size)) break;
+    result.iterations +=
+        krylov_.solve(defect, change, std::max(0.7 * goal / size, 1e-5), KNOB("ARESTART", 60)).iterations;
+    for (std::size_t n = 0; n < psi.size(); ++n) psi[n] += change[n];
+  }
+  result.alpha_derivative = alpha_derivative(objective, psi);
+  return result;
+}
+
+double AdjointSolver::alpha_derivative(Objective objective, const std::vector<double>& psi) {
+  double turning = 0;  // The lift and drag directions turn with the free stream.
+  if (objective == Objective::drag) turning = equations_.output(Objective::lift);
+  if (objective == Objective::lift) turning = -equations_.output(Objective::drag);
+  const auto change = equations_.alpha_tangent();
+  return degree *
+         (turning - equations_.comm().sum(std::inner_product(psi.begin(), psi.end(), change.begin(), 0.0)));
+}
+
+}  // namespace inlay::flow

@@ -1,0 +1,277 @@
+#pragma once
+
+#include <inlay/flow/settings.hpp>
+#include <inlay/flow/sweep.hpp>
+
+// Every kernel's constants begin with the area vector and its length.
+namespace inlay::flow {
+
+/// The velocity of `state` along the vector that `g` begins with.
+template <int Dim, class State, class G>
+auto along(const State& state, const G& g) {
+  auto sum = state[1] * g[0];
+  INLAY_UNROLL for (int a = 1; a < Dim; ++a) sum = sum + state[1 + a] * g[a];
+  return sum;
+}
+
+/// Density, momentum and total enthalpy per volume. Damping these keeps the total enthalpy uniform.
+template <int Dim, class T>
+std::array<T, Dim + 2> carried(const std::array<T, Dim + 2>& q) {
+  std::array<T, Dim + 2> w = q;
+  INLAY_UNROLL for (int a = 1; a <= Dim; ++a) w[a] = q[0] * q[a];
+  w[Dim + 1] = gamma / (gamma - 1) * q[Dim + 1] + 0.5 * along<Dim>(w, &q[1]);
+  return w;
+}
+
+template <int Dim, class T, class G>
+std::array<T, Dim + 2> euler_flux(const std::array<T, Dim + 2>& q, const G& g) {
+  std::array<T, Dim + 2> flux = carried<Dim>(q);
+  const T speed = along<Dim>(q, g);
+  INLAY_UNROLL for (T& part : flux) part = part * speed;
+  INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux[1 + a] = flux[1 + a] + q[Dim + 1] * g[a];
+  return flux;
+}
+
+/// The central flux with the dissipation of Jameson, Schmidt and Turkel, its switches smoothed so that
+/// Newton's method converges. With `Matrix`, each wave is damped by its own speed (Swanson and Turkel), as
+/// boundary layers need. States: left, right, behind the left, beyond the right.
+template <int Dim, bool Matrix>
+struct JstFlux {
+  static constexpr int size = Dim + 2, slots = 4, constants = Dim + 1, near = 2;
+  template <class T>
+  using State = std::array<T, size>;
+
+  double k2 = 0, k4 = 0;
+
+  template <class T, class G>
+  State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
+    const T second = second_order_weight(q[2][Dim + 1], q[0][Dim + 1], q[1][Dim + 1], q[3][Dim + 1]);
+    const T fourth = fourth_order_weight(second);
+    const T inner = second + 3.0 * fourth;
+    const State<T> left = carried<Dim>(q[0]), right = carried<Dim>(q[1]);
+    const State<T> behind = carried<Dim>(q[2]), beyond = carried<Dim>(q[3]);
+    State<T> jump;
+    INLAY_UNROLL for (int v = 0; v < size; ++v) {
+      jump[v] = inner * (right[v] - left[v]) - fourth * (beyond[v] - behind[v]);
+    }
+    return combine(q[0], q[1], left, right, dissipation(q[0], q[1], jump, g), g);
+  }
+
+  template <class T, class G>
+  State<T> compact(const std::array<State<T>, slots>& q, const G& g, double damping) const {
+    const auto p = [&](int n) { return value(q[n][Dim + 1]); };
+    const auto second = second_order_weight(p(2), p(0), p(1), p(3));
+    const auto lumped = second + 4 * fourth_order_weight(second);
+    const auto weight = lumped + positive(damping / 2 - lumped) * (damping / 2 - lumped);
+    const State<T> left = carried<Dim>(q[0]), right = carried<Dim>(q[1]);
+    State<T> jump;
+    State<decltype(p(0))> frozen_left, frozen_right;
+    INLAY_UNROLL for (int v = 0; v < size; ++v) {
+      jump[v] = weight * (right[v] - left[v]);
+      frozen_left[v] = value(q[0][v]);
+      frozen_right[v] = value(q[1][v]);
+    }
+    return combine(q[0], q[1], left, right, dissipation(frozen_left, frozen_right, jump, g), g);
+  }
+
+ private:
+  /// The root of the squares of both cells' pressure sensors, rounded off near zero.
+  template <class T>
+  T second_order_weight(const T& behind, const T& left, const T& right, const T& beyond) const {
+    constexpr double rounding = 1e-3;
+    const auto sensor = [](const T& sides, const T& middle) {
+      const T twice = 2.0 * middle;
+      return (sides - twice) / (sides + twice);
+    };
+    const T low = sensor(behind + right, left), high = sensor(left + beyond, right);
+    return k2 * (sqrt(low * low + high * high + rounding * rounding) - rounding);
+  }
+
+  /// Falls smoothly to zero as the second-order weight passes k4.
+  template <class T>
+  T fourth_order_weight(const T& second) const {
+    const T root = second * second + (k4 * k4 + 1e-100);
+    return k4 * k4 * k4 * k4 * k4 / (root * root);
+  }
+
+  template <class S, class T, class G>
+  static State<T> dissipation(const State<S>& left, const State<S>& right, State<T> jump, const G& g) {
+    const S sound_squared = gamma * ((left[Dim + 1] + right[Dim + 1]) / (left[0] + right[0]));
+    const S sound = sqrt(sound_squared) * g[Dim];
+    const S speed = 0.5 * (along<Dim>(left, g) + along<Dim>(right, g));
+    if constexpr (!Matrix) {
+      constexpr double rounding = 0.05;
+      const S radius = sqrt(speed * speed + rounding * rounding * (sound * sound)) + sound;
+      INLAY_UNROLL for (T& part : jump) part = radius * part;
+      return jump;
+    } else {
+      // No wave's speed counts for less than these shares of the speed of sound and of the flow.
+      constexpr double acoustic_floor = 0.25, convective_floor = 0.025;
+      State<S> mean = left;
+      INLAY_UNROLL for (int a = 1; a <= Dim; ++a) mean[a] = 0.5 * (left[a] + right[a]);
+      const S kinetic = 0.5 * along<Dim>(mean, &mean[1]);
+      const S floor = sound * sound;
+      const S fast = speed + sound, slow = speed - sound;
+      const S forward = sqrt(fast * fast + acoustic_floor * acoustic_floor * floor);
+      const S backward = sqrt(slow * slow + acoustic_floor * acoustic_floor * floor);
+      const S convected = sqrt(speed * speed + convective_floor * convective_floor * floor);
+      const S even = 0.5 * (forward + backward) - convected, odd = 0.5 * (forward - backward) / sound;
+      const T pressure =
+          (gamma - 1) / gamma * (kinetic * jump[0] - along<Dim>(jump, &mean[1]) + jump[Dim + 1]);
+      const T normal = along<Dim>(jump, g) - speed * jump[0];
+      const T mass = even / sound_squared * pressure + odd * normal;
+      const T push = odd * pressure + even / (g[Dim] * g[Dim]) * normal;
+      const S enthalpy = sound_squared / (gamma - 1) + kinetic;
+      jump[0] = convected * jump[0] + mass;
+      INLAY_UNROLL for (int a = 1; a <= Dim; ++a) jump[a] =
+          convected * jump[a] + mass * mean[a] + push * g[a - 1];
+      jump[Dim + 1] = convected * (jump[Dim + 1] - pressure) + mass * enthalpy + push * speed;
+      return jump;
+    }
+  }
+
+  template <class T, class G>
+  static State<T> combine(const State<T>& ql, const State<T>& qr, const State<T>& left, const State<T>& right,
+                          State<T> flux, const G& g) {
+    const T left_speed = 0.5 * along<Dim>(ql, g), right_speed = 0.5 * along<Dim>(qr, g);
+    const T pressure = 0.5 * (ql[Dim + 1] + qr[Dim + 1]);
+    INLAY_UNROLL for (int v = 0; v < size; ++v) flux[v] =
+        left_speed * left[v] + right_speed * right[v] - flux[v];
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux[1 + a] = flux[1 + a] + pressure * g[a];
+    return flux;
+  }
+};
+
+/// Pressure alone, extrapolated from the two nearest cells. The last constant is the extrapolation's weight.
+template <int Dim>
+struct WallFlux {
+  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 2, near = 1;
+
+  template <class T, class G>
+  std::array<T, size> flux(const std::array<std::array<T, size>, slots>& q, const G& g) const {
+    return of_pressure(q[0][Dim + 1] + g[Dim + 1] * (q[0][Dim + 1] - q[1][Dim + 1]), g);
+  }
+
+  template <class T, class G>
+  std::array<T, size> compact(const std::array<std::array<T, size>, slots>& q, const G& g, double) const {
+    return of_pressure(q[0][Dim + 1], g);
+  }
+
+ private:
+  template <class T, class G>
+  static std::array<T, size> of_pressure(const T& pressure, const G& g) {
+    std::array<T, size> flux;
+    flux[0] = flux[Dim + 1] = 0.0 * pressure;
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux[1 + a] = pressure * g[a];
+    return flux;
+  }
+};
+
+/// A boundary that flow crosses. States: the cell, the free stream, the circulation.
+template <int Dim>
+struct OpenFlux {
+  static constexpr int size = Dim + 2, slots = 3, near = 1;
+  /// After the area: the position from the vortex, then the exterior state less the free stream.
+  static constexpr int position = Dim + 1, excess = position + 2, constants = excess + size;
+  template <class T>
+  using State = std::array<T, size>;
+
+  mesh::BoundaryKind kind = mesh::BoundaryKind::farfield;
+
+  template <class T, class G>
+  State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
+    State<T> state = q[0];
+    if (kind == mesh::BoundaryKind::farfield) state = characteristic(q[0], exterior(q[1], q[2][0], g), g);
+    if (kind == mesh::BoundaryKind::inflow) state = from_reservoir(q[0], q[1]);
+    if (kind == mesh::BoundaryKind::outflow) state[Dim + 1] = q[1][Dim + 1];
+    return euler_flux<Dim>(state, g);
+  }
+
+  template <class T, class G>
+  State<T> compact(const std::array<State<T>, slots>& q, const G& g, double) const {
+    return flux(q, g);
+  }
+
+ private:
+  /// Adds the compressible point vortex of Thomas and Salas, to first order in its strength.
+  template <class T, class G>
+  static State<T> exterior(State<T> state, const T& strength, const G& g) {
+    const auto x = g[position], y = g[position + 1];
+    const T across = x * state[2] - y * state[1];
+    const T swirl = strength / (x * x + y * y - across * across / gamma);
+    const T pressure = swirl * across;
+    state[0] = state[0] + pressure / gamma;
+    state[1] = state[1] + swirl * y;
+    state[2] = state[2] - swirl * x;
+    state[Dim + 1] = state[Dim + 1] + pressure;
+    INLAY_UNROLL for (int v = 0; v < size; ++v) state[v] = state[v] + g[excess + v];
+    return state;
+  }
+
+  /// Takes each wave from the side that it comes from.
+  template <class T, class G>
+  static State<T> characteristic(const State<T>& inside, State<T> state, const G& g) {
+    std::array<std::decay_t<decltype(g[0])>, Dim> normal;
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) normal[a] = g[a] / g[Dim];
+    const T sound_squared = gamma * (state[Dim + 1] / state[0]);
+    const T sound = sqrt(sound_squared), impedance = state[0] * sound;
+    const T speed = along<Dim>(state, normal);
+    const T speed_jump = along<Dim>(inside, normal) - speed, pressure_jump = inside[Dim + 1] - state[Dim + 1];
+    const auto leaving = [](const T& wave_speed) {
+      constexpr double rounding = 0.01;
+      return 0.5 + 0.5 * wave_speed / sqrt(wave_speed * wave_speed + rounding * rounding);
+    };
+    const T convected = leaving(speed);
+    const T forward = 0.5 * (leaving(speed + sound) - convected) * (pressure_jump + impedance * speed_jump);
+    const T backward = 0.5 * (leaving(speed - sound) - convected) * (pressure_jump - impedance * speed_jump);
+    const T pressure = forward + backward, push = (forward - backward) / impedance;
+    INLAY_UNROLL for (int v = 0; v < size; ++v) state[v] = state[v] + convected * (inside[v] - state[v]);
+    state[0] = state[0] + pressure / sound_squared;
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) state[1 + a] = state[1 + a] + push * normal[a];
+    state[Dim + 1] = state[Dim + 1] + pressure;
+    return state;
+  }
+
+  /// The free stream's direction, total pressure and total temperature, at the cell's speed.
+  template <class T>
+  static State<T> from_reservoir(const State<T>& inside, State<T> state) {
+    static_assert(gamma == 1.4, "the isentrope's exponent is written out");
+    const T speed_squared = along<Dim>(state, &state[1]);
+    const T ratio = along<Dim>(inside, &state[1]) / speed_squared;
+    const T temperature = 1.0 + (gamma - 1) / (2 * gamma) * speed_squared * (1.0 - ratio * ratio);
+    state[0] = temperature * temperature * sqrt(temperature);
+    INLAY_UNROLL for (int a = 1; a <= Dim; ++a) state[a] = ratio * state[a];
+    state[Dim + 1] = state[0] * temperature;
+    return state;
+  }
+};
+
+/// The inner flux between a cell and its mirror image. States: the cell and the next one inwards.
+template <int Dim, bool Matrix>
+struct SymmetryFlux {
+  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 1, near = 1;
+  template <class T>
+  using State = std::array<T, size>;
+
+  JstFlux<Dim, Matrix> inner;
+
+  template <class T, class G>
+  State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
+    return inner.flux(std::array{q[0], mirrored(q[0], g), q[1], mirrored(q[1], g)}, g);
+  }
+
+  template <class T, class G>
+  State<T> compact(const std::array<State<T>, slots>& q, const G& g, double damping) const {
+    return inner.compact(std::array{q[0], mirrored(q[0], g), q[1], mirrored(q[1], g)}, g, damping);
+  }
+
+ private:
+  template <class T, class G>
+  static State<T> mirrored(State<T> state, const G& g) {
+    const T normal = along<Dim>(state, g) * (2.0 / (g[Dim] * g[Dim]));
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) state[1 + a] = state[1 + a] - normal * g[a];
+    return state;
+  }
+};
+
+}  // namespace inlay::flow

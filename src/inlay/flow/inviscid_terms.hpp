@@ -1,0 +1,104 @@
+#pragma once
+
+#include <map>
+
+#include <inlay/flow/gas.hpp>
+#include <inlay/flow/inviscid_kernels.hpp>
+#include <inlay/flow/models.hpp>
+
+namespace inlay::flow {
+
+/// The Euler equations' fluxes. Instantiated in one source file for each dimension and dissipation.
+template <int Dim, bool Matrix>
+class InviscidTerms final : public TermBuilder {
+ public:
+  explicit InviscidTerms(const ModelContext& context)
+      : settings_(context.settings),
+        shared_(context.shared),
+        stride_(equation_count(settings_.model, Dim)),
+        inner_({settings_.k2, settings_.k4}, stride_, shared_.nowhere),
+        symmetry_({{settings_.k2, settings_.k4}}, stride_, shared_.nowhere),
+        wall_({}, stride_, shared_.nowhere) {}
+
+  void add(const mesh::InnerFace& face) override {
+    if (face.area == mesh::Point{}) return;  // Collapsed onto an axis.
+    inner_.add(face.slots, face.slots[0], face.target, area_constants<Dim + 1>(face.area));
+  }
+
+  void add(Border& border) override {
+    const mesh::BoundaryFace& face = border.face;
+    if (face.area == mesh::Point{}) return;
+    if (mesh::is_wall(face.kind)) {
+      auto constants = area_constants<Dim + 2>(face.area);
+      constants.back() = settings_.model != Model::euler && face.kind == mesh::BoundaryKind::wall ? 0 : 0.5;
+      wall_.add(face.slots, face.slots[0], border.inviscid, constants);
+    } else if (face.kind == mesh::BoundaryKind::symmetry) {
+      symmetry_.add(face.slots, face.slots[0], border.inviscid, area_constants<Dim + 1>(face.area));
+    } else {
+      add_open(face, border.inviscid);
+    }
+  }
+
+  void finish(Terms& terms) override {
+    hand_over(inner_, terms.inner);
+    hand_over(symmetry_, terms.inner);
+    hand_over(wall_, terms.inner);
+    for (auto& [kind, sweep] : open_) hand_over(sweep, terms.far);
+  }
+
+ private:
+  using Open = OpenFlux<Dim>;
+
+  template <int Count>
+  static std::array<double, Count> area_constants(const mesh::Point& area) {
+    std::array<double, Count> constants{};
+    for (int a = 0; a < Dim; ++a) constants[a] = area[a];
+    constants[Dim] = norm(area);
+    return constants;
+  }
+
+  /// Inflow and outflow conditions hold only where subsonic flow crosses squarely; elsewhere the waves
+  /// decide.
+  mesh::BoundaryKind well_posed_kind(const mesh::BoundaryFace& face) const {
+    using enum mesh::BoundaryKind;
+    if (face.kind == extrapolate) return extrapolate;
+    const double leaving = dot(drag_direction(settings_), normalized(face.area));
+    const bool square = (face.kind == inflow && leaving < -0.9) || (face.kind == outflow && leaving > 0.9);
+    return square && settings_.mach < 1 && !uses_vortex(settings_, Dim) ? face.kind : farfield;
+  }
+
+  void add_open(const mesh::BoundaryFace& face, int row) {
+    auto constants = area_constants<Open::constants>(face.area);
+    const mesh::Point arm =
+        uses_vortex(settings_, Dim) ? face.centre - settings_.moment_center : mesh::Point{};
+    // Without a vortex, any position that keeps its formula finite will do.
+    const mesh::Point position = arm == mesh::Point{} ? drag_direction(settings_) : arm;
+    constants[Open::position] = position.x;
+    constants[Open::position + 1] = position.y;
+    if (settings_.exterior) {
+      const State uniform = free_stream(settings_, Dim);
+      State exterior = uniform;
+      settings_.exterior(face.centre, exterior.data());
+      for (int v = 0; v < Dim + 2; ++v) constants[Open::excess + v] = exterior[v] - uniform[v];
+    }
+    const mesh::BoundaryKind kind = well_posed_kind(face);
+    open_.try_emplace(kind, Open{kind}, stride_, shared_.nowhere)
+        .first->second.add({face.slots[0], shared_.free_stream, shared_.circulation}, face.slots[0], row,
+                           constants);
+  }
+
+  const Settings& settings_;
+  SharedSlots shared_;
+  int stride_;
+  Sweep<JstFlux<Dim, Matrix>> inner_;
+  Sweep<SymmetryFlux<Dim, Matrix>> symmetry_;
+  Sweep<WallFlux<Dim>> wall_;
+  std::map<mesh::BoundaryKind, Sweep<Open>> open_;
+};
+
+template <int Dim, bool Matrix>
+std::unique_ptr<TermBuilder> inviscid_terms(const ModelContext& context) {
+  return std::make_unique<InviscidTerms<Dim, Matrix>>(context);
+}
+
+}  // namespace inlay::flow

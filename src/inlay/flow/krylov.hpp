@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+
+#include <inlay/mesh/comm.hpp>
+
+namespace inlay::flow {
+
+/// Writes a linear function of its first argument into its second.
+using LinearMap = std::function<void(std::span<const double>, std::span<double>)>;
+
+/// A PETSc Krylov solver, right-preconditioned GMRES unless the options say otherwise. Collective.
+class Krylov {
+ public:
+  struct Result {
+    int iterations = 0;
+    double drop = 1;  ///< The solver's own estimate of the residual over the right-hand side.
+  };
+
+  /// `size` counts this rank's unknowns. Options that begin with `-<prefix>` apply.
+  Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner, int restart,
+         const std::string& prefix, const std::string& options);
+  ~Krylov();
+
+  /// Starts from zero.
+  Result solve(std::span<const double> rhs, std::span<double> x, double tolerance, int max_iterations);
+
+ private:
+  struct Objects;
+  std::unique_ptr<Objects> objects_;
+};
+
+}  // namespace inlay::flow

@@ -1,0 +1,148 @@
+#include <inlay/flow/knob.hpp>
+#include <inlay/flow/multigrid.hpp>
+
+#include <deque>
+#include <optional>
+
+#include <inlay/flow/aggregation.hpp>
+#include <inlay/flow/dense_solver.hpp>
+#include <inlay/flow/ilu.hpp>
+
+namespace inlay::flow {
+namespace {
+
+template <int Size>
+class FixedMultigrid final : public Multigrid {
+ public:
+  FixedMultigrid(BlockMatrix matrix, const mesh::Halo& halo, int columns, int dim) : dim_(dim) {
+    levels_.emplace_back(std::move(matrix), halo, columns);
+  }
+
+  BlockMatrix& matrix() override { return levels_.front().matrix; }
+
+  void factor() override {
+    const bool first = !coarsest_;
+    for (std::size_t l = 0; l + 1 < levels_.size() || (first && add_level()); ++l) {
+      Level &fine = levels_[l], &coarse = levels_[l + 1];
+      fine.smoother.factor(fine.matrix);
+      std::ranges::fill(coarse.matrix.values, 0);
+      for (int n = 0; n < fine.places.size(); ++n) {
+        const float* __restrict part = fine.matrix.block(n);
+        float* __restrict sum = coarse.matrix.block(fine.places[n]);
+#pragma GCC unroll 36
+        for (int e = 0; e < B::area; ++e) sum[e] += part[e];
+      }
+    }
+    coarsest_.emplace(levels_.back().matrix, levels_.back().halo, int(levels_.back().x.size()));
+  }
+
+  void apply(std::span<const double> rhs, std::span<const double> scales, std::span<double> x) override {
+    Level& top = levels_.front();
+    for (std::size_t row = 0; row < top.rhs.size(); ++row) {
+      Vector scaled{};
+#pragma GCC unroll 6
+      for (int v = 0; v < Size; ++v) scaled[v] = float(scales[row] * rhs[row * Size + v]);
+      top.rhs[row] = scaled;
+    }
+    cycle(0, false);
+    for (std::size_t row = 0; row < top.rhs.size(); ++row) {
+#pragma GCC unroll 6
+      for (int v = 0; v < Size; ++v) x[row * Size + v] = top.x[row][v];
+    }
+  }
+
+ private:
+  using B = Blocks<Size>;
+  using Vector = typename B::Vector;
+  static constexpr int stride = sizeof(Vector) / sizeof(float);
+
+  struct Level {
+    Level(BlockMatrix values, mesh::Halo copies, int columns)
+        : matrix(std::move(values)),
+          halo(std::move(copies)),
+          rhs(matrix.pattern.rows()),
+          change(rhs.size()),
+          x(columns) {}
+
+    void share() { halo.fill(reinterpret_cast<float*>(x.data()), stride); }
+
+    Vector defect(int row) const {
+      Vector sum = rhs[row];
+      for (int n = matrix.pattern.starts[row]; n < matrix.pattern.starts[row + 1]; ++n) {
+        sum -= B::times(matrix.values.data() + std::size_t(n) * B::area, x[matrix.pattern.columns[n]]);
+      }
+      return sum;
+    }
+
+    void smooth() {
+      share();
+      smoother.solve([&](int row) { return defect(row); }, change.data());
+      for (std::size_t row = 0; row < rhs.size(); ++row) x[row] += change[row];
+    }
+
+    BlockMatrix matrix;
+    mesh::Halo halo;
+    std::vector<Vector> rhs, change, x;
+    Ilu<Size> smoother;
+    std::vector<int> groups, places;  // In the next level.
+  };
+
+  /// Coarsens the last level, unless it is small enough to solve exactly.
+  bool add_level() {
+    Level& fine = levels_.back();
+    const mesh::Comm& comm = fine.halo.comm();
+    const std::int64_t rows = comm.sum(std::int64_t{fine.matrix.pattern.rows()});
+    if (rows <= KNOB("COARSEST", 40)) return false;
+    Aggregation coarse = aggregate(fine.matrix, fine.halo, int(fine.x.size()), KNOB("PASSES", 0) + dim_);
+    if (comm.sum(std::int64_t{coarse.pattern.rows()}) == rows) return false;
+    fine.smoother = Ilu<Size>(fine.matrix.pattern, levels_.size() == 1 ? KNOB("FILL", 0) : KNOB("CFILL", 0));
+    fine.groups = std::move(coarse.groups);
+    fine.places = std::move(coarse.places);
+    levels_.emplace_back(BlockMatrix(Size, std::move(coarse.pattern)), std::move(coarse.halo),
+                         coarse.columns);
+    return true;
+  }
+
+  /// Solves for `x` on one level, from zero unless `warm`.
+  void cycle(std::size_t l, bool warm) {
+    Level& fine = levels_[l];
+    if (l + 1 == levels_.size()) {
+      if (!warm)
+        coarsest_->solve(reinterpret_cast<float*>(fine.rhs.data()), reinterpret_cast<float*>(fine.x.data()),
+                         stride);
+      return;
+    }
+    Level& coarse = levels_[l + 1];
+    const int rows = int(fine.rhs.size());
+    const bool pre = l == 0 ? KNOB("PRE", 0) : KNOB("CPRE", 0);
+    if (pre && !warm) {
+      fine.smoother.solve([&](int row) { return fine.rhs[row]; }, fine.x.data());
+      warm = true;
+    }
+    if (l == 0 && KNOB("NOMG", 0)) return;
+    std::ranges::fill(coarse.rhs, Vector{});
+    if (warm) fine.share();
+    for (int row = 0; row < rows; ++row)
+      coarse.rhs[fine.groups[row]] += warm ? fine.defect(row) : fine.rhs[row];
+    cycle(l + 1, false);
+    if (l < KNOB("W", 0)) cycle(l + 1, true);
+    const float omega = KNOB("OMEGA", 1);
+    for (int row = 0; row < rows; ++row)
+      fine.x[row] = omega * coarse.x[fine.groups[row]] + (warm ? fine.x[row] : Vector{});
+    for (int n = 0; n < (l == 0 ? KNOB("POST", 1) : KNOB("CPOST", 1)); ++n) fine.smooth();
+  }
+
+  int dim_;
+  std::deque<Level> levels_;
+  std::optional<DenseSolver> coarsest_;
+};
+
+}  // namespace
+
+std::unique_ptr<Multigrid> Multigrid::make(BlockMatrix matrix, const mesh::Halo& halo, int columns, int dim) {
+  if (matrix.size == 4) return std::make_unique<FixedMultigrid<4>>(std::move(matrix), halo, columns, dim);
+  if (matrix.size == 5) return std::make_unique<FixedMultigrid<5>>(std::move(matrix), halo, columns, dim);
+  return std::make_unique<FixedMultigrid<6>>(std::move(matrix), halo, columns, dim);
+}
+
+}  // namespace inlay::flow

@@ -1,0 +1,227 @@
+#include <inlay/flow/operator.hpp>
+
+#include <inlay/flow/models.hpp>
+
+namespace inlay::flow {
+namespace {
+
+template <int Dim>
+std::vector<std::unique_ptr<TermBuilder>> model_builders(const ModelContext& context) {
+  const Model model = context.settings.model;
+  std::vector<std::unique_ptr<TermBuilder>> builders;
+  builders.push_back(model == Model::euler ? inviscid_terms<Dim, false>(context)
+                                           : inviscid_terms<Dim, true>(context));
+  if (model == Model::laminar) builders.push_back(viscous_terms<Dim, false>(context));
+  if (model == Model::spalart_allmaras) builders.push_back(viscous_terms<Dim, true>(context));
+  return builders;
+}
+
+/// The load's component `force . F + axis . M`, with the moment about the moment centre.
+Output load_output(const mesh::Composite& composite, const Settings& settings,
+                   const std::vector<Border>& borders, const mesh::Point& force, const mesh::Point& axis) {
+  Output output;
+  const double scale = 1 / (dynamic_pressure(settings) * settings.reference_area);
+  for (const Border& border : borders) {
+    const mesh::BoundaryFace& face = border.face;
+    if (!mesh::is_wall(face.kind) || face.area == mesh::Point{}) continue;
+    const mesh::WallShare share = composite.wall_share(face.stored, face.face);
+    const double per_pressure = scale * (dot(force, share.area) +
+                                         dot(axis, share.moment - cross(settings.moment_center, share.area)));
+    output.parts.push_back({border.inviscid, -per_pressure / dot(face.area, face.area) * face.area});
+    output.offset -= per_pressure;
+    if (border.viscous < 0) continue;
+    const mesh::Point lever = force + cross(axis, face.centre - settings.moment_center);
+    output.parts.push_back({border.viscous, -scale * share.wetted / norm(face.area) * lever, true});
+  }
+  return output;
+}
+
+}  // namespace
+
+Operator::Operator(const mesh::Composite& composite, const Settings& settings,
+                   std::vector<mesh::CellRef> cells)
+    : settings_(settings),
+      dim_(composite.dim()),
+      width_(equation_count(settings.model, dim_)),
+      cells_(std::move(cells)),
+      slots_(composite, cells_) {
+  build();
+}
+
+Operator::Operator(const mesh::Composite& composite, const Settings& settings,
+                   const mesh::Partition& partition)
+    : settings_(settings),
+      dim_(composite.dim()),
+      width_(equation_count(settings.model, dim_)),
+      cells_(partition.cells()),
+      slots_(composite, cells_) {
+  partition.comm().together([&] { build(); });
+  std::vector<mesh::Copy> copies;
+  for (const auto& [slot, cell] : slots_.foreign()) copies.push_back(partition.copy_of(cell, slot));
+  halo_ = mesh::Halo(partition.comm(), std::move(copies));
+}
+
+void Operator::build() {
+  shared_ = {slots_.spare(), slots_.spare(), slots_.spare()};
+  const ModelContext context{settings_, cells_, slots_, shared_};
+  const auto builders = dim_ == 2 ? model_builders<2>(context) : model_builders<3>(context);
+  perimeters_.resize(cells_.size());
+  const auto add_area = [&](int slot, double area) {
+    if (slot >= 0 && slot < cell_count()) perimeters_[slot] += area;
+  };
+  mesh::for_each_face(
+      cells_, slots_,
+      [&](const mesh::InnerFace& face) {
+        for (const auto& builder : builders) builder->add(face);
+        const double area = norm(face.area);
+        add_area(face.slots[0], area);
+        add_area(face.target, area);
+      },
+      [&](const mesh::BoundaryFace& face) {
+        borders_.push_back({face, slots_.spare()});
+        for (const auto& builder : builders) builder->add(borders_.back());
+        add_area(face.slots[0], norm(face.area));
+      });
+  for (const auto& builder : builders) builder->finish(terms_);
+  if (settings_.model == Model::spalart_allmaras) {
+    terms_.inner.push_back(dim_ == 2 ? turbulence_term<2>(context) : turbulence_term<3>(context));
+  }
+
+  const mesh::Composite& composite = slots_.composite();
+  mesh::Point up;
+  up[settings_.lift_axis] = 1 / settings_.reference_length;
+  outputs_ = {load_output(composite, settings_, borders_, drag_direction(settings_), {}),
+              load_output(composite, settings_, borders_, lift_direction(settings_), {}),
+              load_output(composite, settings_, borders_, {}, cross(up, {1, 0, 0}))};
+  if (uses_vortex(settings_, dim_)) {
+    const double circulation = free_speed(settings_) * settings_.reference_area / 2;
+    vortex_per_lift_ = circulation * std::sqrt(1 - settings_.mach * settings_.mach) / (2 * std::numbers::pi);
+  }
+  q_.resize(std::size_t(slots_.count()) * width_);
+  r_.resize(q_.size());
+  std::copy_n(free_stream(settings_, dim_).begin(), width_, slot_of(q_, shared_.free_stream));
+}
+
+void Operator::set_state(std::span<const double> q) {
+  std::ranges::copy(q, q_.begin());
+  halo_.fill(q_.data(), width_);
+  slots_.fill(q_.data(), width_);
+}
+
+void Operator::set_state(const std::function<void(const mesh::CellRef&, double*)>& state, double lift) {
+  for (int slot = 0; slot < cell_count(); ++slot) state(cells_[slot], slot_of(q_, slot));
+  for (const auto& [slot, cell] : slots_.foreign()) state(cell, slot_of(q_, slot));
+  slots_.fill(q_.data(), width_);
+  fixed_lift_ = lift;
+}
+
+std::span<const double> Operator::residual(Scheme scheme) {
+  std::ranges::fill(r_, 0);
+  for (const auto& term : terms_.inner) term->residual(q_.data(), r_.data(), scheme);
+  if (vortex_per_lift_ != 0) {
+    *slot_of(q_, shared_.circulation) =
+        vortex_per_lift_ * (fixed_lift_ ? *fixed_lift_ : output(Objective::lift));
+  }
+  for (const auto& term : terms_.far) term->residual(q_.data(), r_.data(), scheme);
+  return {r_.data(), size()};
+}
+
+State Operator::boundary_flux(int slot) const {
+  State flux{};
+  for (int v = 0; v < width_; ++v) flux[v] = -r_[std::size_t(slot) * width_ + v];
+  return flux;
+}
+
+double Operator::local_sum(const Output& output, const std::vector<double>& rows, bool friction_only) const {
+  double sum = 0;
+  for (const Output::Part& part : output.parts) {
+    if (part.friction || !friction_only)
+      sum += dot(part.weight, velocity(&rows[std::size_t(part.slot) * width_], dim_));
+  }
+  return sum;
+}
+
+double Operator::output(Objective objective, bool friction_only) const {
+  const Output& wanted = outputs_[int(objective)];
+  return comm().sum(local_sum(wanted, r_, friction_only) + (friction_only ? 0 : wanted.offset));
+}
+
+std::span<const double> Operator::tangent(std::span<const double> dq) {
+  input_.resize(q_.size());
+  std::fill(std::ranges::copy(dq, input_.begin()).out, input_.end(), 0);
+  halo_.fill(input_.data(), width_);
+  slots_.fill(input_.data(), width_);
+  return finish_tangent(0);
+}
+
+std::span<const double> Operator::alpha_tangent() {
+  input_.assign(q_.size(), 0);
+  for (int a = 0; a < dim_; ++a) {
+    slot_of(input_, shared_.free_stream)[1 + a] = free_speed(settings_) * lift_direction(settings_)[a];
+  }
+  return finish_tangent(-output(Objective::drag));
+}
+
+std::span<const double> Operator::finish_tangent(double lift_change) {
+  output_.assign(q_.size(), 0);
+  for (const auto& term : terms_.inner) term->tangent(q_.data(), input_.data(), output_.data());
+  if (vortex_per_lift_ != 0) {
+    lift_change += comm().sum(local_sum(outputs_[int(Objective::lift)], output_));
+    *slot_of(input_, shared_.circulation) = vortex_per_lift_ * lift_change;
+  }
+  for (const auto& term : terms_.far) term->tangent(q_.data(), input_.data(), output_.data());
+  return {output_.data(), size()};
+}
+
+void Operator::seed(const Output& output, double weight) {
+  for (const Output::Part& part : output.parts) {
+    for (int a = 0; a < dim_; ++a) slot_of(input_, part.slot)[1 + a] += weight * part.weight[a];
+  }
+}
+
+std::span<const double> Operator::adjoint(std::span<const double> psi) {
+  input_.resize(q_.size());
+  std::fill(std::ranges::copy(psi, input_.begin()).out, input_.end(), 0);
+  return finish_adjoint();
+}
+
+std::span<const double> Operator::gradient(Objective objective) {
+  input_.assign(q_.size(), 0);
+  seed(outputs_[int(objective)], 1);
+  return finish_adjoint();
+}
+
+std::span<const double> Operator::finish_adjoint() {
+  output_.assign(q_.size(), 0);
+  for (const auto& term : terms_.far) term->adjoint(q_.data(), input_.data(), output_.data());
+  if (vortex_per_lift_ != 0) {
+    seed(outputs_[int(Objective::lift)],
+         vortex_per_lift_ * comm().sum(*slot_of(output_, shared_.circulation)));
+  }
+  for (const auto& term : terms_.inner) term->adjoint(q_.data(), input_.data(), output_.data());
+  slots_.collect(output_.data(), width_);
+  halo_.collect(output_.data(), width_);
+  return {output_.data(), size()};
+}
+
+BlockMatrix Operator::compact_matrix(bool transposed) const {
+  std::vector<std::pair<int, int>> entries;
+  for (const auto* list : {&terms_.inner, &terms_.far}) {
+    for (const auto& term : *list) {
+      term->couplings([&](int target, int slot) {
+        const auto entry = JacobianSink::entry(slots_, transposed, target, slot);
+        if (entry.first >= 0 && entry.first != entry.second) entries.push_back(entry);
+      });
+    }
+  }
+  return {width_, Pattern(cell_count(), entries)};
+}
+
+void Operator::compact_jacobian(BlockMatrix& matrix, double damping, bool transposed) const {
+  std::ranges::fill(matrix.values, 0);
+  for (const auto* list : {&terms_.inner, &terms_.far}) {
+    for (const auto& term : *list) term->compact_jacobian(q_.data(), damping, {matrix, slots_, transposed});
+  }
+}
+
+}  // namespace inlay::flow

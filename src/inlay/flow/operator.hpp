@@ -1,0 +1,95 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include <inlay/flow/gas.hpp>
+#include <inlay/flow/term.hpp>
+#include <inlay/mesh/partition.hpp>
+
+namespace inlay::flow {
+
+/// A force coefficient as a weighted sum of the momentum residuals of boundary slots.
+struct Output {
+  struct Part {
+    int slot = 0;
+    mesh::Point weight;
+    bool friction = false;
+  };
+  std::vector<Part> parts;
+  double offset = 0;  ///< Takes out the free stream's pressure.
+};
+
+/// The discrete flow equations R(q) = F(G(q)) on some compute cells: G fills every ghost and F sums the
+/// fluxes. Vectors hold `width()` numbers for each of those cells. Derivatives are taken at the last state
+/// that was set.
+class Operator {
+ public:
+  /// On this rank's cells. Collective, as are then all methods.
+  Operator(const mesh::Composite& composite, const Settings& settings, const mesh::Partition& partition);
+  /// On any cells, without communication: for residuals only, of states that are set by a function.
+  Operator(const mesh::Composite& composite, const Settings& settings, std::vector<mesh::CellRef> cells);
+  Operator(const Operator&) = delete;
+  Operator& operator=(const Operator&) = delete;
+
+  int dim() const { return dim_; }
+  int width() const { return width_; }
+  int cell_count() const { return int(cells_.size()); }
+  std::size_t size() const { return cells_.size() * width_; }
+  const Settings& settings() const { return settings_; }
+  const std::vector<mesh::CellRef>& cells() const { return cells_; }
+  const mesh::Slots& slots() const { return slots_; }
+  const mesh::Halo& halo() const { return halo_; }
+  const mesh::Comm& comm() const { return halo_.comm(); }
+  const std::vector<Border>& borders() const { return borders_; }
+  /// The total area of each cell's faces.
+  const std::vector<double>& perimeters() const { return perimeters_; }
+
+  void set_state(std::span<const double> q);
+  /// Asks `state(cell, out)` for each compute cell that is read. The point vortex keeps the given `lift`.
+  void set_state(const std::function<void(const mesh::CellRef&, double*)>& state, double lift);
+  const double* state(int slot) const { return &q_[std::size_t(slot) * width_]; }
+
+  /// The flux out of each cell. It stays valid, with the boundary fluxes, until the next call.
+  std::span<const double> residual(Scheme scheme = Scheme::second_order);
+  /// The flux out through a boundary face's slot.
+  State boundary_flux(int slot) const;
+  double output(Objective objective, bool friction_only = false) const;
+
+  /// (dR/dq) dq. This and the next three results stay valid until another of them is called.
+  std::span<const double> tangent(std::span<const double> dq);
+  /// dR/dalpha, per radian.
+  std::span<const double> alpha_tangent();
+  /// (dR/dq)^T psi
+  std::span<const double> adjoint(std::span<const double> psi);
+  /// (dJ/dq)^T
+  std::span<const double> gradient(Objective objective);
+
+  /// An empty matrix with room for `compact_jacobian`. Its columns are slots.
+  BlockMatrix compact_matrix(bool transposed) const;
+  void compact_jacobian(BlockMatrix& matrix, double damping, bool transposed) const;
+
+ private:
+  void build();
+  double local_sum(const Output& output, const std::vector<double>& rows, bool friction_only = false) const;
+  void seed(const Output& output, double weight);
+  std::span<const double> finish_tangent(double lift_change);
+  std::span<const double> finish_adjoint();
+  double* slot_of(std::vector<double>& values, int slot) const { return &values[std::size_t(slot) * width_]; }
+
+  Settings settings_;
+  int dim_, width_;
+  std::vector<mesh::CellRef> cells_;
+  mesh::Slots slots_;
+  mesh::Halo halo_;
+  SharedSlots shared_;
+  Terms terms_;
+  std::vector<Border> borders_;
+  std::vector<double> perimeters_;
+  std::array<Output, 3> outputs_;  // By objective.
+  double vortex_per_lift_ = 0;
+  std::optional<double> fixed_lift_;
+  std::vector<double> q_, r_, input_, output_;  // For every slot.
+};
+
+}  // namespace inlay::flow

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <inlay/flow/knob.hpp>
+#include <inlay/flow/viscous_kernels.hpp>
+
+namespace inlay::flow {
+
+/// The whole Spalart-Allmaras equation of one cell, in the negative-safe form of Allmaras, Johnson and
+/// Spalart (2012). Convection is first-order upwind, and diffusion acts along each index direction.
+///
+/// States: the cell, then its neighbour on each side. Constants for each side: the area vector, the area over
+/// the distance between the centres, and the factor on the neighbour (-1 at a wall, whose neighbour is the
+/// cell). Then the volume, and the inverse square of the wall distance.
+template <int Dim>
+struct SpalartAllmaras {
+  static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots;
+  static constexpr int per_side = Dim + 2, volume = sides * per_side, nearness = volume + 1,
+                       constants = volume + 2;
+  template <class T>
+  using State = std::array<T, size>;
+
+  Viscosity viscosity;
+  double kp = KNOB("KP", 0), kw = KNOB("KW", 0);
+
+  template <class T, class G>
+  State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
+    return equation<false>(q, g);
+  }
+
+  /// The same value, without the derivatives of production, which would cost the diagonal its dominance.
+  template <class T, class G>
+  State<T> compact(const std::array<State<T>, slots>& q, const G& g, double) const {
+    return equation<true>(q, g);
+  }
+
+ private:
+  static constexpr double cb1 = 0.1355, cb2 = 0.622, sigma = 2.0 / 3, kappa = 0.41;
+  static constexpr double cw1 = cb1 / (kappa * kappa) + (1 + cb2) / sigma, cw2 = 0.3, cw3 = 2;
+  static constexpr double ct3 = 1.2, ct4 = 0.5, cv2 = 0.7, cv3 = 0.9, cn1 = 16;
+
+  template <class T>
+  static T part(const T& x, double keep) {
+    if constexpr (std::is_same_v<T, Dual>)
+      return {x.value, keep * x.slope};
+    else
+      return x;
+  }
+
+  template <bool Compact, class T, class G>
+  State<T> equation(const std::array<State<T>, slots>& q, const G& g) const {
+    const T& own = q[0][Dim + 2];
+    const T nu = viscosity.laminar(q[0][Dim + 1] / q[0][0]) / q[0][0];
+    const T nu_tilde = viscosity.kinematic(own);
+    State<T> result;
+    result.fill(0.0 * own);
+    T transport = result[0];
+    std::array<T, Dim == 2 ? 1 : 3> curl;
+    curl.fill(result[0]);
+    INLAY_UNROLL for (int s = 0; s < sides; ++s) {
+      const auto* side = &g[s * per_side];
+      const T rise = side[Dim + 1] * q[1 + s][Dim + 2] - own;
+      T speed = along<Dim>(q[0], side);
+      const T half = 0.5 * viscosity.kinematic(rise), on_face = nu_tilde + half;
+      T diffusivity = nu + on_face * negative_damping(on_face / nu) + cb2 * half;
+      if (Compact) {
+        speed = part(speed, kw);
+        diffusivity = part(diffusivity, kp);
+      }
+      transport = transport + (speed * positive(-value(speed)) - side[Dim] / sigma * diffusivity) * rise;
+      std::array<T, Dim> step;
+      INLAY_UNROLL for (int a = 0; a < Dim; ++a) step[a] = side[Dim + 1] * q[1 + s][1 + a] - q[0][1 + a];
+      INLAY_UNROLL for (int a = 0; a < curl.size(); ++a) {
+        curl[a] = curl[a] + side[a] * step[(a + 1) % Dim] - side[(a + 1) % Dim] * step[a];
+      }
+    }
+    T squares = curl[0] * curl[0];
+    INLAY_UNROLL for (int a = 1; a < curl.size(); ++a) squares = squares + curl[a] * curl[a];
+    // The floor keeps the root smooth in uniform flow. It is far below any rate that makes turbulence.
+    const auto floor = 1e-3 * viscosity.free_stream * g[nearness] + 1e-12;
+    T vorticity = sqrt(squares * (0.25 / (g[volume] * g[volume])) + floor * floor);
+    if (Compact) vorticity = part(vorticity, kw);
+    result[Dim + 2] =
+        transport - g[volume] * source<Compact>(own, nu_tilde / nu, nu_tilde * g[nearness], vorticity);
+    return result;
+  }
+
+  /// The function fn: one where chi is positive.
+  template <class T>
+  static T negative_damping(const T& chi) {
+    const T below = chi * positive(-value(chi)), cube = below * below * below;
+    return (cn1 + cube) / (cn1 - cube);
+  }
+
+  /// Production less destruction. `rate` is the variable over the squared wall distance.
+  template <bool Compact, class T>
+  T source(const T& own, const T& any_chi, const T& rate, const T& vorticity) const {
+    const auto is_positive = positive(value(own));
+    const T chi = any_chi * is_positive;
+    const T fv2 = 1.0 - chi / (1.0 + chi * Viscosity::damping(chi));
+    const T scaled_rate = rate * (is_positive / (kappa * kappa));
+    const T extra = scaled_rate * fv2;
+    const auto is_limited = positive(-cv2 * value(vorticity) - value(extra));
+    const T limited_extra = extra * is_limited;
+    const T modified = vorticity + (extra - limited_extra) +
+                       is_limited * vorticity * (cv2 * cv2 * vorticity + cv3 * limited_extra) /
+                           ((cv3 - 2 * cv2) * vorticity - limited_extra);
+    const T ratio = scaled_rate / modified;
+    const auto is_capped = positive(value(ratio) - 10);
+    const T r = ratio * (1 - is_capped) + 10 * is_capped;
+    const T r_cubed = r * r * r, gain = r + cw2 * (r_cubed * r_cubed - r), gain_cubed = gain * gain * gain;
+    constexpr double cw3_6 = cw3 * cw3 * cw3 * cw3 * cw3 * cw3;
+    const T fw = gain * sqrt(inverse_cube_root((gain_cubed * gain_cubed + cw3_6) / (1 + cw3_6)));
+    const T ft2 = ct3 * decay(ct4 * chi * chi);
+    T production = is_positive * cb1 * (1.0 - ft2) * modified * own;
+    if (Compact) production = part(production, kp);
+    const T destruction = is_positive * (cw1 * fw - cb1 / (kappa * kappa) * ft2) * rate * own;
+    return production - destruction + (1 - is_positive) * (cb1 * (1 - ct3) * vorticity + cw1 * rate) * own;
+  }
+};
+
+}  // namespace inlay::flow

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include <inlay/flow/block_matrix.hpp>
+#include <inlay/mesh/faces.hpp>
+
+namespace inlay::flow {
+
+enum class Scheme {
+  second_order,
+  first_order,
+  second_order_scalar  ///< One face at a time, to measure what SIMD gains.
+};
+
+/// Collects the compact Jacobian, or its transpose. A ghost's derivative goes to its representative.
+struct JacobianSink {
+  BlockMatrix& matrix;
+  const mesh::Slots& slots;
+  bool transposed = false;
+
+  /// The row and column for the derivative of `target`'s residual by `slot`; a negative row if there is none.
+  static std::pair<int, int> entry(const mesh::Slots& slots, bool transposed, int target, int slot) {
+    std::pair place(slots.representative(target), slots.representative(slot));
+    if (transposed) std::swap(place.first, place.second);
+    if (place.first >= slots.own_count() || place.second < 0) place.first = -1;
+    return place;
+  }
+};
+
+/// One kind of flux or source over many faces or cells. Arrays hold a state or a residual for each slot,
+/// and every method adds to its output.
+class Term {
+ public:
+  virtual ~Term() = default;
+
+  virtual void residual(const double* q, double* r, Scheme scheme) const = 0;
+  /// dr += (dR/dq) dq
+  virtual void tangent(const double* q, const double* dq, double* dr) const = 0;
+  /// out += (dR/dq)^T weights
+  virtual void adjoint(const double* q, const double* weights, double* out) const = 0;
+  /// The Jacobian between nearest neighbours. Its dissipation is at least `damping` times first-order
+  /// upwind's.
+  virtual void compact_jacobian(const double* q, double damping, const JacobianSink& sink) const = 0;
+  /// Calls `visit(target, slot)` for each block of the compact Jacobian.
+  virtual void couplings(const std::function<void(int, int)>& visit) const = 0;
+};
+
+/// A boundary face, and the spare slots whose residuals are minus its outward fluxes.
+struct Border {
+  mesh::BoundaryFace face;
+  int inviscid = 0;
+  int viscous = -1;  ///< Only on no-slip walls.
+};
+
+/// The spare slots that all terms share.
+struct SharedSlots {
+  int nowhere = 0;      ///< Takes what no cell wants.
+  int free_stream = 0;  ///< Holds the free stream's state.
+  int circulation = 0;  ///< Its first component is the point vortex's strength.
+};
+
+struct Terms {
+  std::vector<std::unique_ptr<Term>> inner;
+  std::vector<std::unique_ptr<Term>> far;  ///< Those that read the circulation, which the others' forces set.
+};
+
+/// Turns the faces of a grid into the terms of one part of the flow model.
+class TermBuilder {
+ public:
+  virtual ~TermBuilder() = default;
+  virtual void add(const mesh::InnerFace& face) = 0;
+  virtual void add(Border& border) = 0;
+  virtual void finish(Terms& terms) = 0;
+};
+
+}  // namespace inlay::flow

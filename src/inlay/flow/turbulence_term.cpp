@@ -1,0 +1,101 @@
+#include <inlay/flow/models.hpp>
+#include <inlay/flow/spalart_allmaras.hpp>
+#include <inlay/geometry/wall_distance.hpp>
+#include <inlay/mesh/metrics.hpp>
+
+namespace inlay::flow {
+namespace {
+
+/// A cell's wall distance is the mean of its nodes'. Its centre would not do: it lies under the chord, which
+/// on a curved wall can be further inside than the cell is high.
+class CellDistances {
+ public:
+  CellDistances(const mesh::Grid& grid, const Settings& settings)
+      : grid_(grid), distance_(settings.wall_distance), nodes_(grid.blocks.size()) {
+    if (!distance_) distance_ = geometry::WallDistance(grid);
+  }
+
+  double operator()(const mesh::CellRef& cell) {
+    const mesh::Block& block = grid_.blocks[cell.block];
+    std::vector<double>& known = nodes_[cell.block];
+    if (known.empty()) known.assign(block.points.size(), -1);
+    double sum = 0;
+    for (int n = 0; n < 1 << grid_.dim; ++n) {
+      const std::int64_t node = block.nodes.offset(cell.at + mesh::corner(n));
+      if (known[node] < 0) known[node] = distance_(block.points[node]);
+      sum += known[node];
+    }
+    return sum / (1 << grid_.dim);
+  }
+
+ private:
+  const mesh::Grid& grid_;
+  std::function<double(const mesh::Point&)> distance_;
+  std::vector<std::vector<double>> nodes_;
+};
+
+struct Neighbour {
+  int slot = 0;
+  double factor = 1, volume = 0;
+};
+
+Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, mesh::Face side,
+                    const mesh::Point& area, Neighbour self) {
+  const mesh::Composite& composite = context.slots.composite();
+  if (const auto next = composite.hierarchy().resolve(cell.moved(side.axis, side.sign()))) {
+    return {context.slots.of(*next), 1, composite.volume(*next)};
+  }
+  switch (composite.hierarchy().boundary(cell, side)->kind) {
+    case mesh::BoundaryKind::wall:
+      self.factor = -1;
+      break;
+    case mesh::BoundaryKind::symmetry:
+      self.slot = context.slots.beyond(cell, side);
+      break;
+    case mesh::BoundaryKind::farfield:
+    case mesh::BoundaryKind::inflow:
+      if (dot(drag_direction(context.settings), area) <= 0) self.slot = context.shared.free_stream;
+      break;
+    default:
+      break;
+  }
+  return self;
+}
+
+}  // namespace
+
+template <int Dim>
+std::unique_ptr<Term> turbulence_term(const ModelContext& context) {
+  using Kernel = SpalartAllmaras<Dim>;
+  const mesh::Composite& composite = context.slots.composite();
+  auto sweep = std::make_unique<Sweep<Kernel>>(Kernel{Viscosity(context.settings)}, Kernel::size,
+                                               context.shared.nowhere);
+  CellDistances distance(composite.grid(), context.settings);
+  for (int slot = 0; slot < context.cells.size(); ++slot) {
+    const mesh::CellRef& stored = context.cells[slot];
+    const mesh::LevelCell cell = composite.hierarchy().level_cell(stored);
+    const double volume = composite.volume(cell);
+    std::array<int, Kernel::slots> slots{slot};
+    std::array<double, Kernel::constants> constants{};
+    for (int s = 0; s < Kernel::sides; ++s) {
+      const mesh::Face side{s / 2, s % 2 == 1};
+      const mesh::Point area = face_area(composite.grid().blocks[stored.block], Dim, stored.at, side);
+      const Neighbour next = neighbour(context, cell, side, area, {slot, 1, volume});
+      slots[1 + s] = next.slot;
+      double* numbers = &constants[s * Kernel::per_side];
+      for (int a = 0; a < Dim; ++a) numbers[a] = area[a];
+      numbers[Dim] = 2 * dot(area, area) / (volume + next.volume);
+      numbers[Dim + 1] = next.factor;
+    }
+    constants[Kernel::volume] = volume;
+    constants[Kernel::nearness] = std::pow(distance(stored), -2);
+    sweep->add(slots, slot, -1, constants);
+  }
+  sweep->shrink();
+  return sweep;
+}
+
+template std::unique_ptr<Term> turbulence_term<2>(const ModelContext&);
+template std::unique_ptr<Term> turbulence_term<3>(const ModelContext&);
+
+}  // namespace inlay::flow

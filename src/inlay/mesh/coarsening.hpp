@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include <inlay/mesh/field.hpp>
+
+namespace inlay::mesh {
+
+/// A grid made of about every other node of another's roots.
+struct Coarsening {
+  Grid grid;
+  /// For each block and axis, the fine indices of the nodes that were kept.
+  std::vector<std::array<std::vector<int>, 3>> kept;
+};
+
+/// Works for any cell counts, and keeps the ends of every boundary and connection. Returns nothing if too
+/// few cells would go, or if a cell would fold.
+std::optional<Coarsening> coarsen(const Grid& grid);
+
+/// Interpolates a field of the coarse grid to `fine`, which has no patches, linearly inside each block.
+/// Coarse cells for which `known` is zero are not read.
+Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<char>& known, const Grid& fine);
+
+}  // namespace inlay::mesh

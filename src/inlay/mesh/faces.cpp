@@ -1,0 +1,135 @@
+#include <inlay/mesh/faces.hpp>
+
+#include <fmt/format.h>
+
+#include <inlay/mesh/error.hpp>
+#include <inlay/mesh/metrics.hpp>
+
+namespace inlay::mesh {
+namespace {
+
+constexpr Face opposite(Face face) { return {face.axis, !face.high}; }
+
+class FaceWalk {
+ public:
+  FaceWalk(Slots& slots, const std::function<void(const InnerFace&)>& on_inner,
+           const std::function<void(const BoundaryFace&)>& on_boundary)
+      : slots_(slots),
+        composite_(slots.composite()),
+        hierarchy_(composite_.hierarchy()),
+        on_inner_(on_inner),
+        on_boundary_(on_boundary) {}
+
+  void visit(const CellRef& stored, int slot, Face face) {
+    const Box& box = composite_.grid().blocks[stored.block].cells;
+    const auto own = [&](int steps) {
+      const Index at = shifted(stored.at, face.axis, steps * face.sign());
+      return box.contains(at) ? slots_.own({stored.block, at}) : -1;
+    };
+    const int next = own(1);
+    if (next >= 0 && next < slot) return;
+    const LevelCell cell = hierarchy_.level_cell(stored);
+    if (next >= 0) {
+      const int behind = own(-1), ahead = own(2);
+      if (behind >= 0 && ahead >= 0) {
+        return on_inner_({stored,
+                          cell,
+                          cell.moved(face.axis, face.sign()),
+                          face,
+                          {},
+                          composite_.area(stored, face),
+                          {slot, next, behind, ahead},
+                          next});
+      }
+    }
+    visit_anywhere(stored, cell, slot, face);
+  }
+
+ private:
+  void visit_anywhere(const CellRef& stored, const LevelCell& cell, int slot, Face face) {
+    Transform turn;
+    const auto next = hierarchy_.resolve(cell.moved(face.axis, face.sign()), &turn);
+    if (!next) return visit_boundary(stored, cell, slot, face);
+    const Role role = composite_.role(*next);
+    if (role == Role::covered) return visit_fine_side(*next, opposite(turn.face(face)));
+    const int right = slots_.of(*next);
+    if (right < slot || (right == slot && !face.high)) return;
+    int target = role == Role::compute ? right : -1;
+    if (role == Role::unrefined) {
+      const LevelCell coarse = next->parent(composite_.dim());
+      if (composite_.role(coarse) != Role::compute) fail(stored, "meets a cell two levels coarser");
+      target = slots_.of(coarse);
+    }
+    on_inner_({stored,
+               cell,
+               *next,
+               face,
+               turn,
+               composite_.area(stored, face),
+               {slot, right, slots_.beyond(cell, opposite(face)), slots_.beyond(*next, turn.face(face))},
+               target});
+  }
+
+  /// The fine cells' owners visit these faces too, for their own side.
+  void visit_fine_side(const LevelCell& covered, Face face) {
+    for (int n = 0; n < 1 << composite_.dim(); ++n) {
+      if (corner(n)[face.axis] != (face.high ? 1 : 0)) continue;
+      const LevelCell fine = covered.child(composite_.dim(), n);
+      const CellRef stored = hierarchy_.find(fine).value();
+      if (composite_.status(stored) != Status::compute) fail(stored, "meets a cell two levels coarser");
+      if (slots_.own(stored) >= 0) continue;
+      Transform turn;
+      const LevelCell ghost = hierarchy_.resolve(fine.moved(face.axis, face.sign()), &turn).value();
+      on_inner_({stored,
+                 fine,
+                 ghost,
+                 face,
+                 turn,
+                 composite_.area(stored, face),
+                 {slots_.of(fine), slots_.of(ghost), slots_.beyond(fine, opposite(face)),
+                  slots_.beyond(ghost, turn.face(face))},
+                 slots_.of(ghost.parent(composite_.dim()))});
+    }
+  }
+
+  void visit_boundary(const CellRef& stored, const LevelCell& cell, int slot, Face face) {
+    const Boundary* boundary = hierarchy_.boundary(cell, face);
+    if (boundary == nullptr) fail(stored, "has a face without a boundary condition");
+    if (boundary->kind == BoundaryKind::overset) fail(stored, "computes on an overset boundary");
+    const Block& block = composite_.grid().blocks[stored.block];
+    on_boundary_({stored,
+                  cell,
+                  face,
+                  boundary->kind,
+                  composite_.area(stored, face),
+                  face_centre(block, composite_.dim(), stored.at, face),
+                  {slot, slots_.beyond(cell, opposite(face))}});
+  }
+
+  [[noreturn]] void fail(const CellRef& cell, const char* cause) const {
+    const Grid& grid = composite_.grid();
+    throw RunError(fmt::format("{}: zone \"{}\": the cell at i={} j={} k={} {}.", grid.source,
+                               grid.blocks[cell.block].name, cell.at[0] + 1, cell.at[1] + 1, cell.at[2] + 1,
+                               cause));
+  }
+
+  Slots& slots_;
+  const Composite& composite_;
+  const Hierarchy& hierarchy_;
+  const std::function<void(const InnerFace&)>& on_inner_;
+  const std::function<void(const BoundaryFace&)>& on_boundary_;
+};
+
+}  // namespace
+
+void for_each_face(const std::vector<CellRef>& cells, Slots& slots,
+                   const std::function<void(const InnerFace&)>& on_inner,
+                   const std::function<void(const BoundaryFace&)>& on_boundary) {
+  FaceWalk walk(slots, on_inner, on_boundary);
+  const int sides = 2 * slots.composite().dim();
+  for (int slot = 0; slot < cells.size(); ++slot) {
+    for (int side = 0; side < sides; ++side) walk.visit(cells[slot], slot, {side / 2, side % 2 == 1});
+  }
+}
+
+}  // namespace inlay::mesh

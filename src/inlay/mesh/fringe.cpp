@@ -1,0 +1,96 @@
+// Donors for fringe cells that are finer than the grid that was assembled.
+
+#include <inlay/mesh/composite.hpp>
+
+namespace inlay::mesh {
+namespace {
+
+/// The offset from the centre of `family`'s cell, in cell widths, at which its centres interpolate to
+/// `target`.
+Point offset_of(const Parentage& family, const std::array<Point, 19>& centres, const Point& target,
+                int steps) {
+  const auto position = [&](const Point& offset) {
+    const auto weights = family.weights(offset, Shape::quadratic);
+    Point sum;
+    for (int n = 1; n < family.count; ++n) sum += weights[n] * (centres[n] - centres[0]);
+    return sum;
+  };
+  Point offset;
+  for (int step = 0; step < steps; ++step) {
+    std::array<Point, 3> tangent{Point{}, Point{}, Point{0, 0, 1}};
+    for (int a = 0; a < family.dim; ++a) {
+      Point half;
+      half[a] = 0.5;
+      tangent[a] = position(offset + half) - position(offset - half);
+    }
+    const double volume = dot(tangent[0], cross(tangent[1], tangent[2]));
+    if (!(volume > 0)) break;
+    const Point miss = target - centres[0] - position(offset);
+    for (int a = 0; a < family.dim; ++a) {
+      offset[a] += dot(miss, cross(tangent[(a + 1) % 3], tangent[(a + 2) % 3])) / volume;
+      if (steps > 1) offset[a] = std::clamp(offset[a], -1.5, 1.5);
+    }
+  }
+  return offset;
+}
+
+}  // namespace
+
+std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
+  const int levels = cell.level + depth_;
+  const CellRef assembled{cell.root, coarsened(cell.at, dim(), levels)};
+  const auto receiver = std::ranges::lower_bound(overset_->receivers, assembled, {}, &Receiver::cell);
+  if (receiver == overset_->receivers.end() || receiver->cell != assembled) fail_on_hole(cell);
+  const int corners = 1 << dim();
+  std::vector<Weighted> sources;
+  if (levels == 0) {
+    for (int n = 0; n < corners; ++n) {
+      const CellRef& donor = receiver->donors[n];
+      if (receiver->weights[n] != 0) sources.push_back({{donor.block, 0, donor.at}, receiver->weights[n]});
+    }
+    return sources;
+  }
+
+  // The assembler moves a receiver where walls overlap; its descendants move with it.
+  const auto assembled_centre = [&](const CellRef& root) {
+    Point sum;
+    for (int n = 0; n < corners; ++n) {
+      sum += grid().blocks[root.block].point(refined(root.at + corner(n), dim(), depth_));
+    }
+    return sum / corners;
+  };
+  Point target = centre(cell) - assembled_centre(assembled);
+  for (int n = 0; n < corners; ++n) target += receiver->weights[n] * assembled_centre(receiver->donors[n]);
+
+  const auto heaviest = std::max_element(receiver->weights.begin(), receiver->weights.begin() + corners);
+  const CellRef& first = receiver->donors[heaviest - receiver->weights.begin()];
+  LevelCell donor{first.block, cell.level, refined(first.at, dim(), levels)};
+  for (int a = 0; a < dim(); ++a) donor.at[a] += 1 << (levels - 1);
+
+  Parentage family;
+  std::array<Point, 19> centres;
+  constexpr int longest_walk = 40;
+  for (int step = 0; step < longest_walk; ++step) {
+    family = parentage_of(hierarchy_, donor, [&](const LevelCell& other) { return computed(other); });
+    for (int n = 0; n < family.count; ++n) centres[n] = centre(family.cells[n]);
+    const Point offset = offset_of(family, centres, target, 1);
+    const double stride = 1 << levels;
+    for (int a = 0; a < dim() && donor == family.cells[0]; ++a) {
+      // One axis at a time, so that the walk slides along a wall or a hole.
+      const int axis = (a + step) % dim();
+      if (std::abs(offset[axis]) < 0.6) continue;
+      for (int jump = int(std::lround(std::clamp(offset[axis], -stride, stride))); jump != 0; jump /= 2) {
+        const auto next = hierarchy_.resolve(donor.moved(axis, jump));
+        if (!next || !computed(*next)) continue;
+        donor = *next;
+        break;
+      }
+    }
+    if (donor == family.cells[0]) break;
+  }
+  const auto weights = family.weights(offset_of(family, centres, target, 6), Shape::quadratic);
+  for (int n = 0; n < family.count; ++n) sources.push_back({family.cells[n], weights[n]});
+  return sources;
+}
+
+}  // namespace inlay::mesh

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include <inlay/mesh/composite.hpp>
+#include <inlay/mesh/halo.hpp>
+
+namespace inlay::mesh {
+
+/// Spreads the compute cells evenly over the ranks, by recursive bisection in the roots' index spaces,
+/// so that patches stay with the cells around them.
+class Partition {
+ public:
+  /// Not collective: every rank finds the same answer.
+  Partition(const Comm& comm, const Composite& composite);
+
+  const Comm& comm() const { return comm_; }
+  /// This rank's cells, in storage order.
+  const std::vector<CellRef>& cells() const { return cells_; }
+  /// Says who owns a compute cell, of which this rank keeps a copy at `local`.
+  Copy copy_of(const CellRef& cell, int local) const;
+
+  /// This rank's cells' values.
+  std::vector<double> take(const Field& field) const;
+  /// Writes every rank's values into the compute cells of `field`. Collective.
+  void gather(std::span<const double> mine, Field& field) const;
+
+ private:
+  Comm comm_;
+  std::vector<CellRef> cells_;
+  PerCell<int> numbers_;     // Each rank's cells are numbered in one run; -1 elsewhere.
+  std::vector<int> starts_;  // Of those runs, and the total.
+};
+
+}  // namespace inlay::mesh

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include <inlay/mesh/composite.hpp>
+
+namespace inlay::mesh {
+
+/// Numbers every state that the fluxes of some compute cells read, and fills those that are not unknowns.
+///
+/// The cells themselves are the first slots. The others appear as they are asked for: other compute cells
+/// ("foreign"), and ghosts, which are linear in earlier slots. A state's components 1 to `dim` are a
+/// velocity.
+class Slots {
+ public:
+  struct Foreign {
+    int slot = 0;
+    CellRef cell;
+  };
+
+  Slots(const Composite& composite, const std::vector<CellRef>& cells);
+
+  const Composite& composite() const { return *composite_; }
+  int own_count() const { return own_count_; }
+  int count() const { return int(representatives_.size()); }
+  const std::vector<Foreign>& foreign() const { return foreign_; }
+
+  /// The slot of any cell inside a root.
+  int of(const LevelCell& cell);
+  /// The slot next to `cell` on that side: a cell, or a ghost beyond a boundary.
+  int beyond(const LevelCell& cell, Face face);
+  /// A slot that belongs to no cell, and that `fill` leaves alone.
+  int spare() { return add_slot(-1); }
+  /// The slot of a stored cell if it is one of the own cells, else -1.
+  int own(const CellRef& cell) const {
+    const int slot = known(cell);
+    return slot < own_count_ ? slot : -1;
+  }
+  /// The compute cell that weighs most in a slot, or -1 for a spare.
+  int representative(int slot) const { return representatives_[slot]; }
+
+  /// Fills the ghosts from the compute cells. `values` holds `width` numbers for each slot.
+  void fill(double* values, int width) const;
+  /// The transpose of `fill`: adds each ghost's values to its sources.
+  void collect(double* values, int width) const;
+  /// The position that each slot's state belongs to.
+  std::vector<Point> centres(const std::vector<CellRef>& cells) const;
+
+ private:
+  struct Source {
+    int slot = 0;
+    double weight = 0;
+  };
+  struct Ghost {
+    int slot = 0, begin = 0, end = 0;
+    int mirror = -1;  // The plane that reflects the sum of the sources, if any.
+  };
+  struct Plane {
+    Point normal, point;
+  };
+
+  int known(const CellRef& cell) const {
+    const auto& block = stored_[cell.block];
+    return block.empty() ? -1 : block[composite_->grid().blocks[cell.block].cells.offset(cell.at)];
+  }
+  int& entry(const CellRef& cell);
+  int add_slot(int representative);
+  int add_ghost(const std::vector<Source>& sources, int mirror = -1);
+  int boundary_ghost(const LevelCell& cell, Face face, BoundaryKind kind);
+  template <int Width>
+  void fill_fixed(double* values) const;
+  template <int Width>
+  void collect_fixed(double* values) const;
+
+  const Composite* composite_;
+  int own_count_;
+  std::vector<std::vector<int>> stored_;  // For each block that was touched: its cells' slots, or -1.
+  LevelCellMap<int> unstored_;
+  std::map<std::pair<LevelCell, Face>, int> outside_;
+  std::vector<int> representatives_;
+  std::vector<Foreign> foreign_;
+  std::vector<Ghost> ghosts_;
+  std::vector<Source> sources_;
+  std::vector<Plane> planes_;
+};
+
+}  // namespace inlay::mesh

@@ -1,0 +1,145 @@
+#include <inlay/mesh/transfer.hpp>
+
+#include <bit>
+
+namespace inlay::mesh {
+namespace {
+
+/// Evaluates ghosts on demand, each once.
+class Completion {
+ public:
+  Completion(const Composite& composite, Field& field)
+      : composite_(composite), field_(field), done_(composite.grid()) {}
+
+  const double* values(const LevelCell& cell) {
+    const auto stored = composite_.hierarchy().find(cell);
+    if (stored && (composite_.status(*stored) == Status::compute || done_[*stored] != 0)) {
+      return field_.values(*stored);
+    }
+    if (!stored && unstored_.contains(cell)) return unstored_[cell].data();
+    if (stored) done_[*stored] = 1;
+    double* out =
+        stored ? field_.values(*stored) : (unstored_[cell] = std::vector<double>(field_.components)).data();
+    std::fill_n(out, field_.components, 0.0);
+    for (const Weighted& source : composite_.stencil(cell)) {
+      const double* part = values(source.cell);
+      for (int v = 0; v < field_.components; ++v) out[v] += source.weight * part[v];
+    }
+    return out;
+  }
+
+ private:
+  const Composite& composite_;
+  Field& field_;
+  PerCell<char> done_;
+  LevelCellMap<std::vector<double>> unstored_;
+};
+
+/// Under interpolated coupling, hole cutting blanks parents under a patch and patch cells over their parent.
+void fill_holes_from_levels(const Composite& composite, Field& field) {
+  const Grid& grid = composite.grid();
+  const Hierarchy nested(grid);
+  const auto is_hole = [&](const CellRef& cell) {
+    return composite.role(composite.hierarchy().level_cell(cell)) == Role::hole;
+  };
+  const auto copy_between_levels = [&](int block, bool upwards) {
+    for (const Index at : grid.blocks[block].cells) {
+      const CellRef child{block, at};
+      const auto parent = nested.find(nested.level_cell(child).parent(grid.dim));
+      if (!parent || !is_hole(upwards ? *parent : child)) continue;
+      std::copy_n(field.values(upwards ? child : *parent), field.components,
+                  field.values(upwards ? *parent : child));
+    }
+  };
+  for (int b = int(grid.blocks.size()) - 1; b >= grid.root_count(); --b) copy_between_levels(b, true);
+  for (int b = grid.root_count(); b < grid.blocks.size(); ++b) copy_between_levels(b, false);
+}
+
+}  // namespace
+
+void complete(const Composite& composite, Field& field) {
+  const Grid& grid = composite.grid();
+  Completion completion(composite, field);
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    for (const Index at : grid.blocks[b].cells) {
+      if (composite.status({b, at}) == Status::compute) continue;
+      const LevelCell cell = composite.hierarchy().level_cell({b, at});
+      if (composite.role(cell) != Role::hole) completion.values(cell);
+    }
+  }
+  if (grid.coupling == Coupling::interpolated) fill_holes_from_levels(composite, field);
+}
+
+Sampler::Sampler(const Composite& composite, const Field& field, Shape shape, bool positive)
+    : composite_(&composite), field_(&field), shape_(shape), positive_(positive) {}
+
+const double* Sampler::values(const LevelCell& cell) {
+  if (const auto stored = composite_->hierarchy().find(cell)) return field_->values(*stored);
+  std::vector<double>& kept = unstored_[cell];
+  if (kept.empty()) {
+    kept.resize(field_->components);
+    interpolate(cell, kept.data());
+  }
+  return kept.data();
+}
+
+void Sampler::interpolate(const LevelCell& child, double* out) {
+  const int dim = composite_->dim();
+  const LevelCell parent = child.parent(dim);
+  if (family_.count == 0 || family_.cells[0] != parent) {
+    const Parentage family = parentage_of(composite_->hierarchy(), parent, [&](const LevelCell& cell) {
+      return composite_->role(cell) != Role::hole;
+    });
+    std::array<const double*, 19> found{};
+    for (int n = 0; n < family.count; ++n) found[n] = values(family.cells[n]);  // May come back here.
+    family_ = family;
+    family_values_ = found;
+  }
+  const auto weights = family_.child_weights(child.at, shape_);
+  for (int v = 0; v < field_->components; ++v) {
+    double sum = 0;
+    for (int n = 0; n < family_.count; ++n) sum += weights[n] * family_values_[n][v];
+    out[v] = sum;
+  }
+  if (!positive_) return;
+  for (const int v : {0, dim + 1}) out[v] = std::max(out[v], family_values_[0][v] / 2);
+}
+
+Field transfer(const Composite& from, const Field& field, const Grid& to, bool positive) {
+  const Grid& grid = from.grid();
+  // Interpolated patches are read through their place in the hierarchy, as conservative ones are.
+  Grid nested_grid;
+  Overset nested_assembly;
+  std::optional<Composite> nested;
+  if (grid.coupling == Coupling::interpolated) {
+    nested_grid = grid;
+    nested_grid.coupling = Coupling::conservative;
+    nested_assembly.status = PerCell<Status>(grid, 1, Status::compute);
+    nested.emplace(nested_grid, nested_assembly);
+  }
+  Sampler sampler(nested ? *nested : from, field, Shape::averaged, positive);
+  const int deeper =
+      std::bit_width(unsigned(to.blocks[0].cells.extent(0) / grid.blocks[0].cells.extent(0))) - 1;
+  const Hierarchy& hierarchy = nested ? nested->hierarchy() : from.hierarchy();
+  Field carried(to, field.components);
+  for (int b = 0; b < to.blocks.size(); ++b) {
+    const Patch place = to.place(b);
+    const int level = place.level + deeper;
+    // Siblings in a row, where the block has any.
+    const int children = level > 0 ? 1 << to.dim : 1;
+    for (const Index group : coarsened(place.box, to.dim, level > 0 ? 1 : 0)) {
+      for (int n = 0; n < children; ++n) {
+        const LevelCell cell{place.root, level, level > 0 ? refined(group, to.dim) + corner(n) : group};
+        double* out = carried.values({b, cell.at - place.box.lo});
+        if (const auto stored = hierarchy.find(cell)) {
+          std::copy_n(field.values(*stored), field.components, out);
+        } else {
+          sampler.interpolate(cell, out);
+        }
+      }
+    }
+  }
+  return carried;
+}
+
+}  // namespace inlay::mesh

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <inlay/mesh/composite.hpp>
+
+namespace inlay::mesh {
+
+/// Gives the covered and fringe cells of `field` their values from its compute cells. A hole under or over
+/// another level takes that level's values; other holes keep theirs.
+void complete(const Composite& composite, Field& field);
+
+/// Reads a completed field at any level.
+class Sampler {
+ public:
+  /// Cells that are finer than the field's grid are interpolated with `shape`. With `positive`, that is
+  /// limited so that the first component and the one after the velocity keep at least half their size.
+  Sampler(const Composite& composite, const Field& field, Shape shape = Shape::averaged,
+          bool positive = false);
+
+  const double* values(const LevelCell& cell);
+  /// The values of a child, without keeping them. Siblings asked for in a row share the work.
+  void interpolate(const LevelCell& child, double* out);
+
+ private:
+  const Composite* composite_;
+  const Field* field_;
+  Shape shape_;
+  bool positive_;
+  LevelCellMap<std::vector<double>> unstored_;
+  Parentage family_;
+  std::array<const double*, 19> family_values_{};
+};
+
+/// Carries a completed field to a grid with the same roots and other patches. `to` may also have its roots
+/// refined uniformly.
+Field transfer(const Composite& from, const Field& field, const Grid& to, bool positive = false);
+
+}  // namespace inlay::mesh

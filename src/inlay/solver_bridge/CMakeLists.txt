@@ -1,0 +1,1 @@
+inlay_folder(solver_bridge PUBLIC inlay::flow inlay::assembly inlay::io)
