@@ -74,8 +74,9 @@ geometry::GridRequest grid_request(Case& settings, const io::Notify& note) {
   return request;
 }
 
-Geometry generated_geometry(const geometry::GridRequest& request) {
+Geometry generated_geometry(const geometry::GridRequest& request, const io::Notify& note) {
   geometry::GeneratedGrid made = geometry::generate(request);
+  note(made.description);
   return {std::move(made.grid), made.surface ? std::make_shared<geometry::Surface>(*made.surface) : nullptr};
 }
 
