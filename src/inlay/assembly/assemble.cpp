@@ -1,26 +1,67 @@
 #include <inlay/assembly/assemble.hpp>
 
-#include <fmt/format.h>
-
-#include <inlay/mesh/error.hpp>
+#include <inlay/assembly/holes.hpp>
+#include <inlay/assembly/implicit_cut.hpp>
+#include <inlay/assembly/receivers.hpp>
+#include <inlay/assembly/zipper.hpp>
+#include <inlay/mesh/stopwatch.hpp>
 
 namespace inlay::assembly {
+namespace {
 
-mesh::Overset assemble(const mesh::Comm&, const mesh::Grid& grid, const Options&) {
+bool needs_search(const mesh::Grid& grid, const Options& options) {
   for (const mesh::Block& block : grid.blocks) {
-    if (block.patch && grid.coupling == mesh::Coupling::conservative) continue;
+    if (block.patch) {
+      if (grid.coupling == mesh::Coupling::interpolated) return true;
+      continue;
+    }
     for (const mesh::Boundary& boundary : block.boundaries) {
-      if (boundary.kind == mesh::BoundaryKind::overset) {
-        throw RunError(fmt::format("zone \"{}\": overset boundaries are not supported.", block.name));
-      }
+      if (boundary.kind == mesh::BoundaryKind::overset) return true;
     }
   }
-  return mesh::nested_overset(grid);
+  return !options.cuts.empty() || !options.priorities.empty();
 }
 
-std::string describe_orphans(const mesh::Grid&, const mesh::Overset& overset) {
-  const auto count = overset.count(mesh::Status::orphan);
-  return count == 0 ? "" : fmt::format("{} orphan cells.", count);
+}  // namespace
+
+mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options,
+                       History& history) {
+  history = {.tile_seconds = std::move(history.tile_seconds)};
+  if (!needs_search(grid, options)) return mesh::nested_overset(grid);
+  auto finished = [&history, watch = mesh::Stopwatch()](const char* stage) mutable {
+    history.stage_seconds.emplace_back(stage, std::exchange(watch, {}).seconds());
+  };
+
+  const Domain domain(comm, grid, options.priorities);
+  history.clusters = int(domain.topology.clusters().size());
+  finished("overlap");
+
+  Roles roles(domain.topology.cell_count(), Role::compute);
+  history.leaks = cut_bodies(comm, domain, roles);
+  cut_explicitly(comm, domain, options.cuts, roles);
+  bar_incomplete(comm, domain.topology, roles);
+  finished("holes");
+
+  cut_implicitly(comm, domain, roles, history.tile_seconds);
+  finished("implicit_cut");
+
+  const Fringes fringes = settle_fringes(comm, fringe_queries(domain, roles), roles);
+  history.repaired = fringes.repaired;
+  finished("fringes");
+
+  mesh::Overset overset = to_overset(domain.topology, roles, fringes);
+  finished("receivers");
+
+  overset.wall_shares = zip_walls(comm, domain, roles);
+  finished("zipper");
+
+  const bool all_took_part = domain.topology.block_count() == grid.blocks.size();
+  return all_took_part ? std::move(overset) : mesh::nested_overset(grid, std::move(overset));
+}
+
+mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options) {
+  History history;
+  return assemble(comm, grid, options, history);
 }
 
 }  // namespace inlay::assembly

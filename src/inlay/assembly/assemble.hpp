@@ -1,6 +1,8 @@
 #pragma once
 
 #include <string>
+#include <utility>
+#include <vector>
 
 #include <inlay/assembly/options.hpp>
 #include <inlay/mesh/comm.hpp>
@@ -12,6 +14,18 @@ namespace inlay::assembly {
 /// the result does not depend on the number of ranks. Where no valid assembly exists, the result has cells
 /// of `Status::orphan`, which the caller must check for.
 mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options = {});
+
+/// What one assembly did. Given to the next, it balances the searches by their measured times.
+struct History {
+  std::vector<std::pair<std::string, double>> stage_seconds;
+  std::vector<double> tile_seconds;
+  int clusters = 0;
+  int leaks = 0;     ///< Floods that escaped a body, whose holes were cut by the wall surface instead.
+  int repaired = 0;  ///< Orphans that were removed.
+};
+
+mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options,
+                       History& history);
 
 /// Says where the orphans are, why, and what to try. Empty if there are none. Not collective.
 std::string describe_orphans(const mesh::Grid& grid, const mesh::Overset& overset);

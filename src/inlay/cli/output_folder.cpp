@@ -20,7 +20,7 @@ namespace fs = std::filesystem;
 /// All that any command writes. "saved" is first, so that a run killed while moving them is not resumed.
 constexpr std::array result_names{"saved",         "result.json",  "history.csv", "surface.csv",
                                   "solution.cgns", "solution.vtm", "solution",    "report.html",
-                                  "adapted.cgns",  "external"};
+                                  "adapted.cgns",  "external",     "orphans.vtk"};
 
 bool lies_in(const fs::path& file, const fs::path& place) {
   const fs::path inner = fs::weakly_canonical(file), outer = fs::weakly_canonical(place);

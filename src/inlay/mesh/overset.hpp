@@ -22,11 +22,14 @@ enum class Status : std::int8_t {
 struct Receiver {
   CellRef cell;
   /// The dual cell's lowest corner. An index of -1, or the block's last, means that the dual cell
-  /// reaches across a connection or ends on a boundary.
+  /// reaches across a connection.
   CellRef base;
-  Point fraction;                 ///< The position in the dual cell, each from 0 to 1.
+  /// The position in the dual cell, each from 0 to 1. Between the last centres and a boundary it lies
+  /// outside that range, so that linear fields stay exact.
+  Point fraction;
   std::array<CellRef, 8> donors;  ///< Compute cells, in `corner` order; the first 2^dim count.
   std::array<double, 8> weights{};
+  Point offset;  ///< From the cell's centre to the point interpolated. Zero but close to overlapping walls.
 };
 
 /// The part that one wall face of a compute cell plays where walls overlap, in place of its own geometry.

@@ -1,0 +1,60 @@
+#include <inlay/assembly/bounds.hpp>
+
+namespace inlay::assembly {
+
+bool Segment::meets(const Bounds& bounds, double last) const {
+  double first = 0;
+  for (int a = 0; a < 3; ++a) {
+    const double lo = bounds.lo[a] - from[a], hi = bounds.hi[a] - from[a];
+    if (along[a] == 0) {
+      if (lo > 0 || hi < 0) return false;
+      continue;
+    }
+    const double rate = 1 / along[a];
+    first = std::max(first, std::min(lo * rate, hi * rate));
+    last = std::min(last, std::max(lo * rate, hi * rate));
+  }
+  return first <= last;
+}
+
+BoundsTree::BoundsTree(const std::vector<Bounds>& items) {
+  if (items.empty()) return;
+  std::vector<Entry> entries;
+  entries.reserve(items.size());
+  for (const Bounds& item : items) {
+    const Point c = item.centre() - items.front().lo;
+    entries.push_back({{float(c.x), float(c.y), float(c.z)}, int(entries.size())});
+  }
+  nodes_.reserve(items.size());
+  build(items, entries, 0, int(items.size()));
+  for (const Entry& entry : entries) items_.push_back(entry.item);
+}
+
+Bounds BoundsTree::build(const std::vector<Bounds>& items, std::vector<Entry>& entries, int first, int last) {
+  constexpr int leaf_size = 4;
+  const std::size_t place = nodes_.size();
+  nodes_.emplace_back();
+  Node node;
+  if (last - first <= leaf_size) {
+    for (int i = first; i < last; ++i) node.bounds.add(items[entries[i].item]);
+    node.first = first;
+    node.count = last - first;
+  } else {
+    Bounds spread;
+    for (int i = first; i < last; ++i) {
+      spread.add(Point{entries[i].centre[0], entries[i].centre[1], entries[i].centre[2]});
+    }
+    const Point size = spread.hi - spread.lo;
+    const int axis = size.x >= std::max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
+    const int middle = (first + last) / 2;
+    std::nth_element(entries.begin() + first, entries.begin() + middle, entries.begin() + last,
+                     [axis](const Entry& a, const Entry& b) { return a.centre[axis] < b.centre[axis]; });
+    node.bounds = build(items, entries, first, middle);
+    node.bounds.add(build(items, entries, middle, last));
+  }
+  node.after = int(nodes_.size());
+  nodes_[place] = node;
+  return node.bounds;
+}
+
+}  // namespace inlay::assembly

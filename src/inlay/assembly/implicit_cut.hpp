@@ -1,0 +1,15 @@
+#pragma once
+
+#include <inlay/assembly/domain.hpp>
+
+namespace inlay::assembly {
+
+/// Implicit hole cutting: a cell yields where a smaller cell of another grid, or a finer patch of its own,
+/// can compute. Collective.
+///
+/// The searches are balanced over the ranks by `tile_seconds` if it is from an earlier assembly of these
+/// blocks, and otherwise by their number. It receives this call's times.
+void cut_implicitly(const mesh::Comm& comm, const Domain& domain, Roles& roles,
+                    std::vector<double>& tile_seconds);
+
+}  // namespace inlay::assembly
