@@ -167,7 +167,7 @@ Geometry load_geometry(Case& settings, const mesh::Comm& comm, const io::Notify&
     double cells = 1;
     for (const double count : settings.numbers("cells")) cells *= count;
     if (to_solve) require_room(comm, settings.numbers("cells").size() > 2 ? 3 : 2, cells, refinements);
-    geometry = generated_geometry(grid_request(settings, note));
+    geometry = generated_geometry(grid_request(settings, note), note);
   } else {
     throw InputError(
         fmt::format("{}There is no grid. Give --grid FILE or --airfoil naca0012, or that key in a case file.",

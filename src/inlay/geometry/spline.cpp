@@ -7,15 +7,16 @@ namespace inlay::geometry {
 namespace {
 
 using mesh::Point;
-constexpr double degree = std::numbers::pi / 180;
+constexpr double degree = std::numbers::pi / 180, always_corner = 130 * degree;
 
 /// Tells a corner from a coarsely sampled bend, such as a nose, whose neighbours turn too.
 bool turns_sharply(double before, double turn, double after) {
   const auto [less, more] = std::minmax(before, after);
-  if (turn > 130 * degree) return true;
+  if (turn > always_corner) return true;
   if (turn > 80 * degree && less > 0.8 * turn) return true;
   if (turn > 40 * degree && less < turn / 10) return true;
-  return turn > 4 * degree && more < turn / 10;
+  const auto is_quiet = [&](double other) { return other < turn / 10 || other > always_corner; };
+  return turn > 4 * degree && is_quiet(less) && is_quiet(more);
 }
 
 /// The points at which one spline ends and the next begins.
@@ -33,7 +34,13 @@ std::vector<int> find_breaks(std::span<const Point> points, bool closed) {
     // A spline would bulge where a long straight side meets the short steps of a fillet.
     const double a = norm(step(i - 1)), b = norm(step(i));
     const bool uneven = std::min(a, b) <= std::max(a, b) / 12;
-    if (uneven || turns_sharply(before, turn[i], after)) breaks.push_back(i);
+    // It would ring where a straight side runs into a bend.
+    const auto is_straight = [&](int side) {
+      if (!closed && (i + 2 * side < first || i + 2 * side > last)) return false;
+      return std::max(turn[(i + side + n) % n], turn[(i + 2 * side + n) % n]) < turn[i] / 30;
+    };
+    const bool starts_bend = turn[i] > 0.2 * degree && (is_straight(-1) || is_straight(1));
+    if (uneven || starts_bend || turns_sharply(before, turn[i], after)) breaks.push_back(i);
   }
   return breaks;
 }

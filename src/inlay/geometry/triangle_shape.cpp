@@ -30,7 +30,8 @@ struct Facets {
       }
       corners.push_back(triangle);
       const int f = int(corners.size()) - 1;
-      if (!(norm(area(f)) > 0)) {
+      const auto side = [&](int k) { return norm(points[triangle[k]] - points[triangle[0]]); };
+      if (!(norm(area(f)) > 1e-13 * side(1) * side(2))) {
         corners.pop_back();
         continue;
       }
