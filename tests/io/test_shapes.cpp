@@ -91,6 +91,7 @@ TEST_CASE("every way of listing a section gives the same points") {
         "# note\nvariables=\"x\",\"y\",\"z\"\n" + rows(points, "{:.6e}\t0\t{:.6e}\n"),
         "\xff\xfe" + utf16(selig, false),
         "part,x,y,cp\n" + rows(points, "main,{},{},1\n") + rows(points, "flap,{},{},1\n"),
+        "cp,y,x,part\n" + rows(points, "1,{1},{0},main wing\n"),
         selig + "999.0 999.0\n" + selig};
     for (const std::string& form : forms) {
       CAPTURE(gap, form);
@@ -122,6 +123,7 @@ TEST_CASE("a bad section is refused with its line") {
     return "Title\n" + replaced(rows(points), rows({points[n]}), line);
   };
   REQUIRE_THROWS_WITH(read(with(3, "0.85 ......\n")), Contains("line 5"));
+  REQUIRE_THROWS_WITH(read("x,y\nn/a,0.001\n" + rows(points)), Contains("line 2"));
   REQUIRE_THROWS_WITH(read(with(3, "0.85 nan\n")), Contains("line 5"));
   REQUIRE_THROWS_WITH(read(with(3, "8500 0.02\n")), Contains("line 5") && Contains("far from"));
   REQUIRE_THROWS_WITH(read(with(6, "0.5 -0.2\n")), Contains("crosses itself"));

@@ -169,8 +169,16 @@ class Files(unittest.TestCase):
         self.inlay("convert", self.sample, self.sample, "--overwrite", status=2)
         self.assertEqual(self.sample.read_bytes(), before)
         (self.folder / "out.nmf").write_text("mine")
-        self.assertIn("--overwrite", self.inlay("convert", self.sample, self.folder / "out.xyz", status=2))
-        self.assertEqual((self.folder / "out.nmf").read_text(), "mine")
+        (self.folder / "out.fmt").write_text("mine")
+        self.assertIn("--overwrite", self.inlay("convert", self.sample, self.folder / "out.fmt", status=2))
+        self.inlay("convert", self.sample, self.folder / "out.xyz")
+        self.assertIn("slip_wall", self.inlay("info", self.folder / "out.xyz"))
+        for name in ("out.fmt", "out.nmf"):
+            self.assertEqual((self.folder / name).read_text(), "mine")
+
+    def test_info_fails_on_a_folded_cell(self) -> None:
+        (self.folder / "folded").write_text("4 2\n0 2 1 3 0 2 1 3\n4*0. 4*1.\n")
+        self.assertIn("folded", self.inlay("info", self.folder / "folded", status=3))
 
 
 if __name__ == "__main__":

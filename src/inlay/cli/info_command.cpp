@@ -8,6 +8,7 @@
 #include <inlay/io/file_kind.hpp>
 #include <inlay/io/quality.hpp>
 #include <inlay/io/stl_file.hpp>
+#include <inlay/mesh/error.hpp>
 
 namespace inlay::cli {
 namespace {
@@ -19,6 +20,7 @@ struct Description {
   Json json;
   std::string text;
   std::vector<std::string> notes;
+  std::string failure;  ///< What no case file can mend, if anything.
 
   void row(std::string_view label, const std::string& value) {
     text += fmt::format("  {:<22}{}\n", label, value);
@@ -115,6 +117,9 @@ void describe_grid(const std::string& path, io::FileKind kind, Description& out)
   const std::vector<std::string> faults = io::find_faults(grid);
   out.json["solvable"] = faults.empty();
   out.json["faults"] = faults;
+  if (out.json["quality"]["folded_cells"] > 0 && !io::roots_overlap(grid)) {
+    out.failure = fmt::format("{}: the grid has folded cells.", path);
+  }
   out.text += faults.empty() ? "\nEvery face has a condition or a connection, and no cell is folded.\n"
                              : "\nFaults\n";
   for (const std::string& fault : faults) out.text += "  " + fault + '\n';
@@ -170,6 +175,8 @@ void print_info(const std::string& path, bool json) {
   for (const std::string& note : out.notes) fmt::print(json ? stderr : stdout, "note: {}\n", note);
   out.json["notes"] = out.notes;
   fmt::print("{}", json ? out.json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n' : out.text);
+  std::fflush(stdout);
+  if (!out.failure.empty()) throw RunError(out.failure);
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ struct Line {
   std::string_view text;
   std::vector<std::string> words;
   std::vector<double> values;  ///< Its numbers, up to the first word after them that is none.
-  std::string label;           ///< The word before them, in a table whose first column is a name.
+  std::string label;           ///< The words among them, in a table that has a column of names.
 };
 
 bool has_letters(std::string_view text) {
@@ -82,16 +82,32 @@ std::optional<Columns> named_columns(const Line& line) {
   return std::max(columns.x, columns.y) < names.size() ? std::optional(columns) : std::nullopt;
 }
 
-/// Reads the rows that start with a name, under a heading that allows for it.
+/// A row's fields, if it has `count` of them. A name among them may hold spaces.
+std::vector<std::string> fields_of(const Line& line, std::size_t count) {
+  if (line.words.size() == count) return line.words;
+  for (const char* delimiter : {"\t", ";", ","}) {
+    std::vector<std::string> fields;
+    for (const std::string_view field : split(line.text, delimiter))
+      fields.emplace_back(trimmed(field, " \""));
+    if (fields.size() == count) return fields;
+  }
+  return {};
+}
+
+/// Reads the rows that hold names as well as numbers, under a heading that tells where x and y are.
 void read_labels(std::vector<Line>& lines) {
   std::optional<Columns> columns;
   for (Line& line : lines) {
-    if (!line.values.empty()) continue;
+    if (line.values.size() == line.words.size()) continue;
     if (const auto named = named_columns(line)) columns = named;
-    if (!columns || columns->x == 0 || columns->y == 0 || line.words.size() != columns->count) continue;
-    if (!parse_real(line.words[columns->x]) || !parse_real(line.words[columns->y])) continue;
-    line.label = line.words[0];
-    for (const std::string& word : line.words) line.values.push_back(parse_real(word).value_or(0));
+    const auto fields = columns ? fields_of(line, columns->count) : std::vector<std::string>{};
+    if (fields.empty() || !parse_real(fields[columns->x]) || !parse_real(fields[columns->y])) continue;
+    line.words = fields;
+    line.values.clear();
+    for (const std::string& field : fields) {
+      line.values.push_back(parse_real(field).value_or(0));
+      if (!parse_real(field)) line.label += lower_case(field);
+    }
   }
 }
 
@@ -163,6 +179,13 @@ class Table {
     const bool lone_number = line.words.size() == 1 && !line.values.empty();
     if (!line.values.empty() && !lone_number && line.number > 1 && !has_letters(line.text)) refuse_row(line);
     if (lone_number && line.number > 1) promise_ = {line.values[0], line};
+    // A damaged first point must not pass for a title in silence.
+    const bool has_fraction = std::ranges::any_of(line.words, [](const std::string& word) {
+      return word.find('.') < word.size() - 1 && parse_real(word);
+    });
+    if (has_fraction && columns_) refuse_row(line);
+    if (has_fraction && line.number > 1)
+      note(fmt::format("line {} is not a point, and is left out", line.number));
     if (const auto named = named_columns(line)) {
       columns_ = named;
     } else if (airfoil_.title.empty()) {
@@ -203,6 +226,8 @@ class Table {
              (row.values[0] == 999 && row.values[1] == 999);
     });
     if (end == rows_.end() || end == rows_.begin()) return;
+    if (end - rows_.begin() < 4)
+      refuse(*end, fmt::format("starts another element than line {}, which is too soon", rows_[0].number));
     note(fmt::format("another element starts at line {}; only the first is read", end->number));
     rows_.erase(end, rows_.end());
   }

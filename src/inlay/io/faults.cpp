@@ -82,13 +82,6 @@ std::optional<std::string> connection_fault(const Grid& grid, int b, const Conne
   return std::nullopt;
 }
 
-bool roots_overlap(const Grid& grid) {
-  return grid.root_count() > 1 && std::ranges::any_of(grid.blocks, [](const Block& block) {
-           return !block.patch &&
-                  std::ranges::count(block.boundaries, BoundaryKind::overset, &Boundary::kind) > 0;
-         });
-}
-
 Faults list_faults(const Grid& grid, bool with_folds) {
   Faults all;
   for (int b = 0; b < grid.blocks.size(); ++b) {
@@ -108,6 +101,13 @@ Faults list_faults(const Grid& grid, bool with_folds) {
 }
 
 }  // namespace
+
+bool roots_overlap(const Grid& grid) {
+  return grid.root_count() > 1 && std::ranges::any_of(grid.blocks, [](const Block& block) {
+           return !block.patch &&
+                  std::ranges::count(block.boundaries, BoundaryKind::overset, &Boundary::kind) > 0;
+         });
+}
 
 std::vector<std::string> find_faults(const Grid& grid) { return list_faults(grid, true); }
 

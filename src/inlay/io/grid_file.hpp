@@ -45,6 +45,9 @@ mesh::Grid join_grids(std::vector<mesh::Grid> grids);
 /// condition or with two, and connections that are one-sided or do not meet.
 std::vector<std::string> find_faults(const mesh::Grid& grid);
 
+/// Whether there are several roots, and some have overset faces.
+bool roots_overlap(const mesh::Grid& grid);
+
 /// Throws InputError if `find_faults` finds any. Folded cells pass where roots overlap, since assembly may
 /// blank them: `check_computed_cells` then has the last word.
 void check_solvable(const mesh::Grid& grid);

@@ -242,7 +242,7 @@ void add_patches(Grid& grid, const FileGrid& file) {
     for (int a = 0; a < 3 && fits && patch; ++a) {
       const Block& root = grid.blocks[patch->root];
       const std::int64_t end = std::int64_t{root.cells.hi[a]} << (a < grid.dim ? patch->level : 0);
-      fits = patch->box.lo[a] >= 0 && patch->box.hi[a] >= 0 && patch->box.hi[a] <= end &&
+      fits = end <= INT32_MAX && patch->box.lo[a] >= 0 && patch->box.hi[a] >= 0 && patch->box.hi[a] <= end &&
              patch->box.extent(a) == grid.blocks[b].cells.hi[a] &&
              root.form.axis[a] == grid.blocks[b].form.axis[a] &&
              root.form.reversed[a] == grid.blocks[b].form.reversed[a];

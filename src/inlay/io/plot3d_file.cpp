@@ -20,6 +20,8 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
+bool exists(const std::string& path) { return access(path.c_str(), F_OK) == 0; }
+
 template <class T>
 void append_record(std::string& out, const std::vector<T>& values, Plot3dEncoding encoding, int per_line) {
   if (encoding == Plot3dEncoding::text) {
@@ -90,9 +92,14 @@ void note_iblank(const std::string& path, const Notify& note) {
   note(fmt::format("{}: its iblank is left out, since assembly decides which cells compute.", path));
 }
 
-std::string map_path(const std::string& path) {
+std::string without_extension(const std::string& path) {
   const auto dot = path.rfind('.'), name = path.rfind('/') + 1;
-  return (dot != std::string::npos && dot > name ? path.substr(0, dot) : path) + ".nmf";
+  return dot != std::string::npos && dot > name ? path.substr(0, dot) : path;
+}
+
+std::string map_path(const std::string& path) {
+  const std::string usual = without_extension(path) + ".nmf", own = path + ".nmf";
+  return exists(own) || (exists(usual) && !exists(path)) ? own : usual;
 }
 
 FileGrid read_plot3d_zones(const std::string& path, const Notify& note) {
@@ -100,9 +107,8 @@ FileGrid read_plot3d_zones(const std::string& path, const Notify& note) {
   const bool text = is_text(bytes);
   FileGrid file = text ? parse_plot3d_text(path, plain_punctuation(decode_text(std::move(bytes))), note)
                        : parse_plot3d_binary(path, std::move(bytes), note);
-  const std::string usual = map_path(path);
-  for (const std::string& map : {path + ".nmf", usual, usual.substr(0, usual.size() - 3) + "NMF"}) {
-    if (map == path || access(map.c_str(), F_OK) != 0) continue;
+  for (const std::string& map : {map_path(path), without_extension(path) + ".NMF"}) {
+    if (map == path || !exists(map)) continue;
     read_map(map, file);
     break;
   }
@@ -127,8 +133,9 @@ void write_plot3d(const std::string& path, const Grid& grid, Plot3dEncoding enco
     }
     append_record(out, values, encoding, 4);
   }
-  write_atomically(path, out);
+  // The map comes first, since a grid without its map would pass for one that has no conditions.
   write_atomically(map_path(path), format_map(zones, dim));
+  write_atomically(path, out);
 }
 
 }  // namespace inlay::io

@@ -12,7 +12,8 @@ enum class Plot3dEncoding { text, binary };
 /// and connections to `map_path(path)`. Throws RunError. Not collective.
 void write_plot3d(const std::string& path, const mesh::Grid& grid, Plot3dEncoding encoding);
 
-/// The neutral map file that belongs to a Plot3D grid: its path with the extension ".nmf".
+/// The neutral map file of a Plot3D grid: its path with ".nmf" for the extension. But ".nmf" is added to the
+/// whole name if that file exists, or if the grid does not and the shorter name is taken by another's map.
 std::string map_path(const std::string& path);
 
 }  // namespace inlay::io

@@ -39,6 +39,8 @@ FileGrid parse_plot3d_binary(const std::string& path, std::string bytes, const N
 /// Whether decoded text starts as a Plot3D grid does, and not as an airfoil.
 bool is_plot3d_text(std::string_view text);
 
+std::string without_extension(const std::string& path);
+
 /// Adds the conditions, connections and names of a neutral map file to the zones.
 void read_map(const std::string& path, FileGrid& file);
 

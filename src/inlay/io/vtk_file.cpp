@@ -9,7 +9,6 @@
 #include <fmt/core.h>
 
 #include <inlay/io/atomic_file.hpp>
-#include <inlay/io/plot3d_file.hpp>
 #include <inlay/io/plot3d_layout.hpp>
 #include <inlay/io/text.hpp>
 #include <inlay/mesh/error.hpp>
@@ -47,7 +46,7 @@ std::string opening(const char* type) {
 
 /// The path of a ".vtm" file without its extension.
 std::string piece_folder(const std::string& path) {
-  const std::string map = map_path(path), stem = map.substr(0, map.size() - std::strlen(".nmf"));
+  const std::string stem = without_extension(path);
   return stem == path ? path + "_blocks" : stem;
 }
 
