@@ -11,7 +11,7 @@ int main(int argc, char** argv) {
   using namespace inlay;
   const mesh::MpiSession session;
   const auto comm = mesh::Comm::world();
-  const int count = argc > 1 ? std::stoi(argv[1]) : 50, around = argc > 2 ? std::stoi(argv[2]) : 24;
+  const int count = argc > 1 ? std::stoi(argv[1]) : 50, around = argc > 2 ? std::stoi(argv[2]) : 32;
   const int first = argc > 3 ? std::stoi(argv[3]) : 0;
   int failures = 0;
   for (int seed = first; seed < first + count; ++seed) {

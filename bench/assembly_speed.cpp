@@ -1,4 +1,5 @@
-// Times the assembler: bench_assembly_speed spheres|sphere|patched-sphere|cylinders [AROUND], or a grid file.
+// Times the assembler: bench_assembly_speed spheres|sphere|patched-sphere|cylinders [AROUND], another
+// generated grid, or a grid file.
 // Prints the best of three assemblies, without making or reading the grid.
 #include <fmt/core.h>
 #include <sys/resource.h>
@@ -7,6 +8,7 @@
 
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/assembly/quality.hpp>
+#include <inlay/geometry/catalogue.hpp>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/stopwatch.hpp>
@@ -19,7 +21,7 @@ mesh::Grid named_grid(const std::string& name, int around) {
   if (name == "spheres" || name == "sphere") return geometry::spheres(name == "sphere" ? 1 : 2, around);
   if (name == "patched-sphere") return geometry::patched_sphere(around);
   if (name == "cylinders") return geometry::cylinders_with_protrusion(around);
-  return io::read_grid(name);
+  return name.find('.') == std::string::npos ? geometry::generate({name}).grid : io::read_grid(name);
 }
 
 void describe(const mesh::Grid& grid, const mesh::Overset& overset, const assembly::History& history) {
