@@ -72,7 +72,8 @@ TEST_CASE("two patches with a first cell of 1e-6 make one watertight sphere") {
   // The two walls lie up to a thousand first cells apart.
   const auto height = [&](const mesh::CellRef& cell) {
     const mesh::Block& block = grid.blocks[cell.block];
-    return norm(cell_centre(block, 3, cell.at) - face_centre(block, 3, {cell.at[0], cell.at[1], 0}, {2, false}));
+    return norm(cell_centre(block, 3, cell.at) -
+                face_centre(block, 3, {cell.at[0], cell.at[1], 0}, {2, false}));
   };
   double worst = 0;
   int near_wall = 0;
