@@ -1,9 +1,11 @@
 #include <inlay/adapt/grouping.hpp>
 
+#include <functional>
+#include <map>
 #include <queue>
 #include <tuple>
 
-#include <inlay/mesh/hierarchy.hpp>
+#include <inlay/adapt/grouping_canvas.hpp>
 
 namespace inlay::adapt {
 namespace {
@@ -12,81 +14,6 @@ using mesh::Box;
 using mesh::Face;
 using mesh::Index;
 
-// What a box of cells holds. Flags count only until they are covered.
-struct Tally {
-  std::int64_t weight = 0, flags = 0, slack = 0;
-  bool covered = false;  // Whether any cell is.
-
-  void operator+=(const Tally& other) {
-    weight += other.weight;
-    flags += other.flags;
-    slack += other.slack;
-    covered |= other.covered;
-  }
-};
-
-// Flags and cover, stored in small tiles because a deep level's index space is vast.
-class Canvas {
- public:
-  explicit Canvas(int dim) : dim_(dim), tile_levels_(dim == 2 ? 3 : 2) {}
-
-  // Returns where a new cell's weight is kept, which turns negative once it is covered. Null for a repeat.
-  const int* add(const Flag& flag) {
-    const Index tile = coarsened(flag.at, dim_, tile_levels_);
-    Cell& cell = tile_at(tile)[cells_of(tile).offset(flag.at)];
-    const bool fresh = cell.weight == 0;
-    cell = {std::max(cell.weight, flag.weight), std::max(cell.slack, flag.slack)};
-    return fresh ? &cell.weight : nullptr;
-  }
-
-  void cover(const Box& box) {
-    visit(box, [](Cell& cell) { cell.weight = -1; });
-  }
-
-  Tally tally(const Box& box) {
-    Tally sum;
-    visit(box, [&](const Cell& cell) {
-      if (cell.weight > 0) sum += {cell.weight, 1, cell.slack};
-      sum.covered |= cell.weight < 0;
-    });
-    return sum;
-  }
-
- private:
-  struct Cell {
-    int weight = 0;  // Negative once covered.
-    int slack = 0;
-  };
-  using Tile = std::array<Cell, 64>;
-
-  Box cells_of(const Index& tile) const { return refined(single(tile), dim_, tile_levels_); }
-
-  Tile& tile_at(const Index& tile) {
-    if (last_ == nullptr || tile != last_index_) last_ = &tiles_[{0, 0, last_index_ = tile}];
-    return *last_;
-  }
-
-  template <class Visitor>
-  void visit(const Box& box, Visitor visitor) {
-    if (box.empty()) return;
-    for (const Index tile : coarsened(box, dim_, tile_levels_)) {
-      Tile& cells = tile_at(tile);
-      const Box all = cells_of(tile);
-      const Box part = intersection(all, box);
-      for (int k = part.lo[2]; k < part.hi[2]; ++k) {
-        for (int j = part.lo[1]; j < part.hi[1]; ++j) {
-          for (Cell& cell : std::span(&cells[all.offset({part.lo[0], j, k})], part.extent(0))) visitor(cell);
-        }
-      }
-    }
-  }
-
-  int dim_, tile_levels_;
-  mesh::LevelCellMap<Tile> tiles_;
-  Tile* last_ = nullptr;
-  Index last_index_;
-};
-
 Box beyond(const Box& box, Face face) {
   const Box edge = layer(box, face);
   return {shifted(edge.lo, face.axis, face.sign()), shifted(edge.hi, face.axis, face.sign())};
@@ -94,21 +21,22 @@ Box beyond(const Box& box, Face face) {
 
 Face face_number(int n) { return {n / 2, n % 2 == 1}; }
 
+template <int Dim>
 class Grouper {
  public:
-  Grouper(std::span<const Flag> flags, const Box& bounds, int dim, WhiteSpace white_space)
-      : bounds_(bounds), dim_(dim), rationed_(white_space == WhiteSpace::rationed), canvas_(dim) {
+  Grouper(std::span<const Flag> flags, const Box& bounds, WhiteSpace white_space)
+      : bounds_(bounds), rationed_(white_space == WhiteSpace::rationed) {
+    std::vector<Seed> seeds;
     for (const Flag& flag : flags) {
-      if (const int* weight = canvas_.add(flag)) fresh_seeds_.push_back({0, flag.at, weight});
+      if (const int* weight = canvas_.add(flag)) seeds.push_back({flag.at, weight});
     }
-    for (Seed& seed : fresh_seeds_) seed.mean = mean_around(seed.at);
-    std::stable_sort(fresh_seeds_.begin(), fresh_seeds_.end());
+    for (const Seed& seed : seeds) waiting_[mean_around(seed.at)].push_back(seed);
   }
 
   std::vector<Box> run() {
-    while (const auto seed = best_seed()) {
-      if (moves_.empty() || moves_.top().gain < seed->mean) {
-        start_group(seed->at);
+    while (find_best_seed()) {
+      if (moves_.empty() || moves_.top().gain < threshold_) {
+        start_group(front_.back().at);
         continue;
       }
       const Move move = moves_.top();
@@ -123,13 +51,9 @@ class Grouper {
 
  private:
   struct Seed {
-    double mean = 0;
     Index at;
     const int* weight = nullptr;
-    bool operator<(const Seed& other) const {
-      return std::tie(mean, other.at[2], other.at[1], other.at[0]) <
-             std::tie(other.mean, at[2], at[1], at[0]);
-    }
+    bool covered() const { return *weight < 0; }
   };
 
   // The tallies of the next layers stay exact until another box enters a layer, which closes it for good.
@@ -149,29 +73,35 @@ class Grouper {
   };
 
   double mean_around(const Index& at) {
-    const Box around = intersection(grown(single(at), dim_, 1), bounds_);
+    const Box around = intersection(grown(single(at), Dim, 1), bounds_);
     return double(canvas_.tally(around).weight) / double(around.size());
   }
 
   // Means only ever fall, so a seed is brought up to date when it reaches the front.
-  std::optional<Seed> best_seed() {
-    while (!fresh_seeds_.empty() || !lowered_seeds_.empty()) {
-      const bool fresh =
-          lowered_seeds_.empty() || (!fresh_seeds_.empty() && lowered_seeds_.top() < fresh_seeds_.back());
-      const Seed seed = fresh ? fresh_seeds_.back() : lowered_seeds_.top();
-      const double mean = *seed.weight < 0 ? 0 : mean_around(seed.at);
-      if (mean == seed.mean) return seed;
-      fresh ? fresh_seeds_.pop_back() : lowered_seeds_.pop();
-      if (mean > 0) lowered_seeds_.push({mean, seed.at, seed.weight});
+  bool find_best_seed() {
+    while (!front_.empty() || !waiting_.empty()) {
+      if (front_.empty()) {
+        auto best = waiting_.extract(std::prev(waiting_.end()));
+        threshold_ = best.key();
+        front_ = std::move(best.mapped());
+        std::erase_if(front_, std::mem_fn(&Seed::covered));
+        std::ranges::sort(front_, std::greater(),
+                          [](const Seed& s) { return std::tie(s.at[2], s.at[1], s.at[0]); });
+        continue;
+      }
+      const double mean = front_.back().covered() ? 0 : mean_around(front_.back().at);
+      if (mean == threshold_) return true;
+      if (mean > 0) waiting_[mean].push_back(front_.back());
+      front_.pop_back();
     }
-    return std::nullopt;
+    return false;
   }
 
   void start_group(const Index& at) {
     Group& group = groups_.emplace_back(Group{single(at), canvas_.tally(single(at)).slack});
     canvas_.cover(group.box);
-    for (int f = 0; f < 2 * dim_; ++f) group.next[f] = tally_inside(beyond(group.box, face_number(f)));
-    for (int f = 0; f < 2 * dim_; ++f) {
+    for (int f = 0; f < 2 * Dim; ++f) group.next[f] = tally_inside(beyond(group.box, face_number(f)));
+    for (int f = 0; f < 2 * Dim; ++f) {
       if (affordable(group, f)) try_growing(group, f);
     }
     offer_best_face(int(groups_.size()) - 1);
@@ -179,7 +109,8 @@ class Grouper {
 
   // Cells outside the bounds count as covered.
   Tally tally_inside(const Box& box) {
-    return intersection(box, bounds_) == box ? canvas_.tally(box) : Tally{.covered = true};
+    return bounds_.contains(box.lo) && bounds_.contains(box.hi - Index(1, 1, 1)) ? canvas_.tally(box)
+                                                                                 : Tally{.covered = true};
   }
 
   static std::int64_t slack_after(const Group& group, int f) {
@@ -198,7 +129,7 @@ class Grouper {
     const Group& group = groups_[g];
     Move best{0, g, 0};
     std::int64_t best_size = 0;
-    for (int f = 0; f < 2 * dim_; ++f) {
+    for (int f = 0; f < 2 * Dim; ++f) {
       if (!affordable(group, f)) continue;
       const std::int64_t size = layer(group.box, face_number(f)).size();
       const double gain = double(group.next[f].weight) / double(size);
@@ -219,21 +150,38 @@ class Grouper {
     canvas_.cover(taken);
     (face.high ? group.box.hi : group.box.lo)[face.axis] += face.sign();
     group.next[f] = tally_inside(beyond(taken, face));
-    for (int side = 0; side < 2 * dim_; ++side) {
+    for (int side = 0; side < 2 * Dim; ++side) {
       if (side / 2 == face.axis || group.next[side].covered) continue;
       group.next[side] += tally_inside(beyond(taken, face_number(side)));
     }
   }
 
   Box bounds_;
-  int dim_;
   bool rationed_;
-  Canvas canvas_;
-  std::vector<Seed> fresh_seeds_;  // Best last.
-  std::priority_queue<Seed> lowered_seeds_;
-  std::vector<Group> groups_;
+  Canvas<Dim> canvas_;
+  double threshold_ = 0;
+  std::vector<Seed> front_;  // Those whose mean was last seen at the threshold, lowest index last.
+  std::map<double, std::vector<Seed>> waiting_;  // The others, by that mean. Quantised weights make few.
+  std::deque<Group> groups_;
   std::priority_queue<Move> moves_;
 };
+
+template <int Dim>
+std::vector<Flag> fill_gaps(std::span<const Flag> flags) {
+  Canvas<Dim> canvas;
+  std::vector<Index> cells;
+  for (const Flag& flag : flags) {
+    if (canvas.add(flag) != nullptr) cells.push_back(flag.at);
+  }
+  std::vector<Flag> filled(flags.begin(), flags.end());
+  for (const Index& at : cells) {
+    for (int a = 0; a < Dim; ++a) {
+      if (!canvas.flagged(shifted(at, a, 1)) && canvas.flagged(shifted(at, a, 2)))
+        filled.push_back({shifted(at, a, 1)});
+    }
+  }
+  return filled;
+}
 
 void merge_along(std::vector<Box>& boxes, int axis) {
   const int u = (axis + 1) % 3, v = (axis + 2) % 3;
@@ -254,7 +202,12 @@ void merge_along(std::vector<Box>& boxes, int axis) {
 
 std::vector<Box> group_greedily(std::span<const Flag> flags, const Box& bounds, int dim,
                                 WhiteSpace white_space) {
-  return Grouper(flags, bounds, dim, white_space).run();
+  return dim == 2 ? Grouper<2>(flags, bounds, white_space).run()
+                  : Grouper<3>(flags, bounds, white_space).run();
+}
+
+std::vector<Flag> with_gaps_filled(std::span<const Flag> flags, int dim) {
+  return dim == 2 ? fill_gaps<2>(flags) : fill_gaps<3>(flags);
 }
 
 std::vector<Box> merged(std::vector<Box> boxes, int dim) {

@@ -9,9 +9,9 @@ using mesh::LevelCell;
 using mesh::Patch;
 using mesh::Status;
 
-// White space allowed for each cell that a box must cover, in hundredths of a cell. Cells that are refined
-// already bring almost none, or white space would breed from cycle to cycle.
-constexpr int fresh_slack = 25, kept_slack = 2;
+// Cells that are refined already bring this much less slack than flagged ones, or white space would breed
+// from cycle to cycle.
+constexpr int kept_slack_ratio = 12;
 
 // A second-order scheme's error in a cell, over the sum of that in its children.
 constexpr double coarsening_penalty = 4;
@@ -69,6 +69,7 @@ PatchPlanner::PatchPlanner(const mesh::Hierarchy& hierarchy, const mesh::Overset
       threshold_(threshold),
       conservative_(options.coupling == mesh::Coupling::conservative),
       has_fringes_(conservative_ && !overset.receivers.empty()),
+      slack_(conservative_ ? int(std::lround(100 * options.white_space)) : 0),
       mirror_(options.mirror ? find_mirror(grid_, options.lift_axis) : std::nullopt),
       root_status_(grid_.root_count()),
       kept_(grid_.level_count(), Wanted(root_status_.size())) {
@@ -94,8 +95,7 @@ void PatchPlanner::keep_what_pays(const mesh::Overset& overset, const mesh::Fiel
         sum += std::abs(indicator[child]);
       }
       if (pays || coarsening_penalty * sum >= options_.drop_below * threshold_) {
-        want(kept_[patch.level - 1], {patch.root, patch.level - 1, parent}, 1,
-             conservative_ ? kept_slack : 0);
+        want(kept_[patch.level - 1], {patch.root, patch.level - 1, parent}, 1, slack_ / kept_slack_ratio);
       }
     }
   }
@@ -108,7 +108,7 @@ std::vector<Patch> PatchPlanner::plan(std::span<const RankedCell> flagged) const
   for (const auto& [ref, value] : flagged) {
     const LevelCell cell = hierarchy_.level_cell(ref);
     if (conservative_) {
-      want(wanted[cell.level], cell, 1, fresh_slack);
+      want(wanted[cell.level], cell, 1, slack_);
       if (has_fringes_) want_fringe_near(wanted[cell.level], cell);
     } else {
       want(published[cell.level], cell, quantised(value, threshold_), 0);
@@ -124,12 +124,14 @@ std::vector<Patch> PatchPlanner::plan(std::span<const RankedCell> flagged) const
         for (const Patch& part : resolve_box(grid_, with_rim(cells))) want(wanted[level], part, 0);
       }
     }
+    if (options_.fill_gaps) {
+      for (std::vector<Flag>& flags : wanted[level]) flags = with_gaps_filled(flags, dim);
+    }
     for (const Patch& cells : group(wanted[level], level, WhiteSpace::rationed)) {
       patches.push_back({cells.root, level + 1, refined(cells.box, dim)});
       if (level == 0) continue;
       for (const Patch& part : resolve_box(grid_, {cells.root, level, grown(cells.box, dim, buffer)})) {
-        want(wanted[level - 1], {part.root, level - 1, coarsened(part.box, dim)},
-             conservative_ ? kept_slack : 0);
+        want(wanted[level - 1], {part.root, level - 1, coarsened(part.box, dim)}, slack_ / kept_slack_ratio);
       }
     }
   }
@@ -170,7 +172,7 @@ void PatchPlanner::want_fringe_near(Wanted& wanted, const LevelCell& cell) const
   for (const Patch& part : resolve_box(grid_, {cell.root, cell.level, near})) {
     for (const Index at : part.box) {
       const LevelCell other{part.root, part.level, at};
-      if (root_status(other) == Status::interpolated) want(wanted, other, 1, fresh_slack);
+      if (root_status(other) == Status::interpolated) want(wanted, other, 1, slack_);
     }
   }
 }

@@ -45,6 +45,7 @@ class PatchPlanner {
   const RefinementOptions& options_;
   double threshold_;
   bool conservative_, has_fringes_;
+  int slack_;  // Of a flagged cell.
   std::optional<std::vector<MirrorImage>> mirror_;
   std::vector<std::vector<mesh::Status>> root_status_;  // As if there were no patches.
   std::vector<Wanted> kept_;                            // For each level.

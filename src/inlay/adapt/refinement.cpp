@@ -24,6 +24,9 @@ void check(const Grid& grid, const mesh::Overset& overset, const mesh::Field& in
     throw InputError(fmt::format("The fraction of cells to flag is {}; it must be above 0 and at most 1.",
                                  options.fraction));
   }
+  if (!(options.white_space >= 0 && options.white_space <= 100)) {
+    throw InputError(fmt::format("The white space is {}; it must be from 0 to 100.", options.white_space));
+  }
   if (options.rim < 2) {
     throw InputError(
         fmt::format("A rim of {} cells leaves no room for the fringes; use 2 or more.", options.rim));

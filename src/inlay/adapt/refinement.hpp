@@ -23,7 +23,10 @@ struct RefinementOptions {
   /// Sibling cells are dropped if their parent's indicator would be below this share of the smallest flagged
   /// one. Zero keeps all refinement.
   double drop_below = 0.05;
-  int rim = 2;  ///< Parent cells added around each patch under interpolated coupling.
+  /// Cells that may be refined unflagged, for each flagged one, to make patches fewer. Conservative only.
+  double white_space = 0.25;
+  bool fill_gaps = false;  ///< Also refines each cell that lies between two refined ones.
+  int rim = 2;             ///< Parent cells added around each patch under interpolated coupling.
 };
 
 struct Refinement {
