@@ -36,14 +36,17 @@ void run(const std::string& path) {
   for (std::size_t b = 0; b < grid.blocks.size(); ++b) {
     const auto& points = grid.blocks[b].points;
     nodes += points.size();
-    folded += first_folded_cell(moved.blocks[b], grid.dim).has_value();
+    for (const mesh::Index cell : grid.blocks[b].cells) {
+      folded += cell_volume(grid.blocks[b], grid.dim, cell) > 0 &&
+                cell_volume(moved.blocks[b], grid.dim, cell) <= 0;
+    }
     for (std::size_t n = 0; n < points.size(); n += 29) {
       const Point exact = warp.exact_displacement(points[n]);
       anywhere = std::max(anywhere, norm(exact));
       error = std::max(error, norm(moved.blocks[b].points[n] - points[n] - exact));
     }
   }
-  fmt::print("{} nodes, {} sources: {:.2f} CPU seconds with set-up, {} folded blocks\n", nodes,
+  fmt::print("{} nodes, {} sources: {:.2f} CPU seconds with set-up, {} cells newly folded\n", nodes,
              sources.size(), seconds, folded);
   fmt::print("Largest error at every 29th node: {:.1e} of the largest displacement, {:.1e} of the wall's\n",
              error / anywhere, error / at_wall);

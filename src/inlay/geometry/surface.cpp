@@ -10,6 +10,9 @@
 #include <boost/geometry/strategies/strategies.hpp>
 #include <limits>
 
+// Needs the tree's header first.
+#include <boost/geometry/index/detail/rtree/utilities/view.hpp>
+
 #include <inlay/geometry/shape.hpp>
 #include <inlay/geometry/walls.hpp>
 #include <inlay/mesh/error.hpp>
@@ -18,6 +21,7 @@ namespace inlay::geometry {
 namespace {
 
 namespace bg = boost::geometry;
+namespace rtree = bg::index::detail::rtree;
 using mesh::Point;
 using TreePoint = bg::model::point<double, 3, bg::cs::cartesian>;
 using TreeBox = bg::model::box<TreePoint>;
@@ -101,33 +105,54 @@ class PieceTree {
   /// nearer than that `share` of it.
   template <class Visit>
   void search(const Point& point, const double& least, double share, const Visit& visit) const {
-    const TreePoint centre(point.x, point.y, point.z);
-    std::vector<Entry> found;
-    std::vector<std::pair<double, int>> order;
-    double covered = -1;
-    for (std::size_t count = 4; !bounds_.empty(); count *= 5) {
-      found.clear();
-      order.clear();
-      tree_.query(bg::index::nearest(centre, unsigned(count)), std::back_inserter(found));
-      double farthest = 0;
-      for (const auto& [box, piece] : found) {
-        const double distance = std::sqrt(bg::comparable_distance(centre, box));
-        farthest = std::max(farthest, distance);
-        if (distance < covered || distance > least) continue;
-        if (const double bound = bounds_[piece].distance(point); bound <= least)
-          order.emplace_back(bound, piece);
-      }
-      std::ranges::sort(order);
-      for (const auto& [bound, piece] : order) {
-        if (bound <= least) visit(piece);
-      }
-      covered = farthest;
-      if (count >= bounds_.size() || covered >= share * least) return;
-    }
+    Descent<Visit> descent(bounds_, point, least, share, visit);
+    if (!bounds_.empty()) View(tree_).apply_visitor(descent);
   }
 
  private:
-  using Tree = bg::index::rtree<Entry, bg::index::linear<8>>;
+  static constexpr int fan_out = 8;
+  using Tree = bg::index::rtree<Entry, bg::index::linear<fan_out>>;
+  using View = rtree::utilities::view<Tree>;
+  using Members = View::members_holder;
+
+  /// Branch and bound, nearest first. The tree's own queries cannot prune by the distance to a curved piece.
+  template <class Visit>
+  struct Descent : Members::visitor_const {
+    const std::vector<Bounds>& bounds;
+    const Point& point;
+    const double &least, share;
+    const Visit& visit;
+
+    Descent(const std::vector<Bounds>& all, const Point& from, const double& limit, double part,
+            const Visit& call)
+        : bounds(all), point(from), least(limit), share(part), visit(call) {}
+
+    void operator()(const Members::internal_node& node) {
+      const TreePoint centre(point.x, point.y, point.z);
+      nearest_first(
+          rtree::elements(node), share,
+          [&](const auto& child) { return std::sqrt(bg::comparable_distance(centre, child.first)); },
+          [&](const auto& child) { rtree::apply_visitor(*this, *child.second); });
+    }
+    void operator()(const Members::leaf& leaf) {
+      nearest_first(
+          rtree::elements(leaf), 1, [&](const Entry& entry) { return bounds[entry.second].distance(point); },
+          [&](const Entry& entry) { visit(entry.second); });
+    }
+
+    void nearest_first(const auto& items, double reach, const auto& distance, const auto& enter) const {
+      std::array<double, fan_out> distances;
+      distances.fill(infinity);
+      std::ranges::transform(items, distances.begin(), distance);
+      for (std::size_t n = 0; n < items.size(); ++n) {
+        const auto nearest = std::ranges::min_element(distances);
+        if (*nearest > reach * least || *nearest == infinity) return;
+        *nearest = infinity;
+        enter(items[nearest - distances.begin()]);
+      }
+    }
+  };
+
   Tree tree_;
   std::vector<Bounds> bounds_;
 };

@@ -97,7 +97,8 @@ void partition(std::span<Cluster> members, std::size_t unit, std::vector<std::sp
 
 struct Warp::Tree {
   std::vector<Node> nodes;
-  double inner_squared = 0;  // The weight is area / r^3 * (1 + inner_squared / r^2), times a constant.
+  double inner_squared = 0;   // The weight is area / r^3 * (1 + inner_squared / r^2), times a constant.
+  double typical_weight = 0;  // The sum at about the body's size from it.
   double contact_squared = 0, tolerance = 0;
 
   int build(std::span<Cluster> members) {
@@ -158,11 +159,14 @@ struct Warp::Tree {
         Lanes sure = weight;
         stdx::where(too_near, sure) = 0;
         const double known = stdx::reduce(total + sure);
-        const auto open = too_near || weight * load(node.spread) * inverse_squared > allowed * known;
+        // The errors of many clusters add up, and more so far away, where unlike motions weigh alike.
+        const double margin = 3 + std::min(50 * typical_weight / known, 4000.0);
+        const auto open = too_near || margin * weight * load(node.spread) * inverse_squared > allowed * known;
         if (stdx::any_of(open)) {
           const int first = size;
-          for (int lane = 0; lane < width; ++lane) {
-            if (!open[lane]) continue;
+          for (auto left = open; stdx::any_of(left);) {
+            const int lane = stdx::find_first_set(left);
+            left[lane] = false;
             stack[size++] = {weight[lane], node.child[lane]};
             if (stack[size - 1].weight < stack[std::max(first, size - 2)].weight)
               std::swap(stack[size - 1], stack[size - 2]);
@@ -191,23 +195,23 @@ Warp::Warp(std::span<const WarpSource> sources, const WarpOptions& options) {
     if (source.area > 0) clusters.push_back(to_cluster(source));
   }
   if (clusters.empty()) return;
-  const Point centre = mean_of(clusters).centre;
-  double length = 0;
-  for (const Cluster& cluster : clusters) length = std::max(length, norm(cluster.centre - centre));
-  if (options.length > 0) length = options.length;
-  if (length == 0) length = 1;
+  const Cluster whole = mean_of(clusters);
+  double radius = 0;
+  for (const Cluster& cluster : clusters) radius = std::max(radius, norm(cluster.centre - whole.centre));
+  if (radius == 0) radius = 1;
+  const double length = options.length > 0 ? options.length : radius;
 
   auto tree = std::make_shared<Tree>();
   tree->inner_squared = std::pow(options.alpha, 5) * length * length;
   tree->contact_squared = 1e-40 * length * length;
+  tree->typical_weight = whole.area / std::pow(radius, 3);
   tree->tolerance = options.tolerance;
   tree->build(clusters);
   tree_ = std::move(tree);
 }
 
 Point Warp::displacement(const Point& point) const {
-  // The errors of a few hundred clusters add up, though they mostly cancel between the two sums.
-  return tree_ ? tree_->sum(point, tree_->tolerance / 100) : Point{};
+  return tree_ ? tree_->sum(point, tree_->tolerance) : Point{};
 }
 
 Point Warp::exact_displacement(const Point& point) const { return tree_ ? tree_->sum(point, 0) : Point{}; }

@@ -159,7 +159,7 @@ Grid wing_grid(const Wing& wing, const WingGridOptions& options) {
   return grid;
 }
 
-Surface wing_surface(const Wing& wing) { return Surface(wing_grid(wing, {{256, 4, 1}, 8})); }
+Surface wing_surface(const Wing& wing) { return Surface(wing_grid(wing, {{384, 4, 1}, 8})); }
 
 Grid wing_body_grid(const Wing& wing, const WingGridOptions& options) {
   check(wing, options);
