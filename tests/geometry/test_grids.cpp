@@ -238,7 +238,7 @@ TEST_CASE("a flap turns about its nose, and sections that overlap are refused") 
 TEST_CASE("every grid in the catalogue is sound") {
   for (const CatalogueEntry& entry : catalogue()) {
     GridRequest request = entry.defaults;
-    if (request.parameters.contains("around")) request.parameters["around"] = 8;
+    if (request.parameters.contains("around")) request.parameters["around"] = 12;
     INFO(request.name);
     const GeneratedGrid made = generate(request);
     CHECK(io::find_faults(made.grid).empty());

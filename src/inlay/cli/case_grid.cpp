@@ -69,7 +69,7 @@ geometry::GridRequest grid_request(Case& settings, const io::Notify& note) {
     settings.resolve("first_height", fmt::format("{:.2g}", height));
     request.first_height = settings.number("first_height");
   }
-  settings.resolve("cells", fmt::format("{}", fmt::join(request.cells, "x")));
+  if (!request.cells.empty()) settings.resolve("cells", fmt::format("{}", fmt::join(request.cells, "x")));
   if (request.farfield) settings.resolve("farfield", fmt::format("{}", *request.farfield));
   return request;
 }

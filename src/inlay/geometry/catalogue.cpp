@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <inlay/geometry/flat_plate.hpp>
+#include <inlay/geometry/overset_cases.hpp>
 #include <inlay/geometry/section_system.hpp>
 #include <inlay/geometry/wing_grid.hpp>
 #include <inlay/mesh/error.hpp>
@@ -40,6 +41,13 @@ GeneratedGrid wing(Request r) {
   const Wing shape = wing_of(r);
   return {wing_grid(shape, {airfoil_options(r), r.cells[2]}), wing_surface(shape),
           fmt::format("Its planform area is {:.6g}.", shape.area())};
+}
+
+int whole_parameter(Request r, const std::string& name, int least, int most) {
+  const double value = r.parameters.at(name);
+  if (value >= least && value <= most && value == std::floor(value)) return int(value);
+  throw InputError(fmt::format("The grid \"{}\" needs a whole number from {} to {} for {}, not {}.", r.name,
+                               least, most, name, value));
 }
 
 std::vector<CatalogueEntry> entries() {
@@ -93,6 +101,20 @@ std::vector<CatalogueEntry> entries() {
        {"wing_body", {64, 16, 16}, 30, 0, section, planform},
        [](Request r) { return GeneratedGrid{wing_body_grid(wing_of(r), {airfoil_options(r), r.cells[2]})}; },
        1},
+      {"Overset grids of two cylinders, one with a protrusion",
+       {.name = "cylinders", .parameters = {{"around", 32}}},
+       [](Request r) {
+         return GeneratedGrid{cylinders_with_protrusion(whole_parameter(r, "around", 8, 1024))};
+       }},
+      {"Overset grids of one or two spheres",
+       {.name = "spheres", .parameters = {{"count", 2}, {"around", 64}}},
+       [](Request r) {
+         return GeneratedGrid{
+             spheres(whole_parameter(r, "count", 1, 2), whole_parameter(r, "around", 8, 176))};
+       }},
+      {"Overset grids of a sphere under two overlapping patches",
+       {.name = "patched_sphere", .parameters = {{"around", 24}}},
+       [](Request r) { return GeneratedGrid{patched_sphere(whole_parameter(r, "around", 8, 128))}; }},
   };
 }
 
@@ -121,6 +143,8 @@ GridRequest resolved(GridRequest request) {
   };
   request.name = defaults.name;
   if (request.cells.empty()) request.cells = defaults.cells;
+  if (defaults.cells.empty() && !request.cells.empty())
+    refuse("takes its size from the parameter \"around\"");
   if (request.cells.size() != defaults.cells.size()) {
     refuse(fmt::format("needs {} cell counts, such as {}", defaults.cells.size(),
                        fmt::join(defaults.cells, "x")));

@@ -160,7 +160,7 @@ struct Warp::Tree {
         stdx::where(too_near, sure) = 0;
         const double known = stdx::reduce(total + sure);
         // The errors of many clusters add up, and more so far away, where unlike motions weigh alike.
-        const double margin = 3 + std::min(50 * typical_weight / known, 4000.0);
+        const double margin = 2 + std::min(100 * typical_weight / known, 3000.0);
         const auto open = too_near || margin * weight * load(node.spread) * inverse_squared > allowed * known;
         if (stdx::any_of(open)) {
           const int first = size;
