@@ -24,8 +24,12 @@ AdjointSolver::AdjointSolver(Operator& equations, const Controls& controls)
           equations.comm(), equations.size(),
           [this](auto psi, auto out) { scale_rows(equations_, equations_.adjoint(psi), out); },
           [this](auto rhs, auto x) { multigrid_->apply(rhs, equations_.perimeters(), x); },
-          KNOB("ARESTART", 60), "adjoint_", controls.petsc_options) {
-  equations.compact_jacobian(multigrid_->matrix(), KNOB("DAMP", 0.5), true);
+          KNOB("ARESTART", 50), "adjoint_", controls.petsc_options) {
+  precondition();
+}
+
+void AdjointSolver::precondition() {
+  equations_.compact_jacobian(multigrid_->matrix(), damping_.share(), true);
   multigrid_->factor();
 }
 
@@ -47,9 +51,10 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
       controls_.on_progress({stage_name(objective), result.iterations, size / reference});
     result.converged = size <= goal;
     if (result.converged || !std::isfinite(size)) break;
-    result.iterations +=
-        krylov_.solve(defect, change, std::max(0.7 * goal / size, 1e-5), KNOB("ARESTART", 60)).iterations;
-    for (std::size_t n = 0; n < psi.size(); ++n) psi[n] += change[n];
+    const auto linear = krylov_.solve(defect, change, std::max(0.7 * goal / size, 1e-5), KNOB("ARESTART", 50));
+    result.iterations += linear.iterations;
+    if (linear.drop < 1) std::ranges::transform(psi, change, psi.begin(), std::plus());
+    if (!(linear.drop < KNOB("ASTALL", 0.3)) && linear.drop * size > goal && damping_.raise()) precondition();
   }
   result.alpha_derivative = alpha_derivative(objective, psi);
   return result;

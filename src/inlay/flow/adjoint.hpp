@@ -1,5 +1,6 @@
 #pragma once
 
+#include <inlay/flow/damping.hpp>
 #include <inlay/flow/krylov.hpp>
 #include <inlay/flow/multigrid.hpp>
 #include <inlay/flow/operator.hpp>
@@ -16,10 +17,12 @@ class AdjointSolver {
   Adjoint solve(Objective objective, std::vector<double>& psi);
 
  private:
+  void precondition();
   double alpha_derivative(Objective objective, const std::vector<double>& psi);
 
   Operator& equations_;
   const Controls& controls_;
+  Damping damping_;
   std::unique_ptr<Multigrid> multigrid_;
   Krylov krylov_;
 };

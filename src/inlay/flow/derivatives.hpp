@@ -1,7 +1,7 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
-#include <vector>
 
 #include <inlay/flow/pack.hpp>
 
@@ -18,35 +18,52 @@ struct TapeStep {
   int first, second;
 };
 
-/// Records the operations of one pack's flux, to multiply by the transposed Jacobian.
-struct Tape {
-  static constexpr int capacity = 2048;
-  static constexpr int constant = 0;  ///< The entry that collects what has no derivative.
-  std::vector<TapeStep> steps = std::vector<TapeStep>(capacity);
-  std::vector<Pack> adjoints = std::vector<Pack>(capacity);
-
-  /// Carries `adjoints` from the entries [inputs, end) back to those before, and clears them.
-  void rewind(int inputs, int end) {
-    Pack* sums = adjoints.data();
-    for (const TapeStep* step = &steps[end - 1]; end-- > inputs; --step) {
-      const Pack adjoint = sums[end];
-      sums[end] = Pack{};
-      sums[step->first] += adjoint * step->first_slope;
-      if (step->second != constant) sums[step->second] += adjoint * step->second_slope;
-    }
-  }
-};
-
-/// Where the next step goes. Kept apart from the tape so that the compiler resolves it.
+/// Where the next step goes.
 struct TapeHead {
   TapeStep* steps;
   int next;
 };
 
+/// Records the operations of one pack's flux, to multiply by the transposed Jacobian. A flux has no branches,
+/// so once it is inlined every index is a constant; with `Unrolled`, the compiler then turns the tape into
+/// straight code, which is several times faster to run and slower to compile.
+template <int Inputs, int Capacity, bool Unrolled>
+struct Tape {
+  std::array<TapeStep, Capacity> steps;
+  std::array<Pack, Capacity> adjoints;
+
+  void clear(int end) {
+    if constexpr (Unrolled) {
+#pragma GCC unroll 1024
+      for (int n = 0; n < Capacity; ++n) adjoints[n] = -Pack{};  // Adding minus zero folds away.
+    } else {
+      std::fill_n(adjoints.begin(), end, Pack{});
+    }
+  }
+
+  /// Carries `adjoints` from the entries before `end` back to the inputs.
+  void rewind(int end) {
+    if constexpr (Unrolled) {
+#pragma GCC unroll 1024
+      for (int n = Capacity - 1; n >= Inputs; --n) {
+        if (n < end) undo(n);
+      }
+    } else {
+      for (int n = end - 1; n >= Inputs; --n) undo(n);
+    }
+  }
+
+ private:
+  void undo(int n) {
+    adjoints[steps[n].first] += adjoints[n] * steps[n].first_slope;
+    if (steps[n].second >= 0) adjoints[steps[n].second] += adjoints[n] * steps[n].second_slope;
+  }
+};
+
 /// A pack whose operations are recorded.
 struct Taped {
   Pack value{};
-  int entry = Tape::constant;
+  int entry = 0;
   TapeHead* head = nullptr;
 };
 
@@ -73,7 +90,7 @@ Taped chain(Pack y, const Taped& a, A da) {
   TapeStep& step = a.head->steps[a.head->next];
   step.first_slope = da - Pack{};
   step.first = a.entry;
-  step.second = Tape::constant;
+  step.second = -1;
   return {y, a.head->next++, a.head};
 }
 

@@ -38,6 +38,8 @@ std::array<T, Dim + 2> euler_flux(const std::array<T, Dim + 2>& q, const G& g) {
 template <int Dim, bool Matrix>
 struct JstFlux {
   static constexpr int size = Dim + 2, slots = 4, constants = Dim + 1, near = 2;
+  static constexpr int tape = Matrix ? 320 : 240;
+  static constexpr bool hot = true;
   template <class T>
   using State = std::array<T, size>;
 
@@ -145,7 +147,8 @@ struct JstFlux {
 /// Pressure alone, extrapolated from the two nearest cells. The last constant is the extrapolation's weight.
 template <int Dim>
 struct WallFlux {
-  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 2, near = 1;
+  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 2, near = 1, tape = 32;
+  static constexpr bool hot = false;
 
   template <class T, class G>
   std::array<T, size> flux(const std::array<std::array<T, size>, slots>& q, const G& g) const {
@@ -170,7 +173,8 @@ struct WallFlux {
 /// A boundary that flow crosses. States: the cell, the free stream, the circulation.
 template <int Dim>
 struct OpenFlux {
-  static constexpr int size = Dim + 2, slots = 3, near = 1;
+  static constexpr int size = Dim + 2, slots = 3, near = 1, tape = 320;
+  static constexpr bool hot = false;
   /// After the area: the position from the vortex, then the exterior state less the free stream.
   static constexpr int position = Dim + 1, excess = position + 2, constants = excess + size;
   template <class T>
@@ -249,7 +253,8 @@ struct OpenFlux {
 /// The inner flux between a cell and its mirror image. States: the cell and the next one inwards.
 template <int Dim, bool Matrix>
 struct SymmetryFlux {
-  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 1, near = 1;
+  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 1, near = 1, tape = 384;
+  static constexpr bool hot = false;
   template <class T>
   using State = std::array<T, size>;
 

@@ -93,9 +93,9 @@ class FixedMultigrid final : public Multigrid {
     const mesh::Comm& comm = fine.halo.comm();
     const std::int64_t rows = comm.sum(std::int64_t{fine.matrix.pattern.rows()});
     if (rows <= KNOB("COARSEST", 40)) return false;
-    Aggregation coarse = aggregate(fine.matrix, fine.halo, int(fine.x.size()), KNOB("PASSES", 0) + dim_);
+    Aggregation coarse = aggregate(fine.matrix, fine.halo, int(fine.x.size()), KNOB("PASSES", 3));
     if (comm.sum(std::int64_t{coarse.pattern.rows()}) == rows) return false;
-    fine.smoother = Ilu<Size>(fine.matrix.pattern, levels_.size() == 1 ? KNOB("FILL", 0) : KNOB("CFILL", 0));
+    fine.smoother = Ilu<Size>(fine.matrix.pattern, levels_.size() == 1 ? KNOB("FILL", 1) : KNOB("CFILL", 1));
     fine.groups = std::move(coarse.groups);
     fine.places = std::move(coarse.places);
     levels_.emplace_back(BlockMatrix(Size, std::move(coarse.pattern)), std::move(coarse.halo),
@@ -126,7 +126,7 @@ class FixedMultigrid final : public Multigrid {
       coarse.rhs[fine.groups[row]] += warm ? fine.defect(row) : fine.rhs[row];
     cycle(l + 1, false);
     if (l < KNOB("W", 0)) cycle(l + 1, true);
-    const float omega = KNOB("OMEGA", 1);
+    const float omega = KNOB("OMEGA", 0.8);
     for (int row = 0; row < rows; ++row)
       fine.x[row] = omega * coarse.x[fine.groups[row]] + (warm ? fine.x[row] : Vector{});
     for (int n = 0; n < (l == 0 ? KNOB("POST", 1) : KNOB("CPOST", 1)); ++n) fine.smooth();

@@ -2,6 +2,7 @@
 #include <inlay/flow/knob.hpp>
 #include <inlay/flow/newton.hpp>
 
+#include <inlay/flow/damping.hpp>
 #include <inlay/flow/krylov.hpp>
 #include <inlay/flow/multigrid.hpp>
 #include <inlay/flow/norms.hpp>
@@ -57,7 +58,7 @@ class Newton {
         krylov_(
             equations.comm(), q.size(), [this](auto dq, auto out) { multiply(dq, out); },
             [this](auto rhs, auto x) { multigrid_->apply(rhs, equations_.perimeters(), x); },
-            KNOB("RESTART", 40), "flow_", controls.petsc_options) {}
+            KNOB("RESTART", 30), "flow_", controls.petsc_options) {}
 
   /// Sets the operator to `q`, and returns the norm of its residual.
   double evaluate(const std::vector<double>& q) {
@@ -67,9 +68,9 @@ class Newton {
   }
 
   /// Solves for the step of implicit Euler with that CFL number.
-  Krylov::Result solve(double cfl, double tolerance) {
+  Krylov::Result solve(double cfl, double tolerance, const Damping& damping) {
     BlockMatrix& matrix = multigrid_->matrix();
-    equations_.compact_jacobian(matrix, KNOB("DAMP", 0.5), false);
+    equations_.compact_jacobian(matrix, damping.share(), false);
     for (int cell = 0; cell < speeds_.size(); ++cell) {
       const double* q = state(cell);
       speeds_[cell] = (mesh::norm(velocity(q, dim_)) + std::sqrt(gamma * q[dim_ + 1] / q[0])) / (2 * cfl);
@@ -83,7 +84,7 @@ class Newton {
     }
     multigrid_->factor();
     for (double& entry : residual_) entry = -entry;
-    return krylov_.solve(residual_, change_, tolerance, KNOB("MAXIT", 80));
+    return krylov_.solve(residual_, change_, tolerance, KNOB("MAXIT", 60));
   }
 
   struct Trial {
@@ -148,13 +149,18 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
   const double goal = controls.flow_tolerance * reference;
   Newton newton(equations, q, controls);
   NewtonResult result;
+  Damping damping;
   double size = newton.evaluate(q);
   double cfl = warm ? KNOB("WCFL", 200) : KNOB("CFL", 10);
   double tolerance = KNOB("ETA", 0.1);
   while (size > goal && result.steps < controls.max_steps && cfl > 1e-3) {
-    const Krylov::Result linear = newton.solve(cfl, std::max(tolerance, 0.3 * goal / size));
+    const Krylov::Result linear = newton.solve(cfl, std::max(tolerance, 0.3 * goal / size), damping);
     result.linear_iterations += linear.iterations;
     ++result.steps;
+    if (!(linear.drop < KNOB("STALL", 0.3)) && damping.raise() && !(linear.drop < 0.9)) {
+      newton.evaluate(q);
+      continue;
+    }
     double step = 1;
     Newton::Trial trial = newton.try_step(step);
     const double allowed = KNOB("ALLOW", 1.0) * size;

@@ -13,7 +13,8 @@ namespace inlay::flow {
 /// cell). Then the volume, and the inverse square of the wall distance.
 template <int Dim>
 struct SpalartAllmaras {
-  static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots;
+  static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots, tape = Dim == 2 ? 300 : 480;
+  static constexpr bool hot = true;
   static constexpr int per_side = Dim + 2, volume = sides * per_side, nearness = volume + 1,
                        constants = volume + 2;
   template <class T>

@@ -14,6 +14,8 @@ namespace inlay::flow {
 ///
 ///     size, slots, constants   how many components, states and numbers one face has
 ///     near                     how many of the first states the compact Jacobian holds
+///     tape                     a bound on its inputs and operations together
+///     hot                      whether it runs on most faces, and so is worth a long compilation
 ///     flux(q, g)               the flux that leaves the first target and enters the second
 ///     compact(q, g, damping)   its nearest-neighbour form; with a damping of 1, the first-order flux
 template <class Kernel>
@@ -55,9 +57,11 @@ class Sweep final : public Term {
   void shrink() { groups_.shrink_to_fit(); }
 
   void residual(const double* q, double* r, Scheme scheme) const override {
-    if (scheme == Scheme::second_order) return sum_fluxes<false>(q, r);
     if (scheme == Scheme::first_order) return sum_fluxes<true>(q, r);
-    sum_fluxes_one_by_one(q, r);
+    if constexpr (Kernel::hot) {
+      if (scheme == Scheme::second_order_scalar) return sum_fluxes_one_by_one(q, r);
+    }
+    sum_fluxes<false>(q, r);
   }
 
   [[gnu::flatten]] void tangent(const double* q, const double* dq, double* dr) const override {
@@ -76,27 +80,26 @@ class Sweep final : public Term {
   }
 
   [[gnu::flatten]] void adjoint(const double* q, const double* weights, double* out) const override {
-    constexpr int inputs = 1 + slot_count * size;
-    if (!tape_) tape_ = std::make_unique<Tape>();
-    Tape& tape = *tape_;
+    constexpr int inputs = slot_count * size;
     const Kernel kernel = kernel_;
     for (const Group& group : groups_) {
+      Tape<inputs, Kernel::tape, Kernel::hot> tape;
       TapeHead head{tape.steps.data(), inputs};
       const States<Pack> values = load_states(q, group);
       States<Taped> states;
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
-        INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], 1 + n * size + v, &head};
+        INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], n * size + v, &head};
       }
       const auto flux = kernel.flux(states, group.constants);
-      if (head.next > Tape::capacity) throw std::logic_error("a flux is too long for the tape");
+      if (head.next > Kernel::tape) throw std::logic_error("a flux is too long for its tape");
       const auto from = load<size>(weights, stride_, group.targets[0]);
       const auto to = load<size>(weights, stride_, group.targets[1]);
+      tape.clear(head.next);
       INLAY_UNROLL for (int v = 0; v < size; ++v) tape.adjoints[flux[v].entry] += from[v] - to[v];
-      tape.rewind(inputs, head.next);
+      tape.rewind(head.next);
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
         std::array<Pack, size> sums;
-        INLAY_UNROLL for (int v = 0; v < size; ++v) sums[v] =
-            std::exchange(tape.adjoints[1 + n * size + v], Pack{});
+        INLAY_UNROLL for (int v = 0; v < size; ++v) sums[v] = tape.adjoints[n * size + v];
         flow::add<size>(out, stride_, group.slots[n], sums);
       }
     }
@@ -209,7 +212,6 @@ class Sweep final : public Term {
   int nowhere_;
   int count_ = 0;
   std::vector<Group> groups_;
-  mutable std::unique_ptr<Tape> tape_;
 };
 
 /// Moves a finished sweep into a list of terms, unless it is empty.

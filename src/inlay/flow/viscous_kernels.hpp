@@ -41,7 +41,8 @@ struct Viscosity {
 template <int Dim, bool Turbulent>
 struct ViscousFlux {
   static constexpr int size = Dim + (Turbulent ? 3 : 2), slots = 4 * Dim - 2, near = 2;
-  static constexpr int constants = Dim + Dim * Dim;
+  static constexpr int constants = Dim + Dim * Dim, tape = Dim == 2 ? 170 : 300;
+  static constexpr bool hot = true;
   template <class T>
   using State = std::array<T, size>;
 
@@ -110,7 +111,8 @@ struct ViscousFlux {
 /// cell's centre.
 template <int Dim>
 struct WallStress {
-  static constexpr int size = Dim + 2, slots = 1, constants = Dim + 1, near = 1;
+  static constexpr int size = Dim + 2, slots = 1, constants = Dim + 1, near = 1, tape = 48;
+  static constexpr bool hot = false;
 
   Viscosity viscosity;
 
