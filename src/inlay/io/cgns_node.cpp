@@ -240,8 +240,10 @@ NewCgnsNode NewCgnsNode::add_data(const std::string& name, const char* label, co
                                   const std::vector<int>& shape, const void* data) const {
   const std::vector<cgsize_t> extents(shape.begin(), shape.end());
   double id = 0;
-  if (cgio_new_node(handle_->file->number, handle_->id, name.c_str(), label, type, int(extents.size()),
-                    extents.data(), data, &id) != 0) {
+  // The library copies a fixed number of bytes from each word, however short it is.
+  const auto padded = [](std::string word) { return word.append(CGIO_MAX_NAME_LENGTH, '\0'); };
+  if (cgio_new_node(handle_->file->number, handle_->id, padded(name).c_str(), padded(label).c_str(),
+                    padded(type).c_str(), int(extents.size()), extents.data(), data, &id) != 0) {
     throw RunError(fmt::format("{}: cannot write \"{}\": {}.", handle_->file->path, name, library_error()));
   }
   NewCgnsNode node;
