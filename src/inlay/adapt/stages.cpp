@@ -6,6 +6,7 @@
 #include <inlay/adapt/indicator.hpp>
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/flow/knob.hpp>
+#include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/stopwatch.hpp>
 #include <inlay/mesh/transfer.hpp>
@@ -32,6 +33,7 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   if (cycle.overset.count(mesh::Status::orphan) > 0) {
     throw RunError(assembly::describe_orphans(cycle.grid, cycle.overset));
   }
+  io::check_computed_cells(cycle.grid, cycle.overset);
   cycle.summary.seconds.assembly = watch.seconds();
   std::optional<flow::Solution> guess;
   if (previous != nullptr) guess = carried_over(*previous, cycle.grid);
