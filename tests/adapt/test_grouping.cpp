@@ -149,13 +149,6 @@ TEST_CASE("rationed boxes are disjoint, cover every flag and stay within the fla
   }
 }
 
-TEST_CASE("gaps of one cell are filled, and wider ones are not") {
-  const std::vector<Flag> filled =
-      with_gaps_filled(std::vector<Flag>{{{0, 0}}, {{2, 0}}, {{5, 0}}, {{6, 1}}}, 2);
-  REQUIRE(filled.size() == 5);
-  CHECK(filled.back().at == Index(1, 0));
-}
-
 TEST_CASE("a box of flags, however deep in index space, becomes one box") {
   const Box box{{1 << 27, 5, 0}, {(1 << 27) + 37, 16, 1}};
   std::vector<Flag> flags;

@@ -166,23 +166,6 @@ class Grouper {
   std::priority_queue<Move> moves_;
 };
 
-template <int Dim>
-std::vector<Flag> fill_gaps(std::span<const Flag> flags) {
-  Canvas<Dim> canvas;
-  std::vector<Index> cells;
-  for (const Flag& flag : flags) {
-    if (canvas.add(flag) != nullptr) cells.push_back(flag.at);
-  }
-  std::vector<Flag> filled(flags.begin(), flags.end());
-  for (const Index& at : cells) {
-    for (int a = 0; a < Dim; ++a) {
-      if (!canvas.flagged(shifted(at, a, 1)) && canvas.flagged(shifted(at, a, 2)))
-        filled.push_back({shifted(at, a, 1)});
-    }
-  }
-  return filled;
-}
-
 void merge_along(std::vector<Box>& boxes, int axis) {
   const int u = (axis + 1) % 3, v = (axis + 2) % 3;
   const auto section = [&](const Box& box) { return std::array{box.lo[u], box.hi[u], box.lo[v], box.hi[v]}; };
@@ -204,10 +187,6 @@ std::vector<Box> group_greedily(std::span<const Flag> flags, const Box& bounds, 
                                 WhiteSpace white_space) {
   return dim == 2 ? Grouper<2>(flags, bounds, white_space).run()
                   : Grouper<3>(flags, bounds, white_space).run();
-}
-
-std::vector<Flag> with_gaps_filled(std::span<const Flag> flags, int dim) {
-  return dim == 2 ? fill_gaps<2>(flags) : fill_gaps<3>(flags);
 }
 
 std::vector<Box> merged(std::vector<Box> boxes, int dim) {

@@ -27,9 +27,6 @@ enum class WhiteSpace {
 std::vector<mesh::Box> group_greedily(std::span<const Flag> flags, const mesh::Box& bounds, int dim,
                                       WhiteSpace white_space);
 
-/// Adds each cell that lies between two flags along an axis, with no slack.
-std::vector<Flag> with_gaps_filled(std::span<const Flag> flags, int dim);
-
 /// Joins disjoint boxes that share a whole face, until none do.
 std::vector<mesh::Box> merged(std::vector<mesh::Box> boxes, int dim);
 

@@ -33,10 +33,6 @@ class Canvas {
     return fresh ? &cell.weight : nullptr;
   }
 
-  bool flagged(const mesh::Index& at) {
-    return tile_at(coarsened(at, Dim, tile_levels))[offset_in_tile(at)].weight > 0;
-  }
-
   void cover(const mesh::Box& box) {
     visit(box, [](Cell& cell) { cell.weight = -1; });
   }

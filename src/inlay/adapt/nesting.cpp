@@ -124,9 +124,6 @@ std::vector<Patch> PatchPlanner::plan(std::span<const RankedCell> flagged) const
         for (const Patch& part : resolve_box(grid_, with_rim(cells))) want(wanted[level], part, 0);
       }
     }
-    if (options_.fill_gaps) {
-      for (std::vector<Flag>& flags : wanted[level]) flags = with_gaps_filled(flags, dim);
-    }
     for (const Patch& cells : group(wanted[level], level, WhiteSpace::rationed)) {
       patches.push_back({cells.root, level + 1, refined(cells.box, dim)});
       if (level == 0) continue;

@@ -25,8 +25,7 @@ struct RefinementOptions {
   double drop_below = 0.05;
   /// Cells that may be refined unflagged, for each flagged one, to make patches fewer. Conservative only.
   double white_space = 0.25;
-  bool fill_gaps = false;  ///< Also refines each cell that lies between two refined ones.
-  int rim = 2;             ///< Parent cells added around each patch under interpolated coupling.
+  int rim = 2;  ///< Parent cells added around each patch under interpolated coupling.
 };
 
 struct Refinement {

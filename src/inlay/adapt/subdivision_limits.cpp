@@ -130,14 +130,16 @@ bool is_pinched(const Block& block, const Sags& sags, const Index& cell, double 
   return false;
 }
 
-// Fading also slides new nodes along their edges, which would shear a thin cell. Bit n of `faded` is corner n's.
+// Fading also slides new nodes along their edges, which would shear a thin cell. Bit n of `faded` is corner
+// n's.
 bool fades_across_thin_side(const Block& block, int dim, const Index& cell, int faded) {
   constexpr double most_aspect_ratio = 20;
   double longest = 0, shortest_fading = std::numeric_limits<double>::max();
   for (int n = 0; n < 1 << dim; ++n) {
     for (int a = 0; a < dim; ++a) {
       const int other = n ^ (1 << a);
-      const double length = norm(block.point(cell + mesh::corner(other)) - block.point(cell + mesh::corner(n)));
+      const double length =
+          norm(block.point(cell + mesh::corner(other)) - block.point(cell + mesh::corner(n)));
       longest = std::max(longest, length);
       if ((faded >> n & 1) != (faded >> other & 1)) shortest_fading = std::min(shortest_fading, length);
     }
