@@ -2,6 +2,7 @@
 
 #include <inlay/flow/diagnostics.hpp>
 
+#include <inlay/flow/inviscid_kernels.hpp>
 #include <inlay/flow/loads.hpp>
 
 namespace inlay::flow {
@@ -63,6 +64,40 @@ class Splitter {
     return entropy_drag(equations_.settings(), entropy(equations_.state(slot), dim_));
   }
 
+  /// The drag that the scheme's own flux carries through a face, as the mean of what the two sides see: the
+  /// convected drag, plus the flux's excess over the side's own in entropy variables (Tadmor 2003). Without
+  /// that excess, entropy that dissipation only moves would seem to be destroyed here and made there.
+  template <int Dim, bool Matrix>
+  double drag_flux(const mesh::InnerFace& face) const {
+    if (face.area == mesh::Point{}) return 0;
+    std::array<std::array<double, Dim + 2>, 4> q{};
+    for (int n = 0; n < 4; ++n) std::copy_n(equations_.state(face.slots[n]), Dim + 2, q[n].begin());
+    std::array<double, Dim + 1> area{};
+    for (int a = 0; a < Dim; ++a) area[a] = face.area[a];
+    area[Dim] = norm(face.area);
+    const Settings& settings = equations_.settings();
+    const auto flux = JstFlux<Dim, Matrix>{settings.k2, settings.k4}.flux(q, area);
+    const auto seen_from = [&](const std::array<double, Dim + 2>& side) {
+      constexpr double step = 1e-6;
+      const double s = entropy(side.data(), Dim);
+      const double slope = (entropy_drag(settings, s + step) - entropy_drag(settings, s - step)) / (2 * step);
+      auto excess = euler_flux<Dim>(side, area);
+      for (int v = 0; v < Dim + 2; ++v) excess[v] = flux[v] - excess[v];
+      const double heat =
+          0.5 * along<Dim>(side, &side[1]) * excess[0] - along<Dim>(excess, &side[1]) + excess[Dim + 1];
+      return entropy_drag(settings, s) * flux[0] +
+             slope * ((gamma - 1) * side[0] / side[Dim + 1] * heat - gamma * excess[0]);
+    };
+    const bool physical = q[1][0] > 0 && q[1][Dim + 1] > 0;
+    return (seen_from(q[0]) + seen_from(q[physical ? 1 : 0])) / 2;
+  }
+
+  double drag_flux(const mesh::InnerFace& face) const {
+    if (equations_.settings().model == Model::euler)
+      return dim_ == 2 ? drag_flux<2, false>(face) : drag_flux<3, false>(face);
+    return dim_ == 2 ? drag_flux<2, true>(face) : drag_flux<3, true>(face);
+  }
+
   /// The block that an interface is named after: the finer of the two, or else the smaller.
   int interface_block(const mesh::InnerFace& face) const {
     if (face.target >= 0) return face.stored.block;
@@ -76,9 +111,7 @@ class Splitter {
   void add(const mesh::InnerFace& face) {
     const int left = face.slots[0], right = face.slots[1];
     const double *ql = equations_.state(left), *qr = equations_.state(right);
-    const double mass = dot(ql[0] * velocity(ql, dim_) + qr[0] * velocity(qr, dim_), face.area) / 2;
-    const bool physical = qr[0] > 0 && qr[dim_ + 1] > 0;
-    const double flux = mass * (drag_at(left) + drag_at(physical ? right : left)) / 2;
+    const double flux = drag_flux(face);
     const mesh::Point rise = (qr[dim_ + 1] - ql[dim_ + 1]) * face.area;
     production_[left] += flux;
     pressure_gradient_[left] += rise;
