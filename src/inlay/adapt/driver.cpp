@@ -89,6 +89,8 @@ Outcome resume_cycles(const Problem& problem, Cycle cycle,
         return stopped(settings, Stop::nothing_to_refine, "No cell is left to refine.", std::move(cycle));
       }
       if (!budget_spent) cycle = solve_and_assess(problem, std::move(next.grid), &cycle, watch.seconds());
+    } catch (const solver_bridge::SolverError&) {
+      throw;
     } catch (const RunError& error) {
       return stopped(settings, Stop::invalid_grid, error.what(), std::move(cycle));
     }

@@ -11,9 +11,6 @@ set_source_files_properties(command_line.cpp PROPERTIES COMPILE_DEFINITIONS INLA
 target_compile_options(inlay_cli PRIVATE -Og)
 
 file(GLOB commands CONFIGURE_DEPENDS *_command.cpp)
-if(NOT EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/../adapt/driver.cpp)
-  list(FILTER commands EXCLUDE REGEX "/(adapt|solve|study|drag|refine)_command")
-endif()
 foreach(command ${commands})
   get_filename_component(function ${command} NAME_WE)
   string(APPEND declarations "Command ${function}();\n")

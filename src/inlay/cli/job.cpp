@@ -113,10 +113,10 @@ std::string describe(const Job& job) {
   const flow::Settings& flow = job.problem.flow;
   const std::size_t blocks = job.grid.blocks.size();
   const int ranks = job.problem.comm.size();
-  return fmt::format("{}: {} flow at Mach {}, {} degrees{}; {} cells in {} {}D block{}{}", job.title,
+  return fmt::format("{}: {} flow at Mach {}, {} degrees{}; {} cells in {} block{}, {}D{}", job.title,
                      std::array{"Euler", "laminar", "Spalart-Allmaras"}[int(flow.model)], flow.mach,
                      flow.alpha, flow.reynolds > 0 ? fmt::format(", Reynolds {:g}", flow.reynolds) : "",
-                     report::grouped(job.grid.cell_count()), blocks, job.grid.dim, blocks > 1 ? "s" : "",
+                     report::grouped(job.grid.cell_count()), blocks, blocks > 1 ? "s" : "", job.grid.dim,
                      ranks > 1 ? fmt::format("; {} ranks", ranks) : "");
 }
 

@@ -18,9 +18,18 @@ namespace {
 namespace fs = std::filesystem;
 
 /// All that any command writes. "saved" is first, so that a run killed while moving them is not resumed.
-constexpr std::array result_names{"saved",         "result.json",  "history.csv", "surface.csv",
-                                  "solution.cgns", "solution.vtm", "solution",    "report.html",
-                                  "adapted.cgns",  "external",     "orphans.vtk"};
+constexpr std::array result_names{"saved",         "result.json", "history.csv",  "surface.csv",
+                                  "solution.cgns", "solution",    "solution.vtm", "report.html",
+                                  "adapted.cgns",  "external",    "orphans.vtk"};
+
+/// Whether `name` in `folder` is an earlier result, and not a folder of the user's that has the same name.
+bool is_result(const fs::path& folder, const std::string& name) {
+  if (!fs::exists(fs::symlink_status(folder / name))) return false;
+  if (name == "saved")
+    return fs::exists(folder / "saved/view_0.json") || fs::exists(folder / "saved/run.bin");
+  if (name == "external") return fs::exists(folder / "external/cycle_0");
+  return name != "solution" || fs::exists(folder / "solution.vtm");
+}
 
 bool lies_in(const fs::path& file, const fs::path& place) {
   const fs::path inner = fs::weakly_canonical(file), outer = fs::weakly_canonical(place);
@@ -91,7 +100,7 @@ std::string OutputFolder::set_aside() {
   if (std::exchange(owned_, true)) return "";
   fs::path shelf;
   for (const char* name : result_names) {
-    if (!fs::exists(fs::symlink_status(path(name)))) continue;
+    if (!is_result(path_, name)) continue;
     for (int number = 1; shelf.empty(); ++number) {
       const fs::path candidate = fs::path(path("earlier")) / std::to_string(number);
       if (fs::create_directories(candidate)) shelf = candidate;

@@ -107,6 +107,13 @@ void add_drag_split(const Job& job, const adapt::Cycle& cycle, report::Run& run)
   auto destroying = run.split->interfaces;
   std::erase_if(destroying, [](const flow::InterfaceDrag& part) { return part.cd > -noticeable; });
   if (destroying.empty()) return;
+  if (cycle.overset.receivers.empty()) {
+    // Matched fluxes shift a little entropy from one interface to the next. Only their sum can bias the drag.
+    double net = 0;
+    for (const flow::InterfaceDrag& part : run.split->interfaces) net += part.cd;
+    const adapt::Estimate* known = report::find_estimate(cycle.summary, flow::Objective::drag);
+    if (-net < std::max(noticeable, known != nullptr ? known->error_bar : 0)) return;
+  }
   const flow::InterfaceDrag worst = std::ranges::min(destroying, {}, &flow::InterfaceDrag::cd);
   run.warnings.push_back(fmt::format(
       "The interface of block {} destroys entropy, worth {:.2f} counts of drag{}. The drag may be too low.",
@@ -147,11 +154,10 @@ Exit announce(const mesh::Comm& comm, Console& console, const report::Result& re
   if (comm.rank() == 0) {
     for (const std::string& warning : run.warnings) console.warning(warning);
     if (failed) console.error(run.message);
-    std::string reason = failed ? run.status + "." : run.message;
-    if (failed) std::ranges::replace(reason, '_', ' ');
+    const std::string reason = run.message.substr(0, run.message.find('\n'));
     const std::string page = (std::filesystem::path(folder) / "report.html").string();
     if (!answer.empty()) {
-      console.line(fmt::format("{}. {}{}{}", answer, failed ? "Stopped early: " : "", reason,
+      console.line(fmt::format("{}. {}{}{}", answer, failed ? "NOT DONE. " : "", reason,
                                std::filesystem::exists(page) ? " Report: " + page : ""));
     }
     console.result(report::result_json(result));

@@ -1,7 +1,9 @@
 #include <inlay/cli/run.hpp>
 
 #include <fmt/core.h>
+#include <unistd.h>
 
+#include <csignal>
 #include <filesystem>
 #include <utility>
 
@@ -19,6 +21,15 @@ namespace {
 const std::string saved_name = "saved/run.bin";
 
 std::string view_name(int cycle) { return fmt::format("saved/view_{}.json", cycle); }
+
+/// Every file is replaced atomically, so there is nothing to tidy.
+void on_interrupt(int number) {
+  constexpr std::string_view text =
+      "\ninlay: interrupted. The same command with --resume goes on from here.\n";
+  [[maybe_unused]] const auto written = write(STDERR_FILENO, text.data(), text.size());
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
 
 void set_ending(report::Run& run, const adapt::Outcome& outcome) {
   using adapt::Stop;
@@ -38,6 +49,7 @@ class Runner {
 
   Finished run() {
     comm_.on_root([&] { open_folder(); });
+    if (comm_.rank() == 0) std::signal(SIGINT, on_interrupt);
     std::optional<adapt::Cycle> start = restore();
     job_.problem.controls.on_progress = [&](const flow::Progress& step) {
       console_.progress(int(result_.run.cycles.size()), step);

@@ -81,7 +81,8 @@ void read_fields(const mesh::Comm& comm, const Arguments& arguments, Console& co
   const io::SolutionFile file(path, read_options(given, note));
   io::check_solvable(file.grid());
   job.settings = settings_of(file, given, path, console);
-  job.title = std::filesystem::path(path).stem().string();
+  const std::filesystem::path place = std::filesystem::absolute(path).lexically_normal();
+  job.title = (place.stem() == "solution" ? place.parent_path().filename() : place.stem()).string();
   job.folder = output_path(arguments, job.title, job.command);
   job.inputs = arguments.texts("--adjoint");
   job.inputs.push_back(path);

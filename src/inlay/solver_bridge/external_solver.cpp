@@ -67,10 +67,14 @@ class ExternalSolver : public Solver {
     for (const flow::Objective objective : request.adjoints) {
       solution.adjoints.push_back({.objective = objective, .psi = solution.state, .converged = true});
     }
-    comm.on_root([&] {
-      run(request, folder);
-      read_back(request, folder, solution);
-    });
+    try {
+      comm.on_root([&] {
+        run(request, folder);
+        read_back(request, folder, solution);
+      });
+    } catch (const std::runtime_error& error) {
+      throw SolverError(error.what());
+    }
     for (auto& block : solution.state.blocks) comm.broadcast(block);
     for (flow::Adjoint& adjoint : solution.adjoints) {
       for (auto& block : adjoint.psi.blocks) comm.broadcast(block);

@@ -16,7 +16,7 @@ struct ExternalOptions {
 /// A solver that runs a command once for each grid. It writes `input.cgns` and `case.toml` to the cycle's
 /// folder, and then reads `solution.cgns` there, with each adjoint from `adjoint_<objective>.cgns` if that
 /// exists, and else from the solution. Throws InputError for an unknown name in braces; its `solve` throws
-/// RunError.
+/// SolverError.
 std::unique_ptr<Solver> external_solver(ExternalOptions options);
 
 /// `settings` as the lines of a case file, in the frame of the file that `grid` is written to.

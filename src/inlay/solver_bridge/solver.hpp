@@ -5,6 +5,7 @@
 
 #include <inlay/flow/solution.hpp>
 #include <inlay/mesh/comm.hpp>
+#include <inlay/mesh/error.hpp>
 #include <inlay/mesh/overset.hpp>
 
 namespace inlay::solver_bridge {
@@ -18,6 +19,11 @@ struct Request {
   std::vector<flow::Objective> adjoints;
   const flow::Solution* guess = nullptr;  ///< A state, and any adjoints, on this grid to start from.
   int cycle = 0;
+};
+
+/// The solver itself failed, whatever the grid: it could not be run, or gave nothing usable.
+struct SolverError : RunError {
+  using RunError::RunError;
 };
 
 /// All that adaptation asks of a flow solver.

@@ -1,0 +1,139 @@
+"""What solve, adapt, drag and study print and write."""
+
+import csv
+import json
+import re
+import shutil
+import subprocess
+import unittest
+
+from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
+
+from program import SMALL, ProgramTest
+
+CYCLE_KEYS = {"cells", "stored_cells", "patches", "levels", "orphans", "cl", "cd", "cm", "cd_oswatitsch",
+              "residual_drop", "mass_imbalance", "seconds"}
+
+
+class Adapt(ProgramTest):
+    def test_the_output_folder_is_whole_and_agrees_with_itself(self):
+        done = self.inlay("adapt", *SMALL, "--cycles", "2", "-o", "out")
+        out = self.folder / "out"
+        result = json.loads((out / "result.json").read_text())
+        self.assertEqual((result["format"], result["status"], result["stop"]), (1, "done", "cycles"))
+        self.assertEqual(f"inlay {result['version']}\n", self.inlay("--version").stdout)
+        self.assertEqual(result["settings"]["mach"], 0.5)
+        first, _, last = result["cycles"]
+        self.assertEqual((first["cells"], first["patches"], first["levels"]), (32 * 16, 0, 1))
+        self.assertLessEqual(CYCLE_KEYS | {"corrected", "error_bar", "dcd_dalpha"}, set(last))
+        self.assertLessEqual({"flow", "adjoint", "assembly", "total"}, set(last["seconds"]))
+
+        answer = re.match(r"CD = (\S+) ± ([\d.]+)\. .* Report: out/report.html$", done.stdout.splitlines()[-1])
+        self.assertAlmostEqual(float(answer[1]), last["cd"], delta=last["error_bar"] / 10)
+        self.assertAlmostEqual(float(answer[2]), last["error_bar"], delta=last["error_bar"] / 10)
+        self.assertNotIn("\r", done.stdout + done.stderr)
+        page = (out / "report.html").read_text()
+        self.assertIn(f"<h1>CD = {answer[1]} ± {answer[2]}</h1>", page)
+        self.assertEqual(page.count('class="view"'), 3)
+        self.assertNotRegex(page, r"(src|href)=\"?(http|//)")
+
+        history = list(csv.DictReader((out / "history.csv").read_text().splitlines()))
+        self.assertEqual([float(row["cd"]) for row in history], [cycle["cd"] for cycle in result["cycles"]])
+        wall = list(csv.DictReader((out / "surface.csv").read_text().splitlines()))
+        stagnation = ((1 + 0.2 * 0.5**2) ** 3.5 - 1) / (0.7 * 0.5**2)
+        self.assertAlmostEqual(max(float(row["cp"]) for row in wall), stagnation, delta=0.15)
+
+        check = subprocess.run(["cgnscheck", out / "solution.cgns"], capture_output=True, text=True)
+        self.assertEqual(check.returncode, 0)
+        self.assertNotIn("ERROR", check.stdout + check.stderr)
+        reader = vtkXMLMultiBlockDataReader()
+        reader.SetFileName(str(out / "solution.vtm"))
+        reader.Update()
+        self.assertEqual(reader.GetOutput().GetNumberOfCells(), last["stored_cells"])
+        for name in ("Density", "Mach", "Indicator", "DragAdjointMass", "EntropyDrag"):
+            self.assertIsNotNone(reader.GetOutput().GetBlock(0).GetCellData().GetArray(name), name)
+
+    def test_a_solution_is_a_grid_that_keeps_its_patches(self):
+        for method in ("conservative", "paper"):
+            adapted = self.result("adapt", *SMALL, "--cycles", "1", "--method", method, "-o", method)
+            again = self.result("solve", "--grid", f"{method}/solution.cgns", "--mach", "0.5", "--alpha", "2")
+            self.assertGreater(again["cycles"][0]["patches"], 0)
+            self.assert_same_cycles(again, {"cycles": adapted["cycles"][-1:]})
+
+    def test_two_ranks_give_the_same_cycles(self):
+        words = ["adapt", *SMALL, "--cycles", "2", "--objective", "drag,lift"]
+        alone = self.result(*words)
+        self.assertEqual(set(alone["cycles"][-1]["estimates"]), {"drag", "lift"})
+        self.assert_same_cycles(self.result(*words, ranks=2), alone)
+
+    def test_a_tolerance_out_of_reach_is_a_failure_that_keeps_its_results(self):
+        result = self.result("adapt", *SMALL, "--tolerance", "1e-9", "--cycles", "1", "-o", "out", status=3)
+        self.assertEqual((result["status"], len(result["cycles"])), ("tolerance_not_reached", 2))
+        self.assertTrue((self.folder / "out/solution.cgns").exists())
+
+    def test_a_flow_that_does_not_converge_is_a_failure(self):
+        for command in ("solve", "adapt"):
+            result = self.result(command, *SMALL, "--max-steps", "1", status=3)
+            self.assertEqual(result["status"], "not_converged")
+
+
+class SolveAndDrag(ProgramTest):
+    def test_refine_halves_every_cell_and_adjoints_give_slopes(self):
+        solved = self.result("solve", *SMALL, "--refine", "1", "--adjoint", "drag,lift")["cycles"][0]
+        self.assertEqual((solved["cells"], solved["levels"]), (64 * 32, 1))
+        self.assertLessEqual(CYCLE_KEYS | {"dcd_dalpha"}, set(solved))
+        self.assertAlmostEqual(solved["dcl_dalpha"], solved["cl"] / 2, delta=0.005)
+
+    def test_drag_reads_the_flow_and_its_settings_back(self):
+        adapted = self.result("adapt", *SMALL, "--mach", "0.8", "--cycles", "1", "-o", "out")
+        drag = self.result("drag", "out/solution.cgns")
+        self.assert_same_cycles(drag, {"cycles": adapted["cycles"][-1:]}, 1e-12)
+        split = drag["drag_split"]
+        parts = split["shocks"] + split["smooth"] + sum(part["cd"] for part in split["interfaces"])
+        self.assertAlmostEqual(parts, split["total"], delta=1e-12)
+        self.assertGreater(split["shocks"], 0)
+
+    def test_drag_warns_of_an_interface_that_destroys_entropy(self):
+        self.inlay("adapt", *SMALL, "--cycles", "1", "--method", "paper", "-o", "out")
+        done = self.inlay("drag", "out/solution.cgns", "--json")
+        worst = min(json.loads(done.stdout)["drag_split"]["interfaces"], key=lambda part: part["cd"])
+        self.assertLess(worst["cd"], -1e-5)
+        self.assertRegex(done.stderr, f"warning: .*{worst['block']}.* destroys entropy")
+
+
+class Study(ProgramTest):
+    def test_runs_are_compared_and_finished_ones_are_reused(self):
+        words = ["study", *SMALL, "--uniform", "2", "--cycles", "1"]
+        first = self.result(*words)
+        self.assertEqual([run["name"] for run in first["runs"]], ["uniform", "coarse", "fine", "mach_gradient"])
+        self.assertEqual([cycle["cells"] for cycle in first["runs"][0]["cycles"]], [512, 2048, 8192])
+        self.assertGreater(first["comparisons"][0]["observed_order"], 1.5)
+        second = self.result(*words, "--fraction", "0.05")
+        self.assertEqual(second["runs"][0]["cycles"], first["runs"][0]["cycles"])  # Even the seconds.
+        self.assertLess(second["runs"][1]["cycles"][1]["cells"], first["runs"][1]["cycles"][1]["cells"])
+
+    def test_names_stay_text(self):
+        name = "=1+1</script><img src=x onerror=document.write(6*7111)>"
+        case = self.write("a.toml", f'[[run]]\nname = "{name}"\ncycles = 1\n')
+        self.assertEqual(self.result("study", case, *SMALL, "-o", "out")["runs"][0]["name"], name)
+        self.assertNotIn("<img", (self.folder / "out/report.html").read_text())
+        rows = list(csv.DictReader((self.folder / "out/history.csv").read_text().splitlines()))
+        self.assertEqual(rows[0]["run"], "'" + name)
+
+
+class Browser(ProgramTest):
+    @unittest.skipUnless(shutil.which("chromium"), "Chromium is absent")
+    def test_the_page_builds_its_plots_and_draws_its_grid(self):
+        self.inlay("adapt", *SMALL, "--cycles", "1", "-o", "out")
+        page = subprocess.run(
+            ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-quic", "--no-first-run",
+             "--disable-background-networking", "--disable-component-update", "--disable-sync",
+             f"--user-data-dir={self.folder}/profile", "--dump-dom", f"file://{self.folder}/out/report.html"],
+            capture_output=True, text=True, timeout=200).stdout.split("</main>")[0]
+        for part in ("CD against cells", "CD against time", "Wall Cp", "Shocks", "Scroll to zoom"):
+            self.assertIn(part, page)
+        self.assertNotIn("NaN", page)
+
+
+if __name__ == "__main__":
+    unittest.main()

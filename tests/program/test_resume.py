@@ -1,0 +1,77 @@
+"""Runs that are stopped, repeated or continued."""
+
+import json
+import resource
+import signal
+import subprocess
+import unittest
+
+from program import PROGRAM, SMALL, ProgramTest
+
+ADAPT = ["adapt", *SMALL, "--cycles", "3"]
+
+
+class Resume(ProgramTest):
+    def test_a_stopped_run_goes_on_to_the_same_end_on_any_ranks(self):
+        whole = self.result(*ADAPT)
+        for stop, ranks in [(signal.SIGKILL, 2), (signal.SIGINT, 1)]:
+            words = [*ADAPT, "-o", stop.name]
+            with subprocess.Popen([PROGRAM, *words], cwd=self.folder, stdout=subprocess.PIPE, text=True) as run:
+                next(line for line in run.stdout if line.startswith("cycle  1"))
+                run.send_signal(stop)
+            before = json.loads((self.folder / stop.name / "result.json").read_text())
+            resumed = self.result(*words, "--resume", ranks=ranks)
+            self.assert_same_cycles(resumed, whole)
+            self.assertEqual(resumed["cycles"][:2], before["cycles"][:2])
+
+    def test_a_full_disk_keeps_the_last_saved_cycle(self):
+        self.inlay(*ADAPT, "--cycles", "1")
+        size = (self.folder / "results/naca0012/saved/run.bin").stat().st_size
+        failed = self.result(*ADAPT, "--resume", status=3,
+                             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
+        self.assertIn("cannot be written", failed["message"])
+        self.assert_same_cycles(self.result(*ADAPT, "--resume"), self.result(*ADAPT, "-o", "whole"))
+
+    def test_a_changed_case_or_file_is_refused(self):
+        self.inlay("solve", *SMALL, "-o", "start")
+        words = ["adapt", "--grid", "start/solution.cgns", "--mach", "0.5", "--cycles", "0", "-o", "out"]
+        self.inlay(*words)
+        before = (self.folder / "out/result.json").read_bytes()
+        self.assertIn("mach was 0.5 and is now 0.6", self.inlay(*words, "--mach", "0.6", "--resume", status=2).stderr)
+        self.inlay("solve", *SMALL, "--farfield", "40", "-o", "start")
+        self.assertIn("grid was", self.inlay(*words, "--resume", status=2).stderr)
+        self.assertEqual((self.folder / "out/result.json").read_bytes(), before)
+
+    def test_a_damaged_or_later_save_is_refused(self):
+        words = [*ADAPT, "--cycles", "0", "-o", "out"]
+        self.inlay(*words)
+        saved = (self.folder / "out/saved/run.bin").read_bytes()
+        for changed, part in [(saved[:-99], "damaged"), (saved[:999] + b"\x55" * 8 + saved[1007:], "damaged"),
+                              (saved.replace(b"format 1", b"format 9", 1), "format 9")]:
+            self.write("out/saved/run.bin", changed)
+            self.assertIn(part, self.inlay(*words, "--resume", status=2).stderr)
+
+    def test_with_nothing_saved_it_starts_from_the_beginning(self):
+        self.assertEqual(len(self.result(*ADAPT, "--cycles", "0", "--resume")["cycles"]), 1)
+
+
+class EarlierResults(ProgramTest):
+    def test_a_second_run_keeps_the_first(self):
+        first = self.result("solve", *SMALL)
+        self.write("results/naca0012-solve/notes.txt", "mine")
+        self.inlay("solve", *SMALL, "--alpha", "3")
+        out = self.folder / "results/naca0012-solve"
+        self.assertEqual(json.loads((out / "earlier/1/result.json").read_text()), first)
+        self.assertEqual(json.loads((out / "result.json").read_text())["settings"]["alpha"], 3)
+        self.assertEqual((out / "notes.txt").read_text(), "mine")
+
+    def test_an_input_is_never_overwritten(self):
+        self.inlay("solve", *SMALL, "-o", "out")
+        before = (self.folder / "out/solution.cgns").read_bytes()
+        for words in (["adapt", "--mach", "0.5", "--grid"], ["drag"]):
+            self.assertIn("is an input", self.inlay(*words, "out/solution.cgns", "-o", "out", status=2).stderr)
+        self.assertEqual((self.folder / "out/solution.cgns").read_bytes(), before)
+
+
+if __name__ == "__main__":
+    unittest.main()
