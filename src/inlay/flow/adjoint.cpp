@@ -18,19 +18,13 @@ const char* stage_name(Objective objective) {
 AdjointSolver::AdjointSolver(Operator& equations, const Controls& controls)
     : equations_(equations),
       controls_(controls),
-      multigrid_(Multigrid::make(equations.compact_matrix(true), equations.halo(), equations.slots().count(),
-                                 equations.dim())),
+      preconditioner_(equations, true),
       krylov_(
           equations.comm(), equations.size(),
           [this](auto psi, auto out) { scale_rows(equations_, equations_.adjoint(psi), out); },
-          [this](auto rhs, auto x) { multigrid_->apply(rhs, equations_.perimeters(), x); },
-          KNOB("ARESTART", 50), "adjoint_", controls.petsc_options) {
-  precondition();
-}
-
-void AdjointSolver::precondition() {
-  equations_.compact_jacobian(multigrid_->matrix(), damping_.share(), true);
-  multigrid_->factor();
+          [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, KNOB("ARESTART", 50), preconditioner_.is_exact(), "adjoint_",
+          controls.petsc_options) {
+  preconditioner_.update();
 }
 
 Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
@@ -51,10 +45,10 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
       controls_.on_progress({stage_name(objective), result.iterations, size / reference});
     result.converged = size <= goal;
     if (result.converged || !std::isfinite(size)) break;
-    const auto linear = krylov_.solve(defect, change, std::max(0.7 * goal / size, 1e-5), KNOB("ARESTART", 50));
+    const auto linear = krylov_.solve(defect, change, std::max(0.7 * goal / size, preconditioner_.is_exact() ? 0 : 1e-5), KNOB("ARESTART", 50));
     result.iterations += linear.iterations;
     if (linear.drop < 1) std::ranges::transform(psi, change, psi.begin(), std::plus());
-    if (!(linear.drop < KNOB("ASTALL", 0.3)) && linear.drop * size > goal && damping_.raise()) precondition();
+    if (!(linear.drop < KNOB("ASTALL", 0.3)) && linear.drop * size > goal && preconditioner_.strengthen()) preconditioner_.update();
   }
   result.alpha_derivative = alpha_derivative(objective, psi);
   return result;

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <inlay/flow/damping.hpp>
 #include <inlay/flow/krylov.hpp>
-#include <inlay/flow/multigrid.hpp>
+#include <inlay/flow/preconditioner.hpp>
 #include <inlay/flow/operator.hpp>
 #include <inlay/flow/solution.hpp>
 
@@ -17,13 +16,11 @@ class AdjointSolver {
   Adjoint solve(Objective objective, std::vector<double>& psi);
 
  private:
-  void precondition();
   double alpha_derivative(Objective objective, const std::vector<double>& psi);
 
   Operator& equations_;
   const Controls& controls_;
-  Damping damping_;
-  std::unique_ptr<Multigrid> multigrid_;
+  Preconditioner preconditioner_;
   Krylov krylov_;
 };
 

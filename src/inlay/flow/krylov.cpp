@@ -68,7 +68,7 @@ struct Krylov::Objects {
 };
 
 Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner,
-               int restart, const std::string& prefix, const std::string& options)
+               int restart, bool flexible, const std::string& prefix, const std::string& options)
     : objects_(new Objects{std::move(matrix), std::move(preconditioner)}) {
   start_petsc();
   Objects& o = *objects_;
@@ -80,7 +80,7 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
   check(VecCreateMPIWithArray(ranks, 1, n, PETSC_DECIDE, nullptr, &o.x));
   check(KSPCreate(ranks, &o.solver));
   check(KSPSetOperators(o.solver, o.matrix, o.matrix));
-  check(KSPSetType(o.solver, KSPGMRES));
+  check(KSPSetType(o.solver, flexible ? KSPFGMRES : KSPGMRES));
   check(KSPGMRESSetRestart(o.solver, restart));
   check(KSPGMRESSetBreakdownTolerance(o.solver, PETSC_MAX_REAL));
   check(KSPSetPCSide(o.solver, PC_RIGHT));

@@ -21,7 +21,7 @@ class Krylov {
   };
 
   /// `size` counts this rank's unknowns. Options that begin with `-<prefix>` apply.
-  Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner, int restart,
+  Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner, int restart, bool flexible,
          const std::string& prefix, const std::string& options);
   ~Krylov();
 

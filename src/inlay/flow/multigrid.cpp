@@ -5,7 +5,7 @@
 #include <optional>
 
 #include <inlay/flow/aggregation.hpp>
-#include <inlay/flow/dense_solver.hpp>
+#include <inlay/flow/direct_solver.hpp>
 #include <inlay/flow/ilu.hpp>
 
 namespace inlay::flow {
@@ -14,7 +14,7 @@ namespace {
 template <int Size>
 class FixedMultigrid final : public Multigrid {
  public:
-  FixedMultigrid(BlockMatrix matrix, const mesh::Halo& halo, int columns, int dim) : dim_(dim) {
+  FixedMultigrid(BlockMatrix matrix, const mesh::Halo& halo, int columns, int coarsest) : coarsest_rows_(coarsest) {
     levels_.emplace_back(std::move(matrix), halo, columns);
   }
 
@@ -33,7 +33,9 @@ class FixedMultigrid final : public Multigrid {
         for (int e = 0; e < B::area; ++e) sum[e] += part[e];
       }
     }
-    coarsest_.emplace(levels_.back().matrix, levels_.back().halo, int(levels_.back().x.size()));
+    const Level& last = levels_.back();
+    if (first) coarsest_.emplace(last.matrix, last.halo, int(last.x.size()));
+    coarsest_->factor(last.matrix);
   }
 
   void apply(std::span<const double> rhs, std::span<const double> scales, std::span<double> x) override {
@@ -92,7 +94,7 @@ class FixedMultigrid final : public Multigrid {
     Level& fine = levels_.back();
     const mesh::Comm& comm = fine.halo.comm();
     const std::int64_t rows = comm.sum(std::int64_t{fine.matrix.pattern.rows()});
-    if (rows <= KNOB("COARSEST", 40)) return false;
+    if (rows <= coarsest_rows_) return false;
     Aggregation coarse = aggregate(fine.matrix, fine.halo, int(fine.x.size()), KNOB("PASSES", 3));
     if (comm.sum(std::int64_t{coarse.pattern.rows()}) == rows) return false;
     fine.smoother = Ilu<Size>(fine.matrix.pattern, levels_.size() == 1 ? KNOB("FILL", 1) : KNOB("CFILL", 1));
@@ -132,17 +134,17 @@ class FixedMultigrid final : public Multigrid {
     for (int n = 0; n < (l == 0 ? KNOB("POST", 1) : KNOB("CPOST", 1)); ++n) fine.smooth();
   }
 
-  int dim_;
+  int coarsest_rows_;
   std::deque<Level> levels_;
-  std::optional<DenseSolver> coarsest_;
+  std::optional<DirectSolver> coarsest_;
 };
 
 }  // namespace
 
-std::unique_ptr<Multigrid> Multigrid::make(BlockMatrix matrix, const mesh::Halo& halo, int columns, int dim) {
-  if (matrix.size == 4) return std::make_unique<FixedMultigrid<4>>(std::move(matrix), halo, columns, dim);
-  if (matrix.size == 5) return std::make_unique<FixedMultigrid<5>>(std::move(matrix), halo, columns, dim);
-  return std::make_unique<FixedMultigrid<6>>(std::move(matrix), halo, columns, dim);
+std::unique_ptr<Multigrid> Multigrid::make(BlockMatrix matrix, const mesh::Halo& halo, int columns, int coarsest) {
+  if (matrix.size == 4) return std::make_unique<FixedMultigrid<4>>(std::move(matrix), halo, columns, coarsest);
+  if (matrix.size == 5) return std::make_unique<FixedMultigrid<5>>(std::move(matrix), halo, columns, coarsest);
+  return std::make_unique<FixedMultigrid<6>>(std::move(matrix), halo, columns, coarsest);
 }
 
 }  // namespace inlay::flow

@@ -2,9 +2,8 @@
 #include <inlay/flow/knob.hpp>
 #include <inlay/flow/newton.hpp>
 
-#include <inlay/flow/damping.hpp>
 #include <inlay/flow/krylov.hpp>
-#include <inlay/flow/multigrid.hpp>
+#include <inlay/flow/preconditioner.hpp>
 #include <inlay/flow/norms.hpp>
 
 namespace inlay::flow {
@@ -53,12 +52,10 @@ class Newton {
         residual_(q.size()),
         change_(q.size()),
         speeds_(equations.cell_count()),
-        multigrid_(Multigrid::make(equations.compact_matrix(false), equations.halo(),
-                                   equations.slots().count(), dim_)),
+        preconditioner_(equations, false),
         krylov_(
             equations.comm(), q.size(), [this](auto dq, auto out) { multiply(dq, out); },
-            [this](auto rhs, auto x) { multigrid_->apply(rhs, equations_.perimeters(), x); },
-            KNOB("RESTART", 30), "flow_", controls.petsc_options) {}
+            [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, KNOB("RESTART", 30), preconditioner_.is_exact(), "flow_", controls.petsc_options) {}
 
   /// Sets the operator to `q`, and returns the norm of its residual.
   double evaluate(const std::vector<double>& q) {
@@ -68,21 +65,12 @@ class Newton {
   }
 
   /// Solves for the step of implicit Euler with that CFL number.
-  Krylov::Result solve(double cfl, double tolerance, const Damping& damping) {
-    BlockMatrix& matrix = multigrid_->matrix();
-    equations_.compact_jacobian(matrix, damping.share(), false);
+  Krylov::Result solve(double cfl, double tolerance, bool refresh) {
     for (int cell = 0; cell < speeds_.size(); ++cell) {
       const double* q = state(cell);
       speeds_[cell] = (mesh::norm(velocity(q, dim_)) + std::sqrt(gamma * q[dim_ + 1] / q[0])) / (2 * cfl);
-      float* block = matrix.block(matrix.pattern.find(cell, cell));
-      for (int v = 0; v < width_; ++v) {
-        State unit{};
-        unit[v] = speeds_[cell] * equations_.perimeters()[cell];
-        const State column = conserved_change(q, unit.data(), dim_, width_);
-        for (int e = 0; e < width_; ++e) block[v * width_ + e] += float(column[e]);
-      }
     }
-    multigrid_->factor();
+    if (refresh) preconditioner_.update([&](BlockMatrix& matrix) { add_time_blocks(matrix); });
     for (double& entry : residual_) entry = -entry;
     return krylov_.solve(residual_, change_, tolerance, KNOB("MAXIT", 60));
   }
@@ -110,10 +98,24 @@ class Newton {
     return trial;
   }
 
+  bool strengthen() { return preconditioner_.strengthen(); }
+  bool is_exact() const { return preconditioner_.is_exact(); }
   void accept() { q_.swap(trial_); }
 
  private:
   const double* state(int cell) const { return &q_[std::size_t(cell) * width_]; }
+
+  void add_time_blocks(BlockMatrix& matrix) const {
+    for (int cell = 0; cell < speeds_.size(); ++cell) {
+      float* block = matrix.block(matrix.pattern.find(cell, cell));
+      for (int v = 0; v < width_; ++v) {
+        State unit{};
+        unit[v] = speeds_[cell] * equations_.perimeters()[cell];
+        const State column = conserved_change(state(cell), unit.data(), dim_, width_);
+        for (int e = 0; e < width_; ++e) block[v * width_ + e] += float(column[e]);
+      }
+    }
+  }
 
   void multiply(std::span<const double> dq, std::span<double> out) {
     const auto product = equations_.tangent(dq);
@@ -138,7 +140,7 @@ class Newton {
   std::vector<double>& q_;
   std::vector<double> trial_, residual_, change_;
   std::vector<double> speeds_;  // Volume over time step and perimeter.
-  std::unique_ptr<Multigrid> multigrid_;
+  Preconditioner preconditioner_;
   Krylov krylov_;
 };
 
@@ -149,21 +151,23 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
   const double goal = controls.flow_tolerance * reference;
   Newton newton(equations, q, controls);
   NewtonResult result;
-  Damping damping;
+  bool refresh = true;
   double size = newton.evaluate(q);
   double cfl = warm ? KNOB("WCFL", 200) : KNOB("CFL", 10);
   double tolerance = KNOB("ETA", 0.1);
   while (size > goal && result.steps < controls.max_steps && cfl > 1e-3) {
-    const Krylov::Result linear = newton.solve(cfl, std::max(tolerance, 0.3 * goal / size), damping);
+    const Krylov::Result linear = newton.solve(cfl, std::max(tolerance, 0.3 * goal / size), refresh);
+    const double old_cfl = cfl;
+    const bool fresh = std::exchange(refresh, true);
     result.linear_iterations += linear.iterations;
     ++result.steps;
-    if (!(linear.drop < KNOB("STALL", 0.3)) && damping.raise() && !(linear.drop < 0.9)) {
+    if (!(linear.drop < KNOB("STALL", 0.3)) && (!fresh || newton.strengthen()) && !(linear.drop < 0.9)) {
       newton.evaluate(q);
       continue;
     }
     double step = 1;
     Newton::Trial trial = newton.try_step(step);
-    const double allowed = KNOB("ALLOW", 1.0) * size;
+    const double allowed = KNOB("ALLOW", 3.0) * size;
     while (!(trial.unsteady < allowed) && step > 0.1) trial = newton.try_step(step /= 2);
     if (KNOB("TRACE", 0) && equations.comm().rank() == 0)
       std::printf("  %3d cfl %.1e its %3d lin %.1e step %.2f %s drop %.2e uns %.2f\n", result.steps, cfl,
@@ -185,6 +189,7 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
     tolerance = step == 1 && trial.unsteady < 1.3 * linear.drop * size && cfl > 1e5
                     ? std::max(tolerance / 5, KNOB("ETAMIN", 0.01))
                     : KNOB("ETA", 0.1);
+    refresh = !(newton.is_exact() && step == 1 && !trial.limited && old_cfl >= KNOB("LAGCFL", 1e4) && linear.iterations <= KNOB("LAGITS", 15));
     size = trial.steady;
     if (controls.on_progress) controls.on_progress({"flow", result.steps, size / reference});
   }

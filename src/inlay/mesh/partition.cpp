@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 #include <tuple>
+#include <inlay/flow/knob.hpp>
+#include <inlay/mesh/metrics.hpp>
 
 namespace inlay::mesh {
 namespace {
@@ -69,12 +71,27 @@ Partition::Partition(const Comm& comm, const Composite& composite)
   cells_.reserve(starts_[comm.rank() + 1]);
   for (int rank = 0; rank < comm.size(); ++rank) starts_[rank + 1] += starts_[rank];
   std::vector<int> next = starts_;
+  std::vector<std::pair<std::array<double,4>, CellRef>> order;
+  const int mode = KNOB("ORDER", 15);
   for (int b = 0; b < grid.blocks.size(); ++b) {
+    const Patch place = grid.place(b);
     for (const Index at : grid.blocks[b].cells) {
-      int& number = numbers_[{b, at}];
-      if (number == comm.rank()) cells_.push_back({b, at});
-      if (number >= 0) number = next[number]++;
+      if (numbers_[{b, at}] < 0) continue;
+      Point p; for (int a = 0; a < grid.dim; ++a) p[a] = std::ldexp(place.box.lo[a] + at[a] + (mode >= 10 ? 0 : 0.5), -place.level);
+      std::array<double,4> key{};
+      if (mode % 10 == 1) key = {1.0*place.root, p.z, p.y, p.x};
+      if (mode % 10 == 2) key = {1.0*place.root, p.x, p.y, p.z};
+      if (mode % 10 == 3) key = {cell_centre(grid.blocks[b], grid.dim, at).x};
+      if (mode % 10 == 4) key = {1.0*place.root, p.x + p.y + p.z, p.x, p.y};
+      if (mode % 10 == 5) key = {1.0*place.root, -p.z, -p.y, p.x};
+      order.push_back({key, {b, at}});
     }
+  }
+  std::sort(order.begin(), order.end(), [](auto& a, auto& b) { return a.first != b.first ? a.first < b.first : a.second.block != b.second.block ? a.second.block < b.second.block : std::tuple(a.second.at[2], a.second.at[1], a.second.at[0]) < std::tuple(b.second.at[2], b.second.at[1], b.second.at[0]); });
+  for (auto& [key, cell] : order) {
+      int& number = numbers_[cell];
+      if (number == comm.rank()) cells_.push_back(cell);
+      number = next[number]++;
   }
 }
 

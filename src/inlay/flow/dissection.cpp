@@ -1,0 +1,136 @@
+#include <inlay/flow/dissection.hpp>
+#include <inlay/flow/knob.hpp>
+
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <span>
+#include <tuple>
+
+namespace inlay::flow {
+namespace {
+
+Pattern symmetrised(const Pattern& pattern) {
+  std::vector<std::pair<int, int>> entries;
+  for (int row = 0; row < pattern.rows(); ++row) {
+    for (int n = pattern.starts[row]; n < pattern.starts[row + 1]; ++n) {
+      entries.emplace_back(row, pattern.columns[n]);
+      entries.emplace_back(pattern.columns[n], row);
+    }
+  }
+  return {pattern.rows(), entries};
+}
+
+class Dissector {
+ public:
+  explicit Dissector(const Pattern& pattern)
+      : graph_(symmetrised(pattern)), order_(pattern.rows()), marks_(pattern.rows(), outside) {
+    std::iota(order_.begin(), order_.end(), 0);
+  }
+
+  Dissection run(int ranks) {
+    split(0, graph_.rows(), 0, ranks);
+    Dissection result{std::vector<int>(order_.size()), std::move(fronts_)};
+    for (int place = 0; place < order_.size(); ++place) result.places[order_[place]] = place;
+    for (Front& front : result.fronts) find_border(front, result);
+    return result;
+  }
+
+ private:
+  static constexpr int outside = -2, unseen = -1;
+
+  /// The vertices in the order of one search, and the stretch of them that separates the rest.
+  struct Cut {
+    std::vector<int> vertices;
+    int begin = 0, end = 0;
+    double cost = std::numeric_limits<double>::infinity();
+  };
+
+  std::span<const int> neighbours(int vertex) const {
+    return {graph_.columns.data() + graph_.starts[vertex], graph_.columns.data() + graph_.starts[vertex + 1]};
+  }
+
+  /// The best level set of a search from `start`, for `share` of the vertices before it.
+  Cut cut_from(std::span<const int> part, int start, double share, double fussiness) {
+    for (const int vertex : part) marks_[vertex] = unseen;
+    Cut cut;
+    std::vector<int>& found = cut.vertices;
+    found.reserve(part.size());
+    const auto consider = [&](int begin, int end) {
+      const double before = begin / share, after = double(part.size() - end) / (1 - share);
+      if (before == 0 || after == 0) return;
+      const double cost = (end - begin + 0.1) * std::pow((before + after) * (before + after) / (before * after), fussiness);
+      if (cost < cut.cost) std::tie(cut.begin, cut.end, cut.cost) = std::tuple(begin, end, cost);
+    };
+    for (int begin = 0, next_seed = 0; begin < part.size();) {
+      if (begin == found.size()) {  // A part that is not connected goes on with its next piece.
+        consider(begin, begin);
+        while (marks_[start] != unseen) start = part[next_seed++];
+        found.push_back(start);
+        marks_[start] = outside;
+      }
+      const int end = int(found.size());
+      consider(begin, end);
+      for (; begin < end; ++begin) {
+        for (const int next : neighbours(found[begin])) {
+          if (marks_[next] != unseen) continue;
+          marks_[next] = outside;
+          found.push_back(next);
+        }
+      }
+    }
+    return cut;
+  }
+
+  /// Orders `order_[begin, end)` as two parts and their separator. Returns the separator's front.
+  int split(int begin, int end, int first_rank, int ranks) {
+    const std::span part(order_.data() + begin, end - begin);
+    const int low_ranks = std::max(ranks / 2, 1);
+    Cut best;
+    if (part.size() > KNOB("LEAF", 6)) {
+      // Each search starts where the last ended; large parts are worth also trying from the sides.
+      const int tries = part.size() > 200 ? KNOB("TRIES", 6) : 2;
+      for (int n = 0, start = part[0]; n < tries; ++n) {
+        Cut cut = cut_from(part, start, ranks > 1 ? double(low_ranks) / ranks : 0.5, ranks > 1 ? 6 : KNOB("FUSS", 1));
+        start = n % 2 == 0 ? cut.vertices.back() : cut.vertices[part.size() * (n + 1) / (tries + 1)];
+        if (cut.cost < best.cost) best = std::move(cut);
+      }
+    }
+    Front front{begin, end};
+    front.owner = ranks > 1 ? -1 : first_rank;
+    if (!best.vertices.empty()) {
+      std::ranges::copy(best.vertices, part.begin());
+      std::rotate(part.begin() + best.begin, part.begin() + best.end, part.end());
+      best.vertices = {};
+      front.first = end - (best.end - best.begin);
+      front.children[0] = split(begin, begin + best.begin, first_rank, low_ranks);
+      front.children[1] = ranks > 1 ? split(begin + best.begin, front.first, first_rank + low_ranks, ranks - low_ranks)
+                                    : split(begin + best.begin, front.first, first_rank, 1);
+    }
+    fronts_.push_back(front);
+    return int(fronts_.size()) - 1;
+  }
+
+  void find_border(Front& front, const Dissection& tree) const {
+    std::vector<int> coupled;
+    for (int place = front.first; place < front.last; ++place) {
+      for (const int next : neighbours(order_[place])) coupled.push_back(tree.places[next]);
+    }
+    for (const int child : front.children) {
+      if (child >= 0) coupled.insert(coupled.end(), tree.fronts[child].border.begin(), tree.fronts[child].border.end());
+    }
+    std::ranges::sort(coupled);
+    const auto later = std::ranges::lower_bound(coupled, front.last);
+    front.border.assign(later, std::unique(later, coupled.end()));
+  }
+
+  Pattern graph_;
+  std::vector<int> order_, marks_;
+  std::vector<Front> fronts_;
+};
+
+}  // namespace
+
+Dissection dissect(const Pattern& pattern, int ranks) { return Dissector(pattern).run(ranks); }
+
+}  // namespace inlay::flow
