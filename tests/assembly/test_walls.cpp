@@ -111,3 +111,30 @@ TEST_CASE("an airfoil and its flap are valid") {
   CHECK(test::faults(grid, overset, {test::inside_walls(grid, [](int) { return true; })}) == "");
   CHECK(norm(force(grid, overset, uniform)) < 1e-12);
 }
+
+TEST_CASE("a wing, a body and their collar make one surface, open only at the symmetry plane") {
+  const auto grid = geometry::generate({"wing_body"}).grid;
+  const auto overset = assembly::assemble({}, grid);
+  const auto named = [&](const char* start) { return [&grid, start](int b) { return grid.blocks[b].name.starts_with(start); }; };
+  const auto in_wing = test::inside_walls(grid, named("wing")), in_collar = test::inside_walls(grid, named("collar"));
+  const auto in_body = test::inside_walls(grid, named("body"));
+  CHECK(test::faults(grid, overset) == "");
+  int inside = 0, computing = 0;
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    const bool of_body = named("body")(b), of_background = named("background")(b);
+    if (!of_body && !of_background) continue;
+    for (const Index at : grid.blocks[b].cells) {
+      const Point p = cell_centre(grid.blocks[b], 3, at);
+      // Above the body, the collar's wall is the wing's alone.
+      const bool in_root = p.z > 0.6 && in_collar(p);
+      if (!(of_body && in_root) && !(of_background && (in_root || in_wing(p) || in_body(p)))) continue;
+      ++inside;
+      computing += int(overset.status[{b, at}]) >= int(Status::interpolated) ? 1 : 0;
+    }
+  }
+  CHECK(inside > 1000);
+  CHECK(computing == 0);
+  const Point net = force(grid, overset, uniform);
+  CHECK(std::hypot(net.x, net.y) < 1e-12);
+  CHECK(-net.z == Approx(M_PI * 2 * 0.6).epsilon(0.001));
+}

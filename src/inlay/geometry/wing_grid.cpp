@@ -132,7 +132,10 @@ void add_collar(Grid& grid, const Wing& wing, const Body& body, const WingGridOp
   const auto shares =
       geometric_spacing(options.spanwise, 1, viscous_first > 0 ? viscous_first : 0.5 / options.spanwise);
   for (int i = 0; i <= around; ++i) {
-    for (int j = 0; const Point& node : lines.at(2 * pi * (i % around) / around)) {
+    const std::vector<Point> line = lines.at(2 * pi * (i % around) / around);
+    for (int j = 0; Point node : line) {
+      // The conformal lines are short at both edges, where the other grids' fringes need as much room.
+      node.x += 1.5 * (node.x - line[0].x);
       const auto level = [&](double z) { return body.level(planform.place(node, z, 0)); };
       if (level(0) >= 0) throw InputError("The wing's root section is too thick for the body.");
       const double start = rising_root(level, 0, end);
@@ -174,7 +177,7 @@ Grid wing_body_grid(const Wing& wing, const WingGridOptions& options) {
 
   // Each grid reaches far enough past the next to hold both their fringes.
   Grid grid{.source = wing.section.name + " wing and body"};
-  add_collar(grid, wing, body, {{around, normal, 0.35, first}, options.spanwise}, radius + 0.5 * chord);
+  add_collar(grid, wing, body, {{around, normal, 0.4, first}, options.spanwise}, radius + 0.5 * chord);
   add_wing(grid, wing, {{around, normal, 0.9, first}, options.spanwise}, radius + 0.15 * chord,
            BoundaryKind::overset);
   add_body(grid, body, {std::max(3 * around, 160), normal, 0.15, first / 4});
