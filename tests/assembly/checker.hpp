@@ -130,12 +130,13 @@ class Checker {
     if (open) fault("a stencil that crosses an overset boundary", cell);
   }
 
-  /// The distance to the nearest wall face's centre, over that face's diagonal.
+  /// The distance to the root's wall face that lies under the cell, over that face's diagonal.
   double wall_clearance(const CellRef& cell) const {
-    const mesh::Block& block = grid_.blocks[cell.block];
+    const mesh::Patch place = grid_.place(cell.block);
+    const mesh::Block& block = grid_.blocks[place.root];
     double least = INFINITY;
     for (const mesh::Boundary& boundary : block.boundaries) {
-      Index foot = cell.at;
+      Index foot = coarsened(place.box.lo + cell.at, grid_.dim, place.level);
       foot[boundary.face.axis] = boundary.cells.lo[boundary.face.axis];
       if (!is_wall(boundary.kind) || !boundary.cells.contains(foot)) continue;
       const mesh::Box nodes = layer(nodes_of(mesh::single(foot), grid_.dim), boundary.face);

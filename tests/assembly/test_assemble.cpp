@@ -173,6 +173,17 @@ TEST_CASE("orphans are marked, and the message gives their place and cause") {
              Contains("too coarse for the gap") && Contains("\"left\"") && Contains("\"right\""));
 }
 
+TEST_CASE("a body that fits between the background's centres does not pass unseen") {
+  for (const double outer_radius : {0.03, 1.5}) {
+    mesh::Grid grid{.dim = 2};
+    geometry::add_cylinder(grid, "wire", {{0.04, 0.04}, 0.01, outer_radius, 0.001, 12, 60});
+    geometry::add_background(grid, "far", {-4, -4}, {4, 4}, {40, 40});
+    const auto overset = assemble({}, grid);
+    CHECK(overset.status[{1, {20, 20}}] == Status::flood_seed);
+    CHECK((overset.count(Status::orphan) > 0) == (outer_radius < 1));
+  }
+}
+
 TEST_CASE("a closed surface and a function cut the same cells") {
   mesh::Grid grid{.dim = GENERATE(2, 3)};
   geometry::add_background(grid, "far", {-3, -3, -3}, {3, 3, 3}, {30, 30, 30});

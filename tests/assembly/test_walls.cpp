@@ -115,8 +115,11 @@ TEST_CASE("an airfoil and its flap are valid") {
 TEST_CASE("a wing, a body and their collar make one surface, open only at the symmetry plane") {
   const auto grid = geometry::generate({"wing_body"}).grid;
   const auto overset = assembly::assemble({}, grid);
-  const auto named = [&](const char* start) { return [&grid, start](int b) { return grid.blocks[b].name.starts_with(start); }; };
-  const auto in_wing = test::inside_walls(grid, named("wing")), in_collar = test::inside_walls(grid, named("collar"));
+  const auto named = [&](const char* start) {
+    return [&grid, start](int b) { return grid.blocks[b].name.starts_with(start); };
+  };
+  const auto in_wing = test::inside_walls(grid, named("wing")),
+             in_collar = test::inside_walls(grid, named("collar"));
   const auto in_body = test::inside_walls(grid, named("body"));
   CHECK(test::faults(grid, overset) == "");
   int inside = 0, computing = 0;

@@ -17,7 +17,7 @@ bool Segment::meets(const Bounds& bounds, double last) const {
   return first <= last;
 }
 
-BoundsTree::BoundsTree(const std::vector<Bounds>& items) {
+BoundsTree::BoundsTree(std::span<const Bounds> items) {
   if (items.empty()) return;
   std::vector<Entry> entries;
   entries.reserve(items.size());
@@ -30,7 +30,7 @@ BoundsTree::BoundsTree(const std::vector<Bounds>& items) {
   for (const Entry& entry : entries) items_.push_back(entry.item);
 }
 
-Bounds BoundsTree::build(const std::vector<Bounds>& items, std::vector<Entry>& entries, int first, int last) {
+Bounds BoundsTree::build(std::span<const Bounds> items, std::vector<Entry>& entries, int first, int last) {
   constexpr int leaf_size = 4;
   const std::size_t place = nodes_.size();
   nodes_.emplace_back();
@@ -46,7 +46,7 @@ Bounds BoundsTree::build(const std::vector<Bounds>& items, std::vector<Entry>& e
     }
     const Point size = spread.hi - spread.lo;
     const int axis = size.x >= std::max(size.y, size.z) ? 0 : size.y >= size.z ? 1 : 2;
-    const int middle = (first + last) / 2;
+    const int middle = first + (last - first + leaf_size) / (2 * leaf_size) * leaf_size;  // Full leaves.
     std::nth_element(entries.begin() + first, entries.begin() + middle, entries.begin() + last,
                      [axis](const Entry& a, const Entry& b) { return a.centre[axis] < b.centre[axis]; });
     node.bounds = build(items, entries, first, middle);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <span>
 #include <vector>
 
 #include <inlay/mesh/point.hpp>
@@ -50,7 +51,7 @@ struct Segment {
 class BoundsTree {
  public:
   BoundsTree() = default;
-  explicit BoundsTree(const std::vector<Bounds>& items);
+  explicit BoundsTree(std::span<const Bounds> items);
 
   Bounds bounds() const { return nodes_.empty() ? Bounds{} : nodes_.front().bounds; }
 
@@ -87,7 +88,7 @@ class BoundsTree {
     std::array<float, 3> centre;
     int item;
   };
-  Bounds build(const std::vector<Bounds>& items, std::vector<Entry>& entries, int first, int last);
+  Bounds build(std::span<const Bounds> items, std::vector<Entry>& entries, int first, int last);
 
   std::vector<Node> nodes_;
   std::vector<int> items_;

@@ -69,15 +69,18 @@ class Settlement {
     enlist(std::move(barred));
   }
 
-  std::vector<Candidate> receivers() {
-    std::ranges::sort(fringe_, {}, &Entry::cell);
-    std::vector<Candidate> chosen;
+  /// Chooses the donors, and leaves the settlement empty.
+  Fringes finish(std::vector<CellId> orphans, int repaired = 0) {
+    const auto later = std::ranges::is_sorted_until(fringe_, {}, &Entry::cell);
+    std::ranges::sort(later, fringe_.end(), {}, &Entry::cell);
+    std::ranges::inplace_merge(fringe_, later, {}, &Entry::cell);
+    std::vector<const Candidate*> chosen;
     chosen.reserve(fringe_.size());
     for (const Entry& entry : fringe_) {
       if (roles_[entry.cell] == Role::compute || (shrunk_ && !is_read(entry.cell))) continue;
-      if (const Candidate* candidate = best(entry, Role::compute)) chosen.push_back(*candidate);
+      if (const Candidate* candidate = best(entry, Role::compute)) chosen.push_back(candidate);
     }
-    return chosen;
+    return {std::move(chosen), std::move(orphans), repaired, std::move(batches_)};
   }
 
  private:
@@ -129,10 +132,13 @@ class Settlement {
     if (!std::ranges::is_sorted(cells)) std::ranges::sort(cells);
     constexpr std::int64_t run = 256;
     const auto& found = batches_.emplace_back(gather_runs<Candidate>(
-        comm_, std::ssize(cells), run, [&](std::int64_t first, std::int64_t last, auto& out) {
+        comm_, std::ssize(cells), run,
+        [&](std::int64_t first, std::int64_t last, auto& out) {
           queries_.search(std::span(cells).subspan(first, last - first), out);
-        }));
+        },
+        2 * std::ssize(cells)));
     const std::size_t start = fringe_.size();
+    if (start == 0) fringe_.reserve(2 * cells.size());
     for (const CellId id : cells) fringe_.push_back({id, {}});
     auto entry = fringe_.begin() + start;
     for (auto first = found.begin(); first != found.end();) {
@@ -173,11 +179,11 @@ bool repair(Settlement& settlement, std::vector<CellId> orphans, const Roles& ro
 Fringes settle_fringes(const mesh::Comm& comm, const FringeQueries& queries, Roles& roles) {
   Settlement settlement(comm, queries, roles);
   auto orphans = settlement.grow();
-  if (orphans.empty()) return {settlement.receivers()};
+  if (orphans.empty()) return settlement.finish({});
   Roles before = roles;
-  if (repair(settlement, orphans, roles)) return {settlement.receivers(), {}, int(orphans.size())};
+  if (repair(settlement, orphans, roles)) return settlement.finish({}, int(orphans.size()));
   roles = std::move(before);
-  return {settlement.receivers(), std::move(orphans)};
+  return settlement.finish(std::move(orphans));
 }
 
 }  // namespace inlay::assembly

@@ -31,9 +31,10 @@ struct FringeQueries {
 };
 
 struct Fringes {
-  std::vector<Candidate> receivers;  ///< Sorted by cell, each with compute donors.
-  std::vector<CellId> orphans;       ///< Sorted.
-  int repaired = 0;                  ///< Orphans that were removed by drawing the compute cells back.
+  std::vector<const Candidate*> receivers;  ///< Sorted by cell, each with compute donors.
+  std::vector<CellId> orphans;              ///< Sorted.
+  int repaired = 0;                         ///< Orphans that were removed by drawing the compute cells back.
+  std::vector<std::vector<Candidate>> storage;  ///< What `receivers` point into.
 };
 
 /// Finds the cells that compute cells read, and compute donors for each. Cells that yielded compute again

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include <inlay/assembly/cutters.hpp>
+#include <inlay/assembly/donors.hpp>
 #include <inlay/assembly/work.hpp>
 
 namespace inlay::assembly {
@@ -143,6 +144,29 @@ std::vector<CellId> split_cells(const Topology& topology, const std::vector<Seve
   return split;
 }
 
+/// The cells that hold a whole body which fits between their centres, and so cut no hole.
+std::vector<CellId> cells_around_specks(const Domain& domain, const Roles& roles) {
+  const Topology& topology = domain.topology;
+  const auto hole = [&](CellId id) { return is_hole(roles[id]); };
+  const auto beside_hole = [&](CellId id) {
+    return hole(id) || std::ranges::any_of(topology.stencil(id), hole);
+  };
+  std::vector<CellId> cells;
+  for (int b = 0; b < topology.grid().root_count(); ++b) {
+    if (domain.walls.ranges(b).empty()) continue;
+    const WallFace& face = domain.walls.faces()[domain.walls.ranges(b).front().first];
+    for (const int cluster : domain.tiles.overlaps(b)) {
+      if (domain.walls.shares(topology.clusters()[cluster].family, face, face.centre)) continue;
+      const auto location = DonorSearch(domain, DonorSearch::Precision::exact).locate(face.centre, cluster);
+      if (!location || location->extrapolation() > 0.5) continue;
+      if (std::ranges::none_of(std::span(location->corners).first(1 << topology.dim()), beside_hole)) {
+        cells.push_back(location->nearest_corner());
+      }
+    }
+  }
+  return cells;
+}
+
 }  // namespace
 
 int cut_bodies(const mesh::Comm& comm, const Domain& domain, Roles& roles) {
@@ -153,6 +177,7 @@ int cut_bodies(const mesh::Comm& comm, const Domain& domain, Roles& roles) {
   std::erase_if(seeds, [&](CellId id) { return std::exchange(roles[id], Role::seed) == Role::seed; });
   flood.spread(std::move(seeds));
   for (const CellId id : split_cells(domain.topology, severances, roles)) roles[id] = Role::seed;
+  for (const CellId id : cells_around_specks(domain, roles)) roles[id] = Role::seed;
   return flood.leaks();
 }
 

@@ -80,7 +80,8 @@ std::string explain(const Domain& domain, const mesh::Overset& overset, const Ce
   const auto [first, second] = nearest_walls(domain, centre);
   const double spacing = std::max(longest_edge(topology, orphan), other ? longest_edge(topology, *other) : 0);
   constexpr int cells_across = 5;
-  if ((own_hole || other_at_hole) && first.distance + second.distance < 2 * cells_across * spacing) {
+  if (own_hole && (other_at_hole || !other) &&
+      first.distance + second.distance < 2 * cells_across * spacing) {
     return fmt::format(
         "The cells are too coarse for the gap between the walls of {} and {}: it is about {:.3g} wide there, "
         "and "
@@ -100,12 +101,14 @@ std::string explain(const Domain& domain, const mesh::Overset& overset, const Ce
                           own);
   }
   const std::string partner = zone(domain, other->block);
-  const bool partner_is_coarser = longest_edge(topology, *other) > longest_edge(topology, orphan);
+  const std::string& shorter = own_hole ? partner : own;
+  const std::string& coarser =
+      longest_edge(topology, *other) > longest_edge(topology, orphan) ? partner : own;
   return fmt::format(
       "The overlap with zone {} is too narrow there: it needs {} cells, each about {:.3g} long, for both "
       "fringes "
-      "and their donors. Extend {} or refine {}.",
-      partner, cells_across, spacing, own_hole ? partner : own, partner_is_coarser ? partner : own);
+      "and their donors. Extend {}or refine {}.",
+      partner, cells_across, spacing, shorter == coarser ? "" : shorter + " ", coarser);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include <inlay/assembly/donors.hpp>
+#include <inlay/assembly/work.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 namespace inlay::assembly {
@@ -43,10 +44,11 @@ void find_candidates(const Domain& domain, const Roles& roles, std::span<const C
 
 /// `CellRef` sorts with k fastest, and cell numbers with i fastest. Counting sorts by j and then by the
 /// block and i turn the second order into the first.
-std::vector<int> order_of_cell_refs(const Topology& topology, const std::vector<Candidate>& receivers) {
+std::vector<int> order_of_cell_refs(const Topology& topology,
+                                    const std::vector<const Candidate*>& receivers) {
   std::vector<CellRef> cells;
   cells.reserve(receivers.size());
-  for (const Candidate& receiver : receivers) cells.push_back(topology.cell(receiver.cell));
+  for (const Candidate* receiver : receivers) cells.push_back(topology.cell(receiver->cell));
   std::vector<int> order(cells.size()), sorted(cells.size());
   std::iota(order.begin(), order.end(), 0);
   for (const int axis : {1, 0}) {
@@ -83,9 +85,9 @@ mesh::Overset to_overset(const Topology& topology, const Roles& roles, const Fri
                            [&](Role role) { return statuses[int(role)]; });
   }
   for (const CellId id : fringes.orphans) overset.status[topology.cell(id)] = Status::orphan;
-  overset.receivers.reserve(fringes.receivers.size());
+  reserve_large(overset.receivers, fringes.receivers.size());
   for (const int place : order_of_cell_refs(topology, fringes.receivers)) {
-    const Candidate& chosen = fringes.receivers[place];
+    const Candidate& chosen = *fringes.receivers[place];
     mesh::Receiver receiver{topology.cell(chosen.cell), chosen.base, chosen.fraction};
     const Box& home = topology.block(chosen.base.block).cells;
     for (int n = 0; n < chosen.count; ++n) {

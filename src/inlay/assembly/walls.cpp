@@ -11,6 +11,14 @@ bool face_alike(const WallFace& a, const WallFace& b) { return dot(a.normal, b.n
 }  // namespace
 
 Walls::Walls(const Topology& topology) : topology_(&topology), ranges_(topology.block_count()) {
+  std::int64_t count = 0;
+  for (int b = 0; b < topology.block_count(); ++b) {
+    for (const mesh::Boundary& boundary : topology.block(b).boundaries) {
+      count += is_wall(boundary.kind) ? boundary.cells.size() : 0;
+    }
+  }
+  faces_.reserve(count);
+  bounds_.reserve(count);
   for (const Cluster& cluster : topology.clusters()) {
     Part part{int(faces_.size())};
     for (const int b : cluster.blocks) {
@@ -25,7 +33,7 @@ Walls::Walls(const Topology& topology) : topology_(&topology), ranges_(topology.
       part.slack = std::max(part.slack, faces_[f].slack);
     }
     if (part.first < faces_.size()) walled_.push_back(int(parts_.size()));
-    part.tree = BoundsTree({bounds_.begin() + part.first, bounds_.end()});
+    part.tree = BoundsTree(std::span(bounds_).subspan(part.first));
     parts_.push_back(std::move(part));
   }
 }

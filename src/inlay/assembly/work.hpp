@@ -9,12 +9,24 @@
 
 namespace inlay::assembly {
 
+/// Asks the system to back the memory with huge pages, where it can.
+void advise_huge_pages(void* start, std::size_t bytes);
+
+/// Makes room for a list that is filled at once. Page faults would otherwise cost more than filling it.
+template <class T>
+void reserve_large(std::vector<T>& values, std::size_t count) {
+  values.reserve(count);
+  advise_huge_pages(values.data(), count * sizeof(T));
+}
+
 /// Deals `count` items to the ranks in runs of `run`, calls `work(first, last, results)` for each run, and
 /// gives every rank all results. The runs do not depend on the number of ranks, but the order of their
-/// results does. Collective.
+/// results does. Room is made at once for `expected` results. Collective.
 template <class T, class Work>
-std::vector<T> gather_runs(const mesh::Comm& comm, std::int64_t count, std::int64_t run, Work&& work) {
+std::vector<T> gather_runs(const mesh::Comm& comm, std::int64_t count, std::int64_t run, Work&& work,
+                           std::int64_t expected = 0) {
   std::vector<T> results;
+  reserve_large(results, expected / comm.size());
   comm.together([&] {
     for (std::int64_t first = comm.rank() * run; first < count; first += comm.size() * run) {
       work(first, std::min(first + run, count), results);
@@ -31,17 +43,6 @@ std::vector<T> gather_each(const mesh::Comm& comm, std::int64_t count, Work&& wo
 }
 
 /// A rank for each item: the costliest first, each to the rank that has least so far.
-inline std::vector<int> balance(std::span<const double> costs, int ranks) {
-  std::vector<int> order(costs.size()), owners(costs.size());
-  if (ranks == 1) return owners;
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, [&](int a, int b) { return costs[a] > costs[b]; });
-  std::vector<double> loads(ranks);
-  for (const int item : order) {
-    owners[item] = int(std::ranges::min_element(loads) - loads.begin());
-    loads[owners[item]] += costs[item];
-  }
-  return owners;
-}
+std::vector<int> balance(std::span<const double> costs, int ranks);
 
 }  // namespace inlay::assembly
