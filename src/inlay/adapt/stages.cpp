@@ -88,6 +88,7 @@ void assess(const Problem& problem, Cycle& cycle) {
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   cycle.indicator = combine_indicators(std::move(indicators));
+  for (int n = 0; n < knob("SMOOTH", 0); ++n) cycle.indicator = smoothed(cycle, cycle.indicator);
   cycle.summary.seconds.estimate = watch.seconds();
   cycle.summary.seconds.total += cycle.summary.seconds.estimate;
 }

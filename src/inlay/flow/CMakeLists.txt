@@ -1,1 +1,1 @@
-inlay_folder(flow PUBLIC inlay::mesh inlay::geometry PRIVATE MPI::MPI_CXX PkgConfig::PETSC Eigen3::Eigen)
+inlay_folder(flow PUBLIC inlay::mesh inlay::geometry PRIVATE MPI::MPI_CXX PkgConfig::PETSC)

@@ -3,14 +3,27 @@
 #include <cstdio>
 
 #include <cmath>
+#include <memory>
 #include <numeric>
 
-#include <inlay/flow/dense.hpp>
+#ifdef __SSE__
+#include <xmmintrin.h>
+#endif
 
 namespace inlay::flow {
 namespace {
 
-constexpr int overrun = 16;  // What `multiply` may touch past an array's end.
+/// Couplings between distant cells fade below the range of a float, where many processors slow a hundredfold.
+class FlushDenormals {
+#ifdef __SSE__
+ public:
+  FlushDenormals() { _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON); }
+  ~FlushDenormals() { _MM_SET_FLUSH_ZERO_MODE(mode_); }
+
+ private:
+  unsigned mode_ = _MM_GET_FLUSH_ZERO_MODE();
+#endif
+};
 
 }  // namespace
 
@@ -58,11 +71,11 @@ void DirectSolver::plan(const Pattern& whole) {
     }
   }
   if (KNOB("TRACE",0)) std::printf("  direct rows %d blocks/row %.1f widest %zu\n", whole.rows(), double(forward+backward)/size_/size_/whole.rows(), widest);
-  forward_.resize(forward + overrun);
-  backward_.resize(backward + overrun);
+  forward_.resize(forward + column_padding);
+  backward_.resize(backward + column_padding);
   x_.resize(std::size_t(whole.rows()) * size_);
   in_.resize(widest * size_);
-  out_.resize(widest * size_ + overrun);
+  out_.resize(widest * size_ + column_padding);
 }
 
 void DirectSolver::factor(const BlockMatrix& matrix) {
@@ -85,41 +98,68 @@ void DirectSolver::factor(const BlockMatrix& matrix) {
   std::vector<float> gathered;
   if (comm_.size() > 1) gathered = comm_.all_gather(std::vector(matrix.values.begin(), matrix.values.end() - BlockMatrix::padding));
   const std::vector<float>& values = comm_.size() > 1 ? gathered : matrix.values;
-  std::vector<std::vector<float>> updates(work_.size());
-  std::vector<float> dense;
-  for (const int index : own_) factor_front(index, values, updates, dense);
+  std::vector<std::vector<float>> roots(work_.size());
+  [[maybe_unused]] const FlushDenormals flush;
+  std::size_t top = 0;
+  // A front's children are the last on the stack, unless they head other ranks' subtrees.
+  const auto eliminate_front = [&](int index) {
+    const DenseView dense = assemble(index, values);
+    const Front& front = tree_.fronts[index];
+    for (const int child : {front.children[1], front.children[0]}) {
+      if (child < 0) continue;
+      const bool stacked = tree_.fronts[child].owner == front.owner;
+      if (stacked) top -= update_size(child);
+      std::vector<int> targets;
+      for (const int place : tree_.fronts[child].border) targets.push_back(front.local(place) * size_);
+      add_blocks(stacked ? stack_.data() + top : roots[child].data(), targets, dense);
+    }
+    eliminate(dense, front.pivots() * size_);
+    if (stack_.size() < top + update_size(index)) stack_.resize(top + update_size(index));
+    keep(index, dense, stack_.data() + top);
+    top += update_size(index);
+  };
+  for (const int index : own_) eliminate_front(index);
+  if (!own_.empty()) roots[own_.back()].assign(stack_.begin(), stack_.begin() + std::exchange(top, 0));
   for (const int index : shared_) {
     for (const int child : tree_.fronts[index].children) {
-      if (child >= 0 && tree_.fronts[child].owner >= 0) comm_.broadcast(updates[child], tree_.fronts[child].owner);
+      if (child >= 0 && tree_.fronts[child].owner >= 0) comm_.broadcast(roots[child], tree_.fronts[child].owner);
     }
-    factor_front(index, values, updates, dense);
+    eliminate_front(index);
   }
 }
 
-void DirectSolver::factor_front(int index, const std::vector<float>& values, std::vector<std::vector<float>>& updates,
-                                std::vector<float>& dense) {
-  const Front& front = tree_.fronts[index];
-  const std::size_t order = std::size_t(front.extent()) * size_, rest = front.border.size() * size_;
-  dense.assign(order * order, 0);
+std::size_t DirectSolver::update_size(int index) const {
+  const std::size_t order = tree_.fronts[index].border.size() * size_;
+  return order * order;
+}
+
+DenseView DirectSolver::assemble(int index, const std::vector<float>& values) {
+  DenseView dense{nullptr, tree_.fronts[index].extent() * size_, size_};
+  const std::size_t count = dense.stride() * dense.order;
+  if (dense_.size() < count + column_padding) dense_.resize(count + column_padding);
+  void* start = dense_.data();
+  std::size_t room = dense_.size() * sizeof(float);
+  dense.values = static_cast<float*>(std::align(column_padding * sizeof(float), count * sizeof(float), start, room));
+  std::fill_n(dense.values, count, 0);
   for (const Entry& entry : work_[index].entries) {
     const float* block = &values[std::size_t(entry.block) * size_ * size_];
     const float* scales = &scales_[std::size_t(entry.unknown) * size_];
-    float* corner = &dense[(entry.column * order + entry.row) * size_];
     for (int v = 0; v < size_; ++v) {
-      for (int e = 0; e < size_; ++e) corner[v * order + e] += scales[e] * block[v * size_ + e];
+      float* column = dense.column(entry.column * size_ + v) + entry.row * size_;
+      for (int e = 0; e < size_; ++e) column[e] = scales[e] * block[v * size_ + e];
     }
   }
-  std::vector<int> targets;
-  for (const int child : front.children) {
-    if (child < 0) continue;
-    targets.clear();
-    for (const int place : tree_.fronts[child].border) targets.push_back(front.local(place) * size_);
-    add_blocks(updates[child].data(), targets, size_, dense.data(), order);
-    updates[child] = std::vector<float>();
+  return dense;
+}
+
+void DirectSolver::keep(int index, const DenseView& dense, float* update) {
+  const int pivots = tree_.fronts[index].pivots() * size_;
+  float *forward = &forward_[work_[index].forward], *backward = &backward_[work_[index].backward];
+  for (int n = 0; n < pivots; ++n) forward = std::copy_n(dense.column(n), dense.order, forward);
+  for (int n = pivots; n < dense.order; ++n) {
+    backward = std::copy_n(dense.column(n), pivots, backward);
+    update = std::copy_n(dense.column(n) + pivots, dense.order - pivots, update);
   }
-  updates[index].resize(rest * rest);
-  eliminate(dense.data(), int(order), int(order - rest), &forward_[work_[index].forward],
-            &backward_[work_[index].backward], updates[index].data());
 }
 
 void DirectSolver::forward(int index) {
@@ -130,7 +170,7 @@ void DirectSolver::forward(int index) {
   const float* change = &out_[pivots];
   for (const int place : front.border) {
     float* later = unknown(place);
-    for (int v = 0; v < size_; ++v) later[v] -= *change++;
+    for (int v = 0; v < size_; ++v) later[v] += *change++;
   }
 }
 

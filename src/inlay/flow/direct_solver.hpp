@@ -1,5 +1,6 @@
 #pragma once
 
+#include <inlay/flow/dense.hpp>
 #include <inlay/flow/dissection.hpp>
 #include <inlay/mesh/halo.hpp>
 
@@ -27,8 +28,9 @@ class DirectSolver {
   };
 
   void plan(const Pattern& whole);
-  void factor_front(int index, const std::vector<float>& values, std::vector<std::vector<float>>& updates,
-                    std::vector<float>& dense);
+  DenseView assemble(int index, const std::vector<float>& values);
+  void keep(int index, const DenseView& dense, float* update);
+  std::size_t update_size(int index) const;
   void forward(int index);
   void backward(int index);
   float* unknown(int place) { return &x_[std::size_t(place) * size_]; }
@@ -42,6 +44,7 @@ class DirectSolver {
   std::vector<std::vector<int>> places_by_rank_;
   std::vector<float> scales_;  // Of each unknown's equation.
   std::vector<float> forward_, backward_, x_, in_, out_;
+  std::vector<float> dense_, stack_;  // The front in hand, and the updates that wait for their parents.
 };
 
 }  // namespace inlay::flow
