@@ -68,7 +68,6 @@ class Writer {
 
   void write(const NewCgnsNode& root) {
     const NewCgnsNode base = root.add("Base", "CGNSBase_t", std::vector{dim_, coordinates_});
-    if (!adflow_) base.add("DataClass", "DataClass_t", "NormalizedByUnknownDimensional");
     for (int b = 0; b < grid_.blocks.size(); ++b) write_zone(base, b);
     if (!adflow_) write_families(base);
     const NewCgnsNode own = base.add("Inlay", "UserDefinedData_t");
