@@ -42,4 +42,7 @@ TEST_CASE("a series matches the uniform grid only from where it stays as accurat
   CHECK(comparison.costs[0].cells == 1600);
   CHECK(comparison.costs[1].cells == 160);
   CHECK(comparison.costs[1].seconds == 4);
+  CHECK_FALSE(comparison.decisive);
+  const auto known = adapt::compare({uniform, lucky}, flow::Objective::drag, 1.7).value();
+  CHECK((known.decisive && !known.costs[1].cells));
 }

@@ -36,7 +36,8 @@ def arrays(path, name):
 
 class Driven(ProgramTest):
     def words(self, command):
-        return ["adapt", *SMALL, "--cycles", "2", "--preset", "inlay", "--solver-command", json.dumps(command)]
+        solver = ["--preset", "inlay", "--solver-command", json.dumps(command)]
+        return ["adapt", *SMALL, "--cycles", "2", *solver]
 
     def test_a_second_inlay_gives_what_the_built_in_solver_does(self):
         built_in = self.result("adapt", *SMALL, "--cycles", "2")
@@ -67,8 +68,10 @@ class Refine(ProgramTest):
         self.inlay("solve", *SMALL, "--adjoint", "drag", "-o", "start")
         self.inlay("refine", "start/solution.cgns", "-o", "fine.cgns")
         solved = self.result("solve", "--grid", "fine.cgns", "--mach", "0.5", "--alpha", "2")
-        self.assert_same_cycles(solved, {"cycles": self.result("adapt", *SMALL, "--cycles", "1")["cycles"][1:]})
-        self.assertIn("exists", self.inlay("refine", "start/solution.cgns", "-o", "fine.cgns", status=2).stderr)
+        adapted = self.result("adapt", *SMALL, "--cycles", "1")
+        self.assert_same_cycles(solved, {"cycles": adapted["cycles"][1:]})
+        again = self.inlay("refine", "start/solution.cgns", "-o", "fine.cgns", status=2)
+        self.assertIn("exists", again.stderr)
 
     def test_a_missing_adjoint_is_named(self):
         self.inlay("solve", *SMALL, "-o", "start")

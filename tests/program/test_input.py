@@ -1,5 +1,6 @@
 """Cases, flags, and what happens when they are wrong."""
 
+import re
 import unittest
 
 from program import ROOT, SMALL, ProgramTest
@@ -83,7 +84,7 @@ class Cases(ProgramTest):
         text = (ROOT / "docs/case.md").read_text() + (ROOT / "docs/external.md").read_text()
         for command in ("adapt", "solve", "study"):
             for word in self.inlay(command, "--help").stdout.split():
-                if word.startswith("--") and not word.startswith("--no-") and word[2:].replace("-", "").isalnum():
+                if re.fullmatch(r"--(?!no-)[a-z0-9-]+", word):
                     self.assertTrue(f"`{word[2:].replace('-', '_')}`" in text or f"`{word}" in text, word)
 
 

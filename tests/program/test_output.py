@@ -28,7 +28,8 @@ class Adapt(ProgramTest):
         self.assertLessEqual(CYCLE_KEYS | {"corrected", "error_bar", "dcd_dalpha"}, set(last))
         self.assertLessEqual({"flow", "adjoint", "assembly", "total"}, set(last["seconds"]))
 
-        answer = re.match(r"CD = (\S+) ± ([\d.]+)\. .* Report: out/report.html$", done.stdout.splitlines()[-1])
+        last_line = done.stdout.splitlines()[-1]
+        answer = re.match(r"CD = (\S+) ± ([\d.]+)\. .* Report: out/report.html$", last_line)
         self.assertAlmostEqual(float(answer[1]), last["cd"], delta=last["error_bar"] / 10)
         self.assertAlmostEqual(float(answer[2]), last["error_bar"], delta=last["error_bar"] / 10)
         self.assertNotIn("\r", done.stdout + done.stderr)
@@ -105,7 +106,8 @@ class Study(ProgramTest):
     def test_runs_are_compared_and_finished_ones_are_reused(self):
         words = ["study", *SMALL, "--uniform", "2", "--cycles", "1"]
         first = self.result(*words)
-        self.assertEqual([run["name"] for run in first["runs"]], ["uniform", "coarse", "fine", "mach_gradient"])
+        names = [run["name"] for run in first["runs"]]
+        self.assertEqual(names, ["uniform", "coarse", "fine", "mach_gradient"])
         self.assertEqual([cycle["cells"] for cycle in first["runs"][0]["cycles"]], [512, 2048, 8192])
         self.assertGreater(first["comparisons"][0]["observed_order"], 1.5)
         second = self.result(*words, "--fraction", "0.05")

@@ -16,8 +16,8 @@ class Resume(ProgramTest):
         whole = self.result(*ADAPT)
         for stop, ranks in [(signal.SIGKILL, 2), (signal.SIGINT, 1)]:
             words = [*ADAPT, "-o", stop.name]
-            with subprocess.Popen([PROGRAM, *words], cwd=self.folder, stdout=subprocess.PIPE, text=True) as run:
-                next(line for line in run.stdout if line.startswith("cycle  1"))
+            with subprocess.Popen([PROGRAM, *words], cwd=self.folder, stdout=subprocess.PIPE) as run:
+                next(line for line in run.stdout if line.startswith(b"cycle  1"))
                 run.send_signal(stop)
             before = json.loads((self.folder / stop.name / "result.json").read_text())
             resumed = self.result(*words, "--resume", ranks=ranks)
@@ -37,7 +37,8 @@ class Resume(ProgramTest):
         words = ["adapt", "--grid", "start/solution.cgns", "--mach", "0.5", "--cycles", "0", "-o", "out"]
         self.inlay(*words)
         before = (self.folder / "out/result.json").read_bytes()
-        self.assertIn("mach was 0.5 and is now 0.6", self.inlay(*words, "--mach", "0.6", "--resume", status=2).stderr)
+        refused = self.inlay(*words, "--mach", "0.6", "--resume", status=2)
+        self.assertIn("mach was 0.5 and is now 0.6", refused.stderr)
         self.inlay("solve", *SMALL, "--farfield", "40", "-o", "start")
         self.assertIn("grid was", self.inlay(*words, "--resume", status=2).stderr)
         self.assertEqual((self.folder / "out/result.json").read_bytes(), before)
@@ -69,7 +70,8 @@ class EarlierResults(ProgramTest):
         self.inlay("solve", *SMALL, "-o", "out")
         before = (self.folder / "out/solution.cgns").read_bytes()
         for words in (["adapt", "--mach", "0.5", "--grid"], ["drag"]):
-            self.assertIn("is an input", self.inlay(*words, "out/solution.cgns", "-o", "out", status=2).stderr)
+            refused = self.inlay(*words, "out/solution.cgns", "-o", "out", status=2)
+            self.assertIn("is an input", refused.stderr)
         self.assertEqual((self.folder / "out/solution.cgns").read_bytes(), before)
 
 

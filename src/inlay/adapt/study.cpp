@@ -43,10 +43,12 @@ std::optional<Extrapolation> extrapolate(const std::vector<double>& values) {
   // A ratio near one would extrapolate without bound, so no order under a half is used.
   const double order = std::log2(earlier / change);
   const double correction = change / (std::exp2(std::max(order, 0.5)) - 1);
-  return Extrapolation{last + correction, std::max(std::abs(correction), std::abs(change) / 3), order};
+  // At shocks the order falls to one on finer grids, and the rest of the way is then a whole change.
+  return Extrapolation{last + correction, std::max(std::abs(correction), std::abs(change)), order};
 }
 
-std::optional<Comparison> compare(std::vector<Series> series, flow::Objective objective) {
+std::optional<Comparison> compare(std::vector<Series> series, flow::Objective objective,
+                                  std::optional<double> known) {
   for (Series& one : series) std::erase_if(one.cycles, [](const Summary& cycle) { return !cycle.converged; });
   std::erase_if(series, [&](const Series& one) {
     return one.cycles.empty() || one.objective.value_or(objective) != objective;
@@ -58,6 +60,7 @@ std::optional<Comparison> compare(std::vector<Series> series, flow::Objective ob
     comparison.uncertainty = uncertainty;
     comparison.reference_from = name;
   };
+  if (known) offer(*known, 0, "the case");
   const Series* uniform = nullptr;
   for (const Series& one : series) {
     if (!one.objective && (uniform == nullptr || one.cycles.back().cells > uniform->cycles.back().cells)) {
@@ -74,6 +77,7 @@ std::optional<Comparison> compare(std::vector<Series> series, flow::Objective ob
   std::optional<double> target;
   if (uniform != nullptr)
     target = std::abs(uniform->cycles.back().forces.of(objective) - comparison.reference);
+  comparison.decisive = target && 2 * comparison.uncertainty < *target;
   for (const Series& one : series) comparison.costs.push_back(cost_of(one, comparison, target));
   return comparison;
 }

@@ -39,11 +39,14 @@ struct Comparison {
   std::optional<Extrapolation> extrapolation;  ///< Of the uniform series.
   double reference = 0;                        ///< The least uncertain value that any series gives.
   double uncertainty = 0;
-  std::string reference_from;  ///< That series.
+  std::string reference_from;  ///< That series, or "the case".
+  bool decisive = false;       ///< Whether the uncertainty is under half of the finest uniform grid's error.
   std::vector<Cost> costs;     ///< Of the uniform series, and of those that adapted for this objective.
 };
 
-/// Returns nothing if no series gives a value with an uncertainty. Ignores grids that did not converge.
-std::optional<Comparison> compare(std::vector<Series> series, flow::Objective objective);
+/// Errors are taken from `known`, if it is given. Otherwise returns nothing if no series gives a value with
+/// an uncertainty. Ignores grids that did not converge.
+std::optional<Comparison> compare(std::vector<Series> series, flow::Objective objective,
+                                  std::optional<double> known = {});
 
 }  // namespace inlay::adapt

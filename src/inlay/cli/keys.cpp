@@ -89,6 +89,7 @@ std::vector<Key> key_table() {
     {G::fields, "adjoint_per_volume", truth, "", "false", "Its residual is divided by the cell's volume"},
 
     {G::study, "uniform", integer, "N", "2", "Refinements of the uniform run", {0, io::max_patch_level}},
+    {G::study, "reference", pairs, "OBJECTIVE=VALUE", "", "The true value, if it is known, as in drag=0"},
   };
   // clang-format on
 }

@@ -55,7 +55,8 @@ std::string case_title(const Case& settings) {
 }
 
 std::string output_path(const Arguments& arguments, const std::string& title, const std::string& command) {
-  return arguments.text("--output").value_or("results/" + title + (command == "adapt" ? "" : "-" + command));
+  return arguments.text("--output")
+      .value_or("results/" + title + (command == "adapt" || command == title ? "" : "-" + command));
 }
 
 std::vector<std::string> input_files(const Case& settings) {

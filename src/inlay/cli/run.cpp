@@ -95,7 +95,7 @@ class Runner {
   }
 
   void check_same_case(const Fingerprint& before) const {
-    std::vector<std::string> free{"solver_timeout"};
+    std::vector<std::string> free{"solver_timeout", "reference"};
     if (job_.earlier == Earlier::resume)
       free.insert(free.end(), {"cycles", "tolerance", "max_cells", "max_steps"});
     const std::string change = describe_change(before, saved_.fingerprint, free);

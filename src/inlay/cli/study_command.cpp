@@ -42,6 +42,17 @@ std::string folder_name(const std::string& name, std::set<std::string>& taken) {
   return unique;
 }
 
+std::optional<double> known_value(const Case& settings, flow::Objective objective) {
+  std::optional<double> known;
+  for (const auto& [name, word] : settings.pairs("reference")) {
+    if (std::ranges::count(split(find_key("objective")->value, "|"), name) == 0 || !parse_number(word)) {
+      settings.refuse("reference", "needs a number for drag, lift or moment, as in drag=0.");
+    }
+    if (name == report::name_of(objective)) known = parse_number(word);
+  }
+  return known;
+}
+
 struct Planned {
   Job job;
   std::string flow, folder;  ///< Within the study's.
@@ -66,6 +77,7 @@ std::vector<Planned> plan(const Job& study, const Arguments& arguments) {
     for (const Case& run : file.runs) {
       Job job{.command = "study", .groups = groups, .settings = file.common, .earlier = Earlier::reuse};
       for (const Case& layer : {flow, run, flags}) job.settings.override_with(layer);
+      known_value(job.settings, flow::Objective::drag);  // Refuses a bad one before any work.
       job.title = flow.name.empty() ? run.name : flow.name + ": " + run.name;
       if (run.has("uniform")) job.uniform = int(*job.settings.number("uniform"));
       std::erase(job.groups, job.uniform ? Group::adaptation : Group::study);
@@ -88,13 +100,16 @@ std::vector<report::FlowComparison> comparisons_of(const std::vector<Planned>& p
   std::vector<report::FlowComparison> comparisons;
   for (const auto& [flow, objective] : wanted) {
     std::vector<adapt::Series> series;
+    std::optional<double> known;
     for (std::size_t n = 0; n < runs.size(); ++n) {
       if (runs[n].flow != flow) continue;
+      if (!known) known = known_value(planned[n].job.settings, objective);
       series.push_back({runs[n].name,
                         planned[n].job.uniform ? std::nullopt : std::optional(runs[n].objective),
                         runs[n].cycles});
     }
-    if (auto comparison = adapt::compare(series, objective)) comparisons.push_back({flow, *comparison});
+    if (auto comparison = adapt::compare(series, objective, known))
+      comparisons.push_back({flow, *comparison});
   }
   return comparisons;
 }

@@ -72,7 +72,9 @@ Json comparison_json(const std::string& flow, const adapt::Comparison& compariso
              {"objective", name_of(comparison.objective)},
              {"reference", comparison.reference},
              {"uncertainty", comparison.uncertainty},
-             {"reference_from", comparison.reference_from}};
+             {"reference_from", comparison.reference_from},
+             {"decisive", comparison.decisive},
+             {"costs", Json::array()}};
   if (const auto& limit = comparison.extrapolation) {
     entry["extrapolated"] = limit->value;
     entry["observed_order"] = limit->order ? Json(*limit->order) : Json();

@@ -55,6 +55,8 @@ std::string answer(const Run& run) {
 }
 
 std::string answer(const adapt::Comparison& comparison) {
+  if (comparison.uncertainty == 0)
+    return fmt::format("{} = {}", symbol_of(comparison.objective), comparison.reference);
   return with_bar(comparison.objective, comparison.reference, comparison.uncertainty);
 }
 
@@ -127,6 +129,9 @@ std::string comparison_table(const FlowComparison& flow_comparison) {
     text +=
         fmt::format("  {:<36} {:10.2e}   {}\n", cost.name, cost.error,
                     cost.cells ? fmt::format("{} cells, {:.1f} s", grouped(*cost.cells), cost.seconds) : "-");
+  }
+  if (!comparison.decisive && comparison.extrapolation) {
+    text += "  The best value is too uncertain to rank the runs. Add cycles, or give a reference.\n";
   }
   return text;
 }

@@ -190,7 +190,7 @@ function comparisonSection(comparison, allRuns) {
     fixed(cost.seconds, 1),
   ]);
   return section(
-    `${flow && `${flow}: `}${objective}`,
+    flow ? `${flow}: ${objective}` : `The runs' ${objective}`,
     facts([
       ["Best value", `${short(reference, 6)} ± ${short(comparison.uncertainty, 2)}`],
       ["From", comparison.reference_from],
@@ -201,6 +201,9 @@ function comparisonSection(comparison, allRuns) {
     row(values, errors),
     table(["Run", "Last cells", "Last error", "Cells to match uniform", "Seconds to match uniform"], rows),
     note("A run matches from the cycle after which it stays as accurate as the finest uniform grid."),
+    !comparison.decisive &&
+      known(comparison.extrapolated) &&
+      note("The best value is too uncertain to rank the runs. Add cycles, or give a reference."),
   );
 }
 
