@@ -4,6 +4,7 @@
 
 #include <numbers>
 
+#include <inlay/geometry/roots.hpp>
 #include <inlay/geometry/spacing.hpp>
 #include <inlay/mesh/error.hpp>
 
@@ -14,7 +15,7 @@ using mesh::Point;
 
 /// The coordinates, up to `end`, that space the nodes of `line` for a boundary layer.
 std::vector<double> viscous_coordinates(const Line& line, const Point& foot, double end, int cells,
-                                        double first) {
+                                        double first, Spacing spacing) {
   // Length against coordinate is nearly straight on logarithmic scales, and is interpolated there.
   const double step = 0.25;
   std::vector<Point> points;
@@ -28,7 +29,7 @@ std::vector<double> viscous_coordinates(const Line& line, const Point& foot, dou
     length += norm(points[k] - (k + 1 < count ? points[k + 1] : foot));
     log_lengths.push_back(std::log(length));
   }
-  std::vector<double> coordinates = boundary_layer_spacing(cells, length, first);
+  std::vector<double> coordinates = spacing(cells, length, first);
   for (int j = 1; j < cells; ++j) {
     const double wanted = std::log(coordinates[j]);
     const int base = std::clamp(int(std::ranges::lower_bound(log_lengths, wanted) - log_lengths.begin()) - 2,
@@ -67,26 +68,33 @@ void check_options(const AirfoilGridOptions& options, int least_around, double l
 }
 
 std::vector<Point> line_nodes(const Line& line, const Point& foot, const std::vector<double>& inviscid,
-                              double first) {
+                              double first, Spacing spacing) {
   const int cells = int(inviscid.size()) - 1;
   const auto coordinates =
-      first > 0 ? viscous_coordinates(line, foot, inviscid.back(), cells, first) : inviscid;
+      first > 0 ? viscous_coordinates(line, foot, inviscid.back(), cells, first, spacing) : inviscid;
   std::vector<Point> nodes{foot};
   for (int j = 1; j <= cells; ++j) nodes.push_back(line(coordinates[j]));
   return nodes;
 }
 
-RadialLines::RadialLines(const Section& section, const AirfoilGridOptions& options)
-    : map_(section), first_(options.first_height * section.chord()) {
+RadialLines::RadialLines(const Section& section, const AirfoilGridOptions& options, Rim rim)
+    : map_(section),
+      first_(options.first_height * section.chord()),
+      reach_(options.farfield * section.chord()),
+      rim_(rim) {
   // This slope makes the wall cells square when there are 7 cells outward for 16 around.
   const double square = 2 * std::numbers::pi * 7 / 16;
-  const double end = map_.rho_at_distance(options.farfield * section.chord());
+  const double end = map_.rho_at_distance(reach_);
   rhos_ = exponential_spacing(options.normal, end, std::min(square, 0.6 * end));
 }
 
 std::vector<Point> RadialLines::at(double theta) const {
   const auto foot = map_.foot(theta);
-  return line_nodes([&](double rho) { return map_.at(rho, theta, foot.misfit); }, foot.point, rhos_, first_);
+  const auto line = [&](double rho) { return map_.at(rho, theta, foot.misfit); };
+  const auto excess = [&](double scale) { return norm(line(scale * rhos_.back()) - foot.point) - reach_; };
+  const double scale = rim_ == Rim::circle ? 1 : rising_root(excess, 0.1, 10);
+  return line_nodes([&](double rho) { return line(scale * rho); }, foot.point, rhos_, first_,
+                    rim_ == Rim::circle ? boundary_layer_spacing : near_body_spacing);
 }
 
 }  // namespace inlay::geometry

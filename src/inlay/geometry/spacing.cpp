@@ -1,5 +1,6 @@
 #include <inlay/geometry/spacing.hpp>
 
+#include <algorithm>
 #include <cmath>
 
 #include <inlay/geometry/roots.hpp>
@@ -44,6 +45,18 @@ std::vector<double> exponential_spacing(int cells, double length, double slope) 
 
 std::vector<double> boundary_layer_spacing(int cells, double length, double first) {
   return with_first_step(cells, length, first, [](double x) { return 0.8 * x + 0.2 * std::pow(x, 5); });
+}
+
+std::vector<double> near_body_spacing(int cells, double length, double first) {
+  std::vector<double> values(cells + 1);
+  const auto excess = [&](double rate) {
+    for (int i = 0; i < cells; ++i)
+      values[i + 1] = values[i] + std::min(first * std::exp(rate * i), 2.5 * length / cells);
+    return values.back() - length;
+  };
+  excess(rising_root(excess, -1, 10));
+  values.back() = length;
+  return values;
 }
 
 }  // namespace inlay::geometry

@@ -86,7 +86,9 @@ void add_wing(Grid& grid, const Wing& wing, const WingGridOptions& options, doub
     return planform.place(foot + fanned(node - foot, share), z, is_far ? distance : 0);
   };
   const int around = options.section.around;
-  add_capped_blocks(grid, "wing", RadialLines(wing.section, options.section),
+  add_capped_blocks(grid, "wing",
+                    RadialLines(wing.section, options.section,
+                                is_far ? RadialLines::Rim::circle : RadialLines::Rim::equidistant),
                     {around, cells_across_tip(around), options.spanwise}, place);
   for (Block& block : std::span(grid.blocks).last(2))
     add_boundary(block, {1, true}, outside, is_far ? "farfield" : "overset");
@@ -115,7 +117,7 @@ struct Body {
 
 void add_body(Grid& grid, const Body& body, const AirfoilGridOptions& options) {
   const auto keep = [](const Point& node, const Point&, int) { return node; };
-  add_capped_blocks(grid, "body", RadialLines(body.section(), options),
+  add_capped_blocks(grid, "body", RadialLines(body.section(), options, RadialLines::Rim::equidistant),
                     {options.around, options.around / 20 * 4, 0}, keep);
   for (Block& block : std::span(grid.blocks).last(2))
     add_boundary(block, {1, true}, BoundaryKind::overset, "overset");
@@ -127,15 +129,12 @@ void add_collar(Grid& grid, const Wing& wing, const Body& body, const WingGridOp
   const Planform planform(wing);
   const int around = options.section.around;
   Block block("collar", {around, options.section.normal, options.spanwise}, 3);
-  const RadialLines lines(wing.section, options.section);
+  const RadialLines lines(wing.section, options.section, RadialLines::Rim::equidistant);
   const double viscous_first = options.section.first_height * planform.chord() / (end - body.radius);
   const auto shares =
-      geometric_spacing(options.spanwise, 1, viscous_first > 0 ? viscous_first : 0.5 / options.spanwise);
+      near_body_spacing(options.spanwise, 1, viscous_first > 0 ? viscous_first : 0.5 / options.spanwise);
   for (int i = 0; i <= around; ++i) {
-    const std::vector<Point> line = lines.at(2 * pi * (i % around) / around);
-    for (int j = 0; Point node : line) {
-      // The conformal lines are short at both edges, where the other grids' fringes need as much room.
-      node.x += 1.5 * (node.x - line[0].x);
+    for (int j = 0; const Point& node : lines.at(2 * pi * (i % around) / around)) {
       const auto level = [&](double z) { return body.level(planform.place(node, z, 0)); };
       if (level(0) >= 0) throw InputError("The wing's root section is too thick for the body.");
       const double start = rising_root(level, 0, end);
@@ -177,8 +176,12 @@ Grid wing_body_grid(const Wing& wing, const WingGridOptions& options) {
 
   // Each grid reaches far enough past the next to hold both their fringes.
   Grid grid{.source = wing.section.name + " wing and body"};
-  add_collar(grid, wing, body, {{around, normal, 0.4, first}, options.spanwise}, radius + 0.5 * chord);
-  add_wing(grid, wing, {{around, normal, 0.9, first}, options.spanwise}, radius + 0.15 * chord,
+  const double collar_scale = std::lerp(1, wing.taper, 0.7 / wing.semi_span), root = radius + 0.15 * chord;
+  const int spanwise = int(std::ceil(options.spanwise * (planform.span() - root) / (0.75 * chord) - 1e-9));
+  add_collar(grid, wing, body,
+             {{around, normal, std::min(0.38 / collar_scale, 0.5), first}, options.spanwise},
+             radius + 0.5 * chord);
+  add_wing(grid, wing, {{around, normal, std::max(0.8, 0.45 / wing.taper), first}, spanwise}, root,
            BoundaryKind::overset);
   add_body(grid, body, {std::max(3 * around, 160), normal, 0.15, first / 4});
   Point low = junction, high = junction;

@@ -30,7 +30,8 @@ mesh::Grid wing_grid(const Wing& wing, const WingGridOptions& options = {});
 Surface wing_surface(const Wing& wing);
 
 /// An overset grid of the wing through an ellipsoid 4 root chords long and 1.2 wide: a grid round each, a
-/// collar with a wall on both, and a Cartesian background. The options count the cells round the wing.
+/// collar with a wall on both, and a Cartesian background. The options count the cells of the collar. The
+/// wing has as many, but more along a semi-span over 1.5.
 mesh::Grid wing_body_grid(const Wing& wing, const WingGridOptions& options);
 
 }  // namespace inlay::geometry
