@@ -47,9 +47,11 @@ TEST_CASE("wall samples in any order join into one loop round a section") {
   }
 }
 
-TEST_CASE("the answer has the digits that its bar warrants") {
+TEST_CASE("the answer is the last converged value, with the digits that its bar warrants") {
   report::Run run;
-  run.cycles.push_back({.forces = {.cd = 0.02264137}, .estimates = {{flow::Objective::drag, 0, 4.32e-5}}});
+  run.cycles.push_back(
+      {.forces = {.cd = 0.02264137}, .estimates = {{flow::Objective::drag, 0, 4.32e-5}}, .converged = true});
+  run.cycles.push_back({.forces = {.cd = 6}, .converged = false});
   CHECK(report::answer(run) == "CD = 0.022641 ± 0.000043");
   CHECK(report::grouped(1234567) == "1,234,567");
   CHECK(report::grouped(999) == "999");

@@ -1,10 +1,4 @@
-set(below)
-foreach(folder mesh geometry io assembly flow solver_bridge adapt report)
-  if(TARGET inlay::${folder})
-    list(APPEND below inlay::${folder})
-  endif()
-endforeach()
-inlay_folder(cli PUBLIC ${below} PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json
+inlay_folder(cli PUBLIC inlay::report PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json
   MPI::MPI_CXX Boost::headers)
 set_source_files_properties(command_line.cpp PROPERTIES COMPILE_DEFINITIONS INLAY_VERSION="${PROJECT_VERSION}")
 # Nothing here is hot, and the parsers' headers are slow to optimise.

@@ -127,14 +127,14 @@ class Runner {
                  : run_uniform(problem, job_.grid, job_.adjoints, *job_.uniform, on_cycle);
   }
 
-  /// A cycle that did not converge is reported, but a resumed run goes on from the one before.
+  /// A cycle that did not converge is reported, but the one before stays as the solution, and to resume from.
   void record(const adapt::Cycle& cycle) {
     std::vector<adapt::Summary>& cycles = result_.run.cycles;
     cycles.resize(cycle.number);
     cycles.push_back(cycle.summary);
     comm_.on_root([&] {
       saved_.cycles = cycles;
-      saved_.last = cycle;
+      if (cycle.summary.converged || cycle.number == 0) saved_.last = cycle;
       make_room(*folder_, console_);
       const bool single = job_.command == "solve";
       const std::string label = job_.command == "study"
@@ -146,7 +146,8 @@ class Runner {
       write_figures(*folder_, result_);
       if (single) return;
       console_.line(fmt::format("cycle {:>2}: {:>9} cells, {} ({:.1f} s)", cycle.number,
-                                report::grouped(cycle.summary.cells), report::answer(result_.run),
+                                report::grouped(cycle.summary.cells),
+                                cycle.summary.converged ? report::answer(result_.run) : "not converged",
                                 cycle.summary.seconds.total));
     });
   }

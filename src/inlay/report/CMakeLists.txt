@@ -1,4 +1,4 @@
-inlay_folder(report PUBLIC inlay::mesh PRIVATE nlohmann_json::nlohmann_json)
+inlay_folder(report PUBLIC inlay::adapt PRIVATE nlohmann_json::nlohmann_json)
 set_source_files_properties(json.cpp PROPERTIES COMPILE_OPTIONS -Og)
 
 # The page's style and scripts become strings in the library.

@@ -73,7 +73,7 @@ std::string page(const Heading& heading, const std::string& data) {
 
 Heading heading_of(const Result& result) {
   const Run& run = result.run;
-  Heading heading{result.title, "No result", "", run.warnings};
+  Heading heading{result.title, "No converged solution", "", run.warnings};
   if (!result.comparisons.empty()) {
     const auto& [flow, comparison] = result.comparisons.front();
     heading.answer = answer(comparison);
@@ -81,9 +81,9 @@ Heading heading_of(const Result& result) {
                                  comparison.reference_from);
   } else if (!result.runs.empty()) {
     heading.answer = fmt::format("{} runs", result.runs.size());
-  } else if (!run.cycles.empty()) {
+  } else if (const adapt::Summary* cycle = answering_cycle(run)) {
     heading.answer = answer(run);
-    heading.detail = fmt::format("On {} cells. ", grouped(run.cycles.back().cells));
+    heading.detail = fmt::format("On {} cells. ", grouped(cycle->cells));
   }
   if (run.status == "done") {
     heading.detail += run.message;

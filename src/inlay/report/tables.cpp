@@ -43,8 +43,16 @@ std::string csv_text(const std::string& text) {
   return field + '"';
 }
 
+const adapt::Summary* answering_cycle(const Run& run) {
+  for (auto cycle = run.cycles.rbegin(); cycle != run.cycles.rend(); ++cycle) {
+    if (cycle->converged || run.status == "done") return &*cycle;
+  }
+  return nullptr;
+}
+
 std::string answer(const Run& run) {
-  const adapt::Summary& last = run.cycles.back();
+  if (answering_cycle(run) == nullptr) return "No converged solution";
+  const adapt::Summary& last = *answering_cycle(run);
   std::string text;
   for (const adapt::Estimate& estimate : last.estimates) {
     text += text.empty() ? "" : ", ";

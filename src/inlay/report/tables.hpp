@@ -6,7 +6,10 @@
 
 namespace inlay::report {
 
-/// "CD = 0.022641 ± 0.000043", with as many digits as the bar warrants. `run` must have a cycle.
+/// The cycle that gives the answer: the last, or the last that converged if the run broke off. May be null.
+const adapt::Summary* answering_cycle(const Run& run);
+
+/// "CD = 0.022641 ± 0.000043", with as many digits as the bar warrants.
 std::string answer(const Run& run);
 
 /// The same for the best value of a study.

@@ -200,7 +200,11 @@ function paint(image, mesh, raster, { palette, index }, { gridLines, outlines, s
   const means = smooth && nodeMeans(mesh, index);
   for (let pixel = 0; pixel < cells.length; ++pixel) {
     const cell = cells[pixel];
-    if (cell < 0) continue;
+    if (cell < 0) {
+      const rim = cells[pixel + width] >= 0 || ((pixel + 1) % width > 0 && cells[pixel + 1] >= 0);
+      if (rim) data.fill(70, 4 * pixel, 4 * pixel + 3);
+      continue;
+    }
     const rgb = palette[(means && blended(raster, mesh.corners, means, cell, pixel)) || index(cell)];
     const across = (pixel + 1) % width === 0 ? 1 : edge(cell, cells[pixel + 1]);
     const light = lights[cell] * Math.min(across, edge(cell, cells[pixel + width]));

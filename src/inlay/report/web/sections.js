@@ -285,11 +285,15 @@ function buildPage() {
       grids,
     ];
   } else if (result.cycles.length > 0) {
+    const sound = {
+      ...result,
+      cycles: result.cycles.filter((cycle) => cycle.converged || result.status === "done"),
+    };
     sections = [
-      lastFacts(result),
-      result.cycles.length > 1 && convergence(result),
+      sound.cycles.length > 0 && lastFacts(sound),
+      sound.cycles.length > 1 && convergence(sound),
       grids,
-      dragSection(result),
+      sound.cycles.length > 0 && dragSection(sound),
       section("Solved grids", cycleTable(result.cycles)),
     ];
   }
