@@ -37,7 +37,10 @@ bool advance(const double* q, const double* dq, double step, int dim, int width,
   for (int a = 1; a <= dim; ++a) out[a] = q[a] + step * inertia * dq[a];
   out[dim + 1] =
       q[dim + 1] + step * dq[dim + 1] - (gamma - 1) / 2 * q[0] * inertia * step * step * speed_squared;
-  if (width > dim + 2) out[dim + 2] = q[dim + 2] + step * dq[dim + 2];
+  if (width > dim + 2) {
+    const double now = q[dim + 2], room = std::abs(now) + turbulence_scale;
+    out[dim + 2] = now + std::clamp(step * dq[dim + 2], -KNOB("TDOWN", 0.8) * room, KNOB("TUP", 10) * room);
+  }
   return step < wanted;
 }
 
@@ -155,6 +158,8 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
   double size = newton.evaluate(q);
   double cfl = warm ? KNOB("WCFL", 200) : KNOB("CFL", 10);
   double tolerance = KNOB("ETA", 0.1);
+  double best = size;
+  int since_best = 0;
   while (size > goal && result.steps < controls.max_steps && cfl > 1e-3) {
     const Krylov::Result linear = newton.solve(cfl, std::max(tolerance, 0.3 * goal / size), refresh);
     const double old_cfl = cfl;
@@ -167,30 +172,28 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
     }
     double step = 1;
     Newton::Trial trial = newton.try_step(step);
-    const double allowed = KNOB("ALLOW", 3.0) * size;
-    while (!(trial.unsteady < allowed) && step > 0.1) trial = newton.try_step(step /= 2);
-    if (KNOB("TRACE", 0) && equations.comm().rank() == 0)
-      std::printf("  %3d cfl %.1e its %3d lin %.1e step %.2f %s drop %.2e uns %.2f\n", result.steps, cfl,
-                  linear.iterations, linear.drop, step, trial.limited ? "L" : " ", trial.steady / reference,
-                  trial.unsteady / size);
+    const double allowed = (since_best < KNOB("PATIENCE", 4) ? KNOB("ALLOW", 3.0) : 1) * size;
+    while (!(trial.unsteady < allowed) && step > 0.2) trial = newton.try_step(step /= 2);
+    if (KNOB("TRACE", 0) && equations.comm().rank() == 0) std::printf("  %3d cfl %.1e its %3d lin %.1e step %.2f %s drop %.2e uns %.2f\n", result.steps, cfl, linear.iterations, linear.drop, step, trial.limited ? "L" : " ", trial.steady / reference, trial.unsteady / size);
+    const double ratio = trial.unsteady / size;
     if (!(trial.unsteady < allowed)) {
       newton.evaluate(q);
-      cfl = std::min(cfl, 1e4) / 10;
+      cfl = std::min(cfl, KNOB("CAP", 1e6)) / KNOB("CUT", 10);
       continue;
     }
     newton.accept();
-    if (linear.drop > 0.5) {
-      cfl = std::min(cfl, 1e5) / 3;
+    if (linear.drop > 0.5 || step < 0.5) {
+      cfl = std::min(cfl, KNOB("CAP", 1e6)) / 3;
+    } else if (ratio > 1) {
+      cfl = std::min(cfl, KNOB("CAP", 1e6)) / KNOB("UP", 1.5);
     } else if (step == 1) {
-      cfl = std::min(cfl * (trial.unsteady < 0.3 * size ? KNOB("GROW", 5) : 2), 1e12);
-    } else if (step < 0.5) {
-      cfl = std::min(cfl, 1e5) / 2;
+      cfl = std::min(cfl * (ratio < 0.3 && !trial.limited ? KNOB("GROW", 5) : trial.limited ? KNOB("LGROW", 1.5) : 2), 1e12);
     }
-    tolerance = step == 1 && trial.unsteady < 1.3 * linear.drop * size && cfl > 1e5
-                    ? std::max(tolerance / 5, KNOB("ETAMIN", 0.01))
-                    : KNOB("ETA", 0.1);
+    tolerance = step == 1 && ratio < 1.3 * linear.drop && cfl > 1e5 ? std::max(tolerance / 5, KNOB("ETAMIN", 0.01)) : KNOB("ETA", 0.1);
     refresh = !(newton.is_exact() && step == 1 && !trial.limited && old_cfl >= KNOB("LAGCFL", 1e4) && linear.iterations <= KNOB("LAGITS", 15));
     size = trial.steady;
+    since_best = size < 0.9 * best ? 0 : since_best + 1;
+    if (since_best == 0) best = size;
     if (controls.on_progress) controls.on_progress({"flow", result.steps, size / reference});
   }
   result.converged = size <= goal;
