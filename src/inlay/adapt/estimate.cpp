@@ -2,6 +2,7 @@
 
 #include <cstdio>
 #include <inlay/flow/knob.hpp>
+#include <inlay/adapt/smoothing.hpp>
 #include <inlay/flow/operator.hpp>
 #include <inlay/mesh/transfer.hpp>
 
@@ -15,7 +16,7 @@ struct Weighing {
   const flow::Adjoint& adjoint;
   mesh::Sampler quadratic, linear;
   double fine_output = 0, weighted_residual = 0, remainder = 0;
-  std::vector<double> shares;
+  std::vector<double> weighted, doubts;  // For each cell.
 };
 
 class TileEstimator {
@@ -74,7 +75,8 @@ class TileEstimator {
       }
       weighing.weighted_residual += weighted;
       weighing.remainder += std::abs(doubt);
-      weighing.shares.push_back(KNOB("FW", 1) * std::abs(weighted) + KNOB("FD", 1) * std::abs(doubt));
+      weighing.weighted.push_back(weighted);
+      weighing.doubts.push_back(std::abs(doubt));
     }
   }
 
@@ -99,6 +101,7 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
     }
   });
 
+  const Smoothing smoothing(partition, {cycle.grid, cycle.overset});
   std::vector<FineEstimate> estimates;
   for (const Weighing& weighing : estimator.weighings()) {
     const flow::Objective objective = weighing.adjoint.objective;
@@ -109,7 +112,9 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
     estimates.push_back(
         {{objective, output + extrapolated, std::abs(extrapolated) + comm.sum(weighing.remainder)},
          mesh::Field(cycle.grid)});
-    partition.gather(weighing.shares, estimates.back().indicator);
+    std::vector<double> shares = smoothing.apply(weighing.weighted, KNOB("SW", 4));
+    for (int n = 0; n < shares.size(); ++n) shares[n] = KNOB("FW", 0) * std::abs(shares[n]) + KNOB("FD", 1) * weighing.doubts[n];
+    partition.gather(smoothing.apply(std::move(shares), KNOB("SMOOTH", 4)), estimates.back().indicator);
   }
   return estimates;
 }

@@ -51,26 +51,6 @@ mesh::Field mach_gradient_indicator(const Cycle& cycle) {
   return indicator;
 }
 
-mesh::Field smoothed(const Cycle& cycle, const mesh::Field& indicator) {
-  const mesh::Grid& grid = cycle.grid;
-  const mesh::Composite composite(grid, cycle.overset);
-  const mesh::Hierarchy& hierarchy = composite.hierarchy();
-  mesh::Field result = indicator;
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    for (const mesh::Index at : grid.blocks[b].cells) {
-      const mesh::CellRef cell{b, at};
-      if (composite.status(cell) != mesh::Status::compute) continue;
-      for (int side = 0; side < 2 * grid.dim; ++side) {
-        const auto next = hierarchy.resolve(hierarchy.level_cell(cell).moved(side / 2, side % 2 == 0 ? -1 : 1));
-        const auto stored = next ? hierarchy.find(*next) : std::nullopt;
-        if (!stored || composite.status(*stored) != mesh::Status::compute) continue;
-        result[cell] += (indicator[*stored] - indicator[cell]) / (2 * grid.dim + 1);
-      }
-    }
-  }
-  return result;
-}
-
 mesh::Field combine_indicators(std::vector<mesh::Field> indicators) {
   if (indicators.size() == 1) return std::move(indicators.front());
   mesh::Field sum = indicators.front();

@@ -15,9 +15,6 @@ std::vector<mesh::Field> coarse_indicators(const mesh::Partition& partition, con
 /// all refinement would stay at shocks, whose jumps never shrink.
 mesh::Field mach_gradient_indicator(const Cycle& cycle);
 
-/// Lets each compute cell share its indicator with the cells beside it, so that flags come in regions.
-mesh::Field smoothed(const Cycle& cycle, const mesh::Field& indicator);
-
 /// The sum of several indicators, each as a share of its own total.
 mesh::Field combine_indicators(std::vector<mesh::Field> indicators);
 

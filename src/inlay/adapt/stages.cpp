@@ -23,6 +23,31 @@ flow::Solution carried_over(const Cycle& previous, const mesh::Grid& grid) {
   return guess;
 }
 
+/// Whether every wall is no-slip and has its nodes on the surface, to a small part of the cell's height.
+bool walls_lie_on(const geometry::Surface& surface, const mesh::Grid& grid) {
+  for (const mesh::Block& block : grid.blocks) {
+    for (const mesh::Boundary& boundary : block.boundaries) {
+      if (boundary.kind == mesh::BoundaryKind::slip_wall) return false;
+      if (boundary.kind != mesh::BoundaryKind::wall) continue;
+      for (const mesh::Index node : layer(nodes_of(boundary.cells, grid.dim), boundary.face)) {
+        const mesh::Point& above = block.point(shifted(node, boundary.face.axis, -boundary.face.sign()));
+        if (surface.distance(block.point(node)) > 0.05 * norm(above - block.point(node))) return false;
+      }
+    }
+  }
+  return true;
+}
+
+/// A patch in a boundary layer follows the true surface, also where the wall below it is still coarse.
+flow::Settings flow_settings(const Problem& problem, const mesh::Grid& grid) {
+  flow::Settings settings = problem.flow;
+  if (settings.model == flow::Model::spalart_allmaras && !settings.wall_distance && problem.surface &&
+      walls_lie_on(*problem.surface, grid)) {
+    settings.wall_distance = [surface = problem.surface](const mesh::Point& point) { return surface->distance(point); };
+  }
+  return settings;
+}
+
 }  // namespace
 
 Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flow::Objective>& adjoints,
@@ -38,7 +63,7 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   std::optional<flow::Solution> guess;
   if (previous != nullptr) guess = carried_over(*previous, cycle.grid);
   cycle.solution =
-      problem.solver->solve(problem.comm, {cycle.grid, cycle.overset, problem.flow, problem.controls,
+      problem.solver->solve(problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid), problem.controls,
                                            adjoints, guess ? &*guess : nullptr, cycle.number});
   summarize(cycle);
   cycle.summary.seconds.total = watch.seconds();
@@ -75,20 +100,20 @@ void assess(const Problem& problem, Cycle& cycle) {
   const mesh::Stopwatch watch;
   const Indicator kind = problem.adapt.indicator;
   const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
+  const flow::Settings settings = flow_settings(problem, cycle.grid);
   std::vector<mesh::Field> indicators;
   cycle.summary.estimates.clear();
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
     const mesh::Grid fine = refine_uniformly(cycle.grid, problem.surface.get());
-    for (FineEstimate& found : estimate_errors(partition, cycle, fine, problem.flow)) {
+    for (FineEstimate& found : estimate_errors(partition, cycle, fine, settings)) {
       cycle.summary.estimates.push_back(found.estimate);
       indicators.push_back(std::move(found.indicator));
     }
   }
-  if (kind == Indicator::coarse) indicators = coarse_indicators(partition, cycle, problem.flow);
+  if (kind == Indicator::coarse) indicators = coarse_indicators(partition, cycle, settings);
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   cycle.indicator = combine_indicators(std::move(indicators));
-  for (int n = 0; n < knob("SMOOTH", 0); ++n) cycle.indicator = smoothed(cycle, cycle.indicator);
   cycle.summary.seconds.estimate = watch.seconds();
   cycle.summary.seconds.total += cycle.summary.seconds.estimate;
 }

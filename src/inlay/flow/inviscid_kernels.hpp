@@ -2,6 +2,7 @@
 
 #include <inlay/flow/settings.hpp>
 #include <inlay/flow/sweep.hpp>
+#include <inlay/flow/knob.hpp>
 
 // Every kernel's constants begin with the area vector and its length.
 namespace inlay::flow {
@@ -44,6 +45,7 @@ struct JstFlux {
   using State = std::array<T, size>;
 
   double k2 = 0, k4 = 0;
+  double lump = KNOB("LUMP", 4), rounding = KNOB("ROUND", 1e-3);
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
@@ -63,7 +65,7 @@ struct JstFlux {
   State<T> compact(const std::array<State<T>, slots>& q, const G& g, double damping) const {
     const auto p = [&](int n) { return value(q[n][Dim + 1]); };
     const auto second = second_order_weight(p(2), p(0), p(1), p(3));
-    const auto lumped = second + 4 * fourth_order_weight(second);
+    const auto lumped = second + lump * fourth_order_weight(second);
     const auto weight = lumped + positive(damping / 2 - lumped) * (damping / 2 - lumped);
     const State<T> left = carried<Dim>(q[0]), right = carried<Dim>(q[1]);
     State<T> jump;
@@ -80,7 +82,6 @@ struct JstFlux {
   /// The root of the squares of both cells' pressure sensors, rounded off near zero.
   template <class T>
   T second_order_weight(const T& behind, const T& left, const T& right, const T& beyond) const {
-    constexpr double rounding = 1e-3;
     const auto sensor = [](const T& sides, const T& middle) {
       const T twice = 2.0 * middle;
       return (sides - twice) / (sides + twice);
@@ -181,6 +182,7 @@ struct OpenFlux {
   using State = std::array<T, size>;
 
   mesh::BoundaryKind kind = mesh::BoundaryKind::farfield;
+  double wake = KNOB("WAKE", 1);
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
@@ -214,18 +216,22 @@ struct OpenFlux {
 
   /// Takes each wave from the side that it comes from.
   template <class T, class G>
-  static State<T> characteristic(const State<T>& inside, State<T> state, const G& g) {
+  State<T> characteristic(const State<T>& inside, State<T> state, const G& g) const {
     std::array<std::decay_t<decltype(g[0])>, Dim> normal;
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) normal[a] = g[a] / g[Dim];
     const T sound_squared = gamma * (state[Dim + 1] / state[0]);
     const T sound = sqrt(sound_squared), impedance = state[0] * sound;
     const T speed = along<Dim>(state, normal);
-    const T speed_jump = along<Dim>(inside, normal) - speed, pressure_jump = inside[Dim + 1] - state[Dim + 1];
+    T speed_jump = along<Dim>(inside, normal) - speed;
+    const T pressure_jump = inside[Dim + 1] - state[Dim + 1];
     const auto leaving = [](const T& wave_speed) {
       constexpr double rounding = 0.01;
       return 0.5 + 0.5 * wave_speed / sqrt(wave_speed * wave_speed + rounding * rounding);
     };
     const T convected = leaving(speed);
+    // A wake is slow because it is hot, not because a wave is coming in.
+    const T heating = inside[Dim + 1] / inside[0] - state[Dim + 1] / state[0] - (gamma - 1) / gamma * pressure_jump / state[0];
+    speed_jump = speed_jump + gamma / (gamma - 1) * wake * convected * speed * heating / along<Dim>(state, &state[1]);
     const T forward = 0.5 * (leaving(speed + sound) - convected) * (pressure_jump + impedance * speed_jump);
     const T backward = 0.5 * (leaving(speed - sound) - convected) * (pressure_jump - impedance * speed_jump);
     const T pressure = forward + backward, push = (forward - backward) / impedance;

@@ -103,6 +103,7 @@ class Newton {
 
   bool strengthen() { return preconditioner_.strengthen(); }
   bool is_exact() const { return preconditioner_.is_exact(); }
+  void where() { auto m = std::ranges::max_element(residual_, {}, [](double x) { return std::abs(x); }) - residual_.begin(); int c = m / width_; auto& comp = equations_.slots().composite(); auto lc = comp.hierarchy().level_cell(equations_.cells()[c]); auto p = comp.centre(lc); std::printf("    eq %d r %.1e lev %d (%d %d) x %.5f %.6f q %.4f %.4f %.4f %.4f %.5f dq %.1e %.1e %.1e %.1e\n", int(m % width_), residual_[m], lc.level, lc.at[0], lc.at[1], p.x, p.y, state(c)[0], state(c)[1], state(c)[2], state(c)[3], state(c)[width_-1], change_[c*width_], change_[c*width_+1], change_[c*width_+2], change_[c*width_+width_-1]); }
   void accept() { q_.swap(trial_); }
 
  private:
@@ -175,6 +176,7 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
     const double allowed = (since_best < KNOB("PATIENCE", 4) ? KNOB("ALLOW", 3.0) : 1) * size;
     while (!(trial.unsteady < allowed) && step > 0.2) trial = newton.try_step(step /= 2);
     if (KNOB("TRACE", 0) && equations.comm().rank() == 0) std::printf("  %3d cfl %.1e its %3d lin %.1e step %.2f %s drop %.2e uns %.2f\n", result.steps, cfl, linear.iterations, linear.drop, step, trial.limited ? "L" : " ", trial.steady / reference, trial.unsteady / size);
+    if (KNOB("TRACE", 0) > 1) newton.where();
     const double ratio = trial.unsteady / size;
     if (!(trial.unsteady < allowed)) {
       newton.evaluate(q);

@@ -56,9 +56,7 @@ Operator::Operator(const mesh::Composite& composite, const Settings& settings,
       cells_(partition.cells()),
       slots_(composite, cells_) {
   partition.comm().together([&] { build(); });
-  std::vector<mesh::Copy> copies;
-  for (const auto& [slot, cell] : slots_.foreign()) copies.push_back(partition.copy_of(cell, slot));
-  halo_ = mesh::Halo(partition.comm(), std::move(copies));
+  halo_ = partition.halo(slots_);
 }
 
 void Operator::build() {
@@ -204,23 +202,24 @@ std::span<const double> Operator::finish_adjoint() {
   return {output_.data(), size()};
 }
 
-BlockMatrix Operator::compact_matrix(bool transposed) const {
+BlockMatrix Operator::compact_matrix(const Couplings& couplings) const {
   std::vector<std::pair<int, int>> entries;
   for (const auto* list : {&terms_.inner, &terms_.far}) {
     for (const auto& term : *list) {
       term->couplings([&](int target, int slot) {
-        const auto entry = JacobianSink::entry(slots_, transposed, target, slot);
-        if (entry.first >= 0 && entry.first != entry.second) entries.push_back(entry);
+        couplings.for_each(target, slot, [&](int row, int column, float) {
+          if (row != column) entries.emplace_back(row, column);
+        });
       });
     }
   }
   return {width_, Pattern(cell_count(), entries)};
 }
 
-void Operator::compact_jacobian(BlockMatrix& matrix, double damping, bool transposed) const {
-  std::ranges::fill(matrix.values, 0);
+void Operator::compact_jacobian(const JacobianSink& sink, double damping) const {
+  std::ranges::fill(sink.matrix.values, 0);
   for (const auto* list : {&terms_.inner, &terms_.far}) {
-    for (const auto& term : *list) term->compact_jacobian(q_.data(), damping, {matrix, slots_, transposed});
+    for (const auto& term : *list) term->compact_jacobian(q_.data(), damping, sink);
   }
 }
 

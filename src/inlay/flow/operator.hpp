@@ -66,8 +66,8 @@ class Operator {
   std::span<const double> gradient(Objective objective);
 
   /// An empty matrix with room for `compact_jacobian`. Its columns are slots.
-  BlockMatrix compact_matrix(bool transposed) const;
-  void compact_jacobian(BlockMatrix& matrix, double damping, bool transposed) const;
+  BlockMatrix compact_matrix(const Couplings& couplings) const;
+  void compact_jacobian(const JacobianSink& sink, double damping) const;
 
  private:
   void build();

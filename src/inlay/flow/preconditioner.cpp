@@ -16,7 +16,7 @@ constexpr std::int64_t most_exact_cells = 1'500'000;
 }  // namespace
 
 Preconditioner::Preconditioner(const Operator& equations, bool transposed)
-    : equations_(equations), transposed_(transposed), damping_(multigrid_damping) {
+    : equations_(equations), couplings_(equations.slots(), transposed, equations.settings().model == Model::euler ? 1 : KNOB("LEAST", 0.03)), damping_(multigrid_damping) {
   const mesh::Grid& grid = equations.slots().composite().grid();
   can_be_exact_ = grid.dim == 2 && equations.comm().sum(std::int64_t{equations.cell_count()}) <= most_exact_cells;
   const auto has_fringe = [](const mesh::Block& block) {
@@ -29,9 +29,9 @@ Preconditioner::Preconditioner(const Operator& equations, bool transposed)
 void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {
   if (!multigrid_) {
     const int coarsest = exact_ ? std::numeric_limits<int>::max() : KNOB("COARSEST", 400);
-    multigrid_ = Multigrid::make(equations_.compact_matrix(transposed_), equations_.halo(), equations_.slots().count(), coarsest);
+    multigrid_ = Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(), equations_.slots().count(), coarsest);
   }
-  equations_.compact_jacobian(multigrid_->matrix(), exact_ ? KNOB("XDAMP", 0) : damping_, transposed_);
+  equations_.compact_jacobian({multigrid_->matrix(), couplings_}, exact_ ? KNOB("XDAMP", 0) : damping_);
   if (add_to) add_to(multigrid_->matrix());
   multigrid_->factor();
 }

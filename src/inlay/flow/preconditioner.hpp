@@ -24,7 +24,8 @@ class Preconditioner {
 
  private:
   const Operator& equations_;
-  bool transposed_, exact_, can_be_exact_;
+  Couplings couplings_;
+  bool exact_, can_be_exact_;
   double damping_;
   std::unique_ptr<Multigrid> multigrid_;
 };

@@ -15,13 +15,13 @@ template <int Dim>
 struct SpalartAllmaras {
   static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots, tape = Dim == 2 ? 300 : 480;
   static constexpr bool hot = true;
-  static constexpr int per_side = Dim + 2, volume = sides * per_side, nearness = volume + 1,
+  static constexpr int per_side = Dim + 3, volume = sides * per_side, nearness = volume + 1,
                        constants = volume + 2;
   template <class T>
   using State = std::array<T, size>;
 
   Viscosity viscosity;
-  double kp = KNOB("KP", 0), kw = KNOB("KW", 0);
+  double kp = KNOB("KP", 0), kw = KNOB("KW", 1);
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
@@ -59,7 +59,8 @@ struct SpalartAllmaras {
     curl.fill(result[0]);
     INLAY_UNROLL for (int s = 0; s < sides; ++s) {
       const auto* side = &g[s * per_side];
-      const T rise = side[Dim + 1] * q[1 + s][Dim + 2] - own;
+      const T& other = q[1 + s][Dim + 2];
+      const T rise = side[Dim + 1] * (1 - side[Dim + 2] * positive(-value(other))) * other - own;
       T speed = along<Dim>(q[0], side);
       const T half = 0.5 * viscosity.kinematic(rise), on_face = nu_tilde + half;
       T diffusivity = nu + on_face * negative_damping(on_face / nu) + cb2 * half;

@@ -113,7 +113,7 @@ class Sweep final : public Term {
           std::array<float, size * size> block;
           INLAY_UNROLL for (int v = 0; v < size; ++v) {
             INLAY_UNROLL for (int e = 0; e < size; ++e) {
-              block[v * size + e] = float(sink.transposed ? blocks[n][e][v][lane] : blocks[n][v][e][lane]);
+              block[v * size + e] = float(sink.couplings.transposed() ? blocks[n][e][v][lane] : blocks[n][v][e][lane]);
             }
           }
           add_block(sink, group.targets[0][lane], group.slots[n][lane], block, 1);
@@ -199,12 +199,12 @@ class Sweep final : public Term {
 
   void add_block(const JacobianSink& sink, int target, int slot, const std::array<float, size * size>& block,
                  float sign) const {
-    const auto [row, column] = JacobianSink::entry(sink.slots, sink.transposed, target, slot);
-    if (row < 0) return;
-    float* sum = sink.matrix.block(sink.matrix.pattern.find(row, column));
-    INLAY_UNROLL for (int v = 0; v < size; ++v) {
-      INLAY_UNROLL for (int e = 0; e < size; ++e) sum[v * stride_ + e] += sign * block[v * size + e];
-    }
+    sink.couplings.for_each(target, slot, [&](int row, int column, float weight) {
+      float* sum = sink.matrix.block(sink.matrix.pattern.find(row, column));
+      INLAY_UNROLL for (int v = 0; v < size; ++v) {
+        INLAY_UNROLL for (int e = 0; e < size; ++e) sum[v * stride_ + e] += sign * weight * block[v * size + e];
+      }
+    });
   }
 
   Kernel kernel_;

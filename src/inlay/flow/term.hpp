@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <inlay/flow/block_matrix.hpp>
+#include <inlay/flow/couplings.hpp>
 #include <inlay/mesh/faces.hpp>
 
 namespace inlay::flow {
@@ -15,19 +16,10 @@ enum class Scheme {
   second_order_scalar  ///< One face at a time, to measure what SIMD gains.
 };
 
-/// Collects the compact Jacobian, or its transpose. A ghost's derivative goes to its representative.
+/// Collects the compact Jacobian, or its transpose.
 struct JacobianSink {
   BlockMatrix& matrix;
-  const mesh::Slots& slots;
-  bool transposed = false;
-
-  /// The row and column for the derivative of `target`'s residual by `slot`; a negative row if there is none.
-  static std::pair<int, int> entry(const mesh::Slots& slots, bool transposed, int target, int slot) {
-    std::pair place(slots.representative(target), slots.representative(slot));
-    if (transposed) std::swap(place.first, place.second);
-    if (place.first >= slots.own_count() || place.second < 0) place.first = -1;
-    return place;
-  }
+  const Couplings& couplings;
 };
 
 /// One kind of flux or source over many faces or cells. Arrays hold a state or a residual for each slot,

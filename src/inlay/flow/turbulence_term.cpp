@@ -37,13 +37,14 @@ class CellDistances {
 struct Neighbour {
   int slot = 0;
   double factor = 1, volume = 0;
+  bool interpolated = false;
 };
 
 Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, mesh::Face side,
                     const mesh::Point& area, Neighbour self) {
   const mesh::Composite& composite = context.slots.composite();
   if (const auto next = composite.hierarchy().resolve(cell.moved(side.axis, side.sign()))) {
-    return {context.slots.of(*next), 1, composite.volume(*next)};
+    return {context.slots.of(*next), 1, composite.volume(*next), composite.role(*next) != mesh::Role::compute};
   }
   switch (composite.hierarchy().boundary(cell, side)->kind) {
     case mesh::BoundaryKind::wall:
@@ -86,6 +87,7 @@ std::unique_ptr<Term> turbulence_term(const ModelContext& context) {
       for (int a = 0; a < Dim; ++a) numbers[a] = area[a];
       numbers[Dim] = 2 * dot(area, area) / (volume + next.volume);
       numbers[Dim + 1] = next.factor;
+      numbers[Dim + 2] = next.interpolated ? 1 : 0;
     }
     constants[Kernel::volume] = volume;
     constants[Kernel::nearness] = std::pow(distance(stored), -2);

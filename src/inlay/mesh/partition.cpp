@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <tuple>
-#include <inlay/flow/knob.hpp>
-#include <inlay/mesh/metrics.hpp>
 
 namespace inlay::mesh {
 namespace {
@@ -13,13 +12,48 @@ struct Located {
   int root = 0;
   std::array<float, 3> centre{};  // In root cells.
   float width = 1;
-  int* rank = nullptr;
-  int order = 0;
+  CellRef cell;
+  int order = 0, rank = 0;
 };
+
+/// The side of a root with the most wall on it, or else the last.
+Face wall_side(const Block& root, int dim) {
+  Face side{dim - 1, true};
+  std::int64_t most = 0;
+  for (const Boundary& boundary : root.boundaries) {
+    if (is_wall(boundary.kind) && boundary.cells.size() > most) std::tie(side, most) = std::pair(boundary.face, boundary.cells.size());
+  }
+  return side;
+}
+
+/// The compute cells, with the axis that runs to the wall as the slowest.
+std::vector<Located> sweep_order(const Composite& composite) {
+  const Grid& grid = composite.grid();
+  std::vector<Located> located;
+  std::vector<Face> sides;
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    const Patch place = grid.place(b);
+    if (place.level == 0) sides.push_back(wall_side(grid.blocks[b], grid.dim));
+    const Face side = sides[place.root];
+    const float width = std::ldexp(1.0F, -place.level);
+    for (const Index at : grid.blocks[b].cells) {
+      if (composite.status({b, at}) != Status::compute) continue;
+      Located cell{place.root, {}, width, {b, at}};
+      for (int n = 0; n < grid.dim; ++n) {
+        const int axis = (side.axis + n) % grid.dim;
+        cell.centre[n] = float(n == 0 ? side.sign() : 1) * (float(place.box.lo[axis] + at[axis]) + 0.5F) * width;
+      }
+      located.push_back(cell);
+    }
+  }
+  std::ranges::sort(located, {}, [](const Located& cell) { return std::tie(cell.root, cell.centre, cell.cell); });
+  for (int n = 0; n < located.size(); ++n) located[n].order = n;
+  return located;
+}
 
 void bisect(std::span<Located> cells, int dim, int first_rank, int ranks) {
   if (ranks == 1 || cells.empty()) {
-    for (const Located& cell : cells) *cell.rank = first_rank;
+    for (Located& cell : cells) cell.rank = first_rank;
     return;
   }
   const int low_ranks = ranks / 2;
@@ -49,56 +83,30 @@ void bisect(std::span<Located> cells, int dim, int first_rank, int ranks) {
 
 Partition::Partition(const Comm& comm, const Composite& composite)
     : comm_(comm), numbers_(composite.grid(), 1, -1), starts_(comm.size() + 1) {
-  const Grid& grid = composite.grid();
-  std::vector<Located> located;
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    const Patch place = grid.place(b);
-    const float width = std::ldexp(1.0F, -place.level);
-    for (const Index at : grid.blocks[b].cells) {
-      if (composite.status({b, at}) != Status::compute) continue;
-      numbers_[{b, at}] = 0;
-      if (comm.size() == 1) continue;
-      Located cell{place.root, {}, width, &numbers_[{b, at}], int(located.size())};
-      for (int a = 0; a < grid.dim; ++a) cell.centre[a] = (float(place.box.lo[a] + at[a]) + 0.5F) * width;
-      located.push_back(cell);
-    }
-  }
-  bisect(located, grid.dim, 0, comm.size());
+  std::vector<Located> located = sweep_order(composite);
+  bisect(located, composite.dim(), 0, comm.size());
+  for (const Located& cell : located) ++starts_[cell.rank + 1];
+  cells_.resize(starts_[comm.rank() + 1]);
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
 
-  for (const auto& block : numbers_.blocks) {
-    for (const int rank : block) starts_[rank + 1] += rank >= 0 ? 1 : 0;
-  }
-  cells_.reserve(starts_[comm.rank() + 1]);
-  for (int rank = 0; rank < comm.size(); ++rank) starts_[rank + 1] += starts_[rank];
+  std::vector<int> by_order(located.size());
+  for (int n = 0; n < located.size(); ++n) by_order[located[n].order] = n;
   std::vector<int> next = starts_;
-  std::vector<std::pair<std::array<double,4>, CellRef>> order;
-  const int mode = KNOB("ORDER", 15);
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    const Patch place = grid.place(b);
-    for (const Index at : grid.blocks[b].cells) {
-      if (numbers_[{b, at}] < 0) continue;
-      Point p; for (int a = 0; a < grid.dim; ++a) p[a] = std::ldexp(place.box.lo[a] + at[a] + (mode >= 10 ? 0 : 0.5), -place.level);
-      std::array<double,4> key{};
-      if (mode % 10 == 1) key = {1.0*place.root, p.z, p.y, p.x};
-      if (mode % 10 == 2) key = {1.0*place.root, p.x, p.y, p.z};
-      if (mode % 10 == 3) key = {cell_centre(grid.blocks[b], grid.dim, at).x};
-      if (mode % 10 == 4) key = {1.0*place.root, p.x + p.y + p.z, p.x, p.y};
-      if (mode % 10 == 5) key = {1.0*place.root, -p.z, -p.y, p.x};
-      order.push_back({key, {b, at}});
-    }
-  }
-  std::sort(order.begin(), order.end(), [](auto& a, auto& b) { return a.first != b.first ? a.first < b.first : a.second.block != b.second.block ? a.second.block < b.second.block : std::tuple(a.second.at[2], a.second.at[1], a.second.at[0]) < std::tuple(b.second.at[2], b.second.at[1], b.second.at[0]); });
-  for (auto& [key, cell] : order) {
-      int& number = numbers_[cell];
-      if (number == comm.rank()) cells_.push_back(cell);
-      number = next[number]++;
+  for (const int n : by_order) {
+    const Located& cell = located[n];
+    const int number = numbers_[cell.cell] = next[cell.rank]++;
+    if (cell.rank == comm.rank()) cells_[number - starts_[cell.rank]] = cell.cell;
   }
 }
 
-Copy Partition::copy_of(const CellRef& cell, int local) const {
-  const int number = numbers_[cell];
-  const int rank = int(std::ranges::upper_bound(starts_, number) - starts_.begin()) - 1;
-  return {local, rank, number - starts_[rank]};
+Halo Partition::halo(const Slots& slots) const {
+  std::vector<Copy> copies;
+  for (const auto& [slot, cell] : slots.foreign()) {
+    const int number = numbers_[cell];
+    const int rank = int(std::ranges::upper_bound(starts_, number) - starts_.begin()) - 1;
+    copies.push_back({slot, rank, number - starts_[rank]});
+  }
+  return {comm_, std::move(copies)};
 }
 
 std::vector<double> Partition::take(const Field& field) const {

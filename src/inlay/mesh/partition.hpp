@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include <inlay/mesh/composite.hpp>
 #include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/slots.hpp>
 
 namespace inlay::mesh {
 
@@ -16,10 +16,11 @@ class Partition {
   Partition(const Comm& comm, const Composite& composite);
 
   const Comm& comm() const { return comm_; }
-  /// This rank's cells, in storage order.
+  /// This rank's cells, in an order that suits an incomplete factorisation: line by line
+  /// through each root and its patches, towards its wall.
   const std::vector<CellRef>& cells() const { return cells_; }
-  /// Says who owns a compute cell, of which this rank keeps a copy at `local`.
-  Copy copy_of(const CellRef& cell, int local) const;
+  /// The exchange that fills the foreign cells of `slots`, whose own cells are this rank's. Collective.
+  Halo halo(const Slots& slots) const;
 
   /// This rank's cells' values.
   std::vector<double> take(const Field& field) const;

@@ -124,6 +124,25 @@ void Slots::collect(double* values, int width) const {
   throw std::logic_error("a state has 4, 5 or 6 components");
 }
 
+std::map<int, std::vector<Slots::Source>> Slots::interpolations() const {
+  std::map<int, std::vector<Source>> expanded;
+  for (const Ghost& ghost : ghosts_) {
+    if (ghost.mirror >= 0) continue;
+    std::map<int, double> weights;
+    for (int n = ghost.begin; n < ghost.end; ++n) {
+      const auto [slot, weight] = sources_[n];
+      const auto inner = expanded.find(slot);
+      if (inner == expanded.end()) {
+        weights[slot] += weight;
+        continue;
+      }
+      for (const Source& source : inner->second) weights[source.slot] += weight * source.weight;
+    }
+    for (const auto& [slot, weight] : weights) expanded[ghost.slot].push_back({slot, weight});
+  }
+  return expanded;
+}
+
 std::vector<Point> Slots::centres(const std::vector<CellRef>& cells) const {
   std::vector<Point> points(count());
   const auto centre = [&](const CellRef& cell) {

@@ -19,6 +19,11 @@ class Slots {
     CellRef cell;
   };
 
+  struct Source {
+    int slot = 0;
+    double weight = 0;
+  };
+
   Slots(const Composite& composite, const std::vector<CellRef>& cells);
 
   const Composite& composite() const { return *composite_; }
@@ -40,6 +45,9 @@ class Slots {
   /// The compute cell that weighs most in a slot, or -1 for a spare.
   int representative(int slot) const { return representatives_[slot]; }
 
+  /// For each slot that is interpolated between levels or components, its compute cells, each once.
+  std::map<int, std::vector<Source>> interpolations() const;
+
   /// Fills the ghosts from the compute cells. `values` holds `width` numbers for each slot.
   void fill(double* values, int width) const;
   /// The transpose of `fill`: adds each ghost's values to its sources.
@@ -48,10 +56,6 @@ class Slots {
   std::vector<Point> centres(const std::vector<CellRef>& cells) const;
 
  private:
-  struct Source {
-    int slot = 0;
-    double weight = 0;
-  };
   struct Ghost {
     int slot = 0, begin = 0, end = 0;
     int mirror = -1;  // The plane that reflects the sum of the sources, if any.

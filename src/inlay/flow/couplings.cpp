@@ -1,0 +1,25 @@
+#include <inlay/flow/couplings.hpp>
+
+#include <cmath>
+
+namespace inlay::flow {
+
+Couplings::Couplings(const mesh::Slots& slots, bool transposed, double least_weight)
+    : rows_(slots.own_count()), transposed_(transposed) {
+  const auto interpolations = least_weight < 1 ? slots.interpolations() : decltype(slots.interpolations()){};
+  for (int slot = 0; slot < slots.count(); ++slot) {
+    const int heaviest = slots.representative(slot);
+    float rest = 1;
+    if (const auto found = heaviest != slot ? interpolations.find(slot) : interpolations.end(); found != interpolations.end()) {
+      for (const auto& [cell, weight] : found->second) {
+        if (cell == heaviest || std::abs(weight) < least_weight) continue;
+        shares_.push_back({cell, float(weight)});
+        rest -= float(weight);
+      }
+    }
+    if (heaviest >= 0) shares_.push_back({heaviest, rest});
+    starts_.push_back(int(shares_.size()));
+  }
+}
+
+}  // namespace inlay::flow
