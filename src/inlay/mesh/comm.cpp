@@ -33,10 +33,12 @@ MpiSession::MpiSession() {
   int running = 0;
   MPI_Initialized(&running);
   if (running != 0) return;
-  // Alone, Open MPI would start a daemon and probe every network for a third of a second.
+  // Alone, Open MPI would start a daemon and probe every network for a third of a second. All such
+  // runs would also share one session folder, which one removes as another starts.
   std::vector<const char*> added;
   if (!started_by_launcher()) {
     for (const auto& [name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                      {"OMPI_MCA_orte_create_session_dirs", "0"},
                                       {"OMPI_MCA_pml", "ob1"},
                                       {"OMPI_MCA_btl", "self"}}) {
       if (std::getenv(name) != nullptr) continue;
