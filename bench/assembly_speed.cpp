@@ -1,4 +1,4 @@
-// Times the assembler: bench_assembly_speed spheres|sphere|patched-sphere|cylinders [AROUND], another
+// Times the assembler: bench_assembly_speed spheres|sphere [AROUND], another
 // generated grid, or a grid file.
 // Prints the best of three assemblies, without making or reading the grid.
 #include <fmt/core.h>
@@ -19,8 +19,6 @@ using namespace inlay;
 
 mesh::Grid named_grid(const std::string& name, int around) {
   if (name == "spheres" || name == "sphere") return geometry::spheres(name == "sphere" ? 1 : 2, around);
-  if (name == "patched-sphere") return geometry::patched_sphere(around);
-  if (name == "cylinders") return geometry::cylinders_with_protrusion(around);
   return name.find('.') == std::string::npos ? geometry::generate({name}).grid : io::read_grid(name);
 }
 
@@ -37,6 +35,11 @@ void describe(const mesh::Grid& grid, const mesh::Overset& overset, const assemb
       "linear error {:.1e}, {} wall corrections, wetted area {:.6f}, net area {:.1e}, {} leaks, {} repairs\n",
       quality.linear_error, quality.wall_corrected, wetted.area, norm(wetted.net_area), history.leaks,
       history.repaired);
+  std::uint64_t checksum = 0;
+  for (const auto& block : overset.status.blocks) {
+    for (const Status status : block) checksum = checksum * 1099511628211 + std::uint8_t(status);
+  }
+  fmt::print("iblank checksum {:016x}\n", checksum);
   for (const auto& [stage, seconds] : history.stage_seconds) fmt::print("{} {:.3f}  ", stage, seconds);
   fmt::print("\n{}", assembly::describe_orphans(grid, overset));
 }
