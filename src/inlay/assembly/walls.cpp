@@ -1,5 +1,6 @@
 #include <inlay/assembly/walls.hpp>
 
+#include <inlay/assembly/work.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 namespace inlay::assembly {
@@ -17,7 +18,7 @@ Walls::Walls(const Topology& topology) : topology_(&topology), ranges_(topology.
       count += is_wall(boundary.kind) ? boundary.cells.size() : 0;
     }
   }
-  faces_.reserve(count);
+  reserve_large(faces_, count);
   bounds_.reserve(count);
   for (const Cluster& cluster : topology.clusters()) {
     Part part{int(faces_.size())};

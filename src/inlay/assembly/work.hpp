@@ -21,18 +21,33 @@ void reserve_large(std::vector<T>& values, std::size_t count) {
 
 /// Deals `count` items to the ranks in runs of `run`, calls `work(first, last, results)` for each run, and
 /// gives every rank all results. The runs do not depend on the number of ranks, but the order of their
-/// results does. Room is made at once for `expected` results. Collective.
+/// results does, and may differ between ranks. Room is made at once for `expected` results. Collective.
 template <class T, class Work>
 std::vector<T> gather_runs(const mesh::Comm& comm, std::int64_t count, std::int64_t run, Work&& work,
                            std::int64_t expected = 0) {
   std::vector<T> results;
-  reserve_large(results, expected / comm.size());
+  reserve_large(results, expected);
   comm.together([&] {
     for (std::int64_t first = comm.rank() * run; first < count; first += comm.size() * run) {
       work(first, std::min(first + run, count), results);
     }
   });
-  return comm.all_gather(std::move(results));
+  if (expected == 0 || comm.size() == 1) return comm.all_gather(std::move(results));
+
+  // A long list is completed in place, which spares a copy of this rank's part.
+  const auto counts = comm.all_gather(std::vector{results.size()});
+  const std::size_t own = results.size();
+  results.resize(std::reduce(counts.begin(), counts.end()));
+  std::vector<mesh::Message> sends, receives;
+  std::size_t place = own;
+  for (int r = 0; r < comm.size(); ++r) {
+    if (r == comm.rank()) continue;
+    sends.push_back({r, std::as_writable_bytes(std::span(results).first(own))});
+    receives.push_back({r, std::as_writable_bytes(std::span(results).subspan(place, counts[r]))});
+    place += counts[r];
+  }
+  comm.exchange(sends, receives);
+  return results;
 }
 
 /// As `gather_runs`, with `work(item, results)` called for each item.
