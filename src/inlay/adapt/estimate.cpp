@@ -1,9 +1,8 @@
 #include <inlay/adapt/estimate.hpp>
 
-#include <cstdio>
-#include <inlay/flow/knob.hpp>
 #include <inlay/adapt/smoothing.hpp>
 #include <inlay/flow/operator.hpp>
+#include <inlay/flow/knob.hpp>
 #include <inlay/mesh/transfer.hpp>
 
 namespace inlay::adapt {
@@ -16,7 +15,7 @@ struct Weighing {
   const flow::Adjoint& adjoint;
   mesh::Sampler quadratic, linear;
   double fine_output = 0, weighted_residual = 0, remainder = 0;
-  std::vector<double> weighted, doubts;  // For each cell.
+  std::vector<double> doubts;  // Each cell's part of the remainder.
 };
 
 class TileEstimator {
@@ -75,7 +74,6 @@ class TileEstimator {
       }
       weighing.weighted_residual += weighted;
       weighing.remainder += std::abs(doubt);
-      weighing.weighted.push_back(weighted);
       weighing.doubts.push_back(std::abs(doubt));
     }
   }
@@ -112,9 +110,7 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
     estimates.push_back(
         {{objective, output + extrapolated, std::abs(extrapolated) + comm.sum(weighing.remainder)},
          mesh::Field(cycle.grid)});
-    std::vector<double> shares = smoothing.apply(weighing.weighted, KNOB("SW", 4));
-    for (int n = 0; n < shares.size(); ++n) shares[n] = KNOB("FW", 0) * std::abs(shares[n]) + KNOB("FD", 1) * weighing.doubts[n];
-    partition.gather(smoothing.apply(std::move(shares), KNOB("SMOOTH", 4)), estimates.back().indicator);
+    partition.gather(smoothing.apply(weighing.doubts, KNOB("SMOOTH", 4)), estimates.back().indicator);
   }
   return estimates;
 }

@@ -9,7 +9,7 @@ namespace inlay::adapt {
 
 struct FineEstimate {
   Estimate estimate;
-  mesh::Field indicator;  ///< Each compute cell's share of the error bar.
+  mesh::Field indicator;  ///< Each compute cell's share of the remainder, smoothed.
 };
 
 /// Weighs the residual of the solution on `fine`, its grid refined once, with each of its adjoints. Nothing

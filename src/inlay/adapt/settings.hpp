@@ -22,7 +22,7 @@ enum class Indicator {
 struct Settings {
   std::vector<flow::Objective> objectives{flow::Objective::drag};  ///< The first is the one reported.
   Method method = Method::conservative;
-  Indicator indicator = Indicator::coarse;
+  Indicator indicator = Indicator::fine;
   double fraction = 0.1;                  ///< The share of compute cells flagged in each cycle.
   std::optional<int> cycles;              ///< Refinements. Without it: no limit given a tolerance, else 4.
   std::optional<double> tolerance;        ///< Stop when every objective's error bar is below it.

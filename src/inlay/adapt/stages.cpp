@@ -5,8 +5,8 @@
 #include <inlay/adapt/estimate.hpp>
 #include <inlay/adapt/indicator.hpp>
 #include <inlay/adapt/refinement.hpp>
-#include <inlay/flow/knob.hpp>
 #include <inlay/io/grid_file.hpp>
+#include <inlay/geometry/wall_distance.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/stopwatch.hpp>
 #include <inlay/mesh/transfer.hpp>
@@ -41,8 +41,10 @@ bool walls_lie_on(const geometry::Surface& surface, const mesh::Grid& grid) {
 /// A patch in a boundary layer follows the true surface, also where the wall below it is still coarse.
 flow::Settings flow_settings(const Problem& problem, const mesh::Grid& grid) {
   flow::Settings settings = problem.flow;
-  if (settings.model == flow::Model::spalart_allmaras && !settings.wall_distance && problem.surface &&
-      walls_lie_on(*problem.surface, grid)) {
+  if (settings.model != flow::Model::spalart_allmaras || settings.wall_distance) return settings;
+  if (!problem.surface || !walls_lie_on(*problem.surface, grid)) {
+    settings.wall_distance = geometry::WallDistance(grid, problem.surface.get());
+  } else {
     settings.wall_distance = [surface = problem.surface](const mesh::Point& point) { return surface->distance(point); };
   }
   return settings;
@@ -100,17 +102,16 @@ void assess(const Problem& problem, Cycle& cycle) {
   const mesh::Stopwatch watch;
   const Indicator kind = problem.adapt.indicator;
   const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
-  const flow::Settings settings = flow_settings(problem, cycle.grid);
   std::vector<mesh::Field> indicators;
   cycle.summary.estimates.clear();
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
     const mesh::Grid fine = refine_uniformly(cycle.grid, problem.surface.get());
-    for (FineEstimate& found : estimate_errors(partition, cycle, fine, settings)) {
+    for (FineEstimate& found : estimate_errors(partition, cycle, fine, flow_settings(problem, fine))) {
       cycle.summary.estimates.push_back(found.estimate);
       indicators.push_back(std::move(found.indicator));
     }
   }
-  if (kind == Indicator::coarse) indicators = coarse_indicators(partition, cycle, settings);
+  if (kind == Indicator::coarse) indicators = coarse_indicators(partition, cycle, flow_settings(problem, cycle.grid));
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   cycle.indicator = combine_indicators(std::move(indicators));
@@ -126,7 +127,6 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   options.max_cells = problem.adapt.max_cells;
   options.mirror = problem.flow.alpha == 0;
   options.lift_axis = problem.flow.lift_axis;
-  options.drop_below = knob("DROP", options.drop_below);
   return refine_where(cycle.grid, cycle.overset, cycle.indicator, problem.surface.get(), options);
 }
 

@@ -94,7 +94,10 @@ adapt::Method settle_method(Case& settings, mesh::Grid& grid, bool foreign) {
 adapt::Settings adapt_settings(Case& settings, adapt::Method method, bool foreign) {
   // The estimate needs a solution of our own discretisation.
   if (foreign) settings.resolve("estimate", "false");
-  if (method == adapt::Method::paper) settings.resolve("fraction", "0.02");
+  if (method == adapt::Method::paper) {
+    settings.resolve("fraction", "0.02");
+    settings.resolve("indicator", "coarse");
+  }
   adapt::Settings adapt;
   adapt.objectives = objectives_of(settings, "objective");
   adapt.method = method;

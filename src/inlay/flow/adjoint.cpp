@@ -1,6 +1,4 @@
-#include <cstdio>
 #include <inlay/flow/adjoint.hpp>
-#include <inlay/flow/knob.hpp>
 
 #include <numeric>
 
@@ -19,10 +17,11 @@ AdjointSolver::AdjointSolver(Operator& equations, const Controls& controls)
     : equations_(equations),
       controls_(controls),
       preconditioner_(equations, true),
+      restart_(equations.dim() == 2 ? 50 : 30),
       krylov_(
           equations.comm(), equations.size(),
           [this](auto psi, auto out) { scale_rows(equations_, equations_.adjoint(psi), out); },
-          [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, KNOB("ARESTART", 50), preconditioner_.is_exact(), "adjoint_",
+          [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, restart_, preconditioner_.is_exact(), "adjoint_",
           controls.petsc_options) {
   preconditioner_.update();
 }
@@ -34,21 +33,21 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
   const double reference = norm(comm, rhs), goal = controls_.adjoint_tolerance * reference;
   Adjoint result{objective};
   // Each round starts from the true residual, which corrects the preconditioner's single precision.
-  constexpr int most_rounds = 40;
+  constexpr int most_rounds = 100;
   for (int round = 0; round < most_rounds; ++round) {
     scale_rows(equations_, equations_.adjoint(psi), defect);
     for (std::size_t n = 0; n < psi.size(); ++n) defect[n] = rhs[n] - defect[n];
     const double size = norm(comm, defect);
-    if (KNOB("TRACE", 0) && comm.rank() == 0)
-      std::printf("  adjoint %d %.2e\n", result.iterations, size / reference);
     if (controls_.on_progress)
       controls_.on_progress({stage_name(objective), result.iterations, size / reference});
     result.converged = size <= goal;
     if (result.converged || !std::isfinite(size)) break;
-    const auto linear = krylov_.solve(defect, change, std::max(0.7 * goal / size, preconditioner_.is_exact() ? 0 : 1e-5), KNOB("ARESTART", 50));
+    const double attainable = preconditioner_.is_exact() ? 0 : 1e-5;
+    const auto linear = krylov_.solve(defect, change, std::max(0.7 * goal / size, attainable), restart_);
     result.iterations += linear.iterations;
     if (linear.drop < 1) std::ranges::transform(psi, change, psi.begin(), std::plus());
-    if (!(linear.drop < KNOB("ASTALL", 0.3)) && linear.drop * size > goal && preconditioner_.strengthen()) preconditioner_.update();
+    const bool stalled = !(linear.drop < 0.5) && !(linear.drop * size < goal);
+    if (stalled && preconditioner_.strengthen()) preconditioner_.update();
   }
   result.alpha_derivative = alpha_derivative(objective, psi);
   return result;

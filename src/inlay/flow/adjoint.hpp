@@ -21,6 +21,7 @@ class AdjointSolver {
   Operator& equations_;
   const Controls& controls_;
   Preconditioner preconditioner_;
+  int restart_;
   Krylov krylov_;
 };
 

@@ -1,5 +1,4 @@
 #include <inlay/flow/aggregation.hpp>
-#include <inlay/flow/knob.hpp>
 
 #include <cmath>
 #include <map>
@@ -73,7 +72,7 @@ Aggregation aggregate(const BlockMatrix& matrix, const mesh::Halo& halo, int col
   int count = rows;
   for (int pass = 0; pass < passes; ++pass) {
     std::vector<int> pairs, places;
-    count = pair_rows(graph, pass + 1 < passes ? KNOB("SHARE", 0.5) : 1.0F, pairs);
+    count = pair_rows(graph, pass + 1 < passes ? 0.5F : 1.0F, pairs);
     for (int& group : coarse.groups) group = pairs[group];
     if (pass + 1 == passes) break;
     Graph merged{merged_pattern(graph.pattern, pairs, count, places), {}};

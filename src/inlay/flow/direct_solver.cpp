@@ -1,6 +1,4 @@
 #include <inlay/flow/direct_solver.hpp>
-#include <inlay/flow/knob.hpp>
-#include <cstdio>
 
 #include <cmath>
 #include <memory>
@@ -70,7 +68,6 @@ void DirectSolver::plan(const Pattern& whole) {
       if (front.owner < 0 || front.owner == comm_.rank()) work_[index].entries.push_back({n, i, front.local(i), front.local(j)});
     }
   }
-  if (KNOB("TRACE",0)) std::printf("  direct rows %d blocks/row %.1f widest %zu\n", whole.rows(), double(forward+backward)/size_/size_/whole.rows(), widest);
   forward_.resize(forward + column_padding);
   backward_.resize(backward + column_padding);
   x_.resize(std::size_t(whole.rows()) * size_);

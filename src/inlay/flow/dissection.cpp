@@ -1,5 +1,4 @@
 #include <inlay/flow/dissection.hpp>
-#include <inlay/flow/knob.hpp>
 
 #include <cmath>
 #include <limits>
@@ -38,6 +37,7 @@ class Dissector {
 
  private:
   static constexpr int outside = -2, unseen = -1;
+  static constexpr int leaf_size = 6;
 
   /// The vertices in the order of one search, and the stretch of them that separates the rest.
   struct Cut {
@@ -50,7 +50,8 @@ class Dissector {
     return {graph_.columns.data() + graph_.starts[vertex], graph_.columns.data() + graph_.starts[vertex + 1]};
   }
 
-  /// The best level set of a search from `start`, for `share` of the vertices before it.
+  /// The best level set of a search from `start`, for `share` of the vertices before it. `fussiness` is the
+  /// power of the imbalance in a cut's cost.
   Cut cut_from(std::span<const int> part, int start, double share, double fussiness) {
     for (const int vertex : part) marks_[vertex] = unseen;
     Cut cut;
@@ -87,11 +88,11 @@ class Dissector {
     const std::span part(order_.data() + begin, end - begin);
     const int low_ranks = std::max(ranks / 2, 1);
     Cut best;
-    if (part.size() > KNOB("LEAF", 6)) {
+    if (part.size() > leaf_size) {
       // Each search starts where the last ended; large parts are worth also trying from the sides.
-      const int tries = part.size() > 200 ? KNOB("TRIES", 6) : 2;
+      const int tries = part.size() > 200 ? 6 : 2;
       for (int n = 0, start = part[0]; n < tries; ++n) {
-        Cut cut = cut_from(part, start, ranks > 1 ? double(low_ranks) / ranks : 0.5, ranks > 1 ? 6 : KNOB("FUSS", 1));
+        Cut cut = cut_from(part, start, ranks > 1 ? double(low_ranks) / ranks : 0.5, ranks > 1 ? 6 : 1);
         start = n % 2 == 0 ? cut.vertices.back() : cut.vertices[part.size() * (n + 1) / (tries + 1)];
         if (cut.cost < best.cost) best = std::move(cut);
       }

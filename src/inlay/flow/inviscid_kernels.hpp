@@ -2,7 +2,6 @@
 
 #include <inlay/flow/settings.hpp>
 #include <inlay/flow/sweep.hpp>
-#include <inlay/flow/knob.hpp>
 
 // Every kernel's constants begin with the area vector and its length.
 namespace inlay::flow {
@@ -45,7 +44,6 @@ struct JstFlux {
   using State = std::array<T, size>;
 
   double k2 = 0, k4 = 0;
-  double lump = KNOB("LUMP", 4), rounding = KNOB("ROUND", 1e-3);
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
@@ -65,7 +63,8 @@ struct JstFlux {
   State<T> compact(const std::array<State<T>, slots>& q, const G& g, double damping) const {
     const auto p = [&](int n) { return value(q[n][Dim + 1]); };
     const auto second = second_order_weight(p(2), p(0), p(1), p(3));
-    const auto lumped = second + lump * fourth_order_weight(second);
+    // The fourth difference damps as this second one does at a wavelength of four cells.
+    const auto lumped = second + 2 * fourth_order_weight(second);
     const auto weight = lumped + positive(damping / 2 - lumped) * (damping / 2 - lumped);
     const State<T> left = carried<Dim>(q[0]), right = carried<Dim>(q[1]);
     State<T> jump;
@@ -82,6 +81,7 @@ struct JstFlux {
   /// The root of the squares of both cells' pressure sensors, rounded off near zero.
   template <class T>
   T second_order_weight(const T& behind, const T& left, const T& right, const T& beyond) const {
+    constexpr double rounding = 1e-3;
     const auto sensor = [](const T& sides, const T& middle) {
       const T twice = 2.0 * middle;
       return (sides - twice) / (sides + twice);
@@ -182,7 +182,6 @@ struct OpenFlux {
   using State = std::array<T, size>;
 
   mesh::BoundaryKind kind = mesh::BoundaryKind::farfield;
-  double wake = KNOB("WAKE", 1);
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
@@ -216,7 +215,7 @@ struct OpenFlux {
 
   /// Takes each wave from the side that it comes from.
   template <class T, class G>
-  State<T> characteristic(const State<T>& inside, State<T> state, const G& g) const {
+  static State<T> characteristic(const State<T>& inside, State<T> state, const G& g) {
     std::array<std::decay_t<decltype(g[0])>, Dim> normal;
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) normal[a] = g[a] / g[Dim];
     const T sound_squared = gamma * (state[Dim + 1] / state[0]);
@@ -231,7 +230,7 @@ struct OpenFlux {
     const T convected = leaving(speed);
     // A wake is slow because it is hot, not because a wave is coming in.
     const T heating = inside[Dim + 1] / inside[0] - state[Dim + 1] / state[0] - (gamma - 1) / gamma * pressure_jump / state[0];
-    speed_jump = speed_jump + gamma / (gamma - 1) * wake * convected * speed * heating / along<Dim>(state, &state[1]);
+    speed_jump = speed_jump + gamma / (gamma - 1) * convected * speed * heating / along<Dim>(state, &state[1]);
     const T forward = 0.5 * (leaving(speed + sound) - convected) * (pressure_jump + impedance * speed_jump);
     const T backward = 0.5 * (leaving(speed - sound) - convected) * (pressure_jump - impedance * speed_jump);
     const T pressure = forward + backward, push = (forward - backward) / impedance;

@@ -5,6 +5,7 @@
 #include <inlay/flow/krylov.hpp>
 #include <inlay/flow/preconditioner.hpp>
 #include <inlay/flow/norms.hpp>
+#include <inlay/flow/pacing.hpp>
 
 namespace inlay::flow {
 namespace {
@@ -25,7 +26,7 @@ State conserved_change(const double* q, const double* dq, int dim, int width) {
 /// Moves one cell's state by `step * dq` in the conserved variables, in which a shock's jump is linear.
 /// Where that would change density or pressure by too much, it moves less. Returns whether it had to.
 bool advance(const double* q, const double* dq, double step, int dim, int width, double* out) {
-  const double most = KNOB("MOST", 0.3);
+  constexpr double most = 0.3;
   const double wanted = step;
   double speed_squared = 0;
   for (int a = 1; a <= dim; ++a) speed_squared += dq[a] * dq[a];
@@ -39,10 +40,12 @@ bool advance(const double* q, const double* dq, double step, int dim, int width,
       q[dim + 1] + step * dq[dim + 1] - (gamma - 1) / 2 * q[0] * inertia * step * step * speed_squared;
   if (width > dim + 2) {
     const double now = q[dim + 2], room = std::abs(now) + turbulence_scale;
-    out[dim + 2] = now + std::clamp(step * dq[dim + 2], -KNOB("TDOWN", 0.8) * room, KNOB("TUP", 10) * room);
+    out[dim + 2] = now + std::clamp(step * dq[dim + 2], -0.8 * room, 10 * room);
   }
   return step < wanted;
 }
+
+constexpr int restart = 30;
 
 class Newton {
  public:
@@ -58,7 +61,7 @@ class Newton {
         preconditioner_(equations, false),
         krylov_(
             equations.comm(), q.size(), [this](auto dq, auto out) { multiply(dq, out); },
-            [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, KNOB("RESTART", 30), preconditioner_.is_exact(), "flow_", controls.petsc_options) {}
+            [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, restart, preconditioner_.is_exact(), "flow_", controls.petsc_options) {}
 
   /// Sets the operator to `q`, and returns the norm of its residual.
   double evaluate(const std::vector<double>& q) {
@@ -67,7 +70,19 @@ class Newton {
     return norm(equations_.comm(), residual_);
   }
 
-  /// Solves for the step of implicit Euler with that CFL number.
+  /// Evaluates the first state. An interpolated one can be so rough that a ghost has no speed of sound; it is
+  /// then drawn towards the free stream.
+  double start() {
+    const State uniform = free_stream(equations_.settings(), dim_);
+    double size = evaluate(q_);
+    for (int attempt = 0; attempt < 30 && !std::isfinite(size); ++attempt) {
+      for (std::size_t n = 0; n < q_.size(); ++n) q_[n] += 0.1 * (uniform[n % width_] - q_[n]);
+      size = evaluate(q_);
+    }
+    return size;
+  }
+
+  /// Solves for the step of implicit Euler with that CFL number, with the old preconditioner unless `refresh`.
   Krylov::Result solve(double cfl, double tolerance, bool refresh) {
     for (int cell = 0; cell < speeds_.size(); ++cell) {
       const double* q = state(cell);
@@ -75,7 +90,7 @@ class Newton {
     }
     if (refresh) preconditioner_.update([&](BlockMatrix& matrix) { add_time_blocks(matrix); });
     for (double& entry : residual_) entry = -entry;
-    return krylov_.solve(residual_, change_, tolerance, KNOB("MAXIT", 60));
+    return krylov_.solve(residual_, change_, tolerance, 2 * restart);
   }
 
   struct Trial {
@@ -103,7 +118,6 @@ class Newton {
 
   bool strengthen() { return preconditioner_.strengthen(); }
   bool is_exact() const { return preconditioner_.is_exact(); }
-  void where() { auto m = std::ranges::max_element(residual_, {}, [](double x) { return std::abs(x); }) - residual_.begin(); int c = m / width_; auto& comp = equations_.slots().composite(); auto lc = comp.hierarchy().level_cell(equations_.cells()[c]); auto p = comp.centre(lc); std::printf("    eq %d r %.1e lev %d (%d %d) x %.5f %.6f q %.4f %.4f %.4f %.4f %.5f dq %.1e %.1e %.1e %.1e\n", int(m % width_), residual_[m], lc.level, lc.at[0], lc.at[1], p.x, p.y, state(c)[0], state(c)[1], state(c)[2], state(c)[3], state(c)[width_-1], change_[c*width_], change_[c*width_+1], change_[c*width_+2], change_[c*width_+width_-1]); }
   void accept() { q_.swap(trial_); }
 
  private:
@@ -154,48 +168,34 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
   const double reference = free_stream_norm(equations);
   const double goal = controls.flow_tolerance * reference;
   Newton newton(equations, q, controls);
+  double size = newton.start();
+  Pacing pacing(size, warm);
   NewtonResult result;
-  bool refresh = true;
-  double size = newton.evaluate(q);
-  double cfl = warm ? KNOB("WCFL", 200) : KNOB("CFL", 10);
-  double tolerance = KNOB("ETA", 0.1);
-  double best = size;
-  int since_best = 0;
-  while (size > goal && result.steps < controls.max_steps && cfl > 1e-3) {
-    const Krylov::Result linear = newton.solve(cfl, std::max(tolerance, 0.3 * goal / size), refresh);
-    const double old_cfl = cfl;
-    const bool fresh = std::exchange(refresh, true);
+  while (size > goal && result.steps < controls.max_steps && !pacing.hopeless()) {
+    const bool refresh = !newton.is_exact() || !pacing.settled();
+    const Krylov::Result linear = newton.solve(pacing.cfl(), std::max(pacing.tolerance(), 0.3 * goal / size), refresh);
     result.linear_iterations += linear.iterations;
     ++result.steps;
-    if (!(linear.drop < KNOB("STALL", 0.3)) && (!fresh || newton.strengthen()) && !(linear.drop < 0.9)) {
+    const bool stalled = !(linear.drop < 0.3);
+    if (stalled && (!refresh || newton.strengthen()) && !(linear.drop < 0.9)) {
+      pacing.unsettle();
       newton.evaluate(q);
       continue;
     }
+
     double step = 1;
     Newton::Trial trial = newton.try_step(step);
-    const double allowed = (since_best < KNOB("PATIENCE", 4) ? KNOB("ALLOW", 3.0) : 1) * size;
+    const double allowed = pacing.allowed_growth() * size;
     while (!(trial.unsteady < allowed) && step > 0.2) trial = newton.try_step(step /= 2);
-    if (KNOB("TRACE", 0) && equations.comm().rank() == 0) std::printf("  %3d cfl %.1e its %3d lin %.1e step %.2f %s drop %.2e uns %.2f\n", result.steps, cfl, linear.iterations, linear.drop, step, trial.limited ? "L" : " ", trial.steady / reference, trial.unsteady / size);
-    if (KNOB("TRACE", 0) > 1) newton.where();
-    const double ratio = trial.unsteady / size;
-    if (!(trial.unsteady < allowed)) {
+    if (KNOB("TRACE", 0) && equations.comm().rank() == 0) std::printf("  %3d cfl %.1e its %3d lin %.1e step %.2f %s drop %.2e uns %.2f\n", result.steps, pacing.cfl(), linear.iterations, linear.drop, step, trial.limited ? "L" : " ", trial.steady / reference, trial.unsteady / size);
+    if (trial.unsteady < allowed) {
+      newton.accept();
+      pacing.accepted({linear, step, trial.limited, trial.unsteady / size, trial.steady});
+      size = trial.steady;
+    } else {
       newton.evaluate(q);
-      cfl = std::min(cfl, KNOB("CAP", 1e6)) / KNOB("CUT", 10);
-      continue;
+      pacing.rejected();
     }
-    newton.accept();
-    if (linear.drop > 0.5 || step < 0.5) {
-      cfl = std::min(cfl, KNOB("CAP", 1e6)) / 3;
-    } else if (ratio > 1) {
-      cfl = std::min(cfl, KNOB("CAP", 1e6)) / KNOB("UP", 1.5);
-    } else if (step == 1) {
-      cfl = std::min(cfl * (ratio < 0.3 && !trial.limited ? KNOB("GROW", 5) : trial.limited ? KNOB("LGROW", 1.5) : 2), 1e12);
-    }
-    tolerance = step == 1 && ratio < 1.3 * linear.drop && cfl > 1e5 ? std::max(tolerance / 5, KNOB("ETAMIN", 0.01)) : KNOB("ETA", 0.1);
-    refresh = !(newton.is_exact() && step == 1 && !trial.limited && old_cfl >= KNOB("LAGCFL", 1e4) && linear.iterations <= KNOB("LAGITS", 15));
-    size = trial.steady;
-    since_best = size < 0.9 * best ? 0 : since_best + 1;
-    if (since_best == 0) best = size;
     if (controls.on_progress) controls.on_progress({"flow", result.steps, size / reference});
   }
   result.converged = size <= goal;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <inlay/flow/knob.hpp>
 #include <inlay/flow/viscous_kernels.hpp>
 
 namespace inlay::flow {
@@ -8,9 +7,10 @@ namespace inlay::flow {
 /// The whole Spalart-Allmaras equation of one cell, in the negative-safe form of Allmaras, Johnson and
 /// Spalart (2012). Convection is first-order upwind, and diffusion acts along each index direction.
 ///
-/// States: the cell, then its neighbour on each side. Constants for each side: the area vector, the area over
-/// the distance between the centres, and the factor on the neighbour (-1 at a wall, whose neighbour is the
-/// cell). Then the volume, and the inverse square of the wall distance.
+/// States: the cell, then its neighbour on each side. Constants for each side: the area vector; the area over
+/// the distance between the centres; the factor on the neighbour (-1 at a wall, whose neighbour is the cell);
+/// and 1 if the neighbour is interpolated, so that an undershoot below zero is cut off. Then the volume, and the
+/// inverse square of the wall distance.
 template <int Dim>
 struct SpalartAllmaras {
   static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots, tape = Dim == 2 ? 300 : 480;
@@ -21,14 +21,14 @@ struct SpalartAllmaras {
   using State = std::array<T, size>;
 
   Viscosity viscosity;
-  double kp = KNOB("KP", 0), kw = KNOB("KW", 1);
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
     return equation<false>(q, g);
   }
 
-  /// The same value, without the derivatives of production, which would cost the diagonal its dominance.
+  /// The same value, without the derivatives of production and diffusivity, which would cost the diagonal its
+  /// dominance.
   template <class T, class G>
   State<T> compact(const std::array<State<T>, slots>& q, const G& g, double) const {
     return equation<true>(q, g);
@@ -40,11 +40,8 @@ struct SpalartAllmaras {
   static constexpr double ct3 = 1.2, ct4 = 0.5, cv2 = 0.7, cv3 = 0.9, cn1 = 16;
 
   template <class T>
-  static T part(const T& x, double keep) {
-    if constexpr (std::is_same_v<T, Dual>)
-      return {x.value, keep * x.slope};
-    else
-      return x;
+  static T frozen(const T& x) {
+    return T{value(x)};
   }
 
   template <bool Compact, class T, class G>
@@ -61,13 +58,10 @@ struct SpalartAllmaras {
       const auto* side = &g[s * per_side];
       const T& other = q[1 + s][Dim + 2];
       const T rise = side[Dim + 1] * (1 - side[Dim + 2] * positive(-value(other))) * other - own;
-      T speed = along<Dim>(q[0], side);
+      const T speed = along<Dim>(q[0], side);
       const T half = 0.5 * viscosity.kinematic(rise), on_face = nu_tilde + half;
       T diffusivity = nu + on_face * negative_damping(on_face / nu) + cb2 * half;
-      if (Compact) {
-        speed = part(speed, kw);
-        diffusivity = part(diffusivity, kp);
-      }
+      if constexpr (Compact) diffusivity = frozen(diffusivity);
       transport = transport + (speed * positive(-value(speed)) - side[Dim] / sigma * diffusivity) * rise;
       std::array<T, Dim> step;
       INLAY_UNROLL for (int a = 0; a < Dim; ++a) step[a] = side[Dim + 1] * q[1 + s][1 + a] - q[0][1 + a];
@@ -79,8 +73,7 @@ struct SpalartAllmaras {
     INLAY_UNROLL for (int a = 1; a < curl.size(); ++a) squares = squares + curl[a] * curl[a];
     // The floor keeps the root smooth in uniform flow. It is far below any rate that makes turbulence.
     const auto floor = 1e-3 * viscosity.free_stream * g[nearness] + 1e-12;
-    T vorticity = sqrt(squares * (0.25 / (g[volume] * g[volume])) + floor * floor);
-    if (Compact) vorticity = part(vorticity, kw);
+    const T vorticity = sqrt(squares * (0.25 / (g[volume] * g[volume])) + floor * floor);
     result[Dim + 2] =
         transport - g[volume] * source<Compact>(own, nu_tilde / nu, nu_tilde * g[nearness], vorticity);
     return result;
@@ -114,7 +107,7 @@ struct SpalartAllmaras {
     const T fw = gain * sqrt(inverse_cube_root((gain_cubed * gain_cubed + cw3_6) / (1 + cw3_6)));
     const T ft2 = ct3 * decay(ct4 * chi * chi);
     T production = is_positive * cb1 * (1.0 - ft2) * modified * own;
-    if (Compact) production = part(production, kp);
+    if constexpr (Compact) production = frozen(production);
     const T destruction = is_positive * (cw1 * fw - cb1 / (kappa * kappa) * ft2) * rate * own;
     return production - destruction + (1 - is_positive) * (cb1 * (1 - ct3) * vorticity + cw1 * rate) * own;
   }

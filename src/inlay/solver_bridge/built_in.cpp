@@ -1,5 +1,4 @@
 #include <inlay/assembly/assemble.hpp>
-#include <inlay/flow/knob.hpp>
 #include <inlay/flow/solve.hpp>
 #include <inlay/mesh/coarsening.hpp>
 #include <inlay/mesh/error.hpp>
@@ -30,7 +29,7 @@ class BuiltInSolver final : public Solver {
                                                                          const Request& fine,
                                                                          const mesh::Grid& grid) {
     flow::Controls controls = fine.controls;
-    controls.flow_tolerance = std::max(controls.flow_tolerance, KNOB("SEQTOL", 1e-4));
+    controls.flow_tolerance = std::max(controls.flow_tolerance, 1e-4);
     controls.max_steps = std::min(controls.max_steps, 100);
     if (controls.on_progress) {
       controls.on_progress = [&](flow::Progress progress) {

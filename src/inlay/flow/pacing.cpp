@@ -1,0 +1,35 @@
+#include <inlay/flow/pacing.hpp>
+#include <inlay/flow/knob.hpp>
+
+#include <algorithm>
+
+namespace inlay::flow {
+
+void Pacing::slow_down(double factor) {
+  constexpr double felt = 1e6;  // Above this, the time term hardly changes a step.
+  cfl_ = std::min(cfl_, felt) / factor;
+}
+
+void Pacing::rejected() {
+  slow_down(10);
+  settled_ = false;
+}
+
+void Pacing::accepted(const Step& step) {
+  const bool whole = step.length == 1;
+  settled_ = whole && !step.limited && cfl_ >= KNOB("LAGCFL", 1e4) && step.linear.iterations <= KNOB("LAGITS", 15);
+  if (step.linear.drop > 0.5 || step.length < 0.5) {
+    slow_down(3);
+  } else if (step.ratio > 1) {
+    slow_down(1.5);
+  } else if (whole) {
+    cfl_ = std::min(cfl_ * (step.limited ? 1.5 : step.ratio < 0.3 ? KNOB("GROW", 5) : 2), 1e12);
+  }
+  // Where the linear solution's error is all that is left, a better one pays.
+  const bool linear = whole && step.ratio < 1.3 * step.linear.drop && cfl_ > 1e5;
+  tolerance_ = linear ? std::max(tolerance_ / 5, tight) : loose;
+  since_best_ = step.residual < 0.9 * best_ ? 0 : since_best_ + 1;
+  if (since_best_ == 0) best_ = step.residual;
+}
+
+}  // namespace inlay::flow

@@ -1,0 +1,160 @@
+#include <catch2/catch.hpp>
+
+#include <numeric>
+
+#include <inlay/assembly/assemble.hpp>
+#include <inlay/flow/direct_solver.hpp>
+#include <inlay/flow/norms.hpp>
+#include <inlay/flow/pack.hpp>
+#include <support/grids.hpp>
+
+using namespace inlay;
+using flow::Model;
+
+namespace {
+
+std::vector<double> noise(const flow::Operator& equations, int seed) {
+  std::vector<double> values;
+  for (const mesh::CellRef& cell : equations.cells()) {
+    for (int v = 0; v < equations.width(); ++v) {
+      const double phase = 1e3 * std::sin(seed + 1.1 * v + 2.3 * cell.block + 0.7 * cell.at[0] + 5.9 * cell.at[1] + 3.1 * cell.at[2]);
+      values.push_back(std::sin(phase) * (v == equations.dim() + 2 ? 0.05 : 1));
+    }
+  }
+  return values;
+}
+
+std::vector<double> moved(std::vector<double> q, double step, const std::vector<double>& direction) {
+  for (std::size_t n = 0; n < q.size(); ++n) q[n] += step * direction[n];
+  return q;
+}
+
+double inner(const mesh::Comm& comm, std::span<const double> a, std::span<const double> b) {
+  return comm.sum(std::inner_product(a.begin(), a.end(), b.begin(), 0.0));
+}
+
+mesh::Grid all_far_field(mesh::Grid grid) {
+  for (mesh::Block& block : grid.blocks) {
+    for (mesh::Boundary& boundary : block.boundaries) {
+      if (is_wall(boundary.kind)) boundary.kind = mesh::BoundaryKind::farfield;
+    }
+  }
+  return grid;
+}
+
+mesh::Grid curved_patched_grid(int dim) {
+  return test::patched(dim == 2 ? test::airfoil() : test::twisted(test::extruded(test::airfoil(16, 8), 4)), dim == 2 ? 3 : 2);
+}
+
+}  // namespace
+
+TEST_CASE("uniform flow leaves no residual on a curved grid with patches across its seam", "[mpi]") {
+  const int dim = GENERATE(2, 3);
+  const bool interpolated = GENERATE(false, true);
+  const auto comm = mesh::Comm::world();
+  const auto assemble = [&](const mesh::Grid& grid) { return assembly::assemble(comm, grid); };
+  mesh::Grid grid = curved_patched_grid(dim);
+  if (interpolated) {
+    const mesh::Grid roots = dim == 2 ? test::airfoil() : test::twisted(test::extruded(test::airfoil(), 4));
+    grid = test::patched(roots, 1, nullptr, mesh::Coupling::interpolated, assemble);
+  }
+  const mesh::Overset overset = assemble(grid);
+  grid = all_far_field(grid);
+  REQUIRE(grid.level_count() > 1);
+  const mesh::Composite composite(grid, overset);
+  flow::Operator equations(composite, {.mach = 0.7, .alpha = 11}, mesh::Partition(comm, composite));
+  equations.set_state(flow::uniform_state(equations));
+  CHECK(flow::residual_norm(equations) < 1e-11);
+}
+
+TEST_CASE("the tangent matches differences, and the adjoint is its transpose", "[mpi]") {
+  const int dim = GENERATE(2, 3);
+  const Model model = GENERATE(Model::euler, Model::laminar, Model::spalart_allmaras);
+  CAPTURE(dim, int(model));
+  const auto comm = mesh::Comm::world();
+  const mesh::Grid grid = curved_patched_grid(dim);
+  const mesh::Overset overset = mesh::nested_overset(grid);
+  const mesh::Composite composite(grid, overset);
+  const flow::Settings settings{.mach = 0.6, .alpha = 3, .model = model, .reynolds = 2e3, .point_vortex = true};
+  flow::Operator equations(composite, settings, mesh::Partition(comm, composite));
+  const std::vector<double> q = moved(flow::uniform_state(equations), 0.1, noise(equations, 1));
+  const std::vector<double> direction = noise(equations, 2), weights = noise(equations, 3);
+
+  const auto weighted = [&](double step) {
+    equations.set_state(moved(q, step, direction));
+    const double sum = inner(comm, equations.residual(), weights);
+    return std::pair(sum, equations.output(flow::Objective::moment));
+  };
+  constexpr double step = 1e-7;
+  const auto ahead = weighted(step), behind = weighted(-step);
+  weighted(0);
+  const double forward = inner(comm, equations.tangent(direction), weights);
+  CHECK(forward == Approx((ahead.first - behind.first) / (2 * step)).epsilon(1e-6));
+  CHECK(inner(comm, equations.adjoint(weights), direction) == Approx(forward).epsilon(1e-11));
+  CHECK(inner(comm, equations.gradient(flow::Objective::moment), direction) ==
+        Approx((ahead.second - behind.second) / (2 * step)).epsilon(1e-6));
+}
+
+TEST_CASE("what leaves the cells crosses the boundary, whatever the state and the patches", "[mpi]") {
+  const auto comm = mesh::Comm::world();
+  const mesh::Grid grid = curved_patched_grid(GENERATE(2, 3));
+  const mesh::Overset overset = mesh::nested_overset(grid);
+  const mesh::Composite composite(grid, overset);
+  flow::Operator equations(composite, {}, mesh::Partition(comm, composite));
+  equations.set_state(moved(flow::uniform_state(equations), 0.1, noise(equations, 4)));
+  const auto packed = equations.residual();
+  const std::vector<double> residual(packed.begin(), packed.end());
+  for (int v = 0; v < equations.width(); ++v) {
+    double balance = 0;
+    for (std::size_t n = v; n < residual.size(); n += equations.width()) balance += residual[n];
+    for (const flow::Border& border : equations.borders()) balance -= equations.boundary_flux(border.inviscid)[v];
+    CHECK(comm.sum(balance) == Approx(0).margin(1e-11));
+  }
+  const auto scalar = equations.residual(flow::Scheme::second_order_scalar);
+  CHECK(flow::norm(comm, moved(residual, -1, {scalar.begin(), scalar.end()})) < 1e-12);
+}
+
+TEST_CASE("the direct solver inverts a random sparse matrix, connected or not", "[mpi]") {
+  const int size = GENERATE(4, 5, 6), rows = GENERATE(3, 300), reach = GENERATE(0, 17);
+  const auto comm = mesh::Comm::world();
+  // Each rank's row r is coupled to r + 1 and r + reach, and its first row to the next rank's last.
+  std::vector<std::pair<int, int>> entries;
+  for (int row = 0; row < rows; ++row) {
+    if (row % 5 != 4) entries.emplace_back(row, (row + 1) % rows);
+    entries.emplace_back((row + reach) % rows, row);
+  }
+  std::vector<mesh::Copy> copies;
+  if (comm.size() > 1) {
+    entries.emplace_back(0, rows);
+    copies.push_back({rows, (comm.rank() + 1) % comm.size(), rows - 1});
+  }
+  const mesh::Halo halo(comm, copies);
+  flow::BlockMatrix matrix(size, flow::Pattern(rows, entries));
+  std::mt19937 random(comm.rank());
+  std::uniform_real_distribution<float> any(-1, 1);
+  for (float& value : matrix.values) value = any(random);
+  std::vector<float> x((rows + 1) * size), rhs(rows * size), found(rows * size);
+  for (float& value : x) value = any(random);
+  halo.fill(x.data(), size);
+  for (int row = 0; row < rows; ++row) {
+    // Large entries off the diagonal of the diagonal block call for pivoting.
+    for (int v = 0; v < size; ++v) matrix.block(matrix.pattern.find(row, row))[v * size + (v + 1) % size] += 12;
+    for (int n = matrix.pattern.starts[row]; n < matrix.pattern.starts[row + 1]; ++n) {
+      for (int e = 0; e < size * size; ++e) rhs[row * size + e % size] += matrix.block(n)[e] * x[matrix.pattern.columns[n] * size + e / size];
+    }
+  }
+  flow::DirectSolver solver(matrix, halo, rows + 1);
+  solver.factor(matrix);
+  solver.solve(rhs.data(), found.data(), size);
+  float worst = 0;
+  for (int n = 0; n < rows * size; ++n) worst = std::max(worst, std::abs(found[n] - x[n]));
+  CHECK(comm.max(worst) < 1e-5);
+}
+
+TEST_CASE("the packed cube root and exponential match the library's") {
+  for (int n = -30; n <= 30; ++n) {
+    const double x = 1.37 * std::pow(7.0, n);
+    CHECK(flow::inverse_cube_root(x - flow::Pack{})[1] == Approx(1 / std::cbrt(x)).epsilon(1e-14));
+    CHECK(flow::decay(x - flow::Pack{})[1] == Approx(std::exp(-x)).margin(1e-8));
+  }
+}

@@ -1,0 +1,143 @@
+#include <catch2/catch.hpp>
+
+#include <inlay/assembly/assemble.hpp>
+#include <inlay/flow/diagnostics.hpp>
+#include <inlay/flow/gas.hpp>
+#include <inlay/flow/solve.hpp>
+#include <inlay/geometry/catalogue.hpp>
+#include <inlay/mesh/metrics.hpp>
+#include <support/grids.hpp>
+
+using namespace inlay;
+using flow::Model;
+using flow::Objective;
+using mesh::BoundaryKind;
+
+namespace {
+
+flow::Solution solved(const mesh::Grid& grid, const flow::Settings& settings, const std::vector<Objective>& adjoints = {},
+                      const flow::Solution* guess = nullptr, const mesh::Comm& comm = mesh::Comm::world()) {
+  const mesh::Overset overset = assembly::assemble(comm, grid);
+  flow::Solution solution =
+      flow::solve(comm, {grid, overset}, settings, {.flow_tolerance = 1e-12, .adjoint_tolerance = 1e-10}, adjoints, guess);
+  REQUIRE(solution.converged);
+  return solution;
+}
+
+void check_derivatives(const mesh::Grid& grid, flow::Settings settings) {
+  const flow::Solution middle = solved(grid, settings, {Objective::drag, Objective::lift, Objective::moment});
+  constexpr double step = 1e-4;
+  settings.alpha += step;
+  const flow::Forces ahead = solved(grid, settings, {}, &middle).loads.forces;
+  settings.alpha -= 2 * step;
+  const flow::Forces behind = solved(grid, settings, {}, &middle).loads.forces;
+  for (const flow::Adjoint& adjoint : middle.adjoints) {
+    CAPTURE(int(adjoint.objective));
+    const double difference = (ahead.of(adjoint.objective) - behind.of(adjoint.objective)) / (2 * step);
+    CHECK(*adjoint.alpha_derivative == Approx(difference).epsilon(1e-5));
+  }
+}
+
+/// The isentropic vortex between two circular walls, at Mach 2.25 on the inner one.
+void vortex(const mesh::Point& at, double* state) {
+  constexpr double inner_mach = 2.25;
+  const double squared = dot(at, at), swirl = inner_mach * std::sqrt(flow::gamma) / squared;
+  const double temperature = 1 + (flow::gamma - 1) / 2 * inner_mach * inner_mach * (1 - 1 / squared);
+  state[0] = std::pow(temperature, 1 / (flow::gamma - 1));
+  state[1] = swirl * at.y;
+  state[2] = -swirl * at.x;
+  state[3] = state[0] * temperature;
+}
+
+double vortex_error(int cells) {
+  mesh::Grid grid{2};
+  mesh::Block& block = grid.blocks.emplace_back("bend", mesh::Index(2 * cells, cells), 2);
+  for (const mesh::Index node : block.nodes) {
+    const double angle = 0.5 * node[0] / cells, radius = 1 + 0.384 * node[1] / cells;
+    block.point(node) = {radius * std::sin(angle), radius * std::cos(angle)};
+  }
+  geometry::add_boundary(block, {0, false}, BoundaryKind::farfield, "in");
+  geometry::add_boundary(block, {0, true}, BoundaryKind::farfield, "out");
+  for (const bool high : {false, true}) geometry::add_boundary(block, {1, high}, BoundaryKind::wall, "wall");
+  flow::Solution exact{mesh::Field(grid, 4)};
+  for (const mesh::Index at : block.cells) vortex(cell_centre(block, 2, at), exact.state.values({0, at}));
+  const flow::Solution solution = solved(grid, {.mach = 2, .exterior = vortex}, {}, &exact);
+  double sum = 0;
+  for (const mesh::Index at : block.cells) sum += std::abs(solution.state[{0, at}] - exact.state[{0, at}]);
+  return sum / double(block.cells.size());
+}
+
+}  // namespace
+
+TEST_CASE("the error in a supersonic vortex falls with the square of the cell size") {
+  CHECK(std::log2(vortex_error(24) / vortex_error(48)) == Approx(2).margin(0.2));
+}
+
+TEST_CASE("adjoint derivatives by incidence match central differences") {
+  const geometry::Surface surface(geometry::naca_section("0012"));
+  const flow::Settings transonic{.mach = 0.8, .alpha = 1.25};
+  SECTION("on a plain grid") { check_derivatives(test::airfoil(), transonic); }
+  SECTION("with patches and a point vortex") {
+    check_derivatives(test::patched(test::airfoil(), 2, &surface), {.mach = 0.7, .alpha = 2, .point_vortex = true});
+  }
+  SECTION("with interpolated patches") {
+    const auto assemble = [](const mesh::Grid& grid) { return assembly::assemble({}, grid); };
+    check_derivatives(test::patched(test::airfoil(), 1, &surface, mesh::Coupling::interpolated, assemble), transonic);
+  }
+  SECTION("in turbulent flow with patches") {
+    check_derivatives(test::patched(test::airfoil(40, 28, 1e-5), 1, &surface),
+                      {.mach = 0.4, .alpha = 3, .model = Model::spalart_allmaras, .reynolds = 1e6});
+  }
+  SECTION("in 3D with patches") {
+    check_derivatives(test::patched(test::twisted(test::extruded(test::airfoil(24, 10), 3)), 1), transonic);
+  }
+}
+
+TEST_CASE("a 2D flow drawn out to 3D stays the same") {
+  const Model model = GENERATE(Model::euler, Model::laminar, Model::spalart_allmaras);
+  const flow::Settings settings{.mach = 0.5, .alpha = 2, .model = model, .reynolds = model == Model::laminar ? 500 : 1e5};
+  const mesh::Grid grid = test::airfoil(24, 16, model == Model::euler ? 0 : 1e-3);
+  const flow::Forces flat = solved(grid, settings).loads.forces;
+  const flow::Forces solid = solved(test::extruded(grid, 2), settings).loads.forces;
+  for (const Objective objective : {Objective::drag, Objective::lift, Objective::moment}) {
+    CHECK(solid.of(objective) == Approx(flat.of(objective)).margin(1e-9));
+  }
+}
+
+TEST_CASE("laminar friction on a flat plate follows Blasius") {
+  const mesh::Grid grid = geometry::generate({.name = "flat_plate", .cells = {64, 40}, .first_height = 1e-4}).grid;
+  constexpr double reynolds = 1e5;
+  int checked = 0;
+  for (const flow::WallSample& sample : solved(grid, {.mach = 0.2, .model = Model::laminar, .reynolds = reynolds}).loads.wall) {
+    if (sample.centre.x < 0.3 || sample.centre.x > 1.5) continue;
+    CHECK(sample.cf == Approx(0.664 / std::sqrt(reynolds * sample.centre.x)).epsilon(0.03));
+    ++checked;
+  }
+  CHECK(checked > 5);
+}
+
+TEST_CASE("with matched fluxes the three drags agree, and the shock makes most of it", "[mpi]") {
+  const geometry::Surface surface(geometry::naca_section("0012"));
+  const mesh::Grid grid = test::patched(geometry::o_grid(geometry::naca_section("0012"), {64, 28}), 2, &surface);
+  const flow::Settings settings{.mach = 0.8, .alpha = 1.25};
+  const flow::Solution solution = solved(grid, settings);
+  const flow::Loads& loads = solution.loads;
+  CHECK(loads.mass_imbalance < 1e-12);
+  CHECK(loads.cd_momentum == Approx(loads.forces.cd).margin(1e-9));
+  CHECK(loads.cd_oswatitsch == Approx(loads.forces.cd).margin(5e-5));
+  const flow::DragSplit split = flow::split_drag(mesh::Comm::world(), grid, mesh::nested_overset(grid), settings, solution.state);
+  CHECK(split.total == Approx(loads.cd_oswatitsch).margin(1e-9));
+  CHECK(split.shocks == Approx(split.total).epsilon(0.25));
+  CHECK(solved(grid, settings, {}, nullptr, mesh::Comm()).loads.forces.cl == Approx(loads.forces.cl).margin(1e-9));
+}
+
+TEST_CASE("a first state so rough that its ghosts are unphysical still converges") {
+  const mesh::Grid grid = test::patched(test::airfoil(), 1);
+  const flow::Settings settings{.mach = 0.5, .alpha = 2};
+  flow::Solution rough{flow::uniform_field(grid, settings)};
+  for (const mesh::Index at : grid.blocks[0].cells) rough.state.values({0, at})[3] = at[0] % 3 == 0 ? 3 : 0.05;
+  for (int b = 1; b < grid.blocks.size(); ++b) {
+    for (const mesh::Index at : grid.blocks[b].cells) rough.state.values({b, at})[3] = 0.05;
+  }
+  CHECK(solved(grid, settings, {}, &rough).loads.forces.cl == Approx(solved(grid, settings).loads.forces.cl).margin(1e-9));
+}

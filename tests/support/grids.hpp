@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <random>
+
+#include <inlay/adapt/refinement.hpp>
+#include <inlay/geometry/airfoil_grid.hpp>
+#include <inlay/geometry/blocks.hpp>
+
+// Small grids for the tests of the flow and of the cycle.
+namespace inlay::test {
+
+inline mesh::Grid airfoil(int around = 32, int normal = 14, double first_height = 0) {
+  return geometry::o_grid(geometry::naca_section("0012"), {around, normal, 20, first_height});
+}
+
+/// A 2D grid drawn out along z, between two symmetry planes.
+inline mesh::Grid extruded(const mesh::Grid& flat, int layers) {
+  mesh::Grid grid;
+  for (const mesh::Block& section : flat.blocks) {
+    mesh::Block& block = grid.blocks.emplace_back(section.name, shifted(section.cells.hi, 2, layers - 1), 3);
+    for (const mesh::Index node : block.nodes) {
+      block.point(node) = section.point({node[0], node[1]}) + mesh::Point{0, 0, double(node[2]) / layers};
+    }
+    block.boundaries = section.boundaries;
+    block.connections = section.connections;
+    for (mesh::Boundary& boundary : block.boundaries) boundary.cells.hi[2] = layers;
+    for (mesh::Connection& connection : block.connections) connection.cells.hi[2] = layers;
+    for (const bool high : {false, true}) geometry::add_boundary(block, {2, high}, mesh::BoundaryKind::symmetry, "side");
+  }
+  return grid;
+}
+
+/// Bends every grid line, but leaves the planes z = 0 and z = 1 flat.
+inline mesh::Grid twisted(mesh::Grid grid) {
+  for (mesh::Block& block : grid.blocks) {
+    for (mesh::Point& p : block.points) {
+      p = {p.x + 0.2 * p.z * p.z, p.y * (1 + 0.3 * p.z * p.z), p.z + 0.05 * std::sin(3.141592653589793 * p.z) * std::tanh(p.x)};
+    }
+  }
+  return grid;
+}
+
+/// Refines `cycles` times, at seeded places and always near the point (1, 0), where an O-grid has its seam.
+inline mesh::Grid patched(mesh::Grid grid, int cycles, const geometry::Surface* surface = nullptr,
+                          mesh::Coupling coupling = mesh::Coupling::conservative,
+                          const std::function<mesh::Overset(const mesh::Grid&)>& assemble = {}) {
+  std::mt19937 random(7);
+  for (int cycle = 0; cycle < cycles; ++cycle) {
+    mesh::Field indicator(grid);
+    for (int b = 0; b < grid.blocks.size(); ++b) {
+      for (const mesh::Index at : grid.blocks[b].cells) {
+        const double noise = double(random() % 1000) / 1000;
+        indicator[{b, at}] = std::pow(noise, 20) + 0.05 / (0.01 + norm(grid.blocks[b].point(at) - mesh::Point{1, 0, 0}));
+      }
+    }
+    const adapt::RefinementOptions options{.fraction = 0.04, .coupling = coupling, .drop_below = 0};
+    grid = adapt::refine_where(grid, assemble ? assemble(grid) : mesh::nested_overset(grid), indicator, surface, options).grid;
+  }
+  return grid;
+}
+
+}  // namespace inlay::test
