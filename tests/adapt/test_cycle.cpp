@@ -2,7 +2,7 @@
 
 #include <inlay/adapt/driver.hpp>
 #include <inlay/geometry/catalogue.hpp>
-#include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/composite.hpp>
 #include <support/grids.hpp>
 
 using namespace inlay;
@@ -16,7 +16,8 @@ adapt::Problem airfoil_problem(const geometry::Section& section, const flow::Set
 
 std::vector<adapt::Summary> history(const adapt::Problem& problem, const mesh::Grid& grid, adapt::Stop stop) {
   std::vector<adapt::Summary> summaries;
-  const auto outcome = adapt::run_cycles(problem, grid, [&](const adapt::Cycle& cycle) { summaries.push_back(cycle.summary); });
+  const auto outcome = adapt::run_cycles(
+      problem, grid, [&](const adapt::Cycle& cycle) { summaries.push_back(cycle.summary); });
   INFO(outcome.message);
   REQUIRE(outcome.stop == stop);
   return summaries;
@@ -45,7 +46,7 @@ TEST_CASE("adapted transonic drag meets the published value, and lift stays zero
     CHECK(std::abs(cycle.forces.cl) < 1e-7);
     CHECK(std::abs(cycle.forces.cd - 0.0083423) < cycle.estimates[0].error_bar);
   }
-  CHECK(cycles.back().forces.cd == Approx(0.0083423).margin(5e-5));
+  CHECK(cycles.back().estimates[0].corrected == Approx(0.0083423).margin(2e-5));
 }
 
 TEST_CASE("adapted lift at low Mach number nears that of potential flow") {
@@ -55,13 +56,15 @@ TEST_CASE("adapted lift at low Mach number nears that of potential flow") {
   problem.adapt.objectives = {Objective::lift};
   problem.adapt.cycles = 5;
   const auto cycles = history(problem, geometry::o_grid(shape.section(), {56, 24}), adapt::Stop::cycles);
-  CHECK(cycles.back().forces.cl == Approx(shape.exact_lift(alpha) / std::sqrt(1 - mach * mach)).epsilon(0.003));
+  CHECK(cycles.back().forces.cl ==
+        Approx(shape.exact_lift(alpha) / std::sqrt(1 - mach * mach)).epsilon(0.003));
 }
 
 TEST_CASE("any number of ranks gives the same patches and forces", "[mpi]") {
   adapt::Problem problem = airfoil_problem(geometry::naca_section("0012"), {.mach = 0.8, .alpha = 1.25});
   problem.adapt.method = GENERATE(adapt::Method::conservative, adapt::Method::paper);
-  problem.adapt.indicator = problem.adapt.method == adapt::Method::paper ? adapt::Indicator::coarse : adapt::Indicator::fine;
+  problem.adapt.indicator =
+      problem.adapt.method == adapt::Method::paper ? adapt::Indicator::coarse : adapt::Indicator::fine;
   problem.adapt.objectives = {Objective::drag, Objective::lift};
   problem.adapt.fraction = 0.05;
   problem.adapt.cycles = 2;
@@ -96,7 +99,8 @@ TEST_CASE("fringes of any level take linear fields exactly from the other compon
   for (const mesh::Receiver& receiver : overset.receivers) {
     const mesh::LevelCell cell{receiver.cell.block, 0, refined(receiver.cell.at, 2)};
     mesh::Point position;
-    for (const mesh::Weighted& donor : composite.stencil(cell)) position += donor.weight * composite.centre(donor.cell);
+    for (const mesh::Weighted& donor : composite.stencil(cell))
+      position += donor.weight * composite.centre(donor.cell);
     // The assembler's own shift of a receiver, where walls overlap, is not an error.
     exact += norm(position - composite.centre(cell)) < 1e-6 * std::sqrt(composite.volume(cell)) ? 1 : 0;
   }

@@ -17,7 +17,8 @@ std::vector<double> noise(const flow::Operator& equations, int seed) {
   std::vector<double> values;
   for (const mesh::CellRef& cell : equations.cells()) {
     for (int v = 0; v < equations.width(); ++v) {
-      const double phase = 1e3 * std::sin(seed + 1.1 * v + 2.3 * cell.block + 0.7 * cell.at[0] + 5.9 * cell.at[1] + 3.1 * cell.at[2]);
+      const double phase = 1e3 * std::sin(seed + 1.1 * v + 2.3 * cell.block + 0.7 * cell.at[0] +
+                                          5.9 * cell.at[1] + 3.1 * cell.at[2]);
       values.push_back(std::sin(phase) * (v == equations.dim() + 2 ? 0.05 : 1));
     }
   }
@@ -43,7 +44,8 @@ mesh::Grid all_far_field(mesh::Grid grid) {
 }
 
 mesh::Grid curved_patched_grid(int dim) {
-  return test::patched(dim == 2 ? test::airfoil() : test::twisted(test::extruded(test::airfoil(16, 8), 4)), dim == 2 ? 3 : 2);
+  return test::patched(dim == 2 ? test::airfoil() : test::twisted(test::extruded(test::airfoil(16, 8), 4)),
+                       dim == 2 ? 3 : 2);
 }
 
 }  // namespace
@@ -75,7 +77,8 @@ TEST_CASE("the tangent matches differences, and the adjoint is its transpose", "
   const mesh::Grid grid = curved_patched_grid(dim);
   const mesh::Overset overset = mesh::nested_overset(grid);
   const mesh::Composite composite(grid, overset);
-  const flow::Settings settings{.mach = 0.6, .alpha = 3, .model = model, .reynolds = 2e3, .point_vortex = true};
+  const flow::Settings settings{
+      .mach = 0.6, .alpha = 3, .model = model, .reynolds = 2e3, .point_vortex = true};
   flow::Operator equations(composite, settings, mesh::Partition(comm, composite));
   const std::vector<double> q = moved(flow::uniform_state(equations), 0.1, noise(equations, 1));
   const std::vector<double> direction = noise(equations, 2), weights = noise(equations, 3);
@@ -107,7 +110,8 @@ TEST_CASE("what leaves the cells crosses the boundary, whatever the state and th
   for (int v = 0; v < equations.width(); ++v) {
     double balance = 0;
     for (std::size_t n = v; n < residual.size(); n += equations.width()) balance += residual[n];
-    for (const flow::Border& border : equations.borders()) balance -= equations.boundary_flux(border.inviscid)[v];
+    for (const flow::Border& border : equations.borders())
+      balance -= equations.boundary_flux(border.inviscid)[v];
     CHECK(comm.sum(balance) == Approx(0).margin(1e-11));
   }
   const auto scalar = equations.residual(flow::Scheme::second_order_scalar);
@@ -138,9 +142,11 @@ TEST_CASE("the direct solver inverts a random sparse matrix, connected or not", 
   halo.fill(x.data(), size);
   for (int row = 0; row < rows; ++row) {
     // Large entries off the diagonal of the diagonal block call for pivoting.
-    for (int v = 0; v < size; ++v) matrix.block(matrix.pattern.find(row, row))[v * size + (v + 1) % size] += 12;
+    for (int v = 0; v < size; ++v)
+      matrix.block(matrix.pattern.find(row, row))[v * size + (v + 1) % size] += 12;
     for (int n = matrix.pattern.starts[row]; n < matrix.pattern.starts[row + 1]; ++n) {
-      for (int e = 0; e < size * size; ++e) rhs[row * size + e % size] += matrix.block(n)[e] * x[matrix.pattern.columns[n] * size + e / size];
+      for (int e = 0; e < size * size; ++e)
+        rhs[row * size + e % size] += matrix.block(n)[e] * x[matrix.pattern.columns[n] * size + e / size];
     }
   }
   flow::DirectSolver solver(matrix, halo, rows + 1);

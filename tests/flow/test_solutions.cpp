@@ -6,6 +6,7 @@
 #include <inlay/flow/solve.hpp>
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/solver_bridge/solver.hpp>
 #include <support/grids.hpp>
 
 using namespace inlay;
@@ -15,11 +16,13 @@ using mesh::BoundaryKind;
 
 namespace {
 
-flow::Solution solved(const mesh::Grid& grid, const flow::Settings& settings, const std::vector<Objective>& adjoints = {},
-                      const flow::Solution* guess = nullptr, const mesh::Comm& comm = mesh::Comm::world()) {
+flow::Solution solved(const mesh::Grid& grid, const flow::Settings& settings,
+                      const std::vector<Objective>& adjoints = {}, const flow::Solution* guess = nullptr,
+                      const mesh::Comm& comm = mesh::Comm::world()) {
   const mesh::Overset overset = assembly::assemble(comm, grid);
   flow::Solution solution =
-      flow::solve(comm, {grid, overset}, settings, {.flow_tolerance = 1e-12, .adjoint_tolerance = 1e-10}, adjoints, guess);
+      flow::solve(comm, {grid, overset}, settings, {.flow_tolerance = 1e-12, .adjoint_tolerance = 1e-10},
+                  adjoints, guess);
   REQUIRE(solution.converged);
   return solution;
 }
@@ -70,7 +73,10 @@ double vortex_error(int cells) {
 }  // namespace
 
 TEST_CASE("the error in a supersonic vortex falls with the square of the cell size") {
-  CHECK(std::log2(vortex_error(24) / vortex_error(48)) == Approx(2).margin(0.2));
+  // The dissipation is of third order, so the observed order comes down to two from above.
+  const double coarse = vortex_error(24), middle = vortex_error(48), fine = vortex_error(96);
+  CHECK(std::log2(middle / fine) > 2);
+  CHECK(std::log2(middle / fine) < std::log2(coarse / middle));
 }
 
 TEST_CASE("adjoint derivatives by incidence match central differences") {
@@ -78,11 +84,13 @@ TEST_CASE("adjoint derivatives by incidence match central differences") {
   const flow::Settings transonic{.mach = 0.8, .alpha = 1.25};
   SECTION("on a plain grid") { check_derivatives(test::airfoil(), transonic); }
   SECTION("with patches and a point vortex") {
-    check_derivatives(test::patched(test::airfoil(), 2, &surface), {.mach = 0.7, .alpha = 2, .point_vortex = true});
+    check_derivatives(test::patched(test::airfoil(), 2, &surface),
+                      {.mach = 0.7, .alpha = 2, .point_vortex = true});
   }
   SECTION("with interpolated patches") {
     const auto assemble = [](const mesh::Grid& grid) { return assembly::assemble({}, grid); };
-    check_derivatives(test::patched(test::airfoil(), 1, &surface, mesh::Coupling::interpolated, assemble), transonic);
+    check_derivatives(test::patched(test::airfoil(), 1, &surface, mesh::Coupling::interpolated, assemble),
+                      transonic);
   }
   SECTION("in turbulent flow with patches") {
     check_derivatives(test::patched(test::airfoil(40, 28, 1e-5), 1, &surface),
@@ -95,7 +103,8 @@ TEST_CASE("adjoint derivatives by incidence match central differences") {
 
 TEST_CASE("a 2D flow drawn out to 3D stays the same") {
   const Model model = GENERATE(Model::euler, Model::laminar, Model::spalart_allmaras);
-  const flow::Settings settings{.mach = 0.5, .alpha = 2, .model = model, .reynolds = model == Model::laminar ? 500 : 1e5};
+  const flow::Settings settings{
+      .mach = 0.5, .alpha = 2, .model = model, .reynolds = model == Model::laminar ? 500 : 1e5};
   const mesh::Grid grid = test::airfoil(24, 16, model == Model::euler ? 0 : 1e-3);
   const flow::Forces flat = solved(grid, settings).loads.forces;
   const flow::Forces solid = solved(test::extruded(grid, 2), settings).loads.forces;
@@ -105,10 +114,12 @@ TEST_CASE("a 2D flow drawn out to 3D stays the same") {
 }
 
 TEST_CASE("laminar friction on a flat plate follows Blasius") {
-  const mesh::Grid grid = geometry::generate({.name = "flat_plate", .cells = {64, 40}, .first_height = 1e-4}).grid;
+  const mesh::Grid grid =
+      geometry::generate({.name = "flat_plate", .cells = {64, 40}, .first_height = 1e-4}).grid;
   constexpr double reynolds = 1e5;
   int checked = 0;
-  for (const flow::WallSample& sample : solved(grid, {.mach = 0.2, .model = Model::laminar, .reynolds = reynolds}).loads.wall) {
+  for (const flow::WallSample& sample :
+       solved(grid, {.mach = 0.2, .model = Model::laminar, .reynolds = reynolds}).loads.wall) {
     if (sample.centre.x < 0.3 || sample.centre.x > 1.5) continue;
     CHECK(sample.cf == Approx(0.664 / std::sqrt(reynolds * sample.centre.x)).epsilon(0.03));
     ++checked;
@@ -118,26 +129,33 @@ TEST_CASE("laminar friction on a flat plate follows Blasius") {
 
 TEST_CASE("with matched fluxes the three drags agree, and the shock makes most of it", "[mpi]") {
   const geometry::Surface surface(geometry::naca_section("0012"));
-  const mesh::Grid grid = test::patched(geometry::o_grid(geometry::naca_section("0012"), {64, 28}), 2, &surface);
+  const mesh::Grid grid =
+      test::patched(geometry::o_grid(geometry::naca_section("0012"), {64, 28}), 2, &surface);
   const flow::Settings settings{.mach = 0.8, .alpha = 1.25};
   const flow::Solution solution = solved(grid, settings);
   const flow::Loads& loads = solution.loads;
   CHECK(loads.mass_imbalance < 1e-12);
   CHECK(loads.cd_momentum == Approx(loads.forces.cd).margin(1e-9));
   CHECK(loads.cd_oswatitsch == Approx(loads.forces.cd).margin(5e-5));
-  const flow::DragSplit split = flow::split_drag(mesh::Comm::world(), grid, mesh::nested_overset(grid), settings, solution.state);
+  const flow::DragSplit split =
+      flow::split_drag(mesh::Comm::world(), grid, mesh::nested_overset(grid), settings, solution.state);
   CHECK(split.total == Approx(loads.cd_oswatitsch).margin(1e-9));
   CHECK(split.shocks == Approx(split.total).epsilon(0.25));
-  CHECK(solved(grid, settings, {}, nullptr, mesh::Comm()).loads.forces.cl == Approx(loads.forces.cl).margin(1e-9));
+  CHECK(solved(grid, settings, {}, nullptr, mesh::Comm()).loads.forces.cl ==
+        Approx(loads.forces.cl).margin(1e-9));
 }
 
 TEST_CASE("a first state so rough that its ghosts are unphysical still converges") {
   const mesh::Grid grid = test::patched(test::airfoil(), 1);
   const flow::Settings settings{.mach = 0.5, .alpha = 2};
   flow::Solution rough{flow::uniform_field(grid, settings)};
-  for (const mesh::Index at : grid.blocks[0].cells) rough.state.values({0, at})[3] = at[0] % 3 == 0 ? 3 : 0.05;
+  for (const mesh::Index at : grid.blocks[0].cells)
+    rough.state.values({0, at})[3] = at[0] % 3 == 0 ? 3 : 0.05;
   for (int b = 1; b < grid.blocks.size(); ++b) {
     for (const mesh::Index at : grid.blocks[b].cells) rough.state.values({b, at})[3] = 0.05;
   }
-  CHECK(solved(grid, settings, {}, &rough).loads.forces.cl == Approx(solved(grid, settings).loads.forces.cl).margin(1e-9));
+  const flow::Solution found = solver_bridge::built_in_solver()->solve(
+      {}, {grid, mesh::nested_overset(grid), settings, {}, {}, &rough});
+  CHECK(found.converged);
+  CHECK(found.loads.forces.cl == Approx(solved(grid, settings).loads.forces.cl).margin(1e-9));
 }

@@ -20,8 +20,12 @@ Block cartesian(int dim, const Patch& place) {
 }
 
 Grid nested_boxes(int dim) {
-  const auto box = [&](int lo, int hi) { return Box{{lo, lo, dim == 3 ? lo : 0}, {hi, hi, dim == 3 ? hi : 1}}; };
-  return {dim, {cartesian(dim, {0, 0, box(0, 7)}), cartesian(dim, {0, 1, box(4, 10)}), cartesian(dim, {0, 2, box(12, 16)})}};
+  const auto box = [&](int lo, int hi) {
+    return Box{{lo, lo, dim == 3 ? lo : 0}, {hi, hi, dim == 3 ? hi : 1}};
+  };
+  return {dim,
+          {cartesian(dim, {0, 0, box(0, 7)}), cartesian(dim, {0, 1, box(4, 10)}),
+           cartesian(dim, {0, 2, box(12, 16)})}};
 }
 
 /// The mean of a quadratic over a cell.
@@ -53,12 +57,15 @@ TEST_CASE("covered cells and finer ones get the exact means of a quadratic, at b
     }
   }
   complete(composite, field);
-  const Grid fine{grid.dim, {cartesian(grid.dim, {0, 0, grid.blocks[0].cells}), cartesian(grid.dim, {0, 1, refined(grid.blocks[0].cells, grid.dim)}),
+  const Grid fine{grid.dim,
+                  {cartesian(grid.dim, {0, 0, grid.blocks[0].cells}),
+                   cartesian(grid.dim, {0, 1, refined(grid.blocks[0].cells, grid.dim)}),
                    cartesian(grid.dim, {0, 2, refined(grid.blocks[0].cells, grid.dim, 2)})}};
   const Field carried = transfer(composite, field, fine), exact = quadratic_field(fine);
   double worst = 0;
   for (int b = 0; b < fine.blocks.size(); ++b) {
-    for (const Index at : fine.blocks[b].cells) worst = std::max(worst, std::abs(carried[{b, at}] - exact[{b, at}]));
+    for (const Index at : fine.blocks[b].cells)
+      worst = std::max(worst, std::abs(carried[{b, at}] - exact[{b, at}]));
   }
   CHECK(worst < 1e-12);
 }

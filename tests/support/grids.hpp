@@ -27,7 +27,8 @@ inline mesh::Grid extruded(const mesh::Grid& flat, int layers) {
     block.connections = section.connections;
     for (mesh::Boundary& boundary : block.boundaries) boundary.cells.hi[2] = layers;
     for (mesh::Connection& connection : block.connections) connection.cells.hi[2] = layers;
-    for (const bool high : {false, true}) geometry::add_boundary(block, {2, high}, mesh::BoundaryKind::symmetry, "side");
+    for (const bool high : {false, true})
+      geometry::add_boundary(block, {2, high}, mesh::BoundaryKind::symmetry, "side");
   }
   return grid;
 }
@@ -36,7 +37,8 @@ inline mesh::Grid extruded(const mesh::Grid& flat, int layers) {
 inline mesh::Grid twisted(mesh::Grid grid) {
   for (mesh::Block& block : grid.blocks) {
     for (mesh::Point& p : block.points) {
-      p = {p.x + 0.2 * p.z * p.z, p.y * (1 + 0.3 * p.z * p.z), p.z + 0.05 * std::sin(3.141592653589793 * p.z) * std::tanh(p.x)};
+      p = {p.x + 0.2 * p.z * p.z, p.y * (1 + 0.3 * p.z * p.z),
+           p.z + 0.05 * std::sin(3.141592653589793 * p.z) * std::tanh(p.x)};
     }
   }
   return grid;
@@ -52,11 +54,14 @@ inline mesh::Grid patched(mesh::Grid grid, int cycles, const geometry::Surface* 
     for (int b = 0; b < grid.blocks.size(); ++b) {
       for (const mesh::Index at : grid.blocks[b].cells) {
         const double noise = double(random() % 1000) / 1000;
-        indicator[{b, at}] = std::pow(noise, 20) + 0.05 / (0.01 + norm(grid.blocks[b].point(at) - mesh::Point{1, 0, 0}));
+        indicator[{b, at}] =
+            std::pow(noise, 20) + 0.05 / (0.01 + norm(grid.blocks[b].point(at) - mesh::Point{1, 0, 0}));
       }
     }
     const adapt::RefinementOptions options{.fraction = 0.04, .coupling = coupling, .drop_below = 0};
-    grid = adapt::refine_where(grid, assemble ? assemble(grid) : mesh::nested_overset(grid), indicator, surface, options).grid;
+    grid = adapt::refine_where(grid, assemble ? assemble(grid) : mesh::nested_overset(grid), indicator,
+                               surface, options)
+               .grid;
   }
   return grid;
 }

@@ -2,13 +2,16 @@
 
 #include <inlay/adapt/smoothing.hpp>
 #include <inlay/flow/operator.hpp>
-#include <inlay/flow/knob.hpp>
 #include <inlay/mesh/transfer.hpp>
 
 namespace inlay::adapt {
 namespace {
 
 constexpr std::size_t fine_cells_per_tile = 32768;
+
+/// The remainder is rough from cell to cell. Unsmoothed, it splinters the patches, whose edges then make
+/// error.
+constexpr int smoothing_passes = 4;
 
 /// What one adjoint gathers over this rank's tiles.
 struct Weighing {
@@ -110,7 +113,7 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
     estimates.push_back(
         {{objective, output + extrapolated, std::abs(extrapolated) + comm.sum(weighing.remainder)},
          mesh::Field(cycle.grid)});
-    partition.gather(smoothing.apply(weighing.doubts, KNOB("SMOOTH", 4)), estimates.back().indicator);
+    partition.gather(smoothing.apply(weighing.doubts, smoothing_passes), estimates.back().indicator);
   }
   return estimates;
 }

@@ -11,7 +11,8 @@ Smoothing::Smoothing(const mesh::Partition& partition, const mesh::Composite& co
       partition.cells(), slots,
       [&](const mesh::InnerFace& face) {
         if (face.target < 0) return;
-        links_.push_back({face.slots[0], face.target, face.target == face.slots[1] ? 1 : 1.0 / (1 << composite.dim())});
+        links_.push_back(
+            {face.slots[0], face.target, face.target == face.slots[1] ? 1 : 1.0 / (1 << composite.dim())});
       },
       [](const mesh::BoundaryFace&) {});
   slot_count_ = slots.count();

@@ -5,8 +5,8 @@
 #include <inlay/adapt/estimate.hpp>
 #include <inlay/adapt/indicator.hpp>
 #include <inlay/adapt/refinement.hpp>
-#include <inlay/io/grid_file.hpp>
 #include <inlay/geometry/wall_distance.hpp>
+#include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/stopwatch.hpp>
 #include <inlay/mesh/transfer.hpp>
@@ -45,7 +45,9 @@ flow::Settings flow_settings(const Problem& problem, const mesh::Grid& grid) {
   if (!problem.surface || !walls_lie_on(*problem.surface, grid)) {
     settings.wall_distance = geometry::WallDistance(grid, problem.surface.get());
   } else {
-    settings.wall_distance = [surface = problem.surface](const mesh::Point& point) { return surface->distance(point); };
+    settings.wall_distance = [surface = problem.surface](const mesh::Point& point) {
+      return surface->distance(point);
+    };
   }
   return settings;
 }
@@ -64,9 +66,9 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   cycle.summary.seconds.assembly = watch.seconds();
   std::optional<flow::Solution> guess;
   if (previous != nullptr) guess = carried_over(*previous, cycle.grid);
-  cycle.solution =
-      problem.solver->solve(problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid), problem.controls,
-                                           adjoints, guess ? &*guess : nullptr, cycle.number});
+  cycle.solution = problem.solver->solve(
+      problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid), problem.controls,
+                     adjoints, guess ? &*guess : nullptr, cycle.number});
   summarize(cycle);
   cycle.summary.seconds.total = watch.seconds();
   return cycle;
@@ -111,7 +113,8 @@ void assess(const Problem& problem, Cycle& cycle) {
       indicators.push_back(std::move(found.indicator));
     }
   }
-  if (kind == Indicator::coarse) indicators = coarse_indicators(partition, cycle, flow_settings(problem, cycle.grid));
+  if (kind == Indicator::coarse)
+    indicators = coarse_indicators(partition, cycle, flow_settings(problem, cycle.grid));
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   cycle.indicator = combine_indicators(std::move(indicators));

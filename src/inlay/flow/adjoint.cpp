@@ -21,8 +21,8 @@ AdjointSolver::AdjointSolver(Operator& equations, const Controls& controls)
       krylov_(
           equations.comm(), equations.size(),
           [this](auto psi, auto out) { scale_rows(equations_, equations_.adjoint(psi), out); },
-          [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, restart_, preconditioner_.is_exact(), "adjoint_",
-          controls.petsc_options) {
+          [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, restart_, preconditioner_.is_exact(),
+          "adjoint_", controls.petsc_options) {
   preconditioner_.update();
 }
 

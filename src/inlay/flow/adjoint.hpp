@@ -1,8 +1,8 @@
 #pragma once
 
 #include <inlay/flow/krylov.hpp>
-#include <inlay/flow/preconditioner.hpp>
 #include <inlay/flow/operator.hpp>
+#include <inlay/flow/preconditioner.hpp>
 #include <inlay/flow/solution.hpp>
 
 namespace inlay::flow {

@@ -15,13 +15,15 @@ class Couplings {
 
   bool transposed() const { return transposed_; }
 
-  /// Calls `visit(row, column, weight)` for this rank's blocks of the derivative of `target`'s residual by `slot`.
+  /// Calls `visit(row, column, weight)` for this rank's blocks of the derivative of `target`'s residual by
+  /// `slot`.
   template <class Visit>
   void for_each(int target, int slot, const Visit& visit) const {
     if (starts_[target] == starts_[target + 1]) return;
     for (int n = starts_[slot]; n < starts_[slot + 1]; ++n) {
       const auto [cell, weight] = shares_[n];
-      if ((transposed_ ? cell : target) < rows_) transposed_ ? visit(cell, target, weight) : visit(target, cell, weight);
+      if ((transposed_ ? cell : target) < rows_)
+        transposed_ ? visit(cell, target, weight) : visit(target, cell, weight);
     }
   }
 

@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <span>
 
-// The dense work of a multifrontal factorisation. Most fronts have a few dozen rows, where a general library spends
-// more time on packing than on arithmetic. All matrices are stored by columns.
+// The dense work of a multifrontal factorisation. Most fronts have a few dozen rows, where a general library
+// spends more time on packing than on arithmetic. All matrices are stored by columns.
 namespace inlay::flow {
 
 /// Columns are padded to a multiple of this, and `multiply` may touch this many numbers past an array's end.
@@ -16,7 +16,9 @@ struct DenseView {
   int order = 0;
   int size = 0;  ///< Of a block.
 
-  std::size_t stride() const { return std::size_t(order + column_padding - 1) / column_padding * column_padding; }
+  std::size_t stride() const {
+    return std::size_t(order + column_padding - 1) / column_padding * column_padding;
+  }
   float* column(int n) const { return values + n * stride(); }
 };
 

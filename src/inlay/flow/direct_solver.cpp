@@ -33,10 +33,12 @@ DirectSolver::DirectSolver(const BlockMatrix& matrix, const mesh::Halo& halo, in
   std::iota(numbers.begin(), numbers.end(), first_row_);
   halo.fill(numbers.data(), 1);
   for (int& column : mine) column = numbers[column];
-  for (int row = 0; row < rows_; ++row) lengths[row] = matrix.pattern.starts[row + 1] - matrix.pattern.starts[row];
+  for (int row = 0; row < rows_; ++row)
+    lengths[row] = matrix.pattern.starts[row + 1] - matrix.pattern.starts[row];
   Pattern whole;  // Its rows are not sorted, which nothing here needs.
   whole.columns = comm_.all_gather(std::move(mine));
-  for (const int length : comm_.all_gather(std::move(lengths))) whole.starts.push_back(whole.starts.back() + length);
+  for (const int length : comm_.all_gather(std::move(lengths)))
+    whole.starts.push_back(whole.starts.back() + length);
   tree_ = dissect(whole, comm_.size());
   plan(whole);
 }
@@ -65,7 +67,8 @@ void DirectSolver::plan(const Pattern& whole) {
     for (int n = whole.starts[row]; n < whole.starts[row + 1]; ++n) {
       const int i = tree_.places[row], j = tree_.places[whole.columns[n]], index = front_of[std::min(i, j)];
       const Front& front = tree_.fronts[index];
-      if (front.owner < 0 || front.owner == comm_.rank()) work_[index].entries.push_back({n, i, front.local(i), front.local(j)});
+      if (front.owner < 0 || front.owner == comm_.rank())
+        work_[index].entries.push_back({n, i, front.local(i), front.local(j)});
     }
   }
   forward_.resize(forward + column_padding);
@@ -93,7 +96,9 @@ void DirectSolver::factor(const BlockMatrix& matrix) {
   }
 
   std::vector<float> gathered;
-  if (comm_.size() > 1) gathered = comm_.all_gather(std::vector(matrix.values.begin(), matrix.values.end() - BlockMatrix::padding));
+  if (comm_.size() > 1)
+    gathered =
+        comm_.all_gather(std::vector(matrix.values.begin(), matrix.values.end() - BlockMatrix::padding));
   const std::vector<float>& values = comm_.size() > 1 ? gathered : matrix.values;
   std::vector<std::vector<float>> roots(work_.size());
   [[maybe_unused]] const FlushDenormals flush;
@@ -119,7 +124,8 @@ void DirectSolver::factor(const BlockMatrix& matrix) {
   if (!own_.empty()) roots[own_.back()].assign(stack_.begin(), stack_.begin() + std::exchange(top, 0));
   for (const int index : shared_) {
     for (const int child : tree_.fronts[index].children) {
-      if (child >= 0 && tree_.fronts[child].owner >= 0) comm_.broadcast(roots[child], tree_.fronts[child].owner);
+      if (child >= 0 && tree_.fronts[child].owner >= 0)
+        comm_.broadcast(roots[child], tree_.fronts[child].owner);
     }
     eliminate_front(index);
   }
@@ -136,7 +142,8 @@ DenseView DirectSolver::assemble(int index, const std::vector<float>& values) {
   if (dense_.size() < count + column_padding) dense_.resize(count + column_padding);
   void* start = dense_.data();
   std::size_t room = dense_.size() * sizeof(float);
-  dense.values = static_cast<float*>(std::align(column_padding * sizeof(float), count * sizeof(float), start, room));
+  dense.values =
+      static_cast<float*>(std::align(column_padding * sizeof(float), count * sizeof(float), start, room));
   std::fill_n(dense.values, count, 0);
   for (const Entry& entry : work_[index].entries) {
     const float* block = &values[std::size_t(entry.block) * size_ * size_];
@@ -162,7 +169,8 @@ void DirectSolver::keep(int index, const DenseView& dense, float* update) {
 void DirectSolver::forward(int index) {
   const Front& front = tree_.fronts[index];
   const int pivots = front.pivots() * size_;
-  multiply(&forward_[work_[index].forward], front.extent() * size_, pivots, unknown(front.first), out_.data());
+  multiply(&forward_[work_[index].forward], front.extent() * size_, pivots, unknown(front.first),
+           out_.data());
   std::copy_n(out_.data(), pivots, unknown(front.first));
   const float* change = &out_[pivots];
   for (const int place : front.border) {
@@ -202,14 +210,16 @@ void DirectSolver::solve(const float* rhs, float* x, int stride) {
   std::vector<double> sums;
   for (const int place : shared_places_) sums.insert(sums.end(), unknown(place), unknown(place) + size_);
   comm_.sum(sums);
-  for (std::size_t n = 0; n < sums.size(); ++n) unknown(shared_places_[n / size_])[n % size_] = float(sums[n]);
+  for (std::size_t n = 0; n < sums.size(); ++n)
+    unknown(shared_places_[n / size_])[n % size_] = float(sums[n]);
   for (const int index : shared_) forward(index);
   for (auto index = shared_.rbegin(); index != shared_.rend(); ++index) backward(*index);
   for (auto index = own_.rbegin(); index != own_.rend(); ++index) backward(*index);
 
   if (comm_.size() > 1) {
     std::vector<float> solved;
-    for (const int place : places_by_rank_[comm_.rank()]) solved.insert(solved.end(), unknown(place), unknown(place) + size_);
+    for (const int place : places_by_rank_[comm_.rank()])
+      solved.insert(solved.end(), unknown(place), unknown(place) + size_);
     solved = comm_.all_gather(std::move(solved));
     const float* next = solved.data();
     for (const auto& places : places_by_rank_) {

@@ -60,7 +60,8 @@ class Dissector {
     const auto consider = [&](int begin, int end) {
       const double before = begin / share, after = double(part.size() - end) / (1 - share);
       if (before == 0 || after == 0) return;
-      const double cost = (end - begin + 0.1) * std::pow((before + after) * (before + after) / (before * after), fussiness);
+      const double cost =
+          (end - begin + 0.1) * std::pow((before + after) * (before + after) / (before * after), fussiness);
       if (cost < cut.cost) std::tie(cut.begin, cut.end, cut.cost) = std::tuple(begin, end, cost);
     };
     for (int begin = 0, next_seed = 0; begin < part.size();) {
@@ -105,8 +106,9 @@ class Dissector {
       best.vertices = {};
       front.first = end - (best.end - best.begin);
       front.children[0] = split(begin, begin + best.begin, first_rank, low_ranks);
-      front.children[1] = ranks > 1 ? split(begin + best.begin, front.first, first_rank + low_ranks, ranks - low_ranks)
-                                    : split(begin + best.begin, front.first, first_rank, 1);
+      front.children[1] =
+          ranks > 1 ? split(begin + best.begin, front.first, first_rank + low_ranks, ranks - low_ranks)
+                    : split(begin + best.begin, front.first, first_rank, 1);
     }
     fronts_.push_back(front);
     return int(fronts_.size()) - 1;
@@ -118,7 +120,8 @@ class Dissector {
       for (const int next : neighbours(order_[place])) coupled.push_back(tree.places[next]);
     }
     for (const int child : front.children) {
-      if (child >= 0) coupled.insert(coupled.end(), tree.fronts[child].border.begin(), tree.fronts[child].border.end());
+      if (child >= 0)
+        coupled.insert(coupled.end(), tree.fronts[child].border.begin(), tree.fronts[child].border.end());
     }
     std::ranges::sort(coupled);
     const auto later = std::ranges::lower_bound(coupled, front.last);

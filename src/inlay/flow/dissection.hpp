@@ -9,16 +9,17 @@ namespace inlay::flow {
 
 /// One node of an elimination tree. Unknowns are named by their place in the order of elimination.
 struct Front {
-  int first = 0, last = 0;          ///< It eliminates the unknowns [first, last).
-  std::vector<int> border;          ///< The later unknowns that those are coupled to, sorted.
+  int first = 0, last = 0;  ///< It eliminates the unknowns [first, last).
+  std::vector<int> border;  ///< The later unknowns that those are coupled to, sorted.
   std::array<int, 2> children{-1, -1};
-  int owner = 0;                    ///< The rank that works on it, or -1 if all do.
+  int owner = 0;  ///< The rank that works on it, or -1 if all do.
 
   int pivots() const { return last - first; }
   int extent() const { return pivots() + int(border.size()); }
   /// The index of an unknown among the pivots and the border.
   int local(int unknown) const {
-    return unknown < last ? unknown - first : pivots() + int(std::ranges::lower_bound(border, unknown) - border.begin());
+    return unknown < last ? unknown - first
+                          : pivots() + int(std::ranges::lower_bound(border, unknown) - border.begin());
   }
 };
 

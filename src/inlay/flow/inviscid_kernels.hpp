@@ -229,8 +229,10 @@ struct OpenFlux {
     };
     const T convected = leaving(speed);
     // A wake is slow because it is hot, not because a wave is coming in.
-    const T heating = inside[Dim + 1] / inside[0] - state[Dim + 1] / state[0] - (gamma - 1) / gamma * pressure_jump / state[0];
-    speed_jump = speed_jump + gamma / (gamma - 1) * convected * speed * heating / along<Dim>(state, &state[1]);
+    const T heating = inside[Dim + 1] / inside[0] - state[Dim + 1] / state[0] -
+                      (gamma - 1) / gamma * pressure_jump / state[0];
+    speed_jump =
+        speed_jump + gamma / (gamma - 1) * convected * speed * heating / along<Dim>(state, &state[1]);
     const T forward = 0.5 * (leaving(speed + sound) - convected) * (pressure_jump + impedance * speed_jump);
     const T backward = 0.5 * (leaving(speed - sound) - convected) * (pressure_jump - impedance * speed_jump);
     const T pressure = forward + backward, push = (forward - backward) / impedance;

@@ -21,8 +21,8 @@ class Krylov {
   };
 
   /// `size` counts this rank's unknowns. Options that begin with `-<prefix>` apply.
-  Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner, int restart, bool flexible,
-         const std::string& prefix, const std::string& options);
+  Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner, int restart,
+         bool flexible, const std::string& prefix, const std::string& options);
   ~Krylov();
 
   /// Starts from zero.

@@ -14,7 +14,8 @@ namespace {
 template <int Size>
 class FixedMultigrid final : public Multigrid {
  public:
-  FixedMultigrid(BlockMatrix matrix, const mesh::Halo& halo, int columns, int coarsest) : coarsest_rows_(coarsest) {
+  FixedMultigrid(BlockMatrix matrix, const mesh::Halo& halo, int columns, int coarsest)
+      : coarsest_rows_(coarsest) {
     levels_.emplace_back(std::move(matrix), halo, columns);
   }
 
@@ -141,9 +142,12 @@ class FixedMultigrid final : public Multigrid {
 
 }  // namespace
 
-std::unique_ptr<Multigrid> Multigrid::make(BlockMatrix matrix, const mesh::Halo& halo, int columns, int coarsest) {
-  if (matrix.size == 4) return std::make_unique<FixedMultigrid<4>>(std::move(matrix), halo, columns, coarsest);
-  if (matrix.size == 5) return std::make_unique<FixedMultigrid<5>>(std::move(matrix), halo, columns, coarsest);
+std::unique_ptr<Multigrid> Multigrid::make(BlockMatrix matrix, const mesh::Halo& halo, int columns,
+                                           int coarsest) {
+  if (matrix.size == 4)
+    return std::make_unique<FixedMultigrid<4>>(std::move(matrix), halo, columns, coarsest);
+  if (matrix.size == 5)
+    return std::make_unique<FixedMultigrid<5>>(std::move(matrix), halo, columns, coarsest);
   return std::make_unique<FixedMultigrid<6>>(std::move(matrix), halo, columns, coarsest);
 }
 

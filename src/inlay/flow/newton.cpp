@@ -3,9 +3,9 @@
 #include <inlay/flow/newton.hpp>
 
 #include <inlay/flow/krylov.hpp>
-#include <inlay/flow/preconditioner.hpp>
 #include <inlay/flow/norms.hpp>
 #include <inlay/flow/pacing.hpp>
+#include <inlay/flow/preconditioner.hpp>
 
 namespace inlay::flow {
 namespace {
@@ -61,7 +61,8 @@ class Newton {
         preconditioner_(equations, false),
         krylov_(
             equations.comm(), q.size(), [this](auto dq, auto out) { multiply(dq, out); },
-            [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, restart, preconditioner_.is_exact(), "flow_", controls.petsc_options) {}
+            [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, restart, preconditioner_.is_exact(),
+            "flow_", controls.petsc_options) {}
 
   /// Sets the operator to `q`, and returns the norm of its residual.
   double evaluate(const std::vector<double>& q) {
@@ -82,7 +83,8 @@ class Newton {
     return size;
   }
 
-  /// Solves for the step of implicit Euler with that CFL number, with the old preconditioner unless `refresh`.
+  /// Solves for the step of implicit Euler with that CFL number, with the old preconditioner unless
+  /// `refresh`.
   Krylov::Result solve(double cfl, double tolerance, bool refresh) {
     for (int cell = 0; cell < speeds_.size(); ++cell) {
       const double* q = state(cell);
@@ -173,7 +175,8 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
   NewtonResult result;
   while (size > goal && result.steps < controls.max_steps && !pacing.hopeless()) {
     const bool refresh = !newton.is_exact() || !pacing.settled();
-    const Krylov::Result linear = newton.solve(pacing.cfl(), std::max(pacing.tolerance(), 0.3 * goal / size), refresh);
+    const Krylov::Result linear =
+        newton.solve(pacing.cfl(), std::max(pacing.tolerance(), 0.3 * goal / size), refresh);
     result.linear_iterations += linear.iterations;
     ++result.steps;
     const bool stalled = !(linear.drop < 0.3);
@@ -187,7 +190,10 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
     Newton::Trial trial = newton.try_step(step);
     const double allowed = pacing.allowed_growth() * size;
     while (!(trial.unsteady < allowed) && step > 0.2) trial = newton.try_step(step /= 2);
-    if (KNOB("TRACE", 0) && equations.comm().rank() == 0) std::printf("  %3d cfl %.1e its %3d lin %.1e step %.2f %s drop %.2e uns %.2f\n", result.steps, pacing.cfl(), linear.iterations, linear.drop, step, trial.limited ? "L" : " ", trial.steady / reference, trial.unsteady / size);
+    if (KNOB("TRACE", 0) && equations.comm().rank() == 0)
+      std::printf("  %3d cfl %.1e its %3d lin %.1e step %.2f %s drop %.2e uns %.2f\n", result.steps,
+                  pacing.cfl(), linear.iterations, linear.drop, step, trial.limited ? "L" : " ",
+                  trial.steady / reference, trial.unsteady / size);
     if (trial.unsteady < allowed) {
       newton.accept();
       pacing.accepted({linear, step, trial.limited, trial.unsteady / size, trial.steady});

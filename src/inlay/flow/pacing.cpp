@@ -1,5 +1,5 @@
-#include <inlay/flow/pacing.hpp>
 #include <inlay/flow/knob.hpp>
+#include <inlay/flow/pacing.hpp>
 
 #include <algorithm>
 
@@ -17,7 +17,8 @@ void Pacing::rejected() {
 
 void Pacing::accepted(const Step& step) {
   const bool whole = step.length == 1;
-  settled_ = whole && !step.limited && cfl_ >= KNOB("LAGCFL", 1e4) && step.linear.iterations <= KNOB("LAGITS", 15);
+  settled_ =
+      whole && !step.limited && cfl_ >= KNOB("LAGCFL", 1e4) && step.linear.iterations <= KNOB("LAGITS", 15);
   if (step.linear.drop > 0.5 || step.length < 0.5) {
     slow_down(3);
   } else if (step.ratio > 1) {

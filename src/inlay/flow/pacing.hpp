@@ -20,8 +20,8 @@ class Pacing {
   double cfl() const { return cfl_; }
   /// For the linear solution.
   double tolerance() const { return tolerance_; }
-  /// How much a step may raise the residual. A shock crosses cells far sooner if it may, but Newton's method can
-  /// then also go round in circles; so it may only while new lows keep coming.
+  /// How much a step may raise the residual. A shock crosses cells far sooner if it may, but Newton's method
+  /// can then also go round in circles; so it may only while new lows keep coming.
   double allowed_growth() const { return since_best_ < 4 ? 3 : 1; }
   /// Whether the Jacobian now changes so little that a costly preconditioner is worth keeping.
   bool settled() const { return settled_; }

@@ -1,13 +1,13 @@
-#include <inlay/flow/preconditioner.hpp>
 #include <inlay/flow/knob.hpp>
+#include <inlay/flow/preconditioner.hpp>
 
 #include <limits>
 
 namespace inlay::flow {
 namespace {
 
-/// The compact Jacobian's dissipation, as a share of first-order upwind's. Less is nearer the true Jacobian and
-/// saves iterations, until incomplete factors turn unstable.
+/// The compact Jacobian's dissipation, as a share of first-order upwind's. Less is nearer the true Jacobian
+/// and saves iterations, until incomplete factors turn unstable.
 #define multigrid_damping KNOB("DAMP", 0.3)
 
 /// The exact factors' memory and work grow faster than the grid, and they are spread over few ranks.
@@ -16,20 +16,26 @@ constexpr std::int64_t most_exact_cells = 1'500'000;
 }  // namespace
 
 Preconditioner::Preconditioner(const Operator& equations, bool transposed)
-    : equations_(equations), couplings_(equations.slots(), transposed, equations.settings().model == Model::euler ? 1 : KNOB("LEAST", 0.03)), damping_(multigrid_damping) {
+    : equations_(equations),
+      couplings_(equations.slots(), transposed,
+                 equations.settings().model == Model::euler ? 1 : KNOB("LEAST", 0.03)),
+      damping_(multigrid_damping) {
   const mesh::Grid& grid = equations.slots().composite().grid();
-  can_be_exact_ = grid.dim == 2 && equations.comm().sum(std::int64_t{equations.cell_count()}) <= most_exact_cells;
+  can_be_exact_ =
+      grid.dim == 2 && equations.comm().sum(std::int64_t{equations.cell_count()}) <= most_exact_cells;
   const auto has_fringe = [](const mesh::Block& block) {
     return std::ranges::count(block.boundaries, mesh::BoundaryKind::overset, &mesh::Boundary::kind) > 0;
   };
-  const bool plain = equations.settings().model == Model::euler && std::ranges::none_of(grid.blocks, has_fringe);
+  const bool plain =
+      equations.settings().model == Model::euler && std::ranges::none_of(grid.blocks, has_fringe);
   exact_ = KNOB("EXACT", -1) >= 0 ? KNOB("EXACT", -1) : can_be_exact_ && !plain;
 }
 
 void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {
   if (!multigrid_) {
     const int coarsest = exact_ ? std::numeric_limits<int>::max() : KNOB("COARSEST", 400);
-    multigrid_ = Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(), equations_.slots().count(), coarsest);
+    multigrid_ = Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(),
+                                 equations_.slots().count(), coarsest);
   }
   equations_.compact_jacobian({multigrid_->matrix(), couplings_}, exact_ ? KNOB("XDAMP", 0) : damping_);
   if (add_to) add_to(multigrid_->matrix());

@@ -7,15 +7,18 @@ namespace inlay::flow {
 
 /// An approximate inverse of the scaled Jacobian, or of its transpose, made from the compact Jacobian.
 ///
-/// Multigrid needs the least time and memory on plain grids and in 3D. On 2D grids with patches, fringes or boundary
-/// layers, an exact factorisation needs so many fewer iterations that it wins. All methods are collective.
+/// Multigrid needs the least time and memory on plain grids and in 3D. On 2D grids with patches, fringes or
+/// boundary layers, an exact factorisation needs so many fewer iterations that it wins. All methods are
+/// collective.
 class Preconditioner {
  public:
   Preconditioner(const Operator& equations, bool transposed);
 
   /// Rebuilds it at the operator's state. `add_to` may change the matrix first.
   void update(const std::function<void(BlockMatrix&)>& add_to = {});
-  void apply(std::span<const double> rhs, std::span<double> x) { multigrid_->apply(rhs, equations_.perimeters(), x); }
+  void apply(std::span<const double> rhs, std::span<double> x) {
+    multigrid_->apply(rhs, equations_.perimeters(), x);
+  }
 
   /// Makes the next update sturdier, after a linear solution has stalled. Returns false if it cannot.
   bool strengthen();

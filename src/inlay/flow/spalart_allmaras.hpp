@@ -9,11 +9,12 @@ namespace inlay::flow {
 ///
 /// States: the cell, then its neighbour on each side. Constants for each side: the area vector; the area over
 /// the distance between the centres; the factor on the neighbour (-1 at a wall, whose neighbour is the cell);
-/// and 1 if the neighbour is interpolated, so that an undershoot below zero is cut off. Then the volume, and the
-/// inverse square of the wall distance.
+/// and 1 if the neighbour is interpolated, so that an undershoot below zero is cut off. Then the volume, and
+/// the inverse square of the wall distance.
 template <int Dim>
 struct SpalartAllmaras {
-  static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots, tape = Dim == 2 ? 300 : 480;
+  static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots,
+                       tape = Dim == 2 ? 300 : 480;
   static constexpr bool hot = true;
   static constexpr int per_side = Dim + 3, volume = sides * per_side, nearness = volume + 1,
                        constants = volume + 2;

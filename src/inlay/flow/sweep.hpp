@@ -113,7 +113,8 @@ class Sweep final : public Term {
           std::array<float, size * size> block;
           INLAY_UNROLL for (int v = 0; v < size; ++v) {
             INLAY_UNROLL for (int e = 0; e < size; ++e) {
-              block[v * size + e] = float(sink.couplings.transposed() ? blocks[n][e][v][lane] : blocks[n][v][e][lane]);
+              block[v * size + e] =
+                  float(sink.couplings.transposed() ? blocks[n][e][v][lane] : blocks[n][v][e][lane]);
             }
           }
           add_block(sink, group.targets[0][lane], group.slots[n][lane], block, 1);
@@ -202,7 +203,8 @@ class Sweep final : public Term {
     sink.couplings.for_each(target, slot, [&](int row, int column, float weight) {
       float* sum = sink.matrix.block(sink.matrix.pattern.find(row, column));
       INLAY_UNROLL for (int v = 0; v < size; ++v) {
-        INLAY_UNROLL for (int e = 0; e < size; ++e) sum[v * stride_ + e] += sign * weight * block[v * size + e];
+        INLAY_UNROLL for (int e = 0; e < size; ++e) sum[v * stride_ + e] +=
+            sign * weight * block[v * size + e];
       }
     });
   }

@@ -44,7 +44,8 @@ Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, me
                     const mesh::Point& area, Neighbour self) {
   const mesh::Composite& composite = context.slots.composite();
   if (const auto next = composite.hierarchy().resolve(cell.moved(side.axis, side.sign()))) {
-    return {context.slots.of(*next), 1, composite.volume(*next), composite.role(*next) != mesh::Role::compute};
+    return {context.slots.of(*next), 1, composite.volume(*next),
+            composite.role(*next) != mesh::Role::compute};
   }
   switch (composite.hierarchy().boundary(cell, side)->kind) {
     case mesh::BoundaryKind::wall:

@@ -21,7 +21,8 @@ Face wall_side(const Block& root, int dim) {
   Face side{dim - 1, true};
   std::int64_t most = 0;
   for (const Boundary& boundary : root.boundaries) {
-    if (is_wall(boundary.kind) && boundary.cells.size() > most) std::tie(side, most) = std::pair(boundary.face, boundary.cells.size());
+    if (is_wall(boundary.kind) && boundary.cells.size() > most)
+      std::tie(side, most) = std::pair(boundary.face, boundary.cells.size());
   }
   return side;
 }
@@ -41,12 +42,14 @@ std::vector<Located> sweep_order(const Composite& composite) {
       Located cell{place.root, {}, width, {b, at}};
       for (int n = 0; n < grid.dim; ++n) {
         const int axis = (side.axis + n) % grid.dim;
-        cell.centre[n] = float(n == 0 ? side.sign() : 1) * (float(place.box.lo[axis] + at[axis]) + 0.5F) * width;
+        cell.centre[n] =
+            float(n == 0 ? side.sign() : 1) * (float(place.box.lo[axis] + at[axis]) + 0.5F) * width;
       }
       located.push_back(cell);
     }
   }
-  std::ranges::sort(located, {}, [](const Located& cell) { return std::tie(cell.root, cell.centre, cell.cell); });
+  std::ranges::sort(located, {},
+                    [](const Located& cell) { return std::tie(cell.root, cell.centre, cell.cell); });
   for (int n = 0; n < located.size(); ++n) located[n].order = n;
   return located;
 }

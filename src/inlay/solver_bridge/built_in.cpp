@@ -9,16 +9,24 @@
 namespace inlay::solver_bridge {
 namespace {
 
+constexpr double useful_drop = 1e-2;
+
 /// Starts cold solutions on a sequence of coarser grids, where shocks find their place cheaply.
 class BuiltInSolver final : public Solver {
  public:
   flow::Solution solve(const mesh::Comm& comm, const Request& request) override {
     const mesh::Stopwatch watch;
-    std::optional<flow::Solution> start;
-    if (request.guess == nullptr) start = coarse_start(comm, request);
-    flow::Solution solution =
-        flow::solve(comm, {request.grid, request.overset}, request.settings, request.controls,
-                    request.adjoints, start ? &*start : request.guess);
+    const auto solve_from = [&](const flow::Solution* guess) {
+      return flow::solve(comm, {request.grid, request.overset}, request.settings, request.controls,
+                         request.adjoints, guess);
+    };
+    flow::Solution solution;
+    if (request.guess != nullptr) solution = solve_from(request.guess);
+    // A guess that led nowhere near a solution is given up.
+    if (!solution.converged && !(solution.loads.residual_drop < useful_drop)) {
+      const auto start = coarse_start(comm, request);
+      solution = solve_from(start ? &*start : nullptr);
+    }
     solution.flow_seconds = watch.seconds() - solution.adjoint_seconds;
     return solution;
   }
@@ -41,7 +49,6 @@ class BuiltInSolver final : public Solver {
       mesh::Overset overset = assembly::assemble(comm, grid);
       if (overset.count(mesh::Status::orphan) > 0) return std::nullopt;
       flow::Solution solution = solve(comm, {grid, overset, fine.settings, controls, {}});
-      constexpr double useful_drop = 1e-2;
       if (!(solution.loads.residual_drop < useful_drop)) return std::nullopt;
       return std::pair(std::move(overset), std::move(solution));
     } catch (const RunError&) {
