@@ -55,7 +55,7 @@ void sync_folder(const std::string& folder) {
 }  // namespace
 
 void replace_atomically(const std::string& path, const std::function<void(const std::string&)>& write,
-                        std::int64_t expected_bytes) {
+                        std::int64_t expected_bytes, Sync sync) {
   struct stat status{};
   if (stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
     throw RunError(fmt::format("{}: cannot be written: it exists, and is not a plain file.", path));
@@ -67,24 +67,27 @@ void replace_atomically(const std::string& path, const std::function<void(const 
   try {
     check_room(temporary, expected_bytes, path);
     write(temporary);
-    if (fsync(Descriptor(temporary, O_RDONLY, path).number()) != 0 && errno != EINVAL) fail(path, errno);
+    if (sync == Sync::wait && fsync(Descriptor(temporary, O_RDONLY, path).number()) != 0 && errno != EINVAL) {
+      fail(path, errno);
+    }
     if (std::rename(temporary.c_str(), path.c_str()) != 0) fail(path, errno);
   } catch (...) {
     unlink(temporary.c_str());
     throw;
   }
-  sync_folder(folder);
+  if (sync == Sync::wait) sync_folder(folder);
 }
 
-void write_atomically(const std::string& path, std::string_view bytes) {
-  replace_atomically(path, [&](const std::string& temporary) {
+void write_atomically(const std::string& path, std::string_view bytes, Sync sync) {
+  const auto write = [&](const std::string& temporary) {
     const Descriptor file(temporary, O_WRONLY | O_CREAT | O_EXCL, path);
     while (!bytes.empty()) {
       const auto written = ::write(file.number(), bytes.data(), bytes.size());
       if (written < 0 && errno != EINTR) fail(path, errno);
       if (written > 0) bytes.remove_prefix(written);
     }
-  });
+  };
+  replace_atomically(path, write, 0, sync);
 }
 
 }  // namespace inlay::io

@@ -7,12 +7,15 @@
 
 namespace inlay::io {
 
+/// Whether to wait for the disk, so that a file outlasts a power cut as well as a kill.
+enum class Sync { wait, skip };
+
 /// Gives `path` new content, or leaves it as it was and throws RunError, as on a full disk.
-void write_atomically(const std::string& path, std::string_view bytes);
+void write_atomically(const std::string& path, std::string_view bytes, Sync sync = Sync::wait);
 
 /// The same for a writer that wants a file name: `write` fills a temporary file, which then becomes `path`.
 /// Fails before calling it if there is no room for `expected_bytes`.
 void replace_atomically(const std::string& path, const std::function<void(const std::string&)>& write,
-                        std::int64_t expected_bytes = 0);
+                        std::int64_t expected_bytes = 0, Sync sync = Sync::wait);
 
 }  // namespace inlay::io

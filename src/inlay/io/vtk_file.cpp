@@ -167,7 +167,7 @@ void write_vtk(const std::string& path, const Grid& grid, const Contents& conten
   std::vector<Zone> zones;
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const Zone& zone = zones.emplace_back(to_zone(grid, b));
-    write_atomically(piece_path(folder, b), format_piece(grid, b, zone, contents));
+    write_atomically(piece_path(folder, b), format_piece(grid, b, zone, contents), Sync::skip);
     xml += fmt::format("<DataSet index=\"{}\" name=\"{}\" file=\"{}\"/>\n", b, escaped(zone.name),
                        escaped(piece_path(folder_name, b)));
   }
