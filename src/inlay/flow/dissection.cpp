@@ -1,5 +1,6 @@
 #include <inlay/flow/dissection.hpp>
 
+#include <inlay/flow/knob.hpp>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -84,16 +85,28 @@ class Dissector {
     return cut;
   }
 
+  /// Moves the separator's vertices that do not touch the far side to the near side.
+  void thin(Cut& cut) {
+    const std::span far = std::span(cut.vertices).subspan(cut.end);
+    for (const int vertex : far) marks_[vertex] = unseen;
+    const auto first = cut.vertices.begin();
+    const auto idle = [&](int vertex) {
+      return std::ranges::none_of(neighbours(vertex), [&](int next) { return marks_[next] == unseen; });
+    };
+    cut.begin = int(std::partition(first + cut.begin, first + cut.end, idle) - first);
+    for (const int vertex : far) marks_[vertex] = outside;
+  }
+
   /// Orders `order_[begin, end)` as two parts and their separator. Returns the separator's front.
   int split(int begin, int end, int first_rank, int ranks) {
     const std::span part(order_.data() + begin, end - begin);
     const int low_ranks = std::max(ranks / 2, 1);
     Cut best;
-    if (part.size() > leaf_size) {
+    if (part.size() > KNOB("LEAF", 6)) {
       // Each search starts where the last ended; large parts are worth also trying from the sides.
-      const int tries = part.size() > 200 ? 6 : 2;
+      const int tries = part.size() > 200 ? KNOB("TRIES", 6) : 2;
       for (int n = 0, start = part[0]; n < tries; ++n) {
-        Cut cut = cut_from(part, start, ranks > 1 ? double(low_ranks) / ranks : 0.5, ranks > 1 ? 6 : 1);
+        Cut cut = cut_from(part, start, ranks > 1 ? double(low_ranks) / ranks : 0.5, ranks > 1 ? 6 : KNOB("FUSS", 1));
         start = n % 2 == 0 ? cut.vertices.back() : cut.vertices[part.size() * (n + 1) / (tries + 1)];
         if (cut.cost < best.cost) best = std::move(cut);
       }
@@ -101,6 +114,7 @@ class Dissector {
     Front front{begin, end};
     front.owner = ranks > 1 ? -1 : first_rank;
     if (!best.vertices.empty()) {
+      thin(best);
       std::ranges::copy(best.vertices, part.begin());
       std::rotate(part.begin() + best.begin, part.begin() + best.end, part.end());
       best.vertices = {};

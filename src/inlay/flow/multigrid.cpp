@@ -14,8 +14,8 @@ namespace {
 template <int Size>
 class FixedMultigrid final : public Multigrid {
  public:
-  FixedMultigrid(BlockMatrix matrix, const mesh::Halo& halo, int columns, int coarsest)
-      : coarsest_rows_(coarsest) {
+  FixedMultigrid(BlockMatrix matrix, const mesh::Halo& halo, int columns, int dim, int coarsest)
+      : dim_(dim), coarsest_rows_(coarsest) {
     levels_.emplace_back(std::move(matrix), halo, columns);
   }
 
@@ -47,7 +47,7 @@ class FixedMultigrid final : public Multigrid {
       for (int v = 0; v < Size; ++v) scaled[v] = float(scales[row] * rhs[row * Size + v]);
       top.rhs[row] = scaled;
     }
-    cycle(0, false);
+    cycle(0);
     for (std::size_t row = 0; row < top.rhs.size(); ++row) {
 #pragma GCC unroll 6
       for (int v = 0; v < Size; ++v) x[row * Size + v] = top.x[row][v];
@@ -67,20 +67,12 @@ class FixedMultigrid final : public Multigrid {
           change(rhs.size()),
           x(columns) {}
 
-    void share() { halo.fill(reinterpret_cast<float*>(x.data()), stride); }
-
     Vector defect(int row) const {
       Vector sum = rhs[row];
       for (int n = matrix.pattern.starts[row]; n < matrix.pattern.starts[row + 1]; ++n) {
         sum -= B::times(matrix.values.data() + std::size_t(n) * B::area, x[matrix.pattern.columns[n]]);
       }
       return sum;
-    }
-
-    void smooth() {
-      share();
-      smoother.solve([&](int row) { return defect(row); }, change.data());
-      for (std::size_t row = 0; row < rhs.size(); ++row) x[row] += change[row];
     }
 
     BlockMatrix matrix;
@@ -96,9 +88,9 @@ class FixedMultigrid final : public Multigrid {
     const mesh::Comm& comm = fine.halo.comm();
     const std::int64_t rows = comm.sum(std::int64_t{fine.matrix.pattern.rows()});
     if (rows <= coarsest_rows_) return false;
-    Aggregation coarse = aggregate(fine.matrix, fine.halo, int(fine.x.size()), KNOB("PASSES", 3));
+    Aggregation coarse = aggregate(fine.matrix, fine.halo, int(fine.x.size()), dim_);
     if (comm.sum(std::int64_t{coarse.pattern.rows()}) == rows) return false;
-    fine.smoother = Ilu<Size>(fine.matrix.pattern, levels_.size() == 1 ? KNOB("FILL", 1) : KNOB("CFILL", 1));
+    fine.smoother = Ilu<Size>(fine.matrix.pattern, KNOB("FILL", 1));
     fine.groups = std::move(coarse.groups);
     fine.places = std::move(coarse.places);
     levels_.emplace_back(BlockMatrix(Size, std::move(coarse.pattern)), std::move(coarse.halo),
@@ -106,35 +98,25 @@ class FixedMultigrid final : public Multigrid {
     return true;
   }
 
-  /// Solves for `x` on one level, from zero unless `warm`.
-  void cycle(std::size_t l, bool warm) {
+  /// Solves for `x` on one level: the coarser levels' correction, then one smoothing step.
+  void cycle(std::size_t l) {
     Level& fine = levels_[l];
     if (l + 1 == levels_.size()) {
-      if (!warm)
-        coarsest_->solve(reinterpret_cast<float*>(fine.rhs.data()), reinterpret_cast<float*>(fine.x.data()),
-                         stride);
-      return;
+      return coarsest_->solve(reinterpret_cast<float*>(fine.rhs.data()), reinterpret_cast<float*>(fine.x.data()), stride);
     }
     Level& coarse = levels_[l + 1];
     const int rows = int(fine.rhs.size());
-    const bool pre = l == 0 ? KNOB("PRE", 0) : KNOB("CPRE", 0);
-    if (pre && !warm) {
-      fine.smoother.solve([&](int row) { return fine.rhs[row]; }, fine.x.data());
-      warm = true;
-    }
-    if (l == 0 && KNOB("NOMG", 0)) return;
     std::ranges::fill(coarse.rhs, Vector{});
-    if (warm) fine.share();
-    for (int row = 0; row < rows; ++row)
-      coarse.rhs[fine.groups[row]] += warm ? fine.defect(row) : fine.rhs[row];
-    cycle(l + 1, false);
-    if (l < KNOB("W", 0)) cycle(l + 1, true);
-    const float omega = KNOB("OMEGA", 0.8);
-    for (int row = 0; row < rows; ++row)
-      fine.x[row] = omega * coarse.x[fine.groups[row]] + (warm ? fine.x[row] : Vector{});
-    for (int n = 0; n < (l == 0 ? KNOB("POST", 1) : KNOB("CPOST", 1)); ++n) fine.smooth();
+    for (int row = 0; row < rows; ++row) coarse.rhs[fine.groups[row]] += fine.rhs[row];
+    cycle(l + 1);
+    constexpr float relaxation = 0.8F;  // A lightly damped coarse operator overshoots on its own short waves.
+    for (int row = 0; row < rows; ++row) fine.x[row] = relaxation * coarse.x[fine.groups[row]];
+    fine.halo.fill(reinterpret_cast<float*>(fine.x.data()), stride);
+    fine.smoother.solve([&](int row) { return fine.defect(row); }, fine.change.data());
+    for (int row = 0; row < rows; ++row) fine.x[row] += fine.change[row];
   }
 
+  int dim_;
   int coarsest_rows_;
   std::deque<Level> levels_;
   std::optional<DirectSolver> coarsest_;
@@ -143,12 +125,12 @@ class FixedMultigrid final : public Multigrid {
 }  // namespace
 
 std::unique_ptr<Multigrid> Multigrid::make(BlockMatrix matrix, const mesh::Halo& halo, int columns,
-                                           int coarsest) {
+                                           int dim, int coarsest) {
   if (matrix.size == 4)
-    return std::make_unique<FixedMultigrid<4>>(std::move(matrix), halo, columns, coarsest);
+    return std::make_unique<FixedMultigrid<4>>(std::move(matrix), halo, columns, dim, coarsest);
   if (matrix.size == 5)
-    return std::make_unique<FixedMultigrid<5>>(std::move(matrix), halo, columns, coarsest);
-  return std::make_unique<FixedMultigrid<6>>(std::move(matrix), halo, columns, coarsest);
+    return std::make_unique<FixedMultigrid<5>>(std::move(matrix), halo, columns, dim, coarsest);
+  return std::make_unique<FixedMultigrid<6>>(std::move(matrix), halo, columns, dim, coarsest);
 }
 
 }  // namespace inlay::flow

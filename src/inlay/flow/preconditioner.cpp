@@ -8,7 +8,7 @@ namespace {
 
 /// The compact Jacobian's dissipation, as a share of first-order upwind's. Less is nearer the true Jacobian
 /// and saves iterations, until incomplete factors turn unstable.
-#define multigrid_damping KNOB("DAMP", 0.3)
+#define multigrid_damping KNOB("DAMP", 0.25)
 
 /// The exact factors' memory and work grow faster than the grid, and they are spread over few ranks.
 constexpr std::int64_t most_exact_cells = 1'500'000;
@@ -33,11 +33,11 @@ Preconditioner::Preconditioner(const Operator& equations, bool transposed)
 
 void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {
   if (!multigrid_) {
-    const int coarsest = exact_ ? std::numeric_limits<int>::max() : KNOB("COARSEST", 400);
+    const int coarsest = exact_ ? std::numeric_limits<int>::max() : 400;
     multigrid_ = Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(),
-                                 equations_.slots().count(), coarsest);
+                                 equations_.slots().count(), equations_.dim(), coarsest);
   }
-  equations_.compact_jacobian({multigrid_->matrix(), couplings_}, exact_ ? KNOB("XDAMP", 0) : damping_);
+  equations_.compact_jacobian({multigrid_->matrix(), couplings_}, exact_ ? 0 : damping_);
   if (add_to) add_to(multigrid_->matrix());
   multigrid_->factor();
 }
