@@ -90,6 +90,19 @@ TEST_CASE("a run says when its budget or its solver stops it") {
   CHECK_FALSE(history(problem, test::airfoil(), adapt::Stop::not_converged).back().converged);
 }
 
+TEST_CASE("inviscid flow past a blunt trailing edge adapts, and the base stays coarse") {
+  const geometry::Section sharp = geometry::naca_section("0012");
+  std::vector<mesh::Point> points;
+  for (int n = -60; n <= 60; ++n) points.push_back(sharp.at(n / 60.0 * 0.9));
+  const geometry::Section blunt = geometry::spline_section(points, "cut", geometry::TrailingEdge::blunt);
+  adapt::Problem problem = airfoil_problem(blunt, {.mach = 0.5, .alpha = 2});
+  problem.adapt.cycles = 5;
+  const adapt::Outcome outcome = adapt::run_cycles(problem, geometry::o_grid(blunt, {56, 24}), {});
+  CHECK(outcome.success);
+  CHECK(outcome.last.summary.levels > 3);
+  CHECK(outcome.last.overset.status[{0, {}}] == mesh::Status::compute);
+}
+
 TEST_CASE("fringes of any level take linear fields exactly from the other component") {
   const mesh::Grid roots = geometry::generate({.name = "flap"}).grid;
   const mesh::Overset overset = assembly::assemble({}, roots);

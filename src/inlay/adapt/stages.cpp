@@ -2,6 +2,7 @@
 
 #include <inlay/adapt/driver.hpp>
 
+#include <inlay/adapt/blunt_bases.hpp>
 #include <inlay/adapt/estimate.hpp>
 #include <inlay/adapt/indicator.hpp>
 #include <inlay/adapt/refinement.hpp>
@@ -118,6 +119,7 @@ void assess(const Problem& problem, Cycle& cycle) {
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   cycle.indicator = combine_indicators(std::move(indicators));
+  if (problem.flow.model == flow::Model::euler) spare_blunt_bases(cycle.grid, cycle.indicator);
   cycle.summary.seconds.estimate = watch.seconds();
   cycle.summary.seconds.total += cycle.summary.seconds.estimate;
 }

@@ -91,13 +91,15 @@ adapt::Method settle_method(Case& settings, mesh::Grid& grid, bool foreign) {
   return method;
 }
 
-adapt::Settings adapt_settings(Case& settings, adapt::Method method, bool foreign) {
+adapt::Settings adapt_settings(Case& settings, adapt::Method method, int dim, bool foreign) {
   // The estimate needs a solution of our own discretisation.
   if (foreign) settings.resolve("estimate", "false");
   if (method == adapt::Method::paper) {
     settings.resolve("fraction", "0.02");
     settings.resolve("indicator", "coarse");
   }
+  // A flagged cell adds seven more in 3D, and three in 2D.
+  if (dim == 3) settings.resolve("fraction", "0.04");
   adapt::Settings adapt;
   adapt.objectives = objectives_of(settings, "objective");
   adapt.method = method;
@@ -181,7 +183,7 @@ void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Consol
   if (uses(job, Group::solver) || uses(job, Group::adaptation)) {
     problem.adapt.method = settle_method(settings, job.grid, foreign);
   }
-  if (uses(job, Group::adaptation)) problem.adapt = adapt_settings(settings, problem.adapt.method, foreign);
+  if (uses(job, Group::adaptation)) problem.adapt = adapt_settings(settings, problem.adapt.method, job.grid.dim, foreign);
   if (uses(job, Group::solve)) job.adjoints = objectives_of(settings, "adjoint");
   if (external) {
     const solver_bridge::Process process{settings.words("solver_command"),

@@ -1,7 +1,5 @@
 #include <inlay/flow/direct_solver.hpp>
 
-#include <inlay/flow/knob.hpp>
-#include <cstdio>
 #include <cmath>
 #include <memory>
 #include <numeric>
@@ -73,7 +71,6 @@ void DirectSolver::plan(const Pattern& whole) {
         work_[index].entries.push_back({n, i, front.local(i), front.local(j)});
     }
   }
-  if (KNOB("FL", 0)) { double f = 0; for (auto& x : tree_.fronts) f += 2.0*64*x.pivots()*x.extent()*x.extent(); std::printf("rows %d blocks %.1f kflop %.0f\n", whole.rows(), (forward+backward)/16./whole.rows(), f/whole.rows()/1e3); }
   forward_.resize(forward + column_padding);
   backward_.resize(backward + column_padding);
   x_.resize(std::size_t(whole.rows()) * size_);

@@ -1,6 +1,5 @@
 #include <inlay/flow/dissection.hpp>
 
-#include <inlay/flow/knob.hpp>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -38,7 +37,7 @@ class Dissector {
 
  private:
   static constexpr int outside = -2, unseen = -1;
-  static constexpr int leaf_size = 6;
+  static constexpr int leaf_size = 4;
 
   /// The vertices in the order of one search, and the stretch of them that separates the rest.
   struct Cut {
@@ -102,11 +101,11 @@ class Dissector {
     const std::span part(order_.data() + begin, end - begin);
     const int low_ranks = std::max(ranks / 2, 1);
     Cut best;
-    if (part.size() > KNOB("LEAF", 6)) {
+    if (part.size() > leaf_size) {
       // Each search starts where the last ended; large parts are worth also trying from the sides.
-      const int tries = part.size() > 200 ? KNOB("TRIES", 6) : 2;
+      const int tries = part.size() > 200 ? 12 : 2;
       for (int n = 0, start = part[0]; n < tries; ++n) {
-        Cut cut = cut_from(part, start, ranks > 1 ? double(low_ranks) / ranks : 0.5, ranks > 1 ? 6 : KNOB("FUSS", 1));
+        Cut cut = cut_from(part, start, ranks > 1 ? double(low_ranks) / ranks : 0.5, ranks > 1 ? 6 : 0.7);
         start = n % 2 == 0 ? cut.vertices.back() : cut.vertices[part.size() * (n + 1) / (tries + 1)];
         if (cut.cost < best.cost) best = std::move(cut);
       }

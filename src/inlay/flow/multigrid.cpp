@@ -1,4 +1,3 @@
-#include <inlay/flow/knob.hpp>
 #include <inlay/flow/multigrid.hpp>
 
 #include <deque>
@@ -90,7 +89,7 @@ class FixedMultigrid final : public Multigrid {
     if (rows <= coarsest_rows_) return false;
     Aggregation coarse = aggregate(fine.matrix, fine.halo, int(fine.x.size()), dim_);
     if (comm.sum(std::int64_t{coarse.pattern.rows()}) == rows) return false;
-    fine.smoother = Ilu<Size>(fine.matrix.pattern, KNOB("FILL", 1));
+    fine.smoother = Ilu<Size>(fine.matrix.pattern, 1);
     fine.groups = std::move(coarse.groups);
     fine.places = std::move(coarse.places);
     levels_.emplace_back(BlockMatrix(Size, std::move(coarse.pattern)), std::move(coarse.halo),

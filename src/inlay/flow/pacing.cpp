@@ -1,4 +1,3 @@
-#include <inlay/flow/knob.hpp>
 #include <inlay/flow/pacing.hpp>
 
 #include <algorithm>
@@ -18,13 +17,13 @@ void Pacing::rejected() {
 void Pacing::accepted(const Step& step) {
   const bool whole = step.length == 1;
   settled_ =
-      whole && !step.limited && cfl_ >= KNOB("LAGCFL", 1e4) && step.linear.iterations <= KNOB("LAGITS", 15);
+      whole && !step.limited && cfl_ >= 1e3 && step.linear.iterations <= 10;
   if (step.linear.drop > 0.5 || step.length < 0.5) {
     slow_down(3);
   } else if (step.ratio > 1) {
     slow_down(1.5);
   } else if (whole) {
-    cfl_ = std::min(cfl_ * (step.limited ? 1.5 : step.ratio < 0.3 ? KNOB("GROW", 5) : 2), 1e12);
+    cfl_ = std::min(cfl_ * (step.limited ? 1.5 : step.ratio < 0.3 ? 8 : 2), 1e12);
   }
   // Where the linear solution's error is all that is left, a better one pays.
   const bool linear = whole && step.ratio < 1.3 * step.linear.drop && cfl_ > 1e5;
