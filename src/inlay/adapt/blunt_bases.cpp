@@ -1,6 +1,7 @@
 #include <inlay/adapt/blunt_bases.hpp>
 
 #include <set>
+#include <utility>
 
 #include <inlay/mesh/hierarchy.hpp>
 #include <inlay/mesh/metrics.hpp>
@@ -47,7 +48,9 @@ std::set<WallFace> base_faces(const mesh::Hierarchy& hierarchy) {
       for (const mesh::Index at : boundary.cells) {
         const WallFace wall{{root, 0, at}, boundary.face};
         if (normal(grid, wall).x < cos_45) continue;
-        const auto is_sharp = [&](const WallFace& other) { return dot(normal(grid, wall), normal(grid, other)) < cos_45; };
+        const auto is_sharp = [&](const WallFace& other) {
+          return dot(normal(grid, wall), normal(grid, other)) < cos_45;
+        };
         if (std::ranges::any_of(wall_neighbours(hierarchy, wall), is_sharp)) pending.push_back(wall);
       }
     }
@@ -64,7 +67,7 @@ std::set<WallFace> base_faces(const mesh::Hierarchy& hierarchy) {
 
 }  // namespace
 
-void spare_blunt_bases(const mesh::Grid& grid, mesh::Field& indicator) {
+double spare_blunt_bases(const mesh::Grid& grid, mesh::Field& indicator) {
   const mesh::Hierarchy hierarchy(grid);
   std::set<mesh::LevelCell> spared;
   for (const auto& [cell, face] : base_faces(hierarchy)) {
@@ -72,12 +75,16 @@ void spare_blunt_bases(const mesh::Grid& grid, mesh::Field& indicator) {
       if (const auto near = hierarchy.resolve({cell.root, 0, at})) spared.insert(*near);
     }
   }
+  double total = 0, cleared = 0;
   for (int b = 0; b < grid.blocks.size() && !spared.empty(); ++b) {
     for (const mesh::Index at : grid.blocks[b].cells) {
       const mesh::LevelCell cell = hierarchy.level_cell({b, at});
-      if (spared.contains({cell.root, 0, coarsened(cell.at, grid.dim, cell.level)})) indicator[{b, at}] = 0;
+      total += indicator[{b, at}];
+      if (spared.contains({cell.root, 0, coarsened(cell.at, grid.dim, cell.level)}))
+        cleared += std::exchange(indicator[{b, at}], 0);
     }
   }
+  return total > 0 ? cleared / total : 0;
 }
 
 }  // namespace inlay::adapt

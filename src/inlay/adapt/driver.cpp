@@ -86,7 +86,9 @@ Outcome resume_cycles(const Problem& problem, Cycle cycle,
       // What a cycle that the budget cut short leaves over is not worth another.
       budget_spent = next.budget_bound && 10 * next.flagged < settings.fraction * double(cycle.summary.cells);
       if (next.flagged == 0 && !budget_spent) {
-        return stopped(settings, Stop::nothing_to_refine, "No cell is left to refine.", std::move(cycle));
+        return stopped(settings, Stop::nothing_to_refine,
+                       "The error that is left lies in cells that are not refined further.",
+                       std::move(cycle));
       }
       if (!budget_spent) cycle = solve_and_assess(problem, std::move(next.grid), &cycle, watch.seconds());
     } catch (const solver_bridge::SolverError&) {

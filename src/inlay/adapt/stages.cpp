@@ -119,7 +119,6 @@ void assess(const Problem& problem, Cycle& cycle) {
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   cycle.indicator = combine_indicators(std::move(indicators));
-  if (problem.flow.model == flow::Model::euler) spare_blunt_bases(cycle.grid, cycle.indicator);
   cycle.summary.seconds.estimate = watch.seconds();
   cycle.summary.seconds.total += cycle.summary.seconds.estimate;
 }
@@ -132,7 +131,12 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   options.max_cells = problem.adapt.max_cells;
   options.mirror = problem.flow.alpha == 0;
   options.lift_axis = problem.flow.lift_axis;
-  return refine_where(cycle.grid, cycle.overset, cycle.indicator, problem.surface.get(), options);
+  mesh::Field indicator = cycle.indicator;
+  const double spared =
+      problem.flow.model == flow::Model::euler ? spare_blunt_bases(cycle.grid, indicator) : 0;
+  // A run that only its tolerance would stop gives up when little error is left that it could remove.
+  if (spared > 0.8 && problem.adapt.tolerance && !problem.adapt.cycles) return {cycle.grid};
+  return refine_where(cycle.grid, cycle.overset, indicator, problem.surface.get(), options);
 }
 
 mesh::Grid next_grid(const Problem& problem, const Cycle& cycle) { return refine_cycle(problem, cycle).grid; }

@@ -101,7 +101,8 @@ class FixedMultigrid final : public Multigrid {
   void cycle(std::size_t l) {
     Level& fine = levels_[l];
     if (l + 1 == levels_.size()) {
-      return coarsest_->solve(reinterpret_cast<float*>(fine.rhs.data()), reinterpret_cast<float*>(fine.x.data()), stride);
+      return coarsest_->solve(reinterpret_cast<float*>(fine.rhs.data()),
+                              reinterpret_cast<float*>(fine.x.data()), stride);
     }
     Level& coarse = levels_[l + 1];
     const int rows = int(fine.rhs.size());
@@ -123,8 +124,8 @@ class FixedMultigrid final : public Multigrid {
 
 }  // namespace
 
-std::unique_ptr<Multigrid> Multigrid::make(BlockMatrix matrix, const mesh::Halo& halo, int columns,
-                                           int dim, int coarsest) {
+std::unique_ptr<Multigrid> Multigrid::make(BlockMatrix matrix, const mesh::Halo& halo, int columns, int dim,
+                                           int coarsest) {
   if (matrix.size == 4)
     return std::make_unique<FixedMultigrid<4>>(std::move(matrix), halo, columns, dim, coarsest);
   if (matrix.size == 5)

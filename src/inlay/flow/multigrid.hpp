@@ -14,8 +14,8 @@ class Multigrid {
  public:
   /// The matrix has `columns` block columns; `halo` fills those that are not its rows. A level of at most
   /// `coarsest` rows is solved exactly.
-  static std::unique_ptr<Multigrid> make(BlockMatrix matrix, const mesh::Halo& halo, int columns,
-                                         int dim, int coarsest);
+  static std::unique_ptr<Multigrid> make(BlockMatrix matrix, const mesh::Halo& halo, int columns, int dim,
+                                         int coarsest);
   virtual ~Multigrid() = default;
 
   /// Write the values here, then call `factor`. The first values also choose the aggregates.

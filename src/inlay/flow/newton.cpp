@@ -1,5 +1,3 @@
-#include <cstdio>
-#include <inlay/flow/knob.hpp>
 #include <inlay/flow/newton.hpp>
 
 #include <inlay/flow/krylov.hpp>
@@ -190,10 +188,6 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
     Newton::Trial trial = newton.try_step(step);
     const double allowed = pacing.allowed_growth() * size;
     while (!(trial.unsteady < allowed) && step > 0.2) trial = newton.try_step(step /= 2);
-    if (KNOB("TRACE", 0) && equations.comm().rank() == 0)
-      std::printf("  %3d cfl %.1e its %3d lin %.1e step %.2f %s drop %.2e uns %.2f\n", result.steps,
-                  pacing.cfl(), linear.iterations, linear.drop, step, trial.limited ? "L" : " ",
-                  trial.steady / reference, trial.unsteady / size);
     if (trial.unsteady < allowed) {
       newton.accept();
       pacing.accepted({linear, step, trial.limited, trial.unsteady / size, trial.steady});

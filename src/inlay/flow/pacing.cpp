@@ -16,8 +16,7 @@ void Pacing::rejected() {
 
 void Pacing::accepted(const Step& step) {
   const bool whole = step.length == 1;
-  settled_ =
-      whole && !step.limited && cfl_ >= 1e3 && step.linear.iterations <= 10;
+  settled_ = whole && !step.limited && cfl_ >= 1e3 && step.linear.iterations <= 10;
   if (step.linear.drop > 0.5 || step.length < 0.5) {
     slow_down(3);
   } else if (step.ratio > 1) {

@@ -1,4 +1,3 @@
-#include <inlay/flow/knob.hpp>
 #include <inlay/flow/preconditioner.hpp>
 
 #include <limits>
@@ -8,7 +7,11 @@ namespace {
 
 /// The compact Jacobian's dissipation, as a share of first-order upwind's. Less is nearer the true Jacobian
 /// and saves iterations, until incomplete factors turn unstable.
-#define multigrid_damping KNOB("DAMP", 0.25)
+constexpr double multigrid_damping = 0.25;
+
+/// In thin cells, a ghost lumped onto one cell misleads the preconditioner more with each level. Sources
+/// below this weight are lumped all the same, as they all are in inviscid flow.
+constexpr double least_viscous_weight = 0.03;
 
 /// The exact factors' memory and work grow faster than the grid, and they are spread over few ranks.
 constexpr std::int64_t most_exact_cells = 1'500'000;
@@ -18,7 +21,7 @@ constexpr std::int64_t most_exact_cells = 1'500'000;
 Preconditioner::Preconditioner(const Operator& equations, bool transposed)
     : equations_(equations),
       couplings_(equations.slots(), transposed,
-                 equations.settings().model == Model::euler ? 1 : KNOB("LEAST", 0.03)),
+                 equations.settings().model == Model::euler ? 1 : least_viscous_weight),
       damping_(multigrid_damping) {
   const mesh::Grid& grid = equations.slots().composite().grid();
   can_be_exact_ =
@@ -28,7 +31,7 @@ Preconditioner::Preconditioner(const Operator& equations, bool transposed)
   };
   const bool plain =
       equations.settings().model == Model::euler && std::ranges::none_of(grid.blocks, has_fringe);
-  exact_ = KNOB("EXACT", -1) >= 0 ? KNOB("EXACT", -1) : can_be_exact_ && !plain;
+  exact_ = can_be_exact_ && !plain;
 }
 
 void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {

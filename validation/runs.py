@@ -1,0 +1,72 @@
+"""Runs the program for the validation scripts, and keeps each result so that it is computed once."""
+
+import argparse
+import hashlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any, Callable
+
+ROOT = Path(__file__).resolve().parents[1]
+FLOWS = {"subsonic": "--mach 0.4 --alpha 2", "transonic": "--mach 0.8 --alpha 1.25", "fishtail": "--mach 0.95"}
+KEYS = {"drag": "cd", "lift": "cl", "moment": "cm"}
+
+
+class Runner:
+    def __init__(self, program: Path, store: Path, data: Path) -> None:
+        self.program, self.store, self.data = program, store, data
+        self.missed = 0
+
+    def result(self, words: str) -> Any:
+        """The result.json of `inlay WORDS`, in which {data} stands for the folder of real files."""
+        kept = self.store / (hashlib.sha256(words.encode()).hexdigest()[:16] + ".json")
+        if not kept.exists():
+            self.store.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory() as folder:
+                command = [str(self.program), *(word.format(data=self.data) for word in words.split())]
+                done = subprocess.run([*command, "--json", "-o", folder], capture_output=True, text=True)
+                if not done.stdout:
+                    sys.exit(f"inlay {words}\n{done.stderr}")
+                result = json.loads(done.stdout)
+                surface = Path(folder, "surface.csv")
+                result["surface"] = surface.read_text() if surface.exists() else ""
+            kept.write_text(json.dumps(result))
+        return json.loads(kept.read_text())
+
+    def cycles(self, words: str) -> Any:
+        result = self.result(words)
+        if result["status"] != "done":
+            self.check(False, f"inlay {words}: {result['message']}")
+        return [cycle for cycle in result["cycles"] if cycle["converged"]]
+
+    def check(self, met: bool, text: str) -> None:
+        print("met   " if met else "MISSED", text, flush=True)
+        self.missed += not met
+
+    def reads(self, path: Path) -> bool:
+        return subprocess.run([self.program, "info", path], capture_output=True).returncode == 0
+
+    def has_data(self) -> bool:
+        if not self.data.exists():
+            print(f"skipped: {self.data} is absent")
+        return self.data.exists()
+
+
+def main(description: str | None, parts: list[Callable[[Runner], None]]) -> None:
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("part", nargs="*", help="any of: " + ", ".join(by_name) + "; all by default")
+    parser.add_argument("--program", type=Path, default=ROOT / "build" / "inlay")
+    parser.add_argument("--store", type=Path, default=ROOT / "results" / "validation",
+                        help="finished runs; remove it after changing the program")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.part) - set(by_name):
+        parser.error("no such part: " + ", ".join(sorted(unknown)))
+    shared = Path(os.environ.get("INLAY_SHARED", ROOT.parent / "shared"))
+    runner = Runner(arguments.program.resolve(), arguments.store, (shared / "data").resolve())
+    for name in arguments.part or by_name:
+        by_name[name](runner)
+    sys.exit(1 if runner.missed else 0)
