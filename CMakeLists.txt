@@ -1,7 +1,9 @@
 cmake_minimum_required(VERSION 3.25)
 project(inlay VERSION 0.1.0 LANGUAGES C CXX)
 
-option(INLAY_NATIVE "Use every instruction of the building machine" ON)
+option(INLAY_NATIVE "Use every instruction of the building machine. If off, the build is portable" ON)
+option(INLAY_INSTALL "Make the rules that install and package" ${PROJECT_IS_TOP_LEVEL})
+option(INLAY_PYTHON "Build the Python module, if pybind11 is found" ${PROJECT_IS_TOP_LEVEL})
 option(INLAY_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(INLAY_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -14,8 +16,19 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+find_program(CCACHE_PROGRAM ccache)
+if(CCACHE_PROGRAM AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
+endif()
+
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/folders.cmake)
+
+# Inside another project, only what that project links is built.
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT INLAY_INSTALL)
+  set_property(DIRECTORY PROPERTY EXCLUDE_FROM_ALL ON)
+endif()
 
 # Lowest first: a folder may include only those before it.
 foreach(folder mesh geometry io assembly flow solver_bridge adapt report cli)
@@ -23,6 +36,16 @@ foreach(folder mesh geometry io assembly flow solver_bridge adapt report cli)
     add_subdirectory(src/inlay/${folder})
   endif()
 endforeach()
+
+if(INLAY_INSTALL)
+  include(cmake/install.cmake)
+endif()
+if(INLAY_PYTHON)
+  add_subdirectory(python)
+endif()
+if(INLAY_INSTALL AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/install_debian.cmake)
+endif()
 
 if(INLAY_TESTS)
   enable_testing()

@@ -7,17 +7,43 @@ function(inlay_compile_options target)
     $<$<BOOL:${INLAY_NATIVE}>:-march=native>)
 endfunction()
 
-# Makes the library inlay::<name> from the sources in the current folder.
-function(inlay_folder name)
+# A portable build has shared libraries, so that the loader can choose the ones that suit the processor.
+if(NOT INLAY_NATIVE)
+  set(BUILD_SHARED_LIBS ON)
+endif()
+set(inlay_avx2_folder glibc-hwcaps/x86-64-v3)
+
+function(inlay_library target)
   cmake_parse_arguments(LINK "" "" "PUBLIC;PRIVATE" ${ARGN})
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-  add_library(inlay_${name} ${sources})
+  add_library(${target} ${sources})
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
+  target_link_libraries(${target} PUBLIC ${LINK_PUBLIC} PRIVATE fmt::fmt ${LINK_PRIVATE})
+  target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions LINKER:--no-undefined)
+  set_target_properties(${target} PROPERTIES
+    DEFINE_SYMBOL "" SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib INSTALL_RPATH $ORIGIN)
+  inlay_compile_options(${target})
+endfunction()
+
+# Makes the library inlay::<name> from the sources in the current folder, linked to the PUBLIC and PRIVATE
+# libraries. With SIMD, a portable build makes it a second time for AVX2; its interface must hold no vectors.
+function(inlay_folder name)
+  cmake_parse_arguments(FOLDER SIMD "" "" ${ARGN})
+  inlay_library(inlay_${name} ${FOLDER_UNPARSED_ARGUMENTS})
   add_library(inlay::${name} ALIAS inlay_${name})
   set_target_properties(inlay_${name} PROPERTIES EXPORT_NAME ${name})
-  target_compile_features(inlay_${name} PUBLIC cxx_std_20)
-  target_include_directories(inlay_${name} PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src> $<INSTALL_INTERFACE:include>)
-  target_link_libraries(inlay_${name} PUBLIC ${LINK_PUBLIC} PRIVATE fmt::fmt ${LINK_PRIVATE})
-  inlay_compile_options(inlay_${name})
+  set_property(GLOBAL APPEND PROPERTY inlay_libraries inlay_${name})
+
+  if(FOLDER_SIMD AND NOT INLAY_NATIVE AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+    inlay_library(inlay_${name}_avx2 ${FOLDER_UNPARSED_ARGUMENTS})
+    target_compile_options(inlay_${name}_avx2 PRIVATE -march=x86-64-v3)
+    set_target_properties(inlay_${name}_avx2 PROPERTIES
+      OUTPUT_NAME inlay_${name} INSTALL_RPATH $ORIGIN/../..
+      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/${inlay_avx2_folder})
+    add_dependencies(inlay_${name} inlay_${name}_avx2)
+    set_property(GLOBAL APPEND PROPERTY inlay_avx2_libraries inlay_${name}_avx2)
+  endif()
 endfunction()

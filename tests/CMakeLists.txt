@@ -46,3 +46,19 @@ foreach(script ${scripts})
   add_test(NAME ${name} COMMAND ${SYSTEM_PYTHON} ${script} -v)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
 endforeach()
+
+if(TARGET inlay_python)
+  add_test(NAME python COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/python/test_package.py -v)
+  add_test(NAME python_three_ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3
+    ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/python/test_ranks.py -v)
+  set_tests_properties(python python_three_ranks PROPERTIES
+    ENVIRONMENT "${environment};PYTHONPATH=${PROJECT_BINARY_DIR}/python" TIMEOUT 900)
+  set(python_package INLAY_PYTHON=${Python3_EXECUTABLE} INLAY_PYTHON_DIR=${INLAY_PYTHON_DIR})
+endif()
+
+# Installs this build in a temporary folder, and builds and runs the examples against it.
+if(INLAY_INSTALL)
+  add_test(NAME installed COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/install/test_installed.py -v)
+  set_tests_properties(installed PROPERTIES
+    ENVIRONMENT "${environment};INLAY_BUILD=${PROJECT_BINARY_DIR};${python_package}" TIMEOUT 900)
+endif()

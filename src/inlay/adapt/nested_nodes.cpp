@@ -186,9 +186,10 @@ NestedNodes::Foot NestedNodes::project(const Wall& wall, int level, const Index&
   }
   const Index cell = root_cell(wall.cells, node, dim, level);
   const Point hint = -face_area(root, dim, cell, wall.face);
-  const auto edge = on_sharp_edge(wall, level, node, parent, ends, length)
-                        ? surface_->project_to_edge(position, length / 4)
-                        : std::nullopt;
+  std::optional<Point> edge;
+  if (on_sharp_edge(wall, level, node, parent, ends, length)) {
+    edge = surface_->project_to_edge(position, length / 4);
+  }
   Point motion;
   if (const auto normal = symmetry_normal(root, dim, level, node)) {
     motion = (edge ? *edge : surface_->project_in_plane(position, hint, *normal)) - position;

@@ -44,15 +44,6 @@ void check(const Grid& grid, const mesh::Overset& overset, const mesh::Field& in
   }
 }
 
-// Indices must stay below 2^31, with room for a uniform refinement and for the sums in transforms.
-int deepest_level(const Grid& grid) {
-  int longest = 1;
-  for (const Block& block : grid.blocks) {
-    if (!block.patch) longest = std::max(longest, std::ranges::max(block.cells.hi));
-  }
-  return 28 - int(std::bit_width(unsigned(longest)));
-}
-
 void check_unfolded(const Grid& grid, int first_block, std::string_view step, std::string_view advice) {
   for (int b = first_block; b < grid.blocks.size(); ++b) {
     const auto cell = first_folded_cell(grid.blocks[b], grid.dim);
@@ -123,6 +114,28 @@ Plan plan_within(const PatchPlanner& planner, const Ranking& ranking, std::int64
 
 }  // namespace
 
+// Indices must stay below 2^31, with room for a uniform refinement and for the sums in transforms.
+int deepest_level(const Grid& grid) {
+  int longest = 1;
+  for (const Block& block : grid.blocks) {
+    if (!block.patch) longest = std::max(longest, std::ranges::max(block.cells.hi));
+  }
+  return 28 - int(std::bit_width(unsigned(longest)));
+}
+
+Grid subdivide(const Grid& grid, std::span<const mesh::Patch> patches, const geometry::Surface* surface,
+               const RefinementOptions& options) {
+  Grid next = with_patches(grid, patches);
+  next.coupling = options.coupling;
+  if (options.coupling == Coupling::conservative) {
+    place_smoothly(mesh::Hierarchy(grid), surface, next);
+  } else {
+    place_as_published(surface, options.mirror, next);
+  }
+  check_unfolded(next, next.root_count(), "refinement", refinement_advice);
+  return next;
+}
+
 Refinement refine_where(const Grid& grid, const mesh::Overset& overset, const mesh::Field& indicator,
                         const geometry::Surface* surface, const RefinementOptions& options) {
   check(grid, overset, indicator, options);
@@ -139,15 +152,7 @@ Refinement refine_where(const Grid& grid, const mesh::Overset& overset, const me
   if (budget_bound) plan = plan_within(planner, ranking, wanted, *options.max_cells);
   if (plan.flagged == 0) return {grid, 0, budget_bound};
 
-  Grid next = with_patches(grid, plan.patches);
-  next.coupling = options.coupling;
-  if (options.coupling == Coupling::conservative) {
-    place_smoothly(hierarchy, surface, next);
-  } else {
-    place_as_published(surface, options.mirror, next);
-  }
-  check_unfolded(next, next.root_count(), "refinement", refinement_advice);
-  return {std::move(next), plan.flagged, budget_bound};
+  return {subdivide(grid, plan.patches, surface, options), plan.flagged, budget_bound};
 }
 
 Grid refine_uniformly(const Grid& grid, const geometry::Surface* surface) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include <inlay/mesh/overset.hpp>
 
@@ -39,6 +40,14 @@ struct Refinement {
 /// arguments give equal grids.
 Refinement refine_where(const mesh::Grid& grid, const mesh::Overset& overset, const mesh::Field& indicator,
                         const geometry::Surface* surface, const RefinementOptions& options = {});
+
+/// The last step of `refine_where`: the roots of `grid` with `patches`, as `PatchPlanner` lays them out,
+/// subdivided, projected and warped. Throws RunError if a cell would fold.
+mesh::Grid subdivide(const mesh::Grid& grid, std::span<const mesh::Patch> patches,
+                     const geometry::Surface* surface, const RefinementOptions& options = {});
+
+/// The finest level at which the indices of `grid` do not overflow.
+int deepest_level(const mesh::Grid& grid);
 
 /// Halves every cell of every block, by the node rule of the grid's coupling. Blocks keep their order and
 /// patches their level, so cell `c` of block `b` becomes the cells `refined(c) + corner(n)` of block `b`.

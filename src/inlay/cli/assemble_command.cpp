@@ -6,6 +6,7 @@
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/assembly/quality.hpp>
 #include <inlay/cli/command_line.hpp>
+#include <inlay/cli/example_cases.hpp>
 #include <inlay/cli/results.hpp>
 #include <inlay/cli/words.hpp>
 #include <inlay/io/file_form.hpp>
@@ -44,7 +45,7 @@ struct Assembled {
 Case case_of(Arguments arguments) {
   std::optional<std::string> case_file;
   for (const std::string& path : arguments.texts("FILE")) {
-    if (lower_case(std::filesystem::path(path).extension().string()) != ".toml") {
+    if (lower_case(std::filesystem::path(path).extension().string()) != ".toml" && !find_example(path)) {
       arguments.given["--grid"].push_back(path);
     } else if (case_file) {
       throw InputError(fmt::format("{} and {} are both cases. Give one case, or grids.", *case_file, path));

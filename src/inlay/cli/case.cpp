@@ -6,6 +6,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include <inlay/cli/example_cases.hpp>
 #include <inlay/cli/words.hpp>
 #include <inlay/geometry/section.hpp>
 #include <inlay/io/limits.hpp>
@@ -234,7 +235,7 @@ Case flag_case(const Arguments& arguments) {
 }
 
 Case read_case(const std::optional<std::string>& path, const Arguments& arguments) {
-  Case settings = path ? read_case_file(*path).common : Case{};
+  Case settings = path ? read_case_file(find_case(*path)).common : Case{};
   settings.override_with(flag_case(arguments));
   return settings;
 }

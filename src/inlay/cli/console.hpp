@@ -12,6 +12,8 @@ namespace inlay::cli {
 /// What a command says as it works. Silent on all ranks but the first.
 class Console {
  public:
+  /// Says nothing.
+  Console() = default;
   /// With `json`, all goes to stderr, and stdout is kept for `result`.
   Console(const mesh::Comm& comm, bool json);
   ~Console() { clear(); }
@@ -31,7 +33,7 @@ class Console {
   void clear();
   void write(std::FILE* stream, std::string text);
 
-  bool speaks_, json_, terminal_, live_ = false;
+  bool speaks_ = false, json_ = false, terminal_ = false, live_ = false;
   mesh::Stopwatch quiet_;
 };
 

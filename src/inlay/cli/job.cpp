@@ -128,7 +128,8 @@ std::string describe(const Job& job) {
 }  // namespace
 
 std::vector<Flag> case_flags(const Groups& groups) {
-  std::vector<Flag> flags{{.name = "CASE", .help = "A TOML file with the keys below, such as mach = 0.8"}};
+  std::vector<Flag> flags{
+      {.name = "CASE", .help = "A TOML file with the keys below, such as mach = 0.8, or an example's name"}};
   for (const auto& more : {output_flags(), key_flags(groups)})
     flags.insert(flags.end(), more.begin(), more.end());
   flags.push_back({.name = "--resume", .help = "Go on from the last grid saved in the output folder"});

@@ -31,16 +31,6 @@ void on_interrupt(int number) {
   std::raise(number);
 }
 
-void set_ending(report::Run& run, const adapt::Outcome& outcome) {
-  using adapt::Stop;
-  constexpr std::array stops{"tolerance",         "cycles",        "max_cells",
-                             "nothing_to_refine", "not_converged", "invalid_grid"};
-  const bool broke = outcome.stop == Stop::not_converged || outcome.stop == Stop::invalid_grid;
-  run.stop = stops.at(int(outcome.stop));
-  run.status = outcome.success ? "done" : broke ? run.stop : "tolerance_not_reached";
-  run.message = outcome.message;
-}
-
 /// One job's way from its output folder, through its cycles, back to that folder.
 class Runner {
  public:
@@ -188,6 +178,16 @@ class Runner {
 };
 
 }  // namespace
+
+void set_ending(report::Run& run, const adapt::Outcome& outcome) {
+  using adapt::Stop;
+  constexpr std::array stops{"tolerance",         "cycles",        "max_cells",
+                             "nothing_to_refine", "not_converged", "invalid_grid"};
+  const bool broke = outcome.stop == Stop::not_converged || outcome.stop == Stop::invalid_grid;
+  run.stop = stops.at(int(outcome.stop));
+  run.status = outcome.success ? "done" : broke ? run.stop : "tolerance_not_reached";
+  run.message = outcome.message;
+}
 
 Finished execute(Job& job, Console& console) { return Runner(job, console).run(); }
 

@@ -18,4 +18,7 @@ Finished execute(Job& job, Console& console);
 /// Prepares and executes a job, and prints its table and its answer.
 Exit run_job(const mesh::Comm& comm, Job job, const Arguments& arguments);
 
+/// Gives `run` the status, the stop and the message of `outcome`.
+void set_ending(report::Run& run, const adapt::Outcome& outcome);
+
 }  // namespace inlay::cli

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include <inlay/cli/example_cases.hpp>
 #include <inlay/cli/results.hpp>
 #include <inlay/cli/run.hpp>
 #include <inlay/cli/words.hpp>
@@ -60,7 +61,7 @@ struct Planned {
 
 /// Every run on every flow. A run's keys override its flow's, which override the file's; flags override all.
 std::vector<Planned> plan(const Job& study, const Arguments& arguments) {
-  CaseFile file = arguments.has("CASE") ? read_case_file(*arguments.text("CASE")) : CaseFile{};
+  CaseFile file = arguments.has("CASE") ? read_case_file(find_case(*arguments.text("CASE"))) : CaseFile{};
   Case flags = flag_case(arguments);
   if (file.flows.empty()) file.flows.emplace_back();
   if (file.runs.empty()) {

@@ -1,1 +1,1 @@
-inlay_folder(flow PUBLIC inlay::mesh inlay::geometry PRIVATE MPI::MPI_CXX PkgConfig::PETSC)
+inlay_folder(flow SIMD PUBLIC inlay::mesh inlay::geometry PRIVATE MPI::MPI_CXX PkgConfig::PETSC)

@@ -1,0 +1,41 @@
+# The system's interpreter, unless another is given: it is the one that sees the system's NumPy.
+find_program(Python3_EXECUTABLE python3 HINTS /usr/bin)
+find_package(Python3 3.10 QUIET COMPONENTS Interpreter Development.Module)
+set(PYBIND11_NOPYTHON ON)
+find_package(pybind11 2.10 CONFIG QUIET)
+if(NOT Python3_FOUND OR NOT pybind11_FOUND)
+  if(INLAY_PYTHON STREQUAL "REQUIRED")
+    set(severity FATAL_ERROR)
+  else()
+    set(severity STATUS)
+  endif()
+  message(${severity} "No Python module: it needs pybind11 and the headers of Python 3.10 or later")
+  return()
+endif()
+
+# With PYTHONPATH=<build>/python, the package works where it is built.
+set(package ${CMAKE_CURRENT_BINARY_DIR}/inlay)
+file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
+Python3_add_library(inlay_python MODULE WITH_SOABI ${sources})
+target_link_libraries(inlay_python PRIVATE inlay::cli pybind11::pybind11_headers fmt::fmt MPI::MPI_CXX)
+set_target_properties(inlay_python PROPERTIES
+  OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package} CXX_VISIBILITY_PRESET hidden)
+inlay_compile_options(inlay_python)
+# Nothing here is hot, and pybind11 is slow to optimise.
+target_compile_options(inlay_python PRIVATE -Og)
+
+file(GLOB files CONFIGURE_DEPENDS inlay/*.py inlay/*.pyi inlay/py.typed)
+file(MAKE_DIRECTORY ${package})
+foreach(file ${files} ${PROJECT_SOURCE_DIR}/cases)
+  get_filename_component(name ${file} NAME)
+  file(CREATE_LINK ${file} ${package}/${name} SYMBOLIC)
+endforeach()
+
+if(INLAY_INSTALL)
+  set(INLAY_PYTHON_DIR lib/python3/dist-packages CACHE STRING "Where under the prefix the Python package goes")
+  set(destination ${INLAY_PYTHON_DIR}/inlay)
+  inlay_find_libraries_from(inlay_python ${destination})
+  install(TARGETS inlay_python DESTINATION ${destination} COMPONENT python)
+  install(FILES ${files} DESTINATION ${destination} COMPONENT python)
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/cases DESTINATION ${destination} COMPONENT python)
+endif()

@@ -1,0 +1,19 @@
+"""Output-based overset adaptation of structured CFD grids.
+
+Settings are keywords, named as in a case file. A field is a list with an array for each block, indexed
+[i, j] in 2D and [i, j, k] in 3D, and then by component if it has several.
+"""
+
+from ._core import Assembly, Block, Grid, InputError, Plan, RunError, Surface, rank
+from ._core import version as __version__
+from .grids import assemble, generate_grid, join_grids, read_grid, true_surface, warp, write_grid
+from .problem import Problem, Request, Result, Solver, adapt, solve
+from .solution import Cycle, Solution, Summary
+from .stages import Flags, flag, group, refine_uniformly, snap_to_surface, subdivide
+
+__all__ = [
+    "Assembly", "Block", "Cycle", "Flags", "Grid", "InputError", "Plan", "Problem", "Request", "Result",
+    "RunError", "Solution", "Solver", "Summary", "Surface", "__version__", "adapt", "assemble", "flag",
+    "generate_grid", "group", "join_grids", "rank", "read_grid", "refine_uniformly", "snap_to_surface",
+    "solve", "subdivide", "true_surface", "warp", "write_grid",
+]

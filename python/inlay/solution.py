@@ -1,0 +1,85 @@
+"""Solutions, and the figures of a solved grid."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypedDict
+
+from . import _core
+from ._settings import Array
+
+
+class Summary(TypedDict, total=False):
+    """An entry of "cycles" in result.json. Derivatives and estimates are there only where computed."""
+
+    cells: int
+    stored_cells: int
+    patches: int
+    levels: int
+    orphans: int
+    cl: float
+    cd: float
+    cm: float
+    cd_pressure: float
+    cd_friction: float
+    cd_oswatitsch: float
+    cd_momentum: float
+    residual_drop: float
+    mass_imbalance: float
+    converged: bool
+    newton_steps: int
+    linear_iterations: int
+    adjoint_iterations: int
+    dcd_dalpha: float
+    dcl_dalpha: float
+    dcm_dalpha: float
+    corrected: float
+    error_bar: float
+    estimates: dict[str, dict[str, float]]
+    seconds: dict[str, float]
+
+
+@dataclass
+class Solution:
+    """A flow, and its adjoints by objective.
+
+    The state is density, the velocities, pressure and any turbulence variable. Density and pressure are over
+    the free stream's, and velocity is over sqrt(pressure / density) there. An adjoint solves
+    (dR/dU)^T psi = dJ/dU, where R sums the fluxes out of a cell and J is the coefficient.
+    """
+
+    state: Sequence[Array]
+    adjoints: Mapping[str, Sequence[Array]] = field(default_factory=dict)
+    converged: bool = True
+
+
+class Cycle:
+    """One solved grid. Its arrays are views of the library's memory, and keep it alive."""
+
+    def __init__(self, core: _core.Cycle) -> None:
+        self._core = core
+        self.number = core.number
+        self.assembly = core.assembly()
+        self.grid = self.assembly.grid
+
+    @cached_property
+    def summary(self) -> Summary:
+        return json.loads(self._core.json())["cycles"][0]
+
+    @property
+    def solution(self) -> Solution:
+        return Solution(*self._core.solution())
+
+    @property
+    def indicator(self) -> list[Array]:
+        """Zero outside compute cells. An empty list until the cycle is assessed."""
+        return self._core.indicator()
+
+    @property
+    def wall(self) -> dict[str, Array]:
+        """The "centre", "cp", "cf" and "y_plus" of each wall face of a compute cell."""
+        return self._core.wall()
+
+    def __repr__(self) -> str:
+        return "<Cycle {}: {cells} cells, cl={cl}, cd={cd}, cm={cm}>".format(self.number, **self.summary)

@@ -1,0 +1,186 @@
+// Grids, surfaces and warping.
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include <inlay/cli/case_grid.hpp>
+#include <inlay/cli/grid_output.hpp>
+#include <inlay/geometry/warp.hpp>
+#include <inlay/io/file_form.hpp>
+#include <inlay/mesh/metrics.hpp>
+
+#include "bindings.hpp"
+
+namespace inlay::python {
+namespace {
+
+using geometry::Surface;
+using mesh::Grid;
+using mesh::Point;
+
+struct BlockRef {
+  std::shared_ptr<Grid> grid;
+  int number = 0;
+
+  const mesh::Block& block() const { return grid->blocks[number]; }
+};
+
+py::array point_view(const Owner& owner, const Point* points, std::vector<Axis> axes, int dim) {
+  axes.push_back({dim, sizeof(double)});
+  return view(owner, py::dtype::of<double>(), points, axes);
+}
+
+py::array point_rows(std::vector<Point> points, int dim) {
+  const auto held = std::make_shared<std::vector<Point>>(std::move(points));
+  return point_view(held, held->data(), {{std::ssize(*held), sizeof(Point)}}, dim);
+}
+
+std::vector<Point> points_of(const Doubles& rows, int dim, const std::string& what) {
+  if (rows.ndim() != 2 || rows.shape(1) != dim) {
+    throw InputError(fmt::format("{} must have the shape (n, {}).", what, dim));
+  }
+  std::vector<Point> points(rows.shape(0));
+  const double* value = rows.data();
+  for (int a = 0; a < dim; ++a) {
+    for (Point& point : points) {
+      if (!std::isfinite(*value)) throw InputError(what + " must be finite.");
+      point[a] = *value++;
+    }
+  }
+  return points;
+}
+
+py::array centres(const BlockRef& self) {
+  const int dim = self.grid->dim;
+  const auto held = std::make_shared<std::vector<Point>>();
+  for (const mesh::Index at : self.block().cells) held->push_back(cell_centre(self.block(), dim, at));
+  return point_view(held, held->data(), axes_of(self.block().cells, dim, sizeof(Point)), dim);
+}
+
+py::array volumes(const BlockRef& self) {
+  const int dim = self.grid->dim;
+  const auto held = std::make_shared<std::vector<double>>();
+  for (const mesh::Index at : self.block().cells) held->push_back(cell_volume(self.block(), dim, at));
+  return view(held, py::dtype::of<double>(), held->data(), axes_of(self.block().cells, dim, sizeof(double)));
+}
+
+py::list boundaries(const BlockRef& self) {
+  py::list all;
+  for (const mesh::Boundary& boundary : self.block().boundaries) {
+    const std::string face =
+        fmt::format("{}{}", "ijk"[boundary.face.axis], boundary.face.high ? "max" : "min");
+    all.append(py::make_tuple(io::name_of(boundary.kind), face, slices(boundary.cells, self.grid->dim)));
+  }
+  return all;
+}
+
+py::tuple load_geometry(cli::Case settings) {
+  const mesh::Comm comm = comm_of(py::none());
+  cli::Geometry loaded = cli::load_geometry(settings, comm, notes_of(settings, comm), false);
+  return py::make_tuple(std::move(loaded.grid), std::const_pointer_cast<Surface>(loaded.surface));
+}
+
+Grid read_grid(const cli::Case& settings) {
+  return io::read_grids(settings.words("grid"), cli::read_options(settings, notes_of(settings, {})));
+}
+
+std::shared_ptr<Surface> load_surface(const cli::Case& settings, const Grid& grid) {
+  const auto surface = cli::load_surface(settings, grid, notes_of(settings, {}));
+  return surface ? std::const_pointer_cast<Surface>(surface) : std::make_shared<Surface>(grid);
+}
+
+void write_grid(const std::string& path, const Grid& grid, const Assembly* assembly,
+                const std::optional<std::string>& format, bool overwrite) {
+  const cli::GridOutput output(path, format);
+  output.prepare({}, overwrite);
+  output.write(grid, {assembly != nullptr ? assembly->overset.get() : nullptr});
+}
+
+/// Calls `motion` once, with every wall node.
+Grid warp(const Grid& grid, const py::function& motion, double tolerance) {
+  if (!(tolerance >= 0)) throw InputError("The tolerance of a warp cannot be negative.");
+  std::map<std::array<double, 3>, std::size_t> rows;
+  std::vector<Point> nodes;
+  for (const mesh::Block& block : grid.blocks) {
+    for (const mesh::Boundary& boundary : block.boundaries) {
+      if (!is_wall(boundary.kind)) continue;
+      for (const mesh::Index node : layer(nodes_of(boundary.cells, grid.dim), boundary.face)) {
+        const Point& at = block.point(node);
+        if (rows.emplace(std::array{at.x, at.y, at.z}, nodes.size()).second) nodes.push_back(at);
+      }
+    }
+  }
+  if (nodes.empty()) throw InputError("The grid has no wall to move.");
+  const auto moved = points_of(Doubles(motion(point_rows(nodes, grid.dim))), grid.dim, "The moved points");
+  if (moved.size() != nodes.size()) {
+    throw InputError(fmt::format("The motion gave {} points for {}.", moved.size(), nodes.size()));
+  }
+  Grid result = geometry::warped(grid, [&](const Point& at) { return moved[rows.at({at.x, at.y, at.z})]; },
+                                 {.tolerance = tolerance});
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    const auto cell = first_folded_cell(result.blocks[b], grid.dim);
+    if (!cell || first_folded_cell(grid.blocks[b], grid.dim)) continue;
+    throw RunError(fmt::format("block \"{}\": the warp folds the cell {}. Move the wall less.",
+                               grid.blocks[b].name, io::describe_cell(grid, {b, *cell})));
+  }
+  return result;
+}
+
+py::array project(const Surface& surface, const Doubles& rows) {
+  std::vector<Point> points = points_of(rows, surface.dim(), "The points");
+  for (Point& point : points) point = surface.project(point);
+  return point_rows(std::move(points), surface.dim());
+}
+
+}  // namespace
+
+void bind_grids(py::module_& module) {
+  py::class_<BlockRef>(module, "Block", "One structured block of a grid.")
+      .def_property_readonly("name", [](const BlockRef& self) { return self.block().name; })
+      .def_property_readonly("root", [](const BlockRef& self) { return self.grid->place(self.number).root; })
+      .def_property_readonly("level",
+                             [](const BlockRef& self) { return self.grid->place(self.number).level; })
+      .def_property_readonly(
+          "box",
+          [](const BlockRef& self) { return slices(self.grid->place(self.number).box, self.grid->dim); })
+      .def_property_readonly("points",
+                             [](const BlockRef& self) {
+                               const int dim = self.grid->dim;
+                               return point_view(self.grid, self.block().points.data(),
+                                                 axes_of(self.block().nodes, dim, sizeof(Point)), dim);
+                             })
+      .def_property_readonly("boundaries", &boundaries)
+      .def("centres", &centres)
+      .def("volumes", &volumes);
+
+  py::class_<Grid, std::shared_ptr<Grid>>(module, "Grid", "Root blocks, then patches by rising level.")
+      .def_readonly("dim", &Grid::dim)
+      .def_property_readonly("cells", &Grid::cell_count)
+      .def_property_readonly("levels", &Grid::level_count)
+      .def_property_readonly("blocks",
+                             [](const std::shared_ptr<Grid>& self) {
+                               py::list blocks;
+                               for (int b = 0; b < self->blocks.size(); ++b) blocks.append(BlockRef{self, b});
+                               return blocks;
+                             })
+      .def("copy", [](const Grid& self) { return self; })
+      .def("faults", &io::find_faults)
+      .def("__repr__", [](const Grid& self) {
+        return fmt::format("<Grid: {}D, {} cells in {} blocks>", self.dim, self.cell_count(),
+                           self.blocks.size());
+      });
+
+  py::class_<Surface, std::shared_ptr<Surface>>(module, "Surface", "The true shape of the walls.")
+      .def_property_readonly("dim", &Surface::dim)
+      .def("project", &project, py::arg("points"));
+
+  module.def("load_geometry", &load_geometry);
+  module.def("load_surface", &load_surface);
+  module.def("read_grid", &read_grid);
+  module.def("join_grids", &io::join_grids);
+  module.def("write_grid", &write_grid);
+  module.def("warp", &warp);
+}
+
+}  // namespace inlay::python

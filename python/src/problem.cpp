@@ -1,0 +1,288 @@
+// Solving and adapting, with the built-in solver or one written in Python.
+
+#include <fmt/core.h>
+
+#include <inlay/cli/results.hpp>
+#include <inlay/cli/run.hpp>
+#include <inlay/flow/diagnostics.hpp>
+
+#include "bindings.hpp"
+
+namespace inlay::python {
+namespace {
+
+using adapt::Cycle;
+using cli::Group;
+using cli::Job;
+using geometry::Surface;
+using mesh::Grid;
+using CyclePtr = std::shared_ptr<Cycle>;
+
+/// A copy of a solver's request, which Python may keep.
+struct Request {
+  mesh::Comm comm;
+  Assembly assembly;
+  flow::Settings settings;
+  flow::Controls controls;
+  std::vector<flow::Objective> adjoints;
+  std::shared_ptr<const flow::Solution> guess;
+  int cycle = 0;
+};
+
+/// The state and the adjoints by name, as views, and whether they converged.
+py::tuple arrays_of(const std::shared_ptr<const flow::Solution>& solution, int dim) {
+  py::dict adjoints;
+  for (const flow::Adjoint& adjoint : solution->adjoints) {
+    adjoints[report::name_of(adjoint.objective)] = views<double>(solution, adjoint.psi, dim);
+  }
+  return py::make_tuple(views<double>(solution, solution->state, dim), adjoints, solution->converged);
+}
+
+py::tuple solve_built_in(const Request& self) {
+  const Grid& grid = *self.assembly.grid;
+  return arrays_of(std::make_shared<flow::Solution>(solver_bridge::built_in_solver()->solve(
+                       self.comm, {grid, *self.assembly.overset, self.settings, self.controls, self.adjoints,
+                                   self.guess.get(), self.cycle})),
+                   grid.dim);
+}
+
+/// Calls a function from a `Request` to a tuple like that of `arrays_of`.
+class PythonSolver final : public solver_bridge::Solver {
+ public:
+  explicit PythonSolver(py::object function) : function_(std::move(function)) {}
+
+  flow::Solution solve(const mesh::Comm& comm, const solver_bridge::Request& request) override {
+    const mesh::Stopwatch watch;
+    flow::Solution solution;
+    try {
+      solution = answer(comm, request);
+    } catch (...) {
+      comm.any(true);
+      throw;
+    }
+    if (comm.any(false)) throw solver_bridge::SolverError("The solver failed on another rank.");
+    solution.flow_seconds = watch.seconds();
+    solution.loads =
+        flow::measure_loads(comm, request.grid, request.overset, request.settings, solution.state);
+    return solution;
+  }
+
+ private:
+  flow::Solution answer(const mesh::Comm& comm, const solver_bridge::Request& request) const {
+    const Grid& grid = request.grid;
+    const py::tuple parts = function_(
+        Request{comm,
+                {std::make_shared<Grid>(grid), std::make_shared<mesh::Overset>(request.overset)},
+                request.settings,
+                request.controls,
+                request.adjoints,
+                request.guess != nullptr ? std::make_shared<flow::Solution>(*request.guess) : nullptr,
+                request.cycle});
+    const int width = flow::equation_count(request.settings.model, grid.dim);
+    flow::Solution solution{field_of(parts[0], grid, width, "The solver's state")};
+    solution.converged = py::bool_(parts[2]);
+    if (solution.converged) check_physical(request, solution.state);
+    for (const flow::Objective objective : request.adjoints) {
+      const char* name = report::name_of(objective);
+      if (!parts[1].contains(name)) {
+        if (!solution.converged) continue;
+        throw InputError(fmt::format("The solver gave no \"{}\" adjoint.", name));
+      }
+      solution.adjoints.push_back(
+          {.objective = objective,
+           .psi = field_of(parts[1][name], grid, width, fmt::format("The solver's {} adjoint", name)),
+           .converged = solution.converged});
+    }
+    return solution;
+  }
+
+  static void check_physical(const solver_bridge::Request& request, const mesh::Field& state) {
+    const Grid& grid = request.grid;
+    for (int b = 0; b < grid.blocks.size(); ++b) {
+      for (const mesh::Index at : grid.blocks[b].cells) {
+        const std::span values(state.values({b, at}), state.components);
+        const bool sound = values[0] > 0 && values[grid.dim + 1] > 0 &&
+                           std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+        if (sound || request.overset.status[{b, at}] != mesh::Status::compute) continue;
+        throw solver_bridge::SolverError(fmt::format(
+            "block \"{}\": the solver's state in cell [{}, {}, {}] is not finite with positive density and "
+            "pressure.",
+            grid.blocks[b].name, at[0], at[1], at[2]));
+      }
+    }
+  }
+
+  py::object function_;
+};
+
+cli::Geometry geometry_of(cli::Case& settings, const mesh::Comm& comm, const Grid* grid) {
+  const io::Notify note = notes_of(settings, comm);
+  if (grid == nullptr) return cli::load_geometry(settings, comm, note);
+  for (const char* key : {"grid", "airfoil", "generate"}) settings.erase(key);
+  io::check_solvable(*grid);
+  cli::require_room(comm, grid->dim, double(grid->cell_count()), int(*settings.number("refine")));
+  return {*grid, cli::load_surface(settings, *grid, note)};
+}
+
+Job make_job(const cli::Case& settings, const Grid* grid, const std::shared_ptr<Surface>& surface,
+             const py::object& solver, const py::object& cut, const py::object& ranks) {
+  const mesh::Comm comm = comm_of(ranks);
+  Job job{.command = "adapt",
+          .groups = {Group::grid, Group::assembly, Group::flow, Group::solver, Group::solve,
+                     Group::adaptation, Group::external, Group::fields},
+          .settings = settings};
+  job.title = cli::case_title(settings);
+  job.folder = cli::output_path({}, job.title, job.command);
+  if (!solver.is_none()) {
+    // As for any other solver: it may not match fluxes at patches, nor share our discretisation.
+    job.settings.resolve("method", "paper");
+    job.settings.resolve("estimate", "false");
+  }
+  comm.together([&] {
+    cli::Geometry geometry = geometry_of(job.settings, comm, grid);
+    if (checked(surface.get(), geometry.grid) != nullptr) geometry.surface = surface;
+    cli::Console silent;
+    cli::prepare_problem(comm, job, std::move(geometry), silent);
+  });
+  adapt::Problem& problem = job.problem;
+  const auto fit = std::int64_t(comm.min(double(cli::cells_that_fit(comm, job.grid.dim))));
+  problem.adapt.max_cells = std::min(problem.adapt.max_cells.value_or(fit), fit);
+  problem.controls.on_progress = [](const flow::Progress&) {
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  };
+  if (!solver.is_none()) problem.solver = std::make_shared<PythonSolver>(solver);
+  add_cut(cut, job.settings, problem.assembly);
+  return job;
+}
+
+/// A solution can only be carried over, or assessed, on the same roots and with the same equations.
+void check_fits(const Job& job, const Cycle& cycle, const Grid& grid) {
+  const auto cells = [](const mesh::Block& block) { return block.cells; };
+  const auto roots = [](const Grid& of) { return std::span(of.blocks).first(of.root_count()); };
+  if (cycle.grid.dim != grid.dim || !std::ranges::equal(roots(cycle.grid), roots(grid), {}, cells, cells) ||
+      cycle.solution.state.components != flow::equation_count(job.problem.flow.model, grid.dim)) {
+    throw InputError("The cycle was solved on other root blocks, or with another flow model.");
+  }
+}
+
+Cycle solve(const Job& job, const Grid& grid, const cli::Case& wanted, const Cycle* previous) {
+  if (grid.dim != job.grid.dim) throw InputError("The grid has another dimension than the problem's.");
+  io::check_solvable(grid);
+  if (previous != nullptr) check_fits(job, *previous, grid);
+  std::vector<flow::Objective> adjoints;
+  for (const int choice : wanted.choices("adjoint")) adjoints.push_back(flow::Objective(choice));
+  return adapt::solve_cycle(job.problem, grid, adjoints, previous);
+}
+
+Cycle assess(const Job& job, Cycle cycle) {
+  check_fits(job, cycle, cycle.grid);
+  adapt::assess(job.problem, cycle);
+  return cycle;
+}
+
+void require_indicator(const Cycle& cycle) {
+  if (cycle.indicator.empty()) throw InputError("The cycle has no indicator: assess it first.");
+}
+
+/// The result, and the last cycle.
+py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
+  report::Result result = cli::empty_result(job);
+  result.run.objective = job.problem.adapt.objectives[0];
+  const auto record = [&](const Cycle& cycle) {
+    result.run.cycles.push_back(cycle.summary);
+    if (!on_cycle.is_none()) on_cycle(std::make_shared<Cycle>(cycle));
+  };
+  if (start != nullptr) {
+    check_fits(job, *start, job.grid);
+    require_indicator(*start);
+    result.run.cycles.push_back(start->summary);
+  }
+  adapt::Outcome outcome = start != nullptr ? adapt::resume_cycles(job.problem, *start, record)
+                                            : adapt::run_cycles(job.problem, job.grid, record);
+  cli::set_ending(result.run, outcome);
+  if (outcome.last.summary.converged) cli::add_drag_split(job, outcome.last, result.run);
+  return py::make_tuple(std::move(result), std::move(outcome.last));
+}
+
+void save(const Job& job, const std::string& path, report::Result result, const Cycle& last) {
+  job.problem.comm.on_root([&] {
+    cli::OutputFolder folder(path, cli::all_inputs(job));
+    folder.set_aside();
+    const bool failed_before = result.run.status == "failed";
+    cli::write_results(folder, job, &last, {cli::view_of(job, last, fmt::format("Cycle {}", last.number))},
+                       result);
+    if (!failed_before && result.run.status == "failed") throw RunError(result.run.message);
+  });
+}
+
+std::string summary_json(const Cycle& cycle) {
+  report::Result result;
+  result.run.cycles = {cycle.summary};
+  if (!cycle.summary.estimates.empty()) result.run.objective = cycle.summary.estimates[0].objective;
+  return report::result_json(result);
+}
+
+py::dict wall(const CyclePtr& self) {
+  using flow::WallSample;
+  const std::vector<WallSample>& samples = self->solution.loads.wall;
+  const auto column = [&](auto WallSample::* member, std::vector<Axis> axes = {}) {
+    axes.insert(axes.begin(), {std::ssize(samples), sizeof(WallSample)});
+    return view(self, py::dtype::of<double>(), samples.empty() ? nullptr : &(samples[0].*member), axes);
+  };
+  py::dict columns;
+  columns["centre"] = column(&WallSample::centre, {{self->grid.dim, sizeof(double)}});
+  columns["cp"] = column(&WallSample::cp);
+  columns["cf"] = column(&WallSample::cf);
+  columns["y_plus"] = column(&WallSample::y_plus);
+  return columns;
+}
+
+}  // namespace
+
+void bind_problem(py::module_& module) {
+  py::class_<Request>(module, "Request")
+      .def_readonly("assembly", &Request::assembly)
+      .def_readonly("cycle", &Request::cycle)
+      .def("adjoints",
+           [](const Request& self) {
+             py::list names;
+             for (const flow::Objective objective : self.adjoints) names.append(report::name_of(objective));
+             return names;
+           })
+      .def("guess",
+           [](const Request& self) -> py::object {
+             return self.guess ? py::object(arrays_of(self.guess, self.assembly.grid->dim)) : py::none();
+           })
+      .def("solve_built_in", &solve_built_in);
+
+  py::class_<Cycle, CyclePtr>(module, "Cycle")
+      .def_readonly("number", &Cycle::number)
+      .def("assembly",
+           [](const CyclePtr& self) { return Assembly{{self, &self->grid}, {self, &self->overset}}; })
+      .def("solution",
+           [](const CyclePtr& self) { return arrays_of({self, &self->solution}, self->grid.dim); })
+      .def("indicator",
+           [](const CyclePtr& self) { return views<double>(self, self->indicator, self->grid.dim); })
+      .def("wall", &wall)
+      .def("json", &summary_json);
+
+  py::class_<report::Result>(module, "Result").def("json", &report::result_json);
+
+  py::class_<Job, std::shared_ptr<Job>>(module, "Job")
+      .def(py::init(&make_job))
+      .def("grid", [](const std::shared_ptr<Job>& self) { return std::shared_ptr<Grid>(self, &self->grid); })
+      .def("surface", [](const Job& self) { return std::const_pointer_cast<Surface>(self.problem.surface); })
+      .def("json", [](const Job& self) { return self.settings.json(self.groups); })
+      .def("solve", &solve)
+      .def("assess", &assess)
+      .def("refine",
+           [](const Job& self, const Cycle& cycle) {
+             check_fits(self, cycle, self.grid);
+             require_indicator(cycle);
+             return adapt::next_grid(self.problem, cycle);
+           })
+      .def("run", &run)
+      .def("save", &save);
+}
+
+}  // namespace inlay::python
