@@ -4,6 +4,7 @@
 
 #include <inlay/flow/inviscid_kernels.hpp>
 #include <inlay/flow/loads.hpp>
+#include <inlay/flow/thin_layers.hpp>
 
 namespace inlay::flow {
 namespace {
@@ -72,10 +73,11 @@ class Splitter {
     if (face.area == mesh::Point{}) return 0;
     std::array<std::array<double, Dim + 2>, 4> q{};
     for (int n = 0; n < 4; ++n) std::copy_n(equations_.state(face.slots[n]), Dim + 2, q[n].begin());
-    std::array<double, Dim + 1> area{};
+    std::array<double, Dim + 2> area{};
     for (int a = 0; a < Dim; ++a) area[a] = face.area[a];
     area[Dim] = norm(face.area);
     const Settings& settings = equations_.settings();
+    if (!Matrix) area[Dim + 1] = thin_layer_weight(composite_, face, settings.k4);
     const auto flux = JstFlux<Dim, Matrix>{settings.k2, settings.k4}.flux(q, area);
     const auto seen_from = [&](const std::array<double, Dim + 2>& side) {
       constexpr double step = 1e-6;

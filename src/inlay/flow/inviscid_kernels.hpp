@@ -35,9 +35,10 @@ std::array<T, Dim + 2> euler_flux(const std::array<T, Dim + 2>& q, const G& g) {
 /// The central flux with the dissipation of Jameson, Schmidt and Turkel, its switches smoothed so that
 /// Newton's method converges. With `Matrix`, each wave is damped by its own speed (Swanson and Turkel), as
 /// boundary layers need. States: left, right, behind the left, beyond the right.
+/// The last constant is the least second-order weight.
 template <int Dim, bool Matrix>
 struct JstFlux {
-  static constexpr int size = Dim + 2, slots = 4, constants = Dim + 1, near = 2;
+  static constexpr int size = Dim + 2, slots = 4, constants = Dim + 2, near = 2;
   static constexpr int tape = Matrix ? 320 : 240;
   static constexpr bool hot = true;
   template <class T>
@@ -47,7 +48,8 @@ struct JstFlux {
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
-    const T second = second_order_weight(q[2][Dim + 1], q[0][Dim + 1], q[1][Dim + 1], q[3][Dim + 1]);
+    const T second =
+        second_order_weight(q[2][Dim + 1], q[0][Dim + 1], q[1][Dim + 1], q[3][Dim + 1]) + g[Dim + 1];
     const T fourth = fourth_order_weight(second);
     const T inner = second + 3.0 * fourth;
     const State<T> left = carried<Dim>(q[0]), right = carried<Dim>(q[1]);
@@ -62,7 +64,7 @@ struct JstFlux {
   template <class T, class G>
   State<T> compact(const std::array<State<T>, slots>& q, const G& g, double damping) const {
     const auto p = [&](int n) { return value(q[n][Dim + 1]); };
-    const auto second = second_order_weight(p(2), p(0), p(1), p(3));
+    const auto second = second_order_weight(p(2), p(0), p(1), p(3)) + g[Dim + 1];
     // The fourth difference damps as this second one does at a wavelength of four cells.
     const auto lumped = second + 2 * fourth_order_weight(second);
     const auto weight = lumped + positive(damping / 2 - lumped) * (damping / 2 - lumped);
@@ -260,7 +262,7 @@ struct OpenFlux {
 /// The inner flux between a cell and its mirror image. States: the cell and the next one inwards.
 template <int Dim, bool Matrix>
 struct SymmetryFlux {
-  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 1, near = 1, tape = 384;
+  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 2, near = 1, tape = 384;
   static constexpr bool hot = false;
   template <class T>
   using State = std::array<T, size>;

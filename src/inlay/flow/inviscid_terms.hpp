@@ -5,6 +5,7 @@
 #include <inlay/flow/gas.hpp>
 #include <inlay/flow/inviscid_kernels.hpp>
 #include <inlay/flow/models.hpp>
+#include <inlay/flow/thin_layers.hpp>
 
 namespace inlay::flow {
 
@@ -14,6 +15,7 @@ class InviscidTerms final : public TermBuilder {
  public:
   explicit InviscidTerms(const ModelContext& context)
       : settings_(context.settings),
+        composite_(context.slots.composite()),
         shared_(context.shared),
         stride_(equation_count(settings_.model, Dim)),
         inner_({settings_.k2, settings_.k4}, stride_, shared_.nowhere),
@@ -22,7 +24,9 @@ class InviscidTerms final : public TermBuilder {
 
   void add(const mesh::InnerFace& face) override {
     if (face.area == mesh::Point{}) return;  // Collapsed onto an axis.
-    inner_.add(face.slots, face.slots[0], face.target, area_constants<Dim + 1>(face.area));
+    auto constants = area_constants<Dim + 2>(face.area);
+    if (!Matrix) constants.back() = thin_layer_weight(composite_, face, settings_.k4);
+    inner_.add(face.slots, face.slots[0], face.target, constants);
   }
 
   void add(Border& border) override {
@@ -33,7 +37,7 @@ class InviscidTerms final : public TermBuilder {
       constants.back() = settings_.model != Model::euler && face.kind == mesh::BoundaryKind::wall ? 0 : 0.5;
       wall_.add(face.slots, face.slots[0], border.inviscid, constants);
     } else if (face.kind == mesh::BoundaryKind::symmetry) {
-      symmetry_.add(face.slots, face.slots[0], border.inviscid, area_constants<Dim + 1>(face.area));
+      symmetry_.add(face.slots, face.slots[0], border.inviscid, area_constants<Dim + 2>(face.area));
     } else {
       add_open(face, border.inviscid);
     }
@@ -88,6 +92,7 @@ class InviscidTerms final : public TermBuilder {
   }
 
   const Settings& settings_;
+  const mesh::Composite& composite_;
   SharedSlots shared_;
   int stride_;
   Sweep<JstFlux<Dim, Matrix>> inner_;
