@@ -169,15 +169,15 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
   const double goal = controls.flow_tolerance * reference;
   Newton newton(equations, q, controls);
   double size = newton.start();
-  Pacing pacing(size, warm);
+  Pacing pacing(size, !warm ? 10 : controls.near_guess ? 1e7 : 200);
   NewtonResult result;
   while (size > goal && result.steps < controls.max_steps && !pacing.hopeless()) {
+    const double tolerance = std::max(pacing.tolerance(), 0.3 * goal / size);
     const bool refresh = !newton.is_exact() || !pacing.settled();
-    const Krylov::Result linear =
-        newton.solve(pacing.cfl(), std::max(pacing.tolerance(), 0.3 * goal / size), refresh);
+    const Krylov::Result linear = newton.solve(pacing.cfl(), tolerance, refresh);
     result.linear_iterations += linear.iterations;
     ++result.steps;
-    const bool stalled = !(linear.drop < 0.3);
+    const bool stalled = !(linear.drop < (equations.dim() == 2 ? 2 * tolerance : 0.3));
     if (stalled && (!refresh || newton.strengthen()) && !(linear.drop < 0.9)) {
       pacing.unsettle();
       newton.evaluate(q);

@@ -15,7 +15,7 @@ class Pacing {
     double residual = 0;   ///< The steady residual's norm after it.
   };
 
-  Pacing(double residual, bool warm) : cfl_(warm ? 200 : 10), best_(residual) {}
+  Pacing(double residual, double cfl) : cfl_(cfl), best_(residual) {}
 
   double cfl() const { return cfl_; }
   /// For the linear solution.
@@ -25,7 +25,7 @@ class Pacing {
   double allowed_growth() const { return since_best_ < 4 ? 3 : 1; }
   /// Whether the Jacobian now changes so little that a costly preconditioner is worth keeping.
   bool settled() const { return settled_; }
-  bool hopeless() const { return cfl_ < 1e-3 || since_best_ > 100; }
+  bool hopeless() const { return cfl_ < 1e-3 || since_best_ > 50; }
 
   void accepted(const Step& step);
   void rejected();

@@ -52,7 +52,8 @@ struct Controls {
   double flow_tolerance = 1e-10;    ///< Residual norm over the free stream's.
   double adjoint_tolerance = 1e-8;  ///< Residual norm over the right-hand side's.
   int max_steps = 400;              ///< Newton steps on one grid.
-  std::string petsc_options;        ///< For the Krylov solvers, whose prefixes are `flow_` and `adjoint_`.
+  bool near_guess = false;    ///< Whether the guess is so good that Newton's method needs no pseudo-time.
+  std::string petsc_options;  ///< For the Krylov solvers, whose prefixes are `flow_` and `adjoint_`.
   std::function<void(const Progress&)> on_progress;
 };
 

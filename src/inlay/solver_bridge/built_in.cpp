@@ -9,46 +9,81 @@
 namespace inlay::solver_bridge {
 namespace {
 
-constexpr double useful_drop = 1e-2;
+/// The same controls, which report the flow's progress under another name.
+flow::Controls relabelled(flow::Controls controls, const char* stage) {
+  if (!controls.on_progress) return controls;
+  controls.on_progress = [report = controls.on_progress, stage](flow::Progress progress) {
+    if (progress.stage == "flow") progress.stage = stage;
+    report(progress);
+  };
+  return controls;
+}
 
 /// Starts cold solutions on a sequence of coarser grids, where shocks find their place cheaply.
 class BuiltInSolver final : public Solver {
  public:
   flow::Solution solve(const mesh::Comm& comm, const Request& request) override {
     const mesh::Stopwatch watch;
-    const auto solve_from = [&](const flow::Solution* guess) {
-      return flow::solve(comm, {request.grid, request.overset}, request.settings, request.controls,
-                         request.adjoints, guess);
-    };
-    flow::Solution solution;
-    if (request.guess != nullptr) solution = solve_from(request.guess);
-    // A guess that led nowhere near a solution is given up.
-    if (!solution.converged && !(solution.loads.residual_drop < useful_drop)) {
-      const auto start = coarse_start(comm, request);
-      solution = solve_from(start ? &*start : nullptr);
+    flow::Solution solution = solve_directly(comm, request);
+    // A solution that ran out of steps was cut short by the user, not stuck.
+    const bool stuck = !(solution.loads.residual_drop <= request.controls.flow_tolerance) &&
+                       solution.newton_steps < request.controls.max_steps;
+    if (stuck) {
+      if (auto found = solve_by_continuation(comm, request)) solution = std::move(*found);
     }
     solution.flow_seconds = watch.seconds() - solution.adjoint_seconds;
     return solution;
   }
 
  private:
+  flow::Solution solve_directly(const mesh::Comm& comm, const Request& request) {
+    const auto start = request.guess == nullptr ? coarse_start(comm, request) : std::nullopt;
+    return flow::solve(comm, {request.grid, request.overset}, request.settings, request.controls,
+                       request.adjoints, start ? &*start : request.guess);
+  }
+
+  /// Pseudo-time follows the flow, and never settles where that is unstable, as in a separated cove. With
+  /// more dissipation it does, and Newton's method can follow that solution down to the dissipation that was
+  /// asked for.
+  std::optional<flow::Solution> solve_by_continuation(const mesh::Comm& comm, const Request& request) {
+    flow::Settings settings = request.settings;
+    flow::Controls controls = relabelled(request.controls, "flow with more dissipation");
+    controls.flow_tolerance = std::max(controls.flow_tolerance, 1e-6);
+    double doublings = 4, stride = 1;
+    settings.k4 = request.settings.k4 * std::exp2(doublings);
+    flow::Solution last = solve_directly(comm, {request.grid, request.overset, settings, controls, {}});
+    int steps = last.newton_steps;
+    controls.near_guess = true;
+    controls.max_steps = 15;
+    const mesh::Composite composite(request.grid, request.overset);
+    while (last.converged && doublings > 0 && stride > 0.05 && steps < request.controls.max_steps) {
+      const double fewer = std::max(doublings - stride, 0.0);
+      settings.k4 = request.settings.k4 * std::exp2(fewer);
+      flow::Solution next = flow::solve(comm, composite, settings, controls, {}, &last);
+      steps += next.newton_steps;
+      stride *= next.converged ? 1.25 : 0.4;
+      if (next.converged) std::tie(doublings, last) = std::pair(fewer, std::move(next));
+    }
+    if (!last.converged || doublings > 0) return std::nullopt;
+    controls = request.controls;
+    controls.near_guess = true;
+    last = flow::solve(comm, composite, request.settings, controls, request.adjoints, &last);
+    last.newton_steps += steps;
+    return last;
+  }
+
   /// A rough solution on `grid`, unless that is too coarse to assemble or to solve on.
   std::optional<std::pair<mesh::Overset, flow::Solution>> rough_solution(const mesh::Comm& comm,
                                                                          const Request& fine,
                                                                          const mesh::Grid& grid) {
-    flow::Controls controls = fine.controls;
+    flow::Controls controls = relabelled(fine.controls, "flow on a coarser grid");
     controls.flow_tolerance = std::max(controls.flow_tolerance, 1e-4);
     controls.max_steps = std::min(controls.max_steps, 100);
-    if (controls.on_progress) {
-      controls.on_progress = [&](flow::Progress progress) {
-        if (progress.stage == "flow") progress.stage = "flow on a coarser grid";
-        fine.controls.on_progress(progress);
-      };
-    }
     try {
       mesh::Overset overset = assembly::assemble(comm, grid);
       if (overset.count(mesh::Status::orphan) > 0) return std::nullopt;
-      flow::Solution solution = solve(comm, {grid, overset, fine.settings, controls, {}});
+      flow::Solution solution = solve_directly(comm, {grid, overset, fine.settings, controls, {}});
+      constexpr double useful_drop = 1e-2;
       if (!(solution.loads.residual_drop < useful_drop)) return std::nullopt;
       return std::pair(std::move(overset), std::move(solution));
     } catch (const RunError&) {
