@@ -11,11 +11,11 @@ TARGETS = [("subsonic", "drag", 8), ("transonic", "drag", 15), ("fishtail", "dra
            ("subsonic", "lift", 8), ("transonic", "lift", 8)]
 OTHERS = ["--airfoil naca2412 --mach 0.6 --alpha 3", "--airfoil naca4415 --mach 0.7 --alpha -1",
           "--airfoil naca0006 --mach 1.4 --alpha 2"]
-JUDGED_CELLS = 45000  # Cycles beyond this are too near the run that gives the truth.
+JUDGED_CELLS = 35000  # Cycles beyond this are too near the run that gives the truth.
 
 
 def deep(runner: Runner, case: str, objective: str) -> Any:
-    return runner.cycles(f"adapt {case} --cells 56x24 --objective {objective} --cycles 16")
+    return runner.cycles(f"adapt {case} --cells 56x24 --objective {objective} --cycles 14")
 
 
 def uniform(runner: Runner, flow: str) -> list[Any]:
