@@ -108,7 +108,7 @@ def debian(folder: Path) -> None:
 
 def fetch(folder: Path) -> None:
     build_example(folder, ROOT / "examples/cpp", f"-DINLAY_GIT={ROOT.as_uri()}", "-DCMAKE_BUILD_TYPE=Release")
-    require(not list(folder.rglob("*inlay_cli.*")), "only the libraries that it links are built")
+    require(not list(folder.rglob("libinlay_cli*")), "only the libraries that it links are built")
 
 
 def pip(folder: Path) -> None:
