@@ -103,6 +103,21 @@ void Sampler::interpolate(const LevelCell& child, double* out) {
   }
   if (!positive_) return;
   for (const int v : {0, dim + 1}) out[v] = std::max(out[v], family_values_[0][v] / 2);
+  if (field_->components <= dim + 2) return;
+  // Where a wall ends, a wake's velocity and turbulence dwarf those of the wall cell beside it. In a linear
+  // profile, a child differs from the wall cell by half.
+  const double* parent_values = family_values_[0];
+  for (const auto& [first, last] : {std::pair(1, dim), std::pair(dim + 2, dim + 2)}) {
+    double size = 0, change = 0;
+    for (int v = first; v <= last; ++v) {
+      size += parent_values[v] * parent_values[v];
+      change += (out[v] - parent_values[v]) * (out[v] - parent_values[v]);
+    }
+    constexpr double most = 0.7;
+    if (change <= most * most * size) continue;
+    for (int v = first; v <= last; ++v)
+      out[v] = std::lerp(parent_values[v], out[v], most * std::sqrt(size / change));
+  }
 }
 
 Field transfer(const Composite& from, const Field& field, const Grid& to, bool positive) {

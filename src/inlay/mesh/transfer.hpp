@@ -11,8 +11,9 @@ void complete(const Composite& composite, Field& field);
 /// Reads a completed field at any level.
 class Sampler {
  public:
-  /// Cells that are finer than the field's grid are interpolated with `shape`. With `positive`, that is
-  /// limited so that the first component and the one after the velocity keep at least half their size.
+  /// Cells that are finer than the field's grid are interpolated with `shape`. With `positive`, the field is
+  /// a flow's state, and that is limited so that the first component and the one after the velocity keep at
+  /// least half their size.
   Sampler(const Composite& composite, const Field& field, Shape shape = Shape::averaged,
           bool positive = false);
 
