@@ -51,7 +51,7 @@ def m6(runner: Runner) -> None:
 
 def wings(runner: Runner) -> None:
     swept = f"adapt {ROOT}/cases/wing/swept.toml"
-    for name, words in (("inviscid", swept), ("turbulent", swept + " --mach 0.5 --reynolds 1e6 --cells 32x24x6 --cycles 1")):
+    for name, words in (("inviscid", swept), ("turbulent", swept + " --mach 0.5 --reynolds 1e6 --cells 64x32x8 --cycles 1")):
         cycles = runner.cycles(words)
         runner.check(len(cycles) > 1, f"{name} wing: " + ", ".join(f"CD {c['cd']:.5f} on {c['cells']} cells" for c in cycles))
 

@@ -155,7 +155,7 @@ Refinement refine_where(const Grid& grid, const mesh::Overset& overset, const me
   return {subdivide(grid, plan.patches, surface, options), plan.flagged, budget_bound};
 }
 
-Grid refine_uniformly(const Grid& grid, const geometry::Surface* surface) {
+Grid halve_unchecked(const Grid& grid, const geometry::Surface* surface) {
   Grid fine = with_doubled_indices(grid);
   if (grid.coupling == Coupling::conservative) {
     const mesh::Hierarchy hierarchy(grid);
@@ -174,6 +174,11 @@ Grid refine_uniformly(const Grid& grid, const geometry::Surface* surface) {
       if (surface != nullptr) warp_to_surface(blocks, grid.dim, *surface, Movable::new_nodes, false);
     });
   }
+  return fine;
+}
+
+Grid refine_uniformly(const Grid& grid, const geometry::Surface* surface) {
+  Grid fine = halve_unchecked(grid, surface);
   check_unfolded(fine, 0, "uniform refinement", refinement_advice);
   return fine;
 }

@@ -53,6 +53,9 @@ int deepest_level(const mesh::Grid& grid);
 /// patches their level, so cell `c` of block `b` becomes the cells `refined(c) + corner(n)` of block `b`.
 mesh::Grid refine_uniformly(const mesh::Grid& grid, const geometry::Surface* surface);
 
+/// The same, but a cell may fold: for a grid that is not solved on.
+mesh::Grid halve_unchecked(const mesh::Grid& grid, const geometry::Surface* surface);
+
 /// Moves the wall nodes of a grid without patches onto `surface`, and the volume with them. A grid that has
 /// patches, or that lies on the surface already, is returned as it is. Throws RunError if a cell would fold.
 mesh::Grid snap_to_surface(mesh::Grid grid, const geometry::Surface& surface);

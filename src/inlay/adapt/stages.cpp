@@ -9,6 +9,7 @@
 #include <inlay/geometry/wall_distance.hpp>
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/stopwatch.hpp>
 #include <inlay/mesh/transfer.hpp>
 
@@ -22,6 +23,23 @@ flow::Solution carried_over(const Cycle& previous, const mesh::Grid& grid) {
     guess.adjoints.push_back({adjoint.objective, mesh::transfer(from, adjoint.psi, grid)});
   }
   return guess;
+}
+
+/// The cells whose children would fold, and those whose refinement would soon force theirs.
+std::vector<mesh::CellRef> folding_cells(const mesh::Grid& grid, const mesh::Grid& fine) {
+  const mesh::Hierarchy hierarchy(grid);
+  std::vector<mesh::CellRef> cells;
+  for (int b = 0; b < fine.blocks.size(); ++b) {
+    for (const mesh::Index child : fine.blocks[b].cells) {
+      if (cell_volume(fine.blocks[b], fine.dim, child) > 0) continue;
+      const mesh::LevelCell parent = hierarchy.level_cell({b, coarsened(child, fine.dim)});
+      for (const mesh::Index at : grown(single(parent.at), fine.dim, 2)) {
+        const auto near = hierarchy.resolve({parent.root, parent.level, at});
+        if (const auto stored = near ? hierarchy.find(*near) : std::nullopt) cells.push_back(*stored);
+      }
+    }
+  }
+  return cells;
 }
 
 /// Whether every wall is no-slip and has its nodes on the surface, to a small part of the cell's height.
@@ -107,8 +125,10 @@ void assess(const Problem& problem, Cycle& cycle) {
   const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
   std::vector<mesh::Field> indicators;
   cycle.summary.estimates.clear();
+  std::vector<mesh::CellRef> unrefinable;
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
-    const mesh::Grid fine = refine_uniformly(cycle.grid, problem.surface.get());
+    const mesh::Grid fine = halve_unchecked(cycle.grid, problem.surface.get());
+    unrefinable = folding_cells(cycle.grid, fine);
     for (FineEstimate& found : estimate_errors(partition, cycle, fine, flow_settings(problem, fine))) {
       cycle.summary.estimates.push_back(found.estimate);
       indicators.push_back(std::move(found.indicator));
@@ -119,6 +139,7 @@ void assess(const Problem& problem, Cycle& cycle) {
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   cycle.indicator = combine_indicators(std::move(indicators));
+  for (const mesh::CellRef& cell : unrefinable) cycle.indicator[cell] = 0;
   cycle.summary.seconds.estimate = watch.seconds();
   cycle.summary.seconds.total += cycle.summary.seconds.estimate;
 }

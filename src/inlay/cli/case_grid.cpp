@@ -242,7 +242,9 @@ assembly::Options assembly_options(const Case& settings, const mesh::Grid& grid)
 }
 
 std::int64_t cells_that_fit(const mesh::Comm& comm, int dim) {
-  return std::int64_t(double(io::memory_limit()) / bytes_per_cell(comm, dim));
+  // Deep turbulent cycles need the most: exact factors in 2D, and a sixth equation in 3D.
+  const double most = dim == 2 ? 5 : 2;
+  return std::int64_t(double(io::memory_limit()) / (most * bytes_per_cell(comm, dim)));
 }
 
 void require_room(const mesh::Comm& comm, int dim, double cells, int refinements) {

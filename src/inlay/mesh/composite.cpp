@@ -92,7 +92,7 @@ Point Composite::centre(const LevelCell& cell) const {
 
 double Composite::volume(const LevelCell& cell) const {
   if (const auto stored = hierarchy_.find(cell))
-    return cell_volume(grid().blocks[stored->block], dim(), stored->at);
+    return std::abs(cell_volume(grid().blocks[stored->block], dim(), stored->at));
   const Parentage family =
       parentage_of(hierarchy_, cell.parent(dim()), [](const LevelCell&) { return true; });
   const auto weights = family.child_weights(cell.at, Shape::averaged);
