@@ -120,7 +120,8 @@ cli::Geometry geometry_of(cli::Case& settings, const mesh::Comm& comm, const Gri
   if (grid == nullptr) return cli::load_geometry(settings, comm, note);
   for (const char* key : {"grid", "airfoil", "generate"}) settings.erase(key);
   io::check_solvable(*grid);
-  cli::require_room(comm, grid->dim, double(grid->cell_count()), int(*settings.number("refine")));
+  const int refinements = int(*settings.number("refine"));
+  cli::require_room(comm, grid->dim, double(grid->cell_count()), refinements);
   return {*grid, cli::load_surface(settings, *grid, note)};
 }
 
