@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Prints the solver's and the cycle's speed and memory figures. Run it on an idle machine, after scripts/test."""
+"""Prints the speed and memory figures. Run it on an idle machine, after scripts/test."""
 
 import json
 import os
@@ -34,7 +34,9 @@ def launcher(ranks: int) -> list[str]:
 def run(words: str, ranks: int = 1) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         command = [*launcher(ranks), str(BUILD / "inlay"), *words.split(), "-o", folder]
-        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | MPI)
+        child = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | MPI
+        )
         _, status, usage = os.wait4(child.pid, 0)
         if status != 0:
             sys.exit(f"{' '.join(command)} failed")
@@ -43,7 +45,9 @@ def run(words: str, ranks: int = 1) -> Run:
 
 def kernels() -> None:
     for program, ranks in (("flow_residual", 1), ("flow_residual", 8), ("adapt_grouping", 1)):
-        subprocess.run([*launcher(ranks), BUILD / "bench" / f"bench_{program}"], check=True, env=os.environ | MPI)
+        subprocess.run(
+            [*launcher(ranks), BUILD / "bench" / f"bench_{program}"], check=True, env=os.environ | MPI
+        )
 
 
 def real_grids() -> None:
@@ -52,33 +56,52 @@ def real_grids() -> None:
         return
     for grid in ("naca0012_L2", "naca0012_L1"):
         for mach, alpha in ((0.4, 2), (0.8, 1.25), (0.95, 0)):
-            done = run(f"solve --grid {DATA}/adflow/{grid}.cgns --mach {mach} --alpha {alpha} --k2 0.25 --k4 0.0156 "
-                       "--adjoint drag")
-            print(f"{grid}, Mach {mach}: flow {done.seconds('flow'):.2f} s, adjoint {done.seconds('adjoint'):.2f} s, "
-                  f"{done.megabytes:.0f} MB", flush=True)
+            done = run(
+                f"solve --grid {DATA}/adflow/{grid}.cgns --mach {mach} --alpha {alpha} --k2 0.25 --k4 0.0156 "
+                "--adjoint drag"
+            )
+            print(
+                (
+                    f"{grid}, Mach {mach}: flow {done.seconds('flow'):.2f} s, adjoint"
+                    f" {done.seconds('adjoint'):.2f} s, {done.megabytes:.0f} MB"
+                ),
+                flush=True,
+            )
 
 
 def growth() -> None:
     small, large = (run(f"solve {TRANSONIC} --cells {cells}") for cells in ("219x96", "876x384"))
-    print(f"16 times the cells: {large.seconds('flow') / small.seconds('flow') / 16:.2f} times the time a cell, "
-          f"{large.megabytes / small.megabytes / 16:.2f} times the memory a cell; "
-          f"876x384 takes {large.seconds('flow'):.1f} s and {large.megabytes:.0f} MB")
+    print(
+        f"16 times the cells: {large.seconds('flow') / small.seconds('flow') / 16:.2f} times the time a cell,"
+        f" {large.megabytes / small.megabytes / 16:.2f} times the memory a cell; 876x384 takes"
+        f" {large.seconds('flow'):.1f} s and {large.megabytes:.0f} MB"
+    )
 
     adapted = run(f"adapt {TRANSONIC} --cells 56x24 --cycles 8")
-    worse = [abs(cycle["cd"] - TRANSONIC_DRAG) > abs(large.cycles[0]["cd"] - TRANSONIC_DRAG) for cycle in adapted.cycles]
-    needed = Run(adapted.cycles[:len(worse) - worse[::-1].index(True) + 1], 0)
-    print(f"Adaptation matches its drag after {needed.seconds('total'):.2f} s, "
-          f"{large.seconds('total') / needed.seconds('total'):.0f} times sooner; refinement and assembly take "
-          f"{adapted.seconds('refinement', 'assembly') / adapted.seconds('total'):.1%} of the cycles")
+    worse = [
+        abs(cycle["cd"] - TRANSONIC_DRAG) > abs(large.cycles[0]["cd"] - TRANSONIC_DRAG)
+        for cycle in adapted.cycles
+    ]
+    needed = Run(adapted.cycles[: len(worse) - worse[::-1].index(True) + 1], 0)
+    print(
+        f"Adaptation matches its drag after {needed.seconds('total'):.2f} s, "
+        f"{large.seconds('total') / needed.seconds('total'):.0f} times sooner; refinement and assembly take "
+        f"{adapted.seconds('refinement', 'assembly') / adapted.seconds('total'):.1%} of the cycles"
+    )
 
     idle = run(f"solve {TRANSONIC} --cells 32x16", 8).megabytes
     share = (large.megabytes - run(f"solve {TRANSONIC} --cells 32x16").megabytes) / 8
     spread = run(f"solve {TRANSONIC} --cells 876x384", 8).megabytes
-    print(f"On 8 ranks, the largest needs {(spread - idle) / share:.2f} times its share of the memory", flush=True)
+    print(
+        f"On 8 ranks, the largest needs {(spread - idle) / share:.2f} times its share of the memory",
+        flush=True,
+    )
 
 
 def two_ranks() -> None:
-    one, two = (run(f"solve {TRANSONIC} --cells 438x192 --adjoint drag", ranks).seconds("total") for ranks in (1, 2))
+    one, two = (
+        run(f"solve {TRANSONIC} --cells 438x192 --adjoint drag", ranks).seconds("total") for ranks in (1, 2)
+    )
     print(f"438x192, flow and adjoint: two ranks are {one / two:.2f} times faster than one")
 
 

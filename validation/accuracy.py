@@ -7,10 +7,18 @@ from typing import Any
 from runs import FLOWS, KEYS, Runner, main
 
 NACA = "--airfoil naca0012"
-TARGETS = [("subsonic", "drag", 8), ("transonic", "drag", 15), ("fishtail", "drag", 8),
-           ("subsonic", "lift", 8), ("transonic", "lift", 8)]
-OTHERS = ["--airfoil naca2412 --mach 0.6 --alpha 3", "--airfoil naca4415 --mach 0.7 --alpha -1",
-          "--airfoil naca0006 --mach 1.4 --alpha 2"]
+TARGETS = [
+    ("subsonic", "drag", 8),
+    ("transonic", "drag", 15),
+    ("fishtail", "drag", 8),
+    ("subsonic", "lift", 8),
+    ("transonic", "lift", 8),
+]
+OTHERS = [
+    "--airfoil naca2412 --mach 0.6 --alpha 3",
+    "--airfoil naca4415 --mach 0.7 --alpha -1",
+    "--airfoil naca0006 --mach 1.4 --alpha 2",
+]
 JUDGED_CELLS = 35000  # Cycles beyond this are too near the run that gives the truth.
 
 
@@ -19,25 +27,35 @@ def deep(runner: Runner, case: str, objective: str) -> Any:
 
 
 def uniform(runner: Runner, flow: str) -> list[Any]:
-    return [runner.cycles(f"solve {NACA} {FLOWS[flow]} --cells {cells}")[0]
-            for cells in ("219x96", "438x192", "876x384")]
+    return [
+        runner.cycles(f"solve {NACA} {FLOWS[flow]} --cells {cells}")[0]
+        for cells in ("219x96", "438x192", "876x384")
+    ]
 
 
 def check_bars(runner: Runner, name: str, cycles: Any, key: str, truth: float) -> None:
-    ratios = [cycle["error_bar"] / abs(cycle[key] - truth) for cycle in cycles if cycle["cells"] <= JUDGED_CELLS]
+    ratios = [
+        cycle["error_bar"] / abs(cycle[key] - truth) for cycle in cycles if cycle["cells"] <= JUDGED_CELLS
+    ]
     covered, median = sum(ratio >= 1 for ratio in ratios), statistics.median(ratios)
-    runner.check(covered >= 0.9 * len(ratios) and median <= 4,
-                 f"{name}: the bar covers {covered} of {len(ratios)} cycles (least {min(ratios):.2f}), "
-                 f"median {median:.1f} times the error")
+    runner.check(
+        covered >= 0.9 * len(ratios) and median <= 4,
+        (
+            f"{name}: the bar covers {covered} of {len(ratios)} cycles (least {min(ratios):.2f}), "
+            f"median {median:.1f} times the error"
+        ),
+    )
 
 
 def check_conservation(runner: Runner, name: str, cycles: Any, symmetric: bool) -> None:
     gaps = [1e4 * abs(cycle["cd_oswatitsch"] - cycle["cd"]) for cycle in cycles]
     mass = max(cycle["mass_imbalance"] for cycle in cycles)
     lift = max(abs(cycle["cl"]) for cycle in cycles) if symmetric else 0
-    runner.check(mass < 1e-10 and max(gaps) <= max(0.5, gaps[0]) and lift < 1e-7,
-                 f"{name}: mass imbalance {mass:.0e}, Oswatitsch gap {max(gaps):.2f} count"
-                 + (f", lift {lift:.0e}" if symmetric else ""))
+    runner.check(
+        mass < 1e-10 and max(gaps) <= max(0.5, gaps[0]) and lift < 1e-7,
+        f"{name}: mass imbalance {mass:.0e}, Oswatitsch gap {max(gaps):.2f} count"
+        + (f", lift {lift:.0e}" if symmetric else ""),
+    )
 
 
 def cells_needed(runner: Runner) -> None:
@@ -48,11 +66,13 @@ def cells_needed(runner: Runner) -> None:
         limit = fine - (fine - middle) ** 2 / (fine - 2 * middle + coarse)
         worse = [n for n, cycle in enumerate(cycles) if abs(cycle[key] - truth) > abs(fine - truth)]
         first = cycles[worse[-1] + 1] if worse[-1] + 1 < len(cycles) else None
-        runner.check(first is not None and first["cells"] * share <= 336384,
-                     f"{flow} {objective}: truth {truth:.7f} +- {cycles[-1]['error_bar']:.1e} "
-                     f"({cycles[-1]['cells']} cells, {cycles[-1]['levels']} levels), uniform limit {limit:.7f}, "
-                     f"876x384 errs by {fine - truth:.1e}; matched from "
-                     + (f"{first['cells']} cells (1/{336384 / first['cells']:.1f})" if first else "no cycle"))
+        runner.check(
+            first is not None and first["cells"] * share <= 336384,
+            f"{flow} {objective}: truth {truth:.7f} +- {cycles[-1]['error_bar']:.1e} "
+            f"({cycles[-1]['cells']} cells, {cycles[-1]['levels']} levels), uniform limit {limit:.7f}, "
+            f"876x384 errs by {fine - truth:.1e}; matched from "
+            + (f"{first['cells']} cells (1/{336384 / first['cells']:.1f})" if first else "no cycle"),
+        )
 
 
 def bars(runner: Runner) -> None:
@@ -73,10 +93,16 @@ def other_sections(runner: Runner) -> None:
 
 
 def published(runner: Runner) -> None:
-    last = runner.cycles("adapt --airfoil vassberg-jameson --farfield 150 --cells 56x24 --mach 0.8 --cycles 13")[-1]
-    runner.check(abs(last["cd"] - 0.0083423) < 2e-5,
-                 f"Vassberg-Jameson: CD {last['cd']:.7f} +- {last['error_bar']:.1e} on {last['cells']} cells; "
-                 "published 0.0083423")
+    last = runner.cycles(
+        "adapt --airfoil vassberg-jameson --farfield 150 --cells 56x24 --mach 0.8 --cycles 13"
+    )[-1]
+    runner.check(
+        abs(last["cd"] - 0.0083423) < 2e-5,
+        (
+            f"Vassberg-Jameson: CD {last['cd']:.7f} +- {last['error_bar']:.1e} on {last['cells']} cells; "
+            "published 0.0083423"
+        ),
+    )
 
 
 def indicators(runner: Runner) -> None:
@@ -86,20 +112,32 @@ def indicators(runner: Runner) -> None:
         for indicator in ("fine", "coarse", "mach_gradient"):
             words = f"adapt {case} --cells 56x24 --objective {objective} --cycles 8 --indicator {indicator}"
             last = (deep(runner, case, objective)[:9] if indicator == "fine" else runner.cycles(words))[-1]
-            print(f"       {flow} {objective}, {indicator}: error {last[KEYS[objective]] - truth:.1e}, "
-                  f"bar {last['error_bar']:.1e}, {last['cells']} cells", flush=True)
+            print(
+                (
+                    f"       {flow} {objective}, {indicator}: error {last[KEYS[objective]] - truth:.1e}, "
+                    f"bar {last['error_bar']:.1e}, {last['cells']} cells"
+                ),
+                flush=True,
+            )
 
 
 def paper(runner: Runner) -> None:
     for flow, words in FLOWS.items():
         for objective in ("drag", "lift"):
             for fraction in (0.01, 0.02):
-                before, after = runner.cycles(f"adapt {NACA} {words} --cells 219x96 --method paper --cycles 1 "
-                                              f"--objective {objective} --fraction {fraction} --no-estimate")
-                runner.check(after["orphans"] == 0,
-                             f"{flow}, {objective}, {fraction:.0%}: {after['patches']} patches, {after['cells']} cells; "
-                             f"CL {before['cl']:.5f} to {after['cl']:.5f}, CD {1e4 * before['cd']:.2f} to "
-                             f"{1e4 * after['cd']:.2f} counts, Oswatitsch {1e4 * after['cd_oswatitsch']:.2f}")
+                before, after = runner.cycles(
+                    f"adapt {NACA} {words} --cells 219x96 --method paper --cycles 1 "
+                    f"--objective {objective} --fraction {fraction} --no-estimate"
+                )
+                runner.check(
+                    after["orphans"] == 0,
+                    (
+                        f"{flow}, {objective}, {fraction:.0%}: {after['patches']} patches,"
+                        f" {after['cells']} cells; CL {before['cl']:.5f} to {after['cl']:.5f}, CD"
+                        f" {1e4 * before['cd']:.2f} to {1e4 * after['cd']:.2f} counts, Oswatitsch"
+                        f" {1e4 * after['cd_oswatitsch']:.2f}"
+                    ),
+                )
 
 
 if __name__ == "__main__":

@@ -11,7 +11,11 @@ from pathlib import Path
 from typing import Any, Callable
 
 ROOT = Path(__file__).resolve().parents[1]
-FLOWS = {"subsonic": "--mach 0.4 --alpha 2", "transonic": "--mach 0.8 --alpha 1.25", "fishtail": "--mach 0.95"}
+FLOWS = {
+    "subsonic": "--mach 0.4 --alpha 2",
+    "transonic": "--mach 0.8 --alpha 1.25",
+    "fishtail": "--mach 0.95",
+}
 KEYS = {"drag": "cd", "lift": "cl", "moment": "cm"}
 
 
@@ -60,8 +64,12 @@ def main(description: str | None, parts: list[Callable[[Runner], None]]) -> None
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("part", nargs="*", help="any of: " + ", ".join(by_name) + "; all by default")
     parser.add_argument("--program", type=Path, default=ROOT / "build" / "inlay")
-    parser.add_argument("--store", type=Path, default=ROOT / "results" / "validation",
-                        help="finished runs; remove it after changing the program")
+    parser.add_argument(
+        "--store",
+        type=Path,
+        default=ROOT / "results" / "validation",
+        help="finished runs; remove it after changing the program",
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.part) - set(by_name):
         parser.error("no such part: " + ", ".join(sorted(unknown)))

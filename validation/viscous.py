@@ -17,32 +17,49 @@ def within(runner: Runner, name: str, value: float, reference: float, share: flo
 
 def flat_plate(runner: Runner) -> None:
     if runner.has_data():
-        result = runner.result(f"solve {GRIDS}flatplate_clust2_2levelsdown_137x97.p2dfmt --mach 0.2 --reynolds 5e6 "
-                               "--reference-area 2")
-        x, cf = zip(*sorted((float(row["x"]), float(row["cf"])) for row in csv.DictReader(result["surface"].split("\n"))))
+        result = runner.result(
+            f"solve {GRIDS}flatplate_clust2_2levelsdown_137x97.p2dfmt --mach 0.2 --reynolds 5e6 "
+            "--reference-area 2"
+        )
+        x, cf = zip(
+            *sorted(
+                (float(row["x"]), float(row["cf"])) for row in csv.DictReader(result["surface"].split("\n"))
+            )
+        )
         within(runner, "flat plate: Cf", float(numpy.interp(0.970084, x, cf)), 0.0027055, 0.01)
         within(runner, "flat plate: CD", result["cycles"][0]["cd"], 0.0028562, 0.01)
 
 
 def laminar(runner: Runner) -> None:
-    last = runner.cycles("adapt --airfoil naca0012 --cells 64x40 --mach 0.5 --reynolds 5000 --model laminar --cycles 6")[-1]
+    last = runner.cycles(
+        "adapt --airfoil naca0012 --cells 64x40 --mach 0.5 --reynolds 5000 --model laminar --cycles 6"
+    )[-1]
     within(runner, f"laminar NACA 0012 on {last['cells']} cells: CD", last["cd"], 0.0556, 0.01)
 
 
 def bump(runner: Runner) -> None:
     if runner.has_data():
-        last = runner.cycles(f"adapt {GRIDS}bump_4levelsdown_89x41.p2dfmt --mach 0.2 --reynolds 3e6 --reference-area 1.5")[-1]
+        last = runner.cycles(
+            f"adapt {GRIDS}bump_4levelsdown_89x41.p2dfmt --mach 0.2 --reynolds 3e6 --reference-area 1.5"
+        )[-1]
         within(runner, f"bump on {last['cells']} cells: CL", last["cl"], 0.024921, 0.015)
         within(runner, f"bump on {last['cells']} cells: CD", last["cd"], 0.0035668, 0.015)
 
 
 def turbulent_airfoil(runner: Runner) -> None:
     if runner.has_data():
-        cycles = runner.cycles(f"adapt {GRIDS}n0012_113-33.p3dfmt --mach 0.15 --alpha 10 --reynolds 6e6 "
-                               "--cycles 10 --max-cells 60000")
+        cycles = runner.cycles(
+            f"adapt {GRIDS}n0012_113-33.p3dfmt --mach 0.15 --alpha 10 --reynolds 6e6 "
+            "--cycles 10 --max-cells 60000"
+        )
         last, error = cycles[-1], abs(cycles[-1]["cd"] - 0.012272)
-        runner.check(error <= min(1.5e-4, last["error_bar"]),
-                     f"NACA 0012 on {last['cells']} cells: CD {last['cd']:.6f} +- {last['error_bar']:.1e} against 0.012272")
+        runner.check(
+            error <= min(1.5e-4, last["error_bar"]),
+            (
+                f"NACA 0012 on {last['cells']} cells: CD {last['cd']:.6f} +- {last['error_bar']:.1e} against"
+                " 0.012272"
+            ),
+        )
         within(runner, "NACA 0012: CL", last["cl"], 1.0910, 0.005)
 
 
@@ -50,8 +67,13 @@ def rae2822(runner: Runner) -> None:
     if runner.has_data():
         cycles = runner.cycles(f"adapt {GRIDS}rae10.fmt --mach 0.73 --alpha 2.79 --reynolds 6.5e6 --cycles 2")
         last = cycles[-1]
-        runner.check(len(cycles) == 3, f"RAE 2822 case 9 on {last['cells']} cells: CL {last['cl']:.4f}, "
-                     f"CD {last['cd']:.5f} +- {last['error_bar']:.1e}; experiment CN 0.803, CD 0.0168")
+        runner.check(
+            len(cycles) == 3,
+            (
+                f"RAE 2822 case 9 on {last['cells']} cells: CL {last['cl']:.4f}, "
+                f"CD {last['cd']:.5f} +- {last['error_bar']:.1e}; experiment CN 0.803, CD 0.0168"
+            ),
+        )
 
 
 if __name__ == "__main__":
