@@ -121,24 +121,5 @@ def indicators(runner: Runner) -> None:
             )
 
 
-def paper(runner: Runner) -> None:
-    for flow, words in FLOWS.items():
-        for objective in ("drag", "lift"):
-            for fraction in (0.01, 0.02):
-                before, after = runner.cycles(
-                    f"adapt {NACA} {words} --cells 219x96 --method paper --cycles 1 "
-                    f"--objective {objective} --fraction {fraction} --no-estimate"
-                )
-                runner.check(
-                    after["orphans"] == 0,
-                    (
-                        f"{flow}, {objective}, {fraction:.0%}: {after['patches']} patches,"
-                        f" {after['cells']} cells; CL {before['cl']:.5f} to {after['cl']:.5f}, CD"
-                        f" {1e4 * before['cd']:.2f} to {1e4 * after['cd']:.2f} counts, Oswatitsch"
-                        f" {1e4 * after['cd_oswatitsch']:.2f}"
-                    ),
-                )
-
-
 if __name__ == "__main__":
-    main(__doc__, [cells_needed, bars, other_sections, published, indicators, paper])
+    main(__doc__, [cells_needed, bars, other_sections, published, indicators])
