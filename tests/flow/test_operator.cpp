@@ -6,7 +6,10 @@
 #include <inlay/flow/direct_solver.hpp>
 #include <inlay/flow/norms.hpp>
 #include <inlay/flow/pack.hpp>
+#include <inlay/geometry/surface.hpp>
+#include <inlay/io/grid_file.hpp>
 #include <support/grids.hpp>
+#include <support/shared.hpp>
 
 using namespace inlay;
 using flow::Model;
@@ -67,6 +70,19 @@ TEST_CASE("uniform flow leaves no residual on a curved grid with patches across 
   flow::Operator equations(composite, {.mach = 0.7, .alpha = 11}, mesh::Partition(comm, composite));
   equations.set_state(flow::uniform_state(equations));
   CHECK(flow::residual_norm(equations) < 1e-11);
+}
+
+TEST_CASE("uniform flow leaves no residual on a real wing, with patches round its singular edges") {
+  const auto path = test::shared_file("adflow/m6_euler_small.cgns");
+  if (!path) return;
+  const mesh::Grid roots = io::read_grid(path->string());
+  const geometry::Surface surface(roots);
+  const mesh::Grid grid = all_far_field(test::patched(roots, 2, &surface));
+  const mesh::Overset overset = mesh::nested_overset(grid);
+  const mesh::Composite composite(grid, overset);
+  flow::Operator equations(composite, {.mach = 0.84, .alpha = 3}, mesh::Partition({}, composite));
+  equations.set_state(flow::uniform_state(equations));
+  CHECK(flow::residual_norm(equations) < 1e-9);
 }
 
 TEST_CASE("the tangent matches differences, and the adjoint is its transpose", "[mpi]") {
