@@ -9,6 +9,9 @@ namespace {
 
 constexpr std::size_t fine_cells_per_tile = 32768;
 
+/// Roache's factor for error bands. Shocks and trailing edges converge at less than second order.
+constexpr double safety = 1.25;
+
 /// The remainder is rough from cell to cell. Unsmoothed, it splinters the patches, whose edges then make
 /// error.
 constexpr int smoothing_passes = 4;
@@ -111,7 +114,7 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
     // One refinement removes three quarters of a second-order error.
     const double extrapolated = 4.0 / 3 * correction;
     estimates.push_back(
-        {{objective, output + extrapolated, std::abs(extrapolated) + comm.sum(weighing.remainder)},
+        {{objective, output + extrapolated, safety * (std::abs(extrapolated) + comm.sum(weighing.remainder))},
          mesh::Field(cycle.grid)});
     partition.gather(smoothing.apply(weighing.doubts, smoothing_passes), estimates.back().indicator);
   }
