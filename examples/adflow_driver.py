@@ -29,6 +29,7 @@ def solver_options(case: dict[str, Any], folder: Path) -> dict[str, Any]:
         "vis4": float(case["k4"]),
         "MGCycle": "sg",  # Patches cannot be coarsened.
         "useANKSolver": True,
+        "ANKSecondOrdSwitchTol": 1e-2,  # With first-order Jacobians alone, it stalls on patched grids.
         "useNKSolver": True,
         "NKSwitchTol": 1e-4,
         "L2Convergence": 1e-10,
