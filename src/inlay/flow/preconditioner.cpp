@@ -9,26 +9,34 @@ namespace {
 /// and saves iterations, until incomplete factors turn unstable.
 constexpr double multigrid_damping = 0.25;
 
-/// In thin cells, a ghost lumped onto one cell misleads the preconditioner more with each level. Sources
-/// below this weight are lumped all the same, as they all are in inviscid flow.
-constexpr double least_viscous_weight = 0.03;
+/// In thin cells and between components, a ghost lumped onto one cell misleads the preconditioner more with
+/// each level. There its sources are followed down to this weight.
+constexpr double least_followed_weight = 0.03;
 
 /// The exact factors' memory and work grow faster than the grid, and they are spread over few ranks.
 constexpr std::int64_t most_exact_cells = 1'500'000;
+
+bool has_fringe(const mesh::Block& block) {
+  return std::ranges::count(block.boundaries, mesh::BoundaryKind::overset, &mesh::Boundary::kind) > 0;
+}
+
+double least_weight(const Operator& equations) {
+  const mesh::Grid& grid = equations.slots().composite().grid();
+  const bool components =
+      std::any_of(grid.blocks.begin(), grid.blocks.begin() + grid.root_count(), has_fringe);
+  return equations.settings().model != Model::euler || (components && grid.dim == 2) ? least_followed_weight
+                                                                                     : 1;
+}
 
 }  // namespace
 
 Preconditioner::Preconditioner(const Operator& equations, bool transposed)
     : equations_(equations),
-      couplings_(equations.slots(), transposed,
-                 equations.settings().model == Model::euler ? 1 : least_viscous_weight),
+      couplings_(equations.slots(), transposed, least_weight(equations)),
       damping_(multigrid_damping) {
   const mesh::Grid& grid = equations.slots().composite().grid();
   can_be_exact_ =
       grid.dim == 2 && equations.comm().sum(std::int64_t{equations.cell_count()}) <= most_exact_cells;
-  const auto has_fringe = [](const mesh::Block& block) {
-    return std::ranges::count(block.boundaries, mesh::BoundaryKind::overset, &mesh::Boundary::kind) > 0;
-  };
   const bool plain =
       equations.settings().model == Model::euler && std::ranges::none_of(grid.blocks, has_fringe);
   exact_ = can_be_exact_ && !plain;

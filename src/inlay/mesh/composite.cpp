@@ -82,23 +82,25 @@ Point Composite::centre(const LevelCell& cell) const {
   if (const auto stored = hierarchy_.find(cell)) {
     return cell_centre(grid().blocks[stored->block], dim(), stored->at);
   }
+  if (const auto known = centres_.find(cell); known != centres_.end()) return known->second;
   const Parentage family =
       parentage_of(hierarchy_, cell.parent(dim()), [](const LevelCell&) { return true; });
   const auto weights = family.child_weights(cell.at, Shape::averaged);
   Point sum;
   for (int n = 0; n < family.count; ++n) sum += weights[n] * centre(family.cells[n]);
-  return sum;
+  return centres_[cell] = sum;
 }
 
 double Composite::volume(const LevelCell& cell) const {
   if (const auto stored = hierarchy_.find(cell))
     return std::abs(cell_volume(grid().blocks[stored->block], dim(), stored->at));
+  if (const auto known = volumes_.find(cell); known != volumes_.end()) return known->second;
   const Parentage family =
       parentage_of(hierarchy_, cell.parent(dim()), [](const LevelCell&) { return true; });
   const auto weights = family.child_weights(cell.at, Shape::averaged);
   double logarithm = 0;
   for (int n = 0; n < family.count; ++n) logarithm += weights[n] * std::log(volume(family.cells[n]));
-  return std::exp(logarithm) / (1 << dim());
+  return volumes_[cell] = std::exp(logarithm) / (1 << dim());
 }
 
 /// The middle node of the edge where two sides of `cell` meet, if a finer patch holds it.

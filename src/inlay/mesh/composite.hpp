@@ -61,6 +61,9 @@ class Composite {
   int depth_;
   Hierarchy hierarchy_;
   PerCell<char> near_finer_;  // In 3D: whether a finer patch may touch the cell.
+  // Of unstored cells, each of which rests on a neighbourhood of every coarser level.
+  mutable LevelCellMap<Point> centres_;
+  mutable LevelCellMap<double> volumes_;
 };
 
 }  // namespace inlay::mesh
