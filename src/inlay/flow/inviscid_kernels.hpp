@@ -163,6 +163,17 @@ struct WallFlux {
     return of_pressure(q[0][Dim + 1], g);
   }
 
+  /// Damps across the wall as if the flow went on linearly. Otherwise a first-order residual is an order
+  /// larger in every wall cell than in the next, and an indicator made from it flags the whole wall.
+  template <class T, class G>
+  std::array<T, size> first_order(const std::array<std::array<T, size>, slots>& q, const G& g) const {
+    std::array<T, size> result = flux(q, g);
+    const T radius = 2.0 * g[Dim + 1] * g[Dim] * sqrt(gamma * q[0][Dim + 1] / q[0][0]);  // Zero if no-slip.
+    const auto first = carried<Dim>(q[0]), second = carried<Dim>(q[1]);
+    INLAY_UNROLL for (int v = 0; v < size; ++v) result[v] = result[v] - 0.5 * radius * (first[v] - second[v]);
+    return result;
+  }
+
  private:
   template <class T, class G>
   static std::array<T, size> of_pressure(const T& pressure, const G& g) {

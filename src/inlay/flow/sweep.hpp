@@ -18,6 +18,7 @@ namespace inlay::flow {
 ///     hot                      whether it runs on most faces, and so is worth a long compilation
 ///     flux(q, g)               the flux that leaves the first target and enters the second
 ///     compact(q, g, damping)   its nearest-neighbour form; with a damping of 1, the first-order flux
+///     first_order(q, g)        optional: the first-order flux, where it is another
 template <class Kernel>
 class Sweep final : public Term {
  public:
@@ -157,9 +158,13 @@ class Sweep final : public Term {
     const Kernel kernel = kernel_;
     for (const Group& group : groups_) {
       const States<Pack> states = load_states(q, group);
-      scatter(
-          r, group,
-          FirstOrder ? kernel.compact(states, group.constants, 1.0) : kernel.flux(states, group.constants));
+      if constexpr (!FirstOrder) {
+        scatter(r, group, kernel.flux(states, group.constants));
+      } else if constexpr (requires { kernel.first_order(states, group.constants); }) {
+        scatter(r, group, kernel.first_order(states, group.constants));
+      } else {
+        scatter(r, group, kernel.compact(states, group.constants, 1.0));
+      }
     }
   }
 
