@@ -3,6 +3,7 @@
 #include <inlay/assembly/holes.hpp>
 #include <inlay/assembly/implicit_cut.hpp>
 #include <inlay/assembly/receivers.hpp>
+#include <inlay/assembly/stages.hpp>
 #include <inlay/assembly/zipper.hpp>
 #include <inlay/mesh/stopwatch.hpp>
 
@@ -24,28 +25,33 @@ bool needs_search(const mesh::Grid& grid, const Options& options) {
 
 }  // namespace
 
-mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options,
-                       History& history) {
-  history = {.tile_seconds = std::move(history.tile_seconds)};
-  if (!needs_search(grid, options)) return mesh::nested_overset(grid);
+mesh::Overset run_stages(const mesh::Comm& comm, const Domain& domain, const Options& options,
+                         History& history, std::span<const mesh::Receiver> earlier) {
   auto finished = [&history, watch = mesh::Stopwatch()](const char* stage) mutable {
     history.stage_seconds.emplace_back(stage, std::exchange(watch, {}).seconds());
   };
-
-  const Domain domain(comm, grid, options.priorities);
   history.clusters = int(domain.topology.clusters().size());
-  finished("overlap");
 
   Roles roles(domain.topology.cell_count(), Role::compute);
-  history.leaks = cut_bodies(comm, domain, roles);
+  std::vector<CellId> within_offset;
+  if (options.cutter == Cutter::xray) {
+    within_offset = cut_by_xrays(comm, domain, roles);
+  } else {
+    history.leaks = cut_bodies(comm, domain, roles);
+  }
   cut_explicitly(comm, domain, options.cuts, roles);
   bar_incomplete(comm, domain.topology, roles);
   finished("holes");
 
-  cut_implicitly(comm, domain, roles, history.tile_seconds);
+  if (options.cutter == Cutter::xray || options.cutter == Cutter::flood) {
+    yield(within_offset, roles);
+    yield_to_patches(domain, roles);
+  } else {
+    cut_implicitly(comm, domain, roles, history.tile_seconds);
+  }
   finished("implicit_cut");
 
-  const Fringes fringes = settle_fringes(comm, fringe_queries(domain, roles), roles);
+  const Fringes fringes = settle_fringes(comm, fringe_queries(domain, roles, earlier), roles);
   history.repaired = fringes.repaired;
   finished("fringes");
 
@@ -54,7 +60,17 @@ mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Opt
 
   overset.wall_shares = zip_walls(comm, domain, roles);
   finished("zipper");
+  return overset;
+}
 
+mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options,
+                       History& history) {
+  history = {.tile_seconds = std::move(history.tile_seconds)};
+  if (!needs_search(grid, options)) return mesh::nested_overset(grid);
+  const mesh::Stopwatch watch;
+  const Domain domain(comm, grid, options.priorities);
+  history.stage_seconds.emplace_back("overlap", watch.seconds());
+  mesh::Overset overset = run_stages(comm, domain, options, history);
   const bool all_took_part = domain.topology.block_count() == grid.blocks.size();
   return all_took_part ? std::move(overset) : mesh::nested_overset(grid, std::move(overset));
 }

@@ -30,6 +30,20 @@ BoundsTree::BoundsTree(std::span<const Bounds> items) {
   for (const Entry& entry : entries) items_.push_back(entry.item);
 }
 
+void BoundsTree::refit(std::span<const Bounds> items) {
+  if (items.size() != items_.size()) {
+    *this = BoundsTree(items);
+    return;
+  }
+  for (int n = int(nodes_.size()) - 1; n >= 0; --n) {
+    Node& node = nodes_[n];
+    node.bounds = {};
+    for (int i = node.first; i < node.first + node.count; ++i) node.bounds.add(items[items_[i]]);
+    for (int child = n + 1; child < node.after; child = nodes_[child].after)
+      node.bounds.add(nodes_[child].bounds);
+  }
+}
+
 Bounds BoundsTree::build(std::span<const Bounds> items, std::vector<Entry>& entries, int first, int last) {
   constexpr int leaf_size = 4;
   const std::size_t place = nodes_.size();

@@ -53,6 +53,9 @@ class BoundsTree {
   BoundsTree() = default;
   explicit BoundsTree(std::span<const Bounds> items);
 
+  /// Keeps the hierarchy for the same items in new places.
+  void refit(std::span<const Bounds> items);
+
   Bounds bounds() const { return nodes_.empty() ? Bounds{} : nodes_.front().bounds; }
 
   /// Calls `visit(item)` for the items of every leaf that is reached through boxes which `enter` accepts,

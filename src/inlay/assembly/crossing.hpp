@@ -26,4 +26,15 @@ double distance_to_triangle(const Point& point, const Point& a, const Point& b, 
 /// Direction `n` of a sequence whose every start is spread evenly, and which avoids the axes.
 Point ray_direction(int n, int dim);
 
+/// Whether a point is inside walls that overlap or are open, given `behind(n)`: whether ray n from it first
+/// meets a wall from behind. From outside, only the rare ray that slips between overlapping walls does. From
+/// inside, half may be lost to a symmetry plane or the point's own wall.
+template <class Behind>
+bool enough_rays(Behind&& behind) {
+  constexpr int rays = 16, enough = 4;
+  int votes = 0;
+  for (int n = 0; votes < enough && votes + rays - n >= enough; ++n) votes += behind(n) ? 1 : 0;
+  return votes >= enough;
+}
+
 }  // namespace inlay::assembly

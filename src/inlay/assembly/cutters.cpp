@@ -74,17 +74,13 @@ std::vector<Severance> find_severances(const mesh::Comm& comm, const Domain& dom
 }
 
 bool inside_a_body(const Domain& domain, const CellRef& cell) {
-  // From outside, no ray meets a wall from behind, but for the rare one that slips between overlapping
-  // walls. From inside, half may be lost to a symmetry plane or the cell's own wall.
-  constexpr int rays = 16, enough = 4;
   const Topology& topology = domain.topology;
   const Walls& walls = domain.walls;
   const int cluster = topology.cluster_of(cell.block);
   const Point centre = cell_centre(topology.block(cell.block), topology.dim(), cell.at);
   Bounds all{centre, centre};
   for (const int other : walls.clusters()) all.add(walls.bounds(other));
-  int votes = 0;
-  for (int n = 0; votes < enough && votes + rays - n >= enough; ++n) {
+  return enough_rays([&](int n) {
     const Segment ray{centre, all.diagonal() * ray_direction(n, topology.dim())};
     double nearest = 1;
     bool behind = false;
@@ -100,9 +96,8 @@ bool inside_a_body(const Domain& domain, const CellRef& cell) {
         behind = crossing.from_behind;
       });
     }
-    votes += behind ? 1 : 0;
-  }
-  return votes >= enough;
+    return behind;
+  });
 }
 
 }  // namespace inlay::assembly

@@ -17,6 +17,13 @@ struct Domain {
   Domain(const Domain&) = delete;
   Domain& operator=(const Domain&) = delete;
 
+  /// Catches up with new coordinates in the blocks that have `moved`. Collective.
+  void follow(const mesh::Comm& comm, const std::vector<bool>& moved) {
+    tiles.follow(comm, moved);
+    walls.follow();
+    gaps = WallGaps(comm, topology, walls);
+  }
+
   Topology topology;
   mesh::Hierarchy nesting;
   Tiles tiles;

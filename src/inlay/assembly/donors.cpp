@@ -53,6 +53,22 @@ std::optional<Location> DonorSearch::locate(const Point& point, int cluster) {
   return best;
 }
 
+std::optional<Location> DonorSearch::locate_from(const Point& point, const CellRef& base) {
+  const Topology& topology = domain_->topology;
+  const Index across(1, 1, topology.dim() - 2);
+  DualWalk& walk = walk_in(topology.cluster_of(base.block));
+  DualWalk trial = walk;
+  const auto found = trial.find(point, base.block, base.at + across);
+  if (!found) return std::nullopt;
+  const Box& cells = topology.block(found->base.block).cells;
+  if (!cells.contains(found->base.at) || !cells.contains(found->base.at + across)) return std::nullopt;
+  for (int a = 0; a < topology.dim(); ++a) {
+    if (std::abs(found->fraction[a] - 0.5) > 0.499) return std::nullopt;
+  }
+  walk = trial;
+  return found;
+}
+
 std::optional<Donor> DonorSearch::find(const CellRef& cell, const Point& centre, int cluster) {
   const Point offset = domain_->gaps.offset(cell, centre, cluster);
   if (const auto location = locate(centre + offset, cluster)) return Donor{*location, offset};

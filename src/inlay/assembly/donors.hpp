@@ -23,6 +23,10 @@ class DonorSearch {
   /// Looks for `cell`, whose centre is given, in a cluster of another family.
   std::optional<Donor> find(const CellRef& cell, const Point& centre, int cluster);
 
+  /// Walks to `point` from the dual cell at `base`. Answers only from well inside a dual cell that is well
+  /// inside its block, where any other start would end too.
+  std::optional<Location> locate_from(const Point& point, const CellRef& base);
+
   /// Looks for `point` in `cluster`.
   std::optional<Location> locate(const Point& point, int cluster);
 

@@ -7,6 +7,10 @@ namespace {
 
 using Buffers = std::vector<std::vector<double>>;
 
+std::span<double> at(Arrays values, std::int64_t entry, int components) {
+  return values[array_of(entry)].subspan(index_of(entry) * components, components);
+}
+
 std::vector<Term> own_terms(int rank, const mesh::Overset& overset, int dim,
                             const std::function<Place(const mesh::CellRef&)>& place_of) {
   std::vector<Term> terms;
@@ -34,7 +38,7 @@ void swap_buffers(const mesh::Comm& comm, Buffers& outgoing, Buffers& incoming) 
 }  // namespace
 
 Exchange::Exchange(const mesh::Comm& comm, std::vector<Term> terms) : comm_(comm), receivers_(comm.size()) {
-  std::ranges::stable_sort(terms, {}, &Term::entry);
+  if (!std::ranges::is_sorted(terms, {}, &Term::entry)) std::ranges::stable_sort(terms, {}, &Term::entry);
   std::vector<std::vector<Duty>> requests(comm.size());
   for (const Term& term : terms) {
     auto& entries = receivers_[term.donor.rank];
@@ -48,45 +52,45 @@ Exchange::Exchange(const mesh::Comm& comm, const mesh::Overset& overset, int dim
                    const std::function<Place(const mesh::CellRef&)>& place_of)
     : Exchange(comm, own_terms(comm.rank(), overset, dim, place_of)) {}
 
-void Exchange::interpolate(std::span<double> values, int components) const {
+void Exchange::interpolate(Arrays values, int components) const {
   Buffers sums(comm_.size()), arrived(comm_.size());
   for (int r = 0; r < comm_.size(); ++r) {
     arrived[r].resize(receivers_[r].size() * components);
     sums[r].resize(duties_[r].empty() ? 0 : (duties_[r].back().sum + 1) * components);
     for (const auto& [sum, donor, weight] : duties_[r]) {
       for (int c = 0; c < components; ++c)
-        sums[r][sum * components + c] += weight * values[donor * components + c];
+        sums[r][sum * components + c] += weight * at(values, donor, components)[c];
     }
   }
   swap_buffers(comm_, sums, arrived);
   for (const auto& entries : receivers_) {
-    for (const auto entry : entries) std::fill_n(&values[entry * components], components, 0.0);
+    for (const auto entry : entries) std::fill_n(at(values, entry, components).begin(), components, 0.0);
   }
   for (int r = 0; r < comm_.size(); ++r) {
     for (std::size_t n = 0; n < receivers_[r].size(); ++n) {
       for (int c = 0; c < components; ++c)
-        values[receivers_[r][n] * components + c] += arrived[r][n * components + c];
+        at(values, receivers_[r][n], components)[c] += arrived[r][n * components + c];
     }
   }
 }
 
-void Exchange::transpose(std::span<double> values, int components) const {
+void Exchange::transpose(Arrays values, int components) const {
   Buffers leaving(comm_.size()), arrived(comm_.size());
   for (int r = 0; r < comm_.size(); ++r) {
     arrived[r].resize(duties_[r].empty() ? 0 : (duties_[r].back().sum + 1) * components);
     for (const auto entry : receivers_[r]) {
-      const auto own = values.subspan(entry * components, components);
+      const auto own = at(values, entry, components);
       leaving[r].insert(leaving[r].end(), own.begin(), own.end());
     }
   }
   swap_buffers(comm_, leaving, arrived);
   for (const auto& entries : receivers_) {
-    for (const auto entry : entries) std::fill_n(&values[entry * components], components, 0.0);
+    for (const auto entry : entries) std::fill_n(at(values, entry, components).begin(), components, 0.0);
   }
   for (int r = 0; r < comm_.size(); ++r) {
     for (const auto& [sum, donor, weight] : duties_[r]) {
       for (int c = 0; c < components; ++c)
-        values[donor * components + c] += weight * arrived[r][sum * components + c];
+        at(values, donor, components)[c] += weight * arrived[r][sum * components + c];
     }
   }
 }

@@ -15,6 +15,13 @@ struct Place {
   std::int64_t entry = 0;
 };
 
+/// The entry for place `index` of array number `array`, where a rank keeps a field in several arrays.
+constexpr std::int64_t entry_in(int array, int index) { return std::int64_t{array} << 32 | index; }
+constexpr int array_of(std::int64_t entry) { return int(entry >> 32); }
+constexpr std::int64_t index_of(std::int64_t entry) { return entry & 0xffffffff; }
+
+using Arrays = std::span<const std::span<double>>;
+
 /// One term of an interpolation: the receiver at `entry` of this rank takes `weight` times `donor`.
 struct Term {
   std::int64_t entry = 0;
@@ -34,9 +41,15 @@ class Exchange {
 
   /// Overwrites the receivers with their donors' weighted sums. An entry's `components` lie together.
   /// Collective.
-  void interpolate(std::span<double> values, int components = 1) const;
+  void interpolate(std::span<double> values, int components = 1) const {
+    interpolate(Arrays(&values, 1), components);
+  }
+  void interpolate(Arrays values, int components = 1) const;
   /// The transpose: adds each receiver's values to its donors by weight, and zeroes them. Collective.
-  void transpose(std::span<double> values, int components = 1) const;
+  void transpose(std::span<double> values, int components = 1) const {
+    transpose(Arrays(&values, 1), components);
+  }
+  void transpose(Arrays values, int components = 1) const;
 
  private:
   struct Duty {

@@ -75,6 +75,12 @@ void find_refined(const Domain& domain, const Tile& tile, const Roles& roles, st
 
 }  // namespace
 
+void yield_to_patches(const Domain& domain, Roles& roles) {
+  std::vector<CellId> beaten;
+  for (const Tile& tile : domain.tiles.all()) find_refined(domain, tile, roles, beaten);
+  yield(beaten, roles);
+}
+
 void cut_implicitly(const mesh::Comm& comm, const Domain& domain, Roles& roles,
                     std::vector<double>& tile_seconds) {
   const auto& tiles = domain.tiles.all();
@@ -100,9 +106,7 @@ void cut_implicitly(const mesh::Comm& comm, const Domain& domain, Roles& roles,
     tile_seconds[t] = watch.seconds();
   }
   comm.sum(tile_seconds);
-  for (const CellId id : comm.all_gather(std::move(beaten))) {
-    if (roles[id] == Role::compute) roles[id] = Role::yielded;
-  }
+  yield(comm.all_gather(std::move(beaten)), roles);
 }
 
 }  // namespace inlay::assembly

@@ -12,4 +12,7 @@ namespace inlay::assembly {
 void cut_implicitly(const mesh::Comm& comm, const Domain& domain, Roles& roles,
                     std::vector<double>& tile_seconds);
 
+/// The part of that in which cells yield to their own patches. Not collective.
+void yield_to_patches(const Domain& domain, Roles& roles);
+
 }  // namespace inlay::assembly

@@ -22,10 +22,19 @@ struct Cut {
   std::vector<std::string> blocks;                 ///< The blocks to cut. All, if empty.
 };
 
+/// How holes are cut.
+enum class Cutter {
+  automatic,  ///< `implicit`, with the inside of bodies found in the way that suits their walls.
+  implicit,   ///< Outline and flood the bodies; elsewhere the smallest cell computes.
+  xray,       ///< X-ray the bodies, and widen their holes by dual wall distance.
+  flood       ///< Outline and flood the bodies, and cut no more.
+};
+
 /// The defaults suit any grid: every distance is derived from the cells.
 struct Options {
   std::vector<Priority> priorities;
   std::vector<Cut> cuts;
+  Cutter cutter = Cutter::automatic;
 };
 
 }  // namespace inlay::assembly

@@ -9,8 +9,14 @@
 namespace inlay::assembly {
 namespace {
 
-void find_candidates(const Domain& domain, const Roles& roles, std::span<const CellId> cells,
-                     std::vector<Candidate>& candidates) {
+/// The dual cell that `cell` took its state from before, if it did and needed no wall correction.
+const CellRef* earlier_base(std::span<const mesh::Receiver> earlier, const CellRef& cell) {
+  const auto found = std::ranges::lower_bound(earlier, cell, {}, &mesh::Receiver::cell);
+  return found != earlier.end() && found->cell == cell && found->offset == Point{} ? &found->base : nullptr;
+}
+
+void find_candidates(const Domain& domain, const Roles& roles, std::span<const mesh::Receiver> earlier,
+                     std::span<const CellId> cells, std::vector<Candidate>& candidates) {
   const Topology& topology = domain.topology;
   const int count = 1 << topology.dim();
   const int levels =
@@ -20,8 +26,11 @@ void find_candidates(const Domain& domain, const Roles& roles, std::span<const C
                                [&](CellId id) { return can_compute(roles[id]); });
   };
   DonorSearch search(domain, DonorSearch::Precision::exact);
+  CellId last = -2;
   for (const CellId id : cells) {
     const CellRef cell = topology.cell(id);
+    const CellRef* start = id - last == 1 ? nullptr : earlier_base(earlier, cell);
+    last = id;
     const Point centre = cell_centre(topology.block(cell.block), topology.dim(), cell.at);
     const auto add = [&](const Donor& donor) {
       const Location& location = donor.location;
@@ -36,7 +45,10 @@ void find_candidates(const Domain& domain, const Roles& roles, std::span<const C
     }
     for (const int cluster : domain.tiles.overlaps(cell.block)) {
       if (!domain.tiles.bounds(cluster).contains(centre)) continue;
-      const auto donor = search.find(cell, centre, cluster);
+      const bool warm = start != nullptr && topology.cluster_of(start->block) == cluster &&
+                        domain.gaps.offset(cell, centre, cluster) == Point{};
+      const auto near = warm ? search.locate_from(centre, *start) : std::nullopt;
+      const auto donor = near ? Donor{*near, {}} : search.find(cell, centre, cluster);
       if (donor && usable(donor->location)) add(*donor);
     }
   }
@@ -66,23 +78,22 @@ std::vector<int> order_of_cell_refs(const Topology& topology,
 
 }  // namespace
 
-FringeQueries fringe_queries(const Domain& domain, const Roles& roles) {
+FringeQueries fringe_queries(const Domain& domain, const Roles& roles,
+                             std::span<const mesh::Receiver> earlier) {
   return {[&domain](CellId id) { return domain.topology.stencil(id); },
-          [&domain, &roles](std::span<const CellId> cells, std::vector<Candidate>& candidates) {
-            find_candidates(domain, roles, cells, candidates);
+          [&domain, &roles, earlier](std::span<const CellId> cells, std::vector<Candidate>& candidates) {
+            find_candidates(domain, roles, earlier, cells, candidates);
           }};
 }
 
 mesh::Overset to_overset(const Topology& topology, const Roles& roles, const Fringes& fringes) {
   using mesh::Status;
-  constexpr std::array statuses{Status::compute,    Status::blanked, Status::blanked,
-                                Status::flood_seed, Status::flooded, Status::cut};
   mesh::Overset overset;
   for (int b = 0; b < topology.block_count(); ++b) {
     const Box& cells = overset.status.boxes.emplace_back(topology.block(b).cells);
     std::ranges::transform(std::span(roles).subspan(topology.first_cell(b), cells.size()),
                            overset.status.blocks.emplace_back(cells.size()).begin(),
-                           [&](Role role) { return statuses[int(role)]; });
+                           [](Role role) { return status_of(role); });
   }
   for (const CellId id : fringes.orphans) overset.status[topology.cell(id)] = Status::orphan;
   reserve_large(overset.receivers, fringes.receivers.size());

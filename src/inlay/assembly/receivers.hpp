@@ -6,8 +6,10 @@
 
 namespace inlay::assembly {
 
-/// The stencils and donor searches of a structured grid. `domain` and `roles` must outlive them.
-FringeQueries fringe_queries(const Domain& domain, const Roles& roles);
+/// The stencils and donor searches of a structured grid. Where a row of cells begins, its search starts
+/// from the donors of the `earlier` receivers. The arguments must outlive the queries.
+FringeQueries fringe_queries(const Domain& domain, const Roles& roles,
+                             std::span<const mesh::Receiver> earlier = {});
 
 /// The statuses and receivers of the blocks that took part.
 mesh::Overset to_overset(const Topology& topology, const Roles& roles, const Fringes& fringes);

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <vector>
 
+#include <inlay/mesh/overset.hpp>
+
 namespace inlay::assembly {
 
 /// A cell's number among all those being assembled.
@@ -23,6 +25,20 @@ using Roles = std::vector<Role>;
 
 constexpr bool can_compute(Role role) { return role <= Role::yielded; }
 constexpr bool is_hole(Role role) { return role >= Role::seed; }
+
+/// The status of a cell that is neither a receiver nor an orphan.
+constexpr mesh::Status status_of(Role role) {
+  using enum mesh::Status;
+  constexpr std::array statuses{compute, blanked, blanked, flood_seed, flooded, cut};
+  return statuses[int(role)];
+}
+
+/// Lets those of `cells` that compute yield.
+inline void yield(const std::vector<CellId>& cells, Roles& roles) {
+  for (const CellId id : cells) {
+    if (roles[id] == Role::compute) roles[id] = Role::yielded;
+  }
+}
 
 /// The cells that a cell's residual reads. The relation is symmetric, and a cell may be listed twice.
 struct Stencil {

@@ -49,24 +49,25 @@ bool evenly_spaced(const mesh::Block& block, int dim, int k) {
   return true;
 }
 
-std::vector<std::optional<Lattice>> find_lattices(const mesh::Comm& comm, const Topology& topology) {
+void find_lattices(const mesh::Comm& comm, const Topology& topology, const std::vector<bool>& moved,
+                   std::vector<std::optional<Lattice>>& lattices) {
   std::vector<double> uneven(topology.block_count());
   for (int b = 0; b < topology.block_count(); ++b) {
     const mesh::Block& block = topology.block(b);
-    for (int k = comm.rank(); k < block.nodes.hi[2] && uneven[b] == 0; k += comm.size()) {
+    for (int k = comm.rank(); moved[b] && k < block.nodes.hi[2] && uneven[b] == 0; k += comm.size()) {
       uneven[b] = evenly_spaced(block, topology.dim(), k) ? 0 : 1;
     }
   }
   comm.sum(uneven);
-  std::vector<std::optional<Lattice>> lattices(uneven.size());
   for (int b = 0; b < topology.block_count(); ++b) {
+    if (!moved[b]) continue;
+    lattices[b].reset();
     if (uneven[b] > 0) continue;
     const auto [u, v, w] = mean_edges(topology.block(b), topology.dim());
     const double volume = dot(u, cross(v, w));
     lattices[b] = {topology.block(b).point({}),
                    {cross(v, w) / volume, cross(w, u) / volume, cross(u, v) / volume}};
   }
-  return lattices;
 }
 
 Bounds bounds_of(const mesh::Block& block, int dim, const Box& cells, bool even) {
@@ -122,7 +123,7 @@ std::vector<int> blocks_named(const Topology& topology, const std::string& name,
 Tiles::Tiles(const mesh::Comm& comm, const Topology& topology, const std::vector<Priority>& priorities)
     : topology_(&topology),
       handicaps_(find_handicaps(topology, priorities)),
-      lattices_(find_lattices(comm, topology)),
+      lattices_(topology.block_count()),
       members_(topology.clusters().size()) {
   const int dim = topology.dim();
   constexpr int levels = 3;
@@ -132,16 +133,26 @@ Tiles::Tiles(const mesh::Comm& comm, const Topology& topology, const std::vector
       tiles_.push_back({b, intersection(refined(single(at), dim, levels), cells)});
     }
   }
+  follow(comm, std::vector(topology.block_count(), true));
+}
+
+void Tiles::follow(const mesh::Comm& comm, const std::vector<bool>& moved) {
+  const Topology& topology = *topology_;
+  find_lattices(comm, topology, moved, lattices_);
   struct Measured {
     int number;
     Tile tile;
   };
   const auto measured = gather_each<Measured>(comm, std::ssize(tiles_), [&](int t, auto& results) {
+    if (!moved[tiles_[t].block]) return;
     measure(tiles_[t]);
     results.push_back({t, tiles_[t]});
   });
   for (const auto& [number, tile] : measured) tiles_[number] = tile;
 
+  // The trees are small, and built anew so that searches take the same order as they would from scratch.
+  trees_.clear();
+  members_.assign(members_.size(), {});
   std::vector<std::vector<Bounds>> bounds(members_.size());
   for (int t = 0; t < tiles_.size(); ++t) {
     if (tiles_[t].donor_bounds.empty()) continue;
@@ -167,6 +178,7 @@ void Tiles::measure(Tile& tile) const {
   // On a curved wall, dual cells reach a little outside the nodes.
   tile.donor_bounds = donors.widened(0.01 * donors.diagonal());
   tile.smallest = infinity;
+  tile.largest = 0;
   for (const Index at : even ? single(tile.cells.lo) : tile.cells) {
     const double cell_size = size({tile.block, at});
     tile.smallest = std::min(tile.smallest, cell_size);
@@ -177,7 +189,7 @@ void Tiles::measure(Tile& tile) const {
 void Tiles::find_overlaps() {
   std::vector<Bounds> blocks(topology_->block_count());
   for (const Tile& tile : tiles_) blocks[tile.block].add(tile.bounds);
-  overlaps_.resize(blocks.size());
+  overlaps_.assign(blocks.size(), {});
   for (int b = 0; b < blocks.size(); ++b) {
     for (int cluster = 0; cluster < trees_.size(); ++cluster) {
       if (topology_->related(cluster, topology_->cluster_of(b))) continue;

@@ -36,6 +36,9 @@ class Tiles {
   /// Collective.
   Tiles(const mesh::Comm& comm, const Topology& topology, const std::vector<Priority>& priorities);
 
+  /// Measures the blocks that have `moved` again. Collective.
+  void follow(const mesh::Comm& comm, const std::vector<bool>& moved);
+
   const std::vector<Tile>& all() const { return tiles_; }
   const std::optional<Lattice>& lattice(int block) const { return lattices_[block]; }
   /// The block's row of the overlap matrix: the clusters of other families that may overlap it.

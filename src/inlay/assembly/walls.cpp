@@ -11,7 +11,16 @@ bool face_alike(const WallFace& a, const WallFace& b) { return dot(a.normal, b.n
 
 }  // namespace
 
-Walls::Walls(const Topology& topology) : topology_(&topology), ranges_(topology.block_count()) {
+Walls::Walls(const Topology& topology) : topology_(&topology), parts_(topology.clusters().size()) {
+  follow();
+}
+
+void Walls::follow() {
+  const Topology& topology = *topology_;
+  faces_.clear();
+  bounds_.clear();
+  walled_.clear();
+  ranges_.assign(topology.block_count(), {});
   std::int64_t count = 0;
   for (int b = 0; b < topology.block_count(); ++b) {
     for (const mesh::Boundary& boundary : topology.block(b).boundaries) {
@@ -20,9 +29,11 @@ Walls::Walls(const Topology& topology) : topology_(&topology), ranges_(topology.
   }
   reserve_large(faces_, count);
   bounds_.reserve(count);
-  for (const Cluster& cluster : topology.clusters()) {
-    Part part{int(faces_.size())};
-    for (const int b : cluster.blocks) {
+  for (int c = 0; c < parts_.size(); ++c) {
+    Part& part = parts_[c];
+    part.first = int(faces_.size());
+    part.slack = 0;
+    for (const int b : topology.clusters()[c].blocks) {
       for (const mesh::Boundary& boundary : topology.block(b).boundaries) {
         if (is_wall(boundary.kind)) add(b, boundary);
       }
@@ -33,9 +44,8 @@ Walls::Walls(const Topology& topology) : topology_(&topology), ranges_(topology.
       bounds_.push_back(bounds.widened(1e-8 * bounds.diagonal()));
       part.slack = std::max(part.slack, faces_[f].slack);
     }
-    if (part.first < faces_.size()) walled_.push_back(int(parts_.size()));
-    part.tree = BoundsTree(std::span(bounds_).subspan(part.first));
-    parts_.push_back(std::move(part));
+    if (part.first < faces_.size()) walled_.push_back(c);
+    part.tree.refit(std::span(bounds_).subspan(part.first));
   }
 }
 

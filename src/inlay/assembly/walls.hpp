@@ -22,6 +22,9 @@ class Walls {
  public:
   explicit Walls(const Topology& topology);
 
+  /// Catches up with new coordinates, keeping the search trees.
+  void follow();
+
   const std::vector<WallFace>& faces() const { return faces_; }
   /// The clusters that have walls.
   const std::vector<int>& clusters() const { return walled_; }

@@ -101,6 +101,10 @@ std::vector<CatalogueEntry> entries() {
        {"wing_body", {64, 16, 16}, 30, 0, section, planform},
        [](Request r) { return GeneratedGrid{wing_body_grid(wing_of(r), {airfoil_options(r), r.cells[2]})}; },
        1},
+      {"Overset grids of a wing and a store under it",
+       {"wing_store", {64, 28, 24}, 10, 0, section, planform},
+       [](Request r) { return GeneratedGrid{wing_store_grid(wing_of(r), {airfoil_options(r), r.cells[2]})}; },
+       1},
       {"Overset grids of two cylinders, one with a protrusion",
        {.name = "cylinders", .parameters = {{"around", 32}}},
        [](Request r) {

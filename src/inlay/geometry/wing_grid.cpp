@@ -6,6 +6,7 @@
 
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/geometry/capped_grid.hpp>
+#include <inlay/geometry/overset_cases.hpp>
 #include <inlay/geometry/roots.hpp>
 #include <inlay/geometry/spacing.hpp>
 #include <inlay/mesh/error.hpp>
@@ -194,6 +195,36 @@ Grid wing_body_grid(const Wing& wing, const WingGridOptions& options) {
   low = {low.x + trim.x, low.y + trim.y, 0};
   grid.blocks.push_back(background_block(3, low, high - trim, chord * std::min(0.075, 4.8 / around), 1.5,
                                          farfield * chord, true));
+  return grid;
+}
+
+Grid wing_store_grid(const Wing& wing, const WingGridOptions& options) {
+  check(wing, options);
+  const Planform planform(wing);
+  const auto [around, normal, farfield, first] = options.section;
+  const double chord = planform.chord(), radius = 0.1 * chord;
+  Grid grid{.source = wing.section.name + " wing and store"};
+  add_wing(grid, wing, {{around, normal, std::max(0.8, 0.45 / wing.taper), first}, options.spanwise}, 0,
+           BoundaryKind::overset);
+  grid.blocks[0].boundaries.pop_back();
+  add_boundary(grid.blocks[0], {2, false}, BoundaryKind::symmetry, "symmetry");
+
+  const Point middle = 0.5 * (wing.section.at(1) + wing.section.at(wing.section.nose));
+  const Point centre =
+      planform.place(middle, std::max(0.5 * planform.span(), 7 * radius), 0) - Point{0, 3 * radius};
+  add_sphere(grid, "store", {centre, radius, 6.5 * radius, 0.04 * radius, std::max(4, around / 4), normal});
+  for (Block& block : std::span(grid.blocks).last(6)) {
+    for (Point& point : block.points) point.x += 2 * radius * normalized(point - centre).x;
+  }
+  Point low = centre - Point{0, 1.5 * chord}, high = centre;
+  for (const Block& block : grid.blocks) {
+    for (const Point& point : block.points) {
+      for (int a = 0; a < 3; ++a) low[a] = std::min(low[a], point[a]), high[a] = std::max(high[a], point[a]);
+    }
+  }
+  const Point trim{0.25 * chord, 0.25 * chord, 0.25 * chord};
+  grid.blocks.push_back(background_block(3, {low.x + trim.x, low.y + trim.y, 0}, high - trim,
+                                         chord * std::min(0.06, 3.84 / around), 1.5, farfield * chord, true));
   return grid;
 }
 

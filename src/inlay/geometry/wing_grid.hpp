@@ -34,4 +34,8 @@ Surface wing_surface(const Wing& wing);
 /// wing has as many, but more along a semi-span over 1.5.
 mesh::Grid wing_body_grid(const Wing& wing, const WingGridOptions& options);
 
+/// An overset grid of the wing on a symmetry plane, an ellipsoidal store under it whose wall family is
+/// "store", and a background that is fine enough for the store to drop by a root chord.
+mesh::Grid wing_store_grid(const Wing& wing, const WingGridOptions& options);
+
 }  // namespace inlay::geometry

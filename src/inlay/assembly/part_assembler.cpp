@@ -1,0 +1,297 @@
+#include <inlay/assembly/part_assembler.hpp>
+
+#include <fmt/core.h>
+
+#include <inlay/assembly/part_stages.hpp>
+#include <inlay/mesh/error.hpp>
+
+namespace inlay::assembly {
+namespace {
+
+using mesh::Status;
+
+PartMesh checked_mesh(const mesh::Comm& comm, std::vector<Part> parts, const PartOptions& options) {
+  std::optional<PartMesh> result;
+  comm.together([&] {
+    if (options.dim != 2 && options.dim != 3) throw InputError("The dimension must be 2 or 3.");
+    if (options.layers < 1 || options.layers > 16)
+      throw InputError("There must be 1 to 16 layers of fringe.");
+    if (!std::ranges::all_of(options.priorities, [](double p) { return p > 0 && p < infinity; }))
+      throw InputError("Priorities must be positive numbers.");
+    result.emplace(options.dim, std::move(parts), comm.rank());
+  });
+  return std::move(*result);
+}
+
+/// Gives each `waiting` point the mean of its neighbours that are `known`, layer by layer.
+void average_inward(const PartGraph& graph, std::vector<bool> known, std::vector<int> waiting, Arrays values,
+                    int components) {
+  const PartMesh& parts = graph.mesh();
+  const auto value = [&](int point, int c) -> double& {
+    const std::int64_t entry = graph.entry(point);
+    return values[array_of(entry)][index_of(entry) * components + c];
+  };
+  // Sums are taken over the cells around nodes, since those add up between the copies of a node.
+  const auto sum_at = [&](int node, int c) {
+    double sum = 0;
+    const auto add = [&](int point) { sum += !known[point] ? 0 : c < components ? value(point, c) : 1; };
+    for (const int cell : parts.cells_around(node))
+      graph.at_nodes() ? void(std::ranges::for_each(parts.cell(cell), add)) : add(cell);
+    return sum;
+  };
+  while (graph.comm().any(!waiting.empty())) {
+    std::vector<std::vector<double>> sums(components + 1);
+    for (int c = 0; c <= components; ++c) {
+      std::vector<double> far(parts.node_count());
+      for (const auto& [node, sum] :
+           graph.tell_copies<double>([&](int own, auto send) { send(sum_at(own, c)); }))
+        far[node] += sum;
+      for (const int point : waiting) {
+        double& sum = sums[c].emplace_back();
+        const auto add = [&](int node) { sum += far[node] + sum_at(node, c); };
+        graph.at_nodes() ? add(point) : void(std::ranges::for_each(parts.cell(point), add));
+      }
+    }
+    for (std::size_t n = 0; n < waiting.size(); ++n) {
+      known[waiting[n]] = sums[components][n] > 0;
+      for (int c = 0; c < components && known[waiting[n]]; ++c)
+        value(waiting[n], c) = sums[c][n] / sums[components][n];
+    }
+    if (!graph.comm().any(std::erase_if(waiting, [&](int point) { return bool(known[point]); }) > 0))
+      throw RunError("Some uncovered points are cut off from all that held a state. Take smaller steps.");
+  }
+}
+
+}  // namespace
+
+struct PartAssembler::State {
+  State(const mesh::Comm& comm, std::vector<Part> own, PartOptions chosen)
+      : options(std::move(chosen)),
+        parts(checked_mesh(comm, std::move(own), options)),
+        graph(comm, parts, options.centring),
+        tiles(graph, options.priorities),
+        motions(tiles.grid_count()),
+        deformed(tiles.grid_count()),
+        status(graph.point_count(), Status::compute),
+        exchange(comm, {}),
+        filling(comm, {}) {}
+
+  void check_grid(int grid) const {
+    if (grid < 0 || grid >= tiles.grid_count())
+      throw InputError(
+          fmt::format("There is no grid {}: the grids are 0 to {}.", grid, tiles.grid_count() - 1));
+  }
+  void check_arrays(Arrays values, int count) const {
+    graph.comm().together([&] {
+      if (count < 1 || values.size() != parts.parts().size())
+        throw InputError("A field needs an array for each part, and one component or more.");
+      for (int p = 0; p < values.size(); ++p) {
+        const std::int64_t needed =
+            std::int64_t{count} * (graph.first_points()[p + 1] - graph.first_points()[p]);
+        if (std::ssize(values[p]) < needed)
+          parts.refuse(p, fmt::format("needs {} values, not {}", needed, values[p].size()));
+      }
+    });
+  }
+  void follow_coordinates();
+  void follow_walls(const PartDonors& donors);
+  Roles cut_holes(const PartDonors& donors) const;
+  void record(const Roles& roles, const PartFringes& fringes);
+  void find_uncovered(const PartDonors& donors, const Roles& roles);
+
+  PartOptions options;
+  PartMesh parts;
+  PartGraph graph;
+  PartTiles tiles;
+  std::vector<Rigid> motions;
+  std::vector<double> deformed;
+  std::vector<Component> components;
+  bool walls_stale = true;
+
+  std::vector<Status> status;
+  std::vector<Source> sources;
+  std::vector<Term> terms;
+  Exchange exchange, filling;
+  std::vector<std::int64_t> uncovered;
+  std::vector<int> unserved;  // Uncovered points that no other grid can fill.
+  std::vector<bool> known;    // The points that hold a state once the others are filled.
+};
+
+void PartAssembler::State::follow_coordinates() {
+  double signature = 0;
+  for (const Rigid& motion : motions)
+    signature = 0.618 * signature + dot(motion({0.31, 0.57, 0.83}), {1, 1.7, 2.9});
+  if (graph.comm().max(signature) != graph.comm().min(signature))
+    throw InputError("The ranks were given different motions. Move each grid on all of them.");
+  graph.comm().sum(deformed);
+  tiles.follow({deformed.begin(), deformed.end()});
+  for (const Component& component : components)
+    walls_stale =
+        walls_stale || std::ranges::any_of(component.grids, [&](int grid) { return deformed[grid] > 0; });
+  std::ranges::fill(deformed, 0);
+}
+
+void PartAssembler::State::follow_walls(const PartDonors& donors) {
+  const auto is_rigid = [&](const Component& component) {
+    return std::ranges::all_of(component.grids,
+                               [&](int g) { return motions[g] == motions[component.grids[0]]; });
+  };
+  if (walls_stale || !std::ranges::all_of(components, is_rigid)) {
+    components = gather_components(donors);
+    if (options.cutter == Cutter::xray) measure_reaches(donors, components);
+  }
+  walls_stale = !std::ranges::all_of(components, is_rigid);
+  for (Component& component : components) component.frame = motions[component.grids[0]];
+  const bool watertight =
+      std::ranges::all_of(components, [](const Component& c) { return c.body.watertight(); });
+  if (options.cutter == Cutter::xray || (options.cutter == Cutter::automatic && !watertight))
+    take_xrays(components);
+}
+
+Roles PartAssembler::State::cut_holes(const PartDonors& donors) const {
+  Roles roles(graph.point_count(), Role::compute);
+  cut_bodies(donors, components, roles);
+  graph.comm().together([&] {
+    for (int point = 0; options.cut && point < roles.size(); ++point) {
+      if (options.cut(graph.grid_of(point), donors.position(point))) roles[point] = Role::cut;
+    }
+  });
+  bar_incomplete(graph, options.layers, roles);
+  if (options.cutter == Cutter::xray) {
+    cut_by_offset(donors, components, roles);
+  } else if (options.cutter != Cutter::flood) {
+    cut_implicitly(donors, roles);
+  }
+  return roles;
+}
+
+void PartAssembler::State::find_uncovered(const PartDonors& donors, const Roles& roles) {
+  Roles before(roles.size(), Role::cut);
+  known.assign(roles.size(), false);
+  unserved.clear();
+  for (int point = 0; point < roles.size(); ++point) {
+    known[point] = status[point] == Status::compute || status[point] == Status::interpolated;
+    if (known[point]) before[point] = Role::compute;
+    if (known[point] || roles[point] != Role::compute) continue;
+    unserved.push_back(point);
+    uncovered.push_back(graph.entry(point));
+  }
+  std::vector<Source> found = donors.find(unserved, before);
+  found.erase(std::ranges::unique(found, {}, &Source::point).begin(), found.end());
+  filling = Exchange(graph.comm(), donors.terms(found));
+  for (const Source& source : found) known[source.point] = true;
+  std::erase_if(unserved, [&](int point) { return bool(known[point]); });
+}
+
+void PartAssembler::State::record(const Roles& roles, const PartFringes& fringes) {
+  std::ranges::transform(roles, status.begin(), status_of);
+  for (const Source& source : fringes.receivers) status[source.point] = Status::interpolated;
+  for (const int point : fringes.orphans) status[point] = Status::orphan;
+}
+
+PartAssembler::PartAssembler(const mesh::Comm& comm, std::vector<Part> parts, PartOptions options,
+                             std::vector<Rigid> motions)
+    : state_(std::make_unique<State>(comm, std::move(parts), std::move(options))) {
+  comm.together([&] {
+    for (int grid = 0; grid < motions.size(); ++grid) move(grid, motions[grid]);
+  });
+  update();
+}
+
+PartAssembler::~PartAssembler() = default;
+
+void PartAssembler::move(int grid, const Rigid& motion) {
+  state_->check_grid(grid);
+  require_rigid(motion, state_->options.dim);
+  state_->motions[grid] = motion;
+}
+
+void PartAssembler::deform(int grid) {
+  state_->check_grid(grid);
+  state_->deformed[grid] = 1;
+}
+
+void PartAssembler::update(Update kind) {
+  State& s = *state_;
+  s.uncovered.clear();
+  s.unserved.clear();
+  s.filling = Exchange(s.graph.comm(), {});
+  if (kind == Update::frozen) return;
+  if (kind == Update::full) s.follow_coordinates();
+  const std::vector<Source> earlier = s.sources;
+  const PartDonors donors(s.graph, s.tiles, s.motions, earlier);
+  if (kind == Update::full) {
+    s.follow_walls(donors);
+    Roles roles = s.cut_holes(donors);
+    PartFringes fringes = settle_fringes(donors, s.options.layers, roles);
+    s.find_uncovered(donors, roles);
+    s.record(roles, fringes);
+    s.sources = std::move(fringes.receivers);
+  }
+  s.terms = donors.terms(s.sources);
+  s.exchange = Exchange(s.graph.comm(), s.terms);
+}
+
+int PartAssembler::part_count() const { return int(state_->parts.parts().size()); }
+
+std::span<const Status> PartAssembler::iblank(int part) const {
+  if (part < 0 || part >= part_count()) throw InputError(fmt::format("This rank has no part {}.", part));
+  const auto& firsts = state_->graph.first_points();
+  return std::span(state_->status).subspan(firsts[part], firsts[part + 1] - firsts[part]);
+}
+
+Point PartAssembler::position(int part, int index) const {
+  const PartGraph& graph = state_->graph;
+  return state_->motions[state_->parts.parts()[part].grid](
+      graph.position(graph.first_points()[part] + index));
+}
+
+std::int64_t PartAssembler::count(Status status) const {
+  std::int64_t total = 0;
+  for (int point = 0; point < state_->status.size(); ++point)
+    total += state_->status[point] == status && state_->graph.is_first_copy(point) ? 1 : 0;
+  return state_->graph.comm().sum(total);
+}
+
+std::string PartAssembler::describe_orphans() const {
+  const PartGraph& graph = state_->graph;
+  const std::int64_t orphans = count(Status::orphan);
+  if (orphans == 0) return {};
+  const int point = int(std::ranges::find(state_->status, Status::orphan) - state_->status.begin());
+  const int rank =
+      int(graph.comm().min(point < graph.point_count() ? graph.comm().rank() : graph.comm().size()));
+  std::string text;
+  if (rank == graph.comm().rank()) {
+    const int part = graph.part_of(point), index = int(index_of(graph.entry(point)));
+    const Point at = position(part, index);
+    text = fmt::format(
+        "{} orphan points, first at ({:.4g}, {:.4g}, {:.4g}) in grid {}: point {} of part {} on rank {}.\n"
+        "Grids must overlap by about {} cells of the coarser. Extend or refine them there, or ask for fewer "
+        "layers.",
+        orphans, at.x, at.y, at.z, graph.grid_of(point), index, part, rank, 2 * state_->options.layers + 2);
+  }
+  graph.comm().broadcast(text, rank);
+  return text;
+}
+
+const std::vector<Term>& PartAssembler::donors() const { return state_->terms; }
+
+void PartAssembler::interpolate(Arrays values, int components) const {
+  state_->check_arrays(values, components);
+  state_->exchange.interpolate(values, components);
+}
+
+void PartAssembler::transpose(Arrays values, int components) const {
+  state_->check_arrays(values, components);
+  state_->exchange.transpose(values, components);
+}
+
+const std::vector<std::int64_t>& PartAssembler::uncovered() const { return state_->uncovered; }
+
+void PartAssembler::fill(Arrays values, int components) const {
+  state_->check_arrays(values, components);
+  state_->filling.interpolate(values, components);
+  average_inward(state_->graph, state_->known, state_->unserved, values, components);
+}
+
+}  // namespace inlay::assembly

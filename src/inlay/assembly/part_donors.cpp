@@ -1,0 +1,228 @@
+#include <inlay/assembly/part_donors.hpp>
+
+#include <inlay/assembly/body.hpp>
+#include <inlay/assembly/weights.hpp>
+#include <inlay/assembly/work.hpp>
+#include <inlay/mesh/error.hpp>
+
+namespace inlay::assembly {
+namespace {
+
+template <class T>
+using ByRank = std::vector<std::vector<T>>;
+
+/// Takes each question to its rank, where `answer(question, replies)` is called, and returns the replies.
+template <class Reply, class Question, class Answer>
+ByRank<Reply> ask(const mesh::Comm& comm, ByRank<Question> questions, Answer&& answer,
+                  int usual_replies = 1) {
+  const auto asked = comm.all_to_all(std::move(questions));
+  ByRank<Reply> replies(comm.size());
+  comm.together([&] {
+    for (int r = 0; r < comm.size(); ++r) {
+      reserve_large(replies[r], usual_replies * asked[r].size());
+      for (const Question& question : asked[r]) answer(question, replies[r]);
+    }
+  });
+  return comm.all_to_all(std::move(replies));
+}
+
+ByRank<int> hubs_by_rank(std::span<const Source> sources, int ranks) {
+  ByRank<int> hubs(ranks);
+  for (const Source& source : sources) hubs[source.rank].push_back(source.hub);
+  return hubs;
+}
+
+}  // namespace
+
+PartDonors::PartDonors(const PartGraph& graph, const PartTiles& tiles, std::span<const Rigid> motions,
+                       std::span<const Source> earlier)
+    : graph_(graph), tiles_(tiles), motions_(motions), earlier_(earlier) {
+  if (graph.at_nodes()) return;
+  far_cells_ = graph.tell_copies<Member>([&](int node, auto send) {
+    for (const int cell : graph.mesh().cells_around(node))
+      send({{graph.comm().rank(), graph.entry(cell)}, graph.position(cell)});
+  });
+  std::ranges::stable_sort(far_cells_, {}, &PartGraph::Note<Member>::node);
+}
+
+bool PartDonors::weigh(int hub, const Point& target, Cloud& cloud) const {
+  const PartMesh& parts = graph_.mesh();
+  cloud.places.clear();
+  cloud.positions.clear();
+  const auto add = [&](int point) {
+    cloud.places.push_back({graph_.comm().rank(), graph_.entry(point)});
+    cloud.positions.push_back(graph_.position(point));
+  };
+  if (graph_.at_nodes()) {
+    const CellNodes cell = parts.cell(hub);
+    std::ranges::for_each(cell, add);
+    const Within within = locate_within(parts.element(cell), target);
+    cloud.weights.assign(within.weights.begin(), within.weights.begin() + facts(cell.shape).nodes);
+    if (within.depth >= 0) return true;
+    if (std::isfinite(within.depth)) return make_linear(parts.dim(), cloud.positions, target, cloud.weights);
+  } else {
+    std::ranges::for_each(parts.cells_around(hub), add);
+    for (const auto& far : std::ranges::equal_range(far_cells_, hub, {}, &PartGraph::Note<Member>::node)) {
+      cloud.places.push_back(far.value.place);
+      cloud.positions.push_back(far.value.position);
+    }
+    cloud.weights.resize(cloud.places.size());
+  }
+  return cloud_weights(parts.dim(), cloud.positions, target, cloud.weights);
+}
+
+std::optional<Source> PartDonors::source_of(const PartTiles::Hit& hit, const Point& target) const {
+  const CellNodes cell = graph_.mesh().cell(hit.cell);
+  // The nearest node, and for cell centres the nearest that they surround. Near ties go to the first.
+  int nearest = 0;
+  double best = -infinity;
+  for (int n = 0; n < facts(cell.shape).nodes; ++n) {
+    const double score =
+        hit.within.weights[n] + (graph_.at_nodes() || graph_.is_inner(cell.nodes[n]) ? 4 : 0);
+    if (score > best + 1e-9) std::tie(best, nearest) = std::pair(score, cell.nodes[n]);
+  }
+  Source source{
+      .rank = graph_.comm().rank(), .cell = hit.cell, .hub = graph_.at_nodes() ? hit.cell : nearest};
+  source.size = tiles_.size(graph_.at_nodes() ? nearest : hit.cell);
+  if (graph_.at_nodes() || graph_.is_inner(nearest)) return source;
+  Cloud cloud;
+  const bool sound = weigh(nearest, target, cloud) && std::ranges::min(cloud.weights) > -1;
+  return sound ? std::optional(source) : std::nullopt;
+}
+
+std::function<Role(int)> PartDonors::hub_roles(const Roles& roles) const {
+  const auto worst = [&roles](const auto& points) {
+    Role role = Role::compute;
+    for (const int point : points) role = std::max(role, roles[point]);
+    return role;
+  };
+  const PartMesh& parts = graph_.mesh();
+  if (graph_.at_nodes()) return [&parts, worst](int hub) { return worst(parts.cell(hub)); };
+  Roles far(parts.node_count(), Role::compute);
+  for (const auto& [node, role] :
+       graph_.tell_copies<Role>([&](int own, auto send) { send(worst(parts.cells_around(own))); }))
+    far[node] = std::max(far[node], role);
+  return [&parts, worst, far = std::move(far)](int hub) {
+    return std::max(far[hub], worst(parts.cells_around(hub)));
+  };
+}
+
+std::vector<Source> PartDonors::find(int grid, std::span<const int> points, const Roles& roles) const {
+  struct Question {
+    Point target;
+    int number, guess;
+  };
+  struct Reply {
+    Source source;  // Its `point` is the question's number.
+    double miss;
+    Point centre;
+  };
+  const mesh::Comm& comm = graph_.comm();
+  ByRank<Question> questions(comm.size());
+  for (auto& list : questions) reserve_large(list, points.size() / comm.size());
+  for (int n = 0; n < points.size(); ++n) {
+    if (graph_.grid_of(points[n]) == grid) continue;
+    const Point target = motions_[grid].back(position(points[n]));
+    const auto before = std::ranges::lower_bound(earlier_, points[n], {}, &Source::point);
+    const bool known = before != earlier_.end() && before->point == points[n] && before->grid == grid;
+    if (comm.size() == 1) {
+      questions[0].push_back({target, n, known ? before->cell : -1});
+      continue;
+    }
+    tiles_.directory(grid).search_within({target, target}, [&](int t) {
+      const PartTile& tile = tiles_.tiles(grid)[t];
+      auto& list = questions[tile.rank];
+      if ((!list.empty() && list.back().number == n) || !tile.bounds.contains(target)) return false;
+      list.push_back({target, n, known && before->rank == tile.rank ? before->cell : -1});
+      return false;
+    });
+  }
+  const auto worst = hub_roles(roles);
+  int last = -1;
+  auto replies = ask<Reply>(comm, std::move(questions), [&](const Question& question, auto& out) {
+    if (!tiles_.directory(grid).bounds().contains(question.target)) return;
+    const auto hit = tiles_.find(grid, question.target, question.guess >= 0 ? question.guess : last);
+    if (!hit) return;
+    last = hit->cell;
+    const auto found = source_of(*hit, question.target);
+    Source source = found.value_or(Source{.worst = Role::cut});
+    source.point = question.number;
+    if (found) source.worst = worst(source.hub);
+    out.push_back({source, hit->miss, hit->centre});
+  });
+  std::vector<const Reply*> best(points.size());
+  for (const auto& some : replies) {
+    for (const Reply& reply : some) {
+      const Reply*& held = best[reply.source.point];
+      if (held == nullptr ||
+          std::pair(reply.miss, in_order(reply.centre)) < std::pair(held->miss, in_order(held->centre)))
+        held = &reply;
+    }
+  }
+  std::vector<Source> sources;
+  reserve_large(sources, points.size());
+  for (const Reply* reply : best) {
+    if (reply == nullptr || !can_compute(reply->source.worst)) continue;
+    Source& source = sources.emplace_back(reply->source);
+    source.point = points[source.point];
+    source.grid = grid;
+  }
+  return sources;
+}
+
+std::vector<Source> PartDonors::find(std::span<const int> points, const Roles& roles) const {
+  std::vector<Source> all;
+  for (int grid = 0; grid < tiles_.grid_count(); ++grid) {
+    const auto some = find(grid, points, roles);
+    all.insert(all.end(), some.begin(), some.end());
+  }
+  std::ranges::sort(all, {}, [](const Source& s) { return std::tuple(s.point, s.size, s.grid); });
+  return all;
+}
+
+void PartDonors::review(std::span<Source> sources, const Roles& roles) const {
+  const int ranks = graph_.comm().size();
+  const auto worst = hub_roles(roles);
+  const auto replies = ask<Role>(graph_.comm(), hubs_by_rank(sources, ranks),
+                                 [&](int hub, auto& out) { out.push_back(worst(hub)); });
+  std::vector<std::size_t> taken(ranks);
+  for (Source& source : sources) source.worst = replies[source.rank][taken[source.rank]++];
+}
+
+std::vector<int> PartDonors::members(std::span<const Source> sources) const {
+  std::vector<int> hubs;
+  for (const auto& some : graph_.comm().all_to_all(hubs_by_rank(sources, graph_.comm().size())))
+    hubs.insert(hubs.end(), some.begin(), some.end());
+  return graph_.points_of(hubs);
+}
+
+std::vector<Term> PartDonors::terms(std::span<const Source> sources) const {
+  struct Question {
+    Point target;
+    std::int64_t entry;
+    int hub;
+  };
+  ByRank<Question> questions(graph_.comm().size());
+  for (const Source& source : sources)
+    questions[source.rank].push_back(
+        {motions_[source.grid].back(position(source.point)), graph_.entry(source.point), source.hub});
+  Cloud cloud;
+  auto replies = ask<Term>(
+      graph_.comm(), std::move(questions),
+      [&](const Question& question, auto& out) {
+        if (!weigh(question.hub, question.target, cloud))
+          throw RunError(
+              "The donors of a receiver lie in one plane, and cannot interpolate. Is a cell flat?");
+        for (std::size_t n = 0; n < cloud.places.size(); ++n)
+          out.push_back({question.entry, cloud.places[n], cloud.weights[n]});
+      },
+      8);
+  std::vector<Term> all = std::move(replies[0]);
+  for (std::size_t r = 1; r < replies.size(); ++r) {
+    const auto middle = all.insert(all.end(), replies[r].begin(), replies[r].end());
+    std::ranges::inplace_merge(all, middle, {}, &Term::entry);
+  }
+  return all;
+}
+
+}  // namespace inlay::assembly

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <inlay/assembly/exchange.hpp>
+#include <inlay/assembly/motion.hpp>
+#include <inlay/assembly/part_tiles.hpp>
+#include <inlay/assembly/roles.hpp>
+
+namespace inlay::assembly {
+
+/// The hub of another grid whose points a `point` of this rank could be interpolated from.
+struct Source {
+  int point = 0, grid = 0, rank = 0, cell = 0, hub = 0;
+  float size = 0;
+  Role worst = Role::compute;  ///< Of the hub's points.
+};
+
+/// Finds donors and their weights on whichever ranks hold them. Every method but `position` is collective.
+class PartDonors {
+ public:
+  /// Serves until a grid moves. The arguments must outlive it. Searches start from the `earlier` sources,
+  /// which are sorted by point.
+  PartDonors(const PartGraph& graph, const PartTiles& tiles, std::span<const Rigid> motions,
+             std::span<const Source> earlier);
+
+  const PartGraph& graph() const { return graph_; }
+  const PartTiles& tiles() const { return tiles_; }
+  std::span<const Rigid> motions() const { return motions_; }
+  /// Where the point is now.
+  Point position(int point) const { return motions_[graph_.grid_of(point)](graph_.position(point)); }
+
+  /// The sources in `grid` of those `points` that have one, in their order.
+  std::vector<Source> find(int grid, std::span<const int> points, const Roles& roles) const;
+  /// The sources in all other grids, sorted by point and then by size.
+  std::vector<Source> find(std::span<const int> points, const Roles& roles) const;
+  /// Brings `worst` up to date.
+  void review(std::span<Source> sources, const Roles& roles) const;
+  /// The points of this rank that belong to any rank's `sources`.
+  std::vector<int> members(std::span<const Source> sources) const;
+  /// The interpolations, sorted by entry if `sources` are by point.
+  std::vector<Term> terms(std::span<const Source> sources) const;
+
+ private:
+  struct Member {
+    Place place;
+    Point position;
+  };
+  struct Cloud {
+    std::vector<Place> places;
+    std::vector<Point> positions;
+    std::vector<double> weights;
+  };
+  bool weigh(int hub, const Point& target, Cloud& cloud) const;
+  std::optional<Source> source_of(const PartTiles::Hit& hit, const Point& target) const;
+  std::function<Role(int)> hub_roles(const Roles& roles) const;
+
+  const PartGraph& graph_;
+  const PartTiles& tiles_;
+  std::span<const Rigid> motions_;
+  std::span<const Source> earlier_;
+  std::vector<PartGraph::Note<Member>> far_cells_;  // Around the other copies of shared nodes, by node.
+};
+
+}  // namespace inlay::assembly

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <inlay/assembly/components.hpp>
+#include <inlay/assembly/part_donors.hpp>
+
+// The stages of assembly for distributed parts. All are collective, and `roles` are those of this rank's
+// points.
+namespace inlay::assembly {
+
+/// The walls of all ranks.
+std::vector<Component> gather_components(const PartDonors& donors);
+
+/// Marks the points inside bodies, and those that a body passes between. A component with an X-ray is cut
+/// by that, and any other by outline and flood.
+void cut_bodies(const PartDonors& donors, std::span<const Component> components, Roles& roles);
+
+/// Bars the points within `layers` of a hole, and as many layers at overset boundaries.
+void bar_incomplete(const PartGraph& graph, int layers, Roles& roles);
+
+/// Lets a point yield where a smaller one of another grid can compute.
+void cut_implicitly(const PartDonors& donors, Roles& roles);
+
+void measure_reaches(const PartDonors& donors, std::span<Component> components);
+
+/// Lets the points within the offset from other components yield.
+void cut_by_offset(const PartDonors& donors, std::span<const Component> components, Roles& roles);
+
+struct PartFringes {
+  std::vector<Source> receivers;  ///< Sorted by point.
+  std::vector<int> orphans;
+};
+
+/// As `settle_fringes` does for a grid that every rank holds.
+PartFringes settle_fringes(const PartDonors& donors, int layers, Roles& roles);
+
+/// This rank's points whose roles pass the test.
+template <class Test>
+std::vector<int> points_where(const Roles& roles, Test&& test) {
+  std::vector<int> points;
+  for (int n = 0; n < roles.size(); ++n) {
+    if (test(roles[n])) points.push_back(n);
+  }
+  return points;
+}
+
+}  // namespace inlay::assembly
