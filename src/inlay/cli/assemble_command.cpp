@@ -3,12 +3,15 @@
 #include <filesystem>
 
 #include <inlay/adapt/refinement.hpp>
-#include <inlay/assembly/assemble.hpp>
+#include <inlay/assembly/assembler.hpp>
 #include <inlay/assembly/quality.hpp>
+#include <inlay/cli/assemble_unstructured.hpp>
 #include <inlay/cli/command_line.hpp>
 #include <inlay/cli/example_cases.hpp>
+#include <inlay/cli/prescribed_motion.hpp>
 #include <inlay/cli/results.hpp>
 #include <inlay/cli/words.hpp>
+#include <inlay/io/cgns_unstructured.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/io/vtk_file.hpp>
 #include <inlay/mesh/error.hpp>
@@ -21,15 +24,7 @@ namespace {
 
 using mesh::Status;
 
-const Groups groups{Group::grid, Group::assembly};
-
-constexpr std::array<std::pair<const char*, Status>, 7> status_names{{{"compute", Status::compute},
-                                                                      {"interpolated", Status::interpolated},
-                                                                      {"blanked", Status::blanked},
-                                                                      {"flooded", Status::flooded},
-                                                                      {"flood_seed", Status::flood_seed},
-                                                                      {"explicit", Status::cut},
-                                                                      {"orphan", Status::orphan}}};
+const Groups groups{Group::grid, Group::assembly, Group::motion};
 
 struct Assembled {
   mesh::Grid grid;
@@ -38,7 +33,7 @@ struct Assembled {
   double seconds = 0;
   assembly::Quality quality;
   assembly::WettedSurface wetted;
-  std::string problem;
+  std::string problem, steps = "[]";
 };
 
 /// The files on the command line are one case, or grids, or both.
@@ -69,9 +64,8 @@ mesh::Grid load_grid(const mesh::Comm& comm, Case& settings, Console& console) {
 }
 
 std::string result_json(const Case& settings, const Assembled& done, double total_seconds) {
-  std::vector<std::string> cells, stages;
-  for (const auto& [name, status] : status_names)
-    cells.push_back(fmt::format("\"{}\": {}", name, done.overset.count(status)));
+  const std::string cells = status_counts_json([&](Status status) { return done.overset.count(status); });
+  std::vector<std::string> stages;
   for (const auto& [name, seconds] : done.history.stage_seconds)
     stages.push_back(fmt::format("\"{}\": {:.6f}", name, seconds));
   const assembly::Quality& quality = done.quality;
@@ -91,15 +85,16 @@ std::string result_json(const Case& settings, const Assembled& done, double tota
   "donor_quality": {{"worst": {}, "mean": {}, "extrapolated": {}, "histogram": [{}]}},
   "leaks": {},
   "repaired_orphans": {},
+  "steps": {},
   "stage_seconds": {{{}}},
   "seconds": {{"assembly": {:.6f}, "total": {:.6f}}}
 }}
 )",
       report::json_string(version()), settings.json(groups), done.problem.empty() ? "done" : "invalid_grid",
-      report::json_string(done.problem), fmt::join(cells, ", "), quality.linear_error, done.wetted.area,
+      report::json_string(done.problem), cells, quality.linear_error, done.wetted.area,
       norm(done.wetted.net_area), quality.wall_corrected, quality.largest_wall_correction, quality.worst,
       quality.mean, quality.extrapolated, fmt::join(quality.histogram, ", "), done.history.leaks,
-      done.history.repaired, fmt::join(stages, ", "), done.seconds, total_seconds);
+      done.history.repaired, done.steps, fmt::join(stages, ", "), done.seconds, total_seconds);
 }
 
 std::string status_table(const Assembled& done) {
@@ -151,14 +146,41 @@ void write_files(const OutputFolder& folder, const Assembled& done) {
   io::write_vtk(folder.path("solution.vtm"), done.grid, {&done.overset});
 }
 
+/// Leaves the last step in `done`, or the first that has orphans.
+void follow_motion(const mesh::Comm& comm, const assembly::Options& options, PrescribedMotion& motion,
+                   Assembled& done, Console& console) {
+  assembly::Assembler assembler(comm, std::move(done.grid), options);
+  const auto count = [&](Status status) { return assembler.overset().count(status); };
+  const auto to_grid = [&](const mesh::Point& p) { return io::from_file_frame(assembler.grid(), p); };
+  for (int step = 1; step <= motion.steps() && count(Status::orphan) == 0; ++step) {
+    const mesh::Stopwatch watch;
+    for (const std::string& name : motion.names()) assembler.move(name, motion.at(step, to_grid));
+    assembler.update(motion.update());
+    console.line(motion.record(count, std::ssize(assembler.uncovered()), watch.seconds()));
+  }
+  done = {.grid = assembler.grid(),
+          .overset = assembler.overset(),
+          .history = assembler.history(),
+          .steps = motion.json()};
+}
+
 Exit run_assemble(const mesh::Comm& comm, const Arguments& arguments) {
   const mesh::Stopwatch total;
   Console console(comm, arguments.has("--json"));
   Case settings;
   Assembled done;
   assembly::Options options;
+  bool unstructured = false;
   comm.together([&] {
     settings = case_of(arguments);
+    unstructured = std::ranges::any_of(settings.words("grid"), io::is_unstructured);
+  });
+  if (unstructured) return assemble_unstructured(comm, arguments, settings, groups, console);
+  for (const char* key : {"centring", "layers"}) {
+    if (settings.has(key)) settings.refuse(key, "applies only with an unstructured grid.");
+  }
+  PrescribedMotion motion(settings);
+  comm.together([&] {
     done.grid = load_grid(comm, settings, console);
     options = assembly_options(settings, done.grid);
   });
@@ -167,7 +189,11 @@ Exit run_assemble(const mesh::Comm& comm, const Arguments& arguments) {
   comm.on_root([&] { folder.emplace(output_path(arguments, title, "assemble"), input_files(settings)); });
 
   const mesh::Stopwatch watch;
-  done.overset = assembly::assemble(comm, done.grid, options, done.history);
+  if (motion.steps() > 0) {
+    follow_motion(comm, options, motion, done, console);
+  } else {
+    done.overset = assembly::assemble(comm, done.grid, options, done.history);
+  }
   done.seconds = watch.seconds();
   if (done.overset.count(Status::compute) == 0) {
     throw RunError(

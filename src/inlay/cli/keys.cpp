@@ -45,6 +45,17 @@ std::vector<Key> key_table() {
     {G::assembly, "priority", pairs, "BLOCK=FACTOR", "", "Count that block's cells as FACTOR times smaller"},
     {G::assembly, "cut", paths, "FILE", "", "Remove the cells inside this closed STL surface"},
     {G::assembly, "cut_blocks", texts, "BLOCK", "", "The blocks to cut; else all"},
+    {G::assembly, "cutter", choice, "automatic|implicit|xray|flood", "automatic", "How holes are cut"},
+
+    {G::motion, "move", texts, "NAME", "", "Move this zone or wall family"},
+    {G::motion, "shift", point, "X,Y,Z", "", "How far it moves in all"},
+    {G::motion, "turn", number, "DEGREES", "", "How far it turns in all, by the right hand", {-36000, 36000}},
+    {G::motion, "axis", point, "X,Y,Z", "", "The direction that it turns about; else z"},
+    {G::motion, "pivot", point, "X,Y,Z", "", "A point on that axis, at rest; else the origin"},
+    {G::motion, "steps", integer, "N", "10", "Equal steps of the motion", {1, 1e6}},
+    {G::motion, "update", choice, "frozen|weights|full", "full", "How much is assembled again at each"},
+    {G::motion, "centring", choice, "node|cell", "cell", "With unstructured grids: where values lie"},
+    {G::motion, "layers", integer, "N", "2", "With unstructured grids: layers of fringe", {1, 16}},
 
     {G::flow, "mach", number, "M", of(flow.mach), "Free-stream Mach number", {0, 20, true}},
     {G::flow, "alpha", number, "DEGREES", of(flow.alpha), "Incidence", {-180, 180}},
@@ -118,9 +129,9 @@ const Key* find_key(const std::string& name) {
 }
 
 std::vector<Flag> key_flags(const Groups& groups) {
-  constexpr std::array headings{"Grid",   "Overset assembly", "Flow",           "Solver",
-                                "Solver", "Adaptation",       "Another solver", "Another solver's files",
-                                "Study"};
+  constexpr std::array headings{
+      "Grid",       "Overset assembly", "Motion and unstructured grids", "Flow", "Solver", "Solver",
+      "Adaptation", "Another solver",   "Another solver's files",        "Study"};
   std::vector<Flag> flags;
   for (const Key& key : all_keys()) {
     if (std::ranges::count(groups, key.group) == 0) continue;

@@ -25,7 +25,7 @@ enum class Kind {
 };
 
 /// A command takes the flags of some groups. A case file may hold the keys of all.
-enum class Group { grid, assembly, flow, solver, solve, adaptation, external, fields, study };
+enum class Group { grid, assembly, motion, flow, solver, solve, adaptation, external, fields, study };
 
 using Groups = std::vector<Group>;
 

@@ -120,7 +120,7 @@ FileBoundary read_boundary(const CgnsNode& node, const Families& families, const
 
 Zone read_coordinates(const CgnsNode& node, int dim, const std::string& path) {
   if (node.text_of("ZoneType_t", "Structured") != "Structured") {
-    node.refuse("is not a structured zone, and Inlay reads no others");
+    node.refuse("is not a structured zone, and only `inlay assemble` reads others");
   }
   const auto sizes = node.integers();
   if (sizes.size() < dim) node.refuse("does not give its size");
