@@ -33,7 +33,7 @@ def node(parent: Any, name: str, label: str, data: Any = None) -> Any:
 
 def add_zone(file: Any, name: str, kind: str, sizes: Any, coordinates: Any) -> Any:
     for key, text in (("name", "HDF5 MotherNode"), ("label", "Root Node of HDF5 File"), ("type", "MT")):
-        file.attrs.create(key, text.encode(), dtype="S33")
+        file.attrs.create(key, text.encode(), dtype="S3" if key == "type" else "S33")
     file[" format"] = np.frombuffer(b"IEEE_LITTLE_32\0", "i1")
     zone = node(node(file, "Base", "CGNSBase_t", [3, 3]), name, "Zone_t", sizes)
     node(zone, "ZoneType", "ZoneType_t", kind)
