@@ -61,8 +61,8 @@ def convert_gmsh(source: pathlib.Path, path: pathlib.Path) -> None:
     names = {int(line.split()[1]): line.split('"')[1] for line in parts["PhysicalNames"]}
     elements = [[int(word) for word in line.split()] for line in parts["Elements"]]
     cells = [[{4: 10, 6: 14}[row[1]], *row[5:]] for row in elements if row[1] != 2]
-    sections = [("cells", 20, cells)] + [
-        (names[tag], 5, [row[5:] for row in elements if row[3] == tag]) for tag in names if names[tag] != "fluid"]
+    sections = [("cells", 20, cells)] + [(name, 5, [row[5:] for row in elements if row[3] == tag])
+                                         for tag, name in names.items() if name != "fluid"]
     with h5py.File(path, "w", track_order=True) as file:
         points = np.loadtxt(parts["Nodes"])[:, 1:]
         zone = add_zone(file, "ball", "Unstructured", [[len(points)], [len(cells)], [0]], points.T)
