@@ -1,5 +1,6 @@
 #include <catch2/catch.hpp>
 
+#include <inlay/assembly/inlay.h>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/mesh/error.hpp>
 
@@ -189,4 +190,35 @@ TEST_CASE("a fault in one rank's part is raised on all, and orphans are reported
   CHECK_THROWS_WITH(scene.assemble(), Contains("Part 0 of rank 0") && Contains("not finite"));
   if (world.rank() == 0) scene.shares[0].zone.cells[0].nodes[0] = -1;
   CHECK_THROWS_WITH(scene.assemble(), Contains("names node -1"));
+}
+
+TEST_CASE("the C interface returns a code and a message for each kind of fault") {
+  inlay_assembler* assembler = nullptr;
+  CHECK(inlay_create(INLAY_ALONE, 4, INLAY_NODES, 1, INLAY_AUTOMATIC, &assembler) == INLAY_BAD_INPUT);
+  CHECK_THAT(inlay_message(), Contains("inlay_create: `dim` is 4"));
+  CHECK(inlay_update(nullptr, INLAY_FULL) == INLAY_BAD_INPUT);
+  REQUIRE(inlay_create(INLAY_ALONE, 2, INLAY_NODES, 1, INLAY_AUTOMATIC, &assembler) == INLAY_OK);
+  CHECK(inlay_add_side(assembler, INLAY_OVERSET, 0, INLAY_IMIN) == INLAY_BAD_INPUT);
+  const int counts[] = {9, 9};
+  const double origin[] = {0, 0}, coarse[] = {1, 1}, fine[] = {0.5, 0.5};
+  CHECK(inlay_add_cartesian(assembler, 0, counts, origin, coarse) == INLAY_OK);
+  CHECK(inlay_add_cartesian(assembler, 1, counts, origin, fine) == INLAY_OK);
+  CHECK(inlay_add_side(assembler, INLAY_OVERSET, 0, INLAY_IMAX) == INLAY_OK);
+  CHECK(inlay_update(assembler, INLAY_FULL) == INLAY_OK);
+  std::int64_t terms = 0;
+  std::array<int, 5> places{};
+  double weight = 0;
+  CHECK(inlay_donors(assembler, 1, places.data(), &weight, &terms) == INLAY_OK);
+  CHECK(terms >= 4 * 9);
+  CHECK(places[0] != places[3]);
+  CHECK(inlay_interpolate(assembler, nullptr, 1) == INLAY_BAD_INPUT);
+  CHECK(inlay_add_cartesian(assembler, 2, counts, origin, fine) == INLAY_BAD_INPUT);
+  inlay_destroy(assembler);
+
+  REQUIRE(inlay_create(INLAY_ALONE, 2, INLAY_NODES, 1, INLAY_AUTOMATIC, &assembler) == INLAY_OK);
+  CHECK(inlay_add_cartesian(assembler, 0, counts, origin, fine) == INLAY_OK);
+  CHECK(inlay_add_side(assembler, INLAY_OVERSET, 0, INLAY_IMAX) == INLAY_OK);
+  CHECK(inlay_update(assembler, INLAY_FULL) == INLAY_ORPHANS);
+  CHECK_THAT(inlay_message(), Contains("9 orphan points"));
+  inlay_destroy(assembler);
 }
