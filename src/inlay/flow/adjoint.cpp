@@ -46,8 +46,8 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
     const auto linear = krylov_.solve(defect, change, std::max(0.7 * goal / size, attainable), restart_);
     result.iterations += linear.iterations;
     if (linear.drop < 1) std::ranges::transform(psi, change, psi.begin(), std::plus());
-    const bool stalled = !(linear.drop < 0.5) && !(linear.drop * size < goal);
-    if (stalled && preconditioner_.strengthen()) preconditioner_.update();
+    const bool stalled = !(linear.drop < (equations_.dim() == 2 ? 0.2 : 0.5)) && !(linear.drop * size < goal);
+    if (stalled && preconditioner_.strengthen_fully()) preconditioner_.update();
   }
   result.alpha_derivative = alpha_derivative(objective, psi);
   return result;

@@ -53,12 +53,14 @@ void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {
   multigrid_->factor();
 }
 
-bool Preconditioner::strengthen() {
+bool Preconditioner::become_exact() {
   if (exact_) return false;
-  if (can_be_exact_ && damping_ > multigrid_damping) {
-    multigrid_.reset();
-    return exact_ = true;
-  }
+  multigrid_.reset();
+  return exact_ = true;
+}
+
+bool Preconditioner::strengthen() {
+  if (exact_ || (can_be_exact_ && damping_ > multigrid_damping)) return become_exact();
   if (damping_ >= 1) return false;
   damping_ = std::min(1.5 * damping_, 1.0);
   return true;

@@ -22,10 +22,14 @@ class Preconditioner {
 
   /// Makes the next update sturdier, after a linear solution has stalled. Returns false if it cannot.
   bool strengthen();
+  /// The same, but goes straight to the exact factorisation where there is one.
+  bool strengthen_fully() { return can_be_exact_ ? become_exact() : strengthen(); }
   /// Whether an update costs as much as many iterations.
   bool is_exact() const { return exact_; }
 
  private:
+  bool become_exact();
+
   const Operator& equations_;
   Couplings couplings_;
   bool exact_, can_be_exact_;
