@@ -93,7 +93,7 @@ TEST_CASE("a run says when its budget or its solver stops it") {
 TEST_CASE("inviscid flow past a blunt trailing edge adapts, and the base stays coarse") {
   const geometry::Section sharp = geometry::naca_section("0012");
   std::vector<mesh::Point> points;
-  for (int n = -60; n <= 60; ++n) points.push_back(sharp.at(n / 60.0 * 0.9));
+  for (int n = -60; n <= 60; ++n) points.push_back(sharp.at(n / 60.0 * 0.975));
   const geometry::Section blunt = geometry::spline_section(points, "cut", geometry::TrailingEdge::blunt);
   adapt::Problem problem = airfoil_problem(blunt, {.mach = 0.5, .alpha = 2});
   problem.adapt.cycles = 5;

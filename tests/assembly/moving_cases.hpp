@@ -102,6 +102,7 @@ inline Outcome move_parts(const mesh::Comm& comm, const MovingCase& moving,
     assembler.update();
     std::string found = scene.faults(
         assembler, [&](int grid, const mesh::Point& p) { return inside(scene.motions[1], grid, p); });
+    found += assembler.describe_orphans();
     if (step % compared == 0 && !same(assembler, scene.assemble())) found += "not as from scratch\n";
     outcome.add(step, found, scene.iblank(assembler));
   }
