@@ -71,14 +71,17 @@ bool PartDonors::weigh(int hub, const Point& target, Cloud& cloud) const {
   return cloud_weights(parts.dim(), cloud.positions, target, cloud.weights);
 }
 
-std::optional<Source> PartDonors::source_of(const PartTiles::Hit& hit, const Point& target) const {
+std::optional<Source> PartDonors::source_of(const PartTiles::Hit& hit, const Point& target,
+                                            const std::function<Role(int)>& worst) const {
   const CellNodes cell = graph_.mesh().cell(hit.cell);
   // The nearest node, and for cell centres the nearest that they surround. Near ties go to the first.
+  // Where the overlap is tight, the cells round a farther node may all compute when the nearest's cannot.
   int nearest = 0;
   double best = -infinity;
   for (int n = 0; n < facts(cell.shape).nodes; ++n) {
-    const double score =
-        hit.within.weights[n] + (graph_.at_nodes() || graph_.is_inner(cell.nodes[n]) ? 4 : 0);
+    double score = hit.within.weights[n];
+    if (!graph_.at_nodes() && graph_.is_inner(cell.nodes[n]))
+      score += can_compute(worst(cell.nodes[n])) ? 8 : 4;
     if (score > best + 1e-9) std::tie(best, nearest) = std::pair(score, cell.nodes[n]);
   }
   Source source{
@@ -144,7 +147,7 @@ std::vector<Source> PartDonors::find(int grid, std::span<const int> points, cons
     const auto hit = tiles_.find(grid, question.target, question.guess >= 0 ? question.guess : last);
     if (!hit) return;
     last = hit->cell;
-    const auto found = source_of(*hit, question.target);
+    const auto found = source_of(*hit, question.target, worst);
     Source source = found.value_or(Source{.worst = Role::cut});
     source.point = question.number;
     if (found) source.worst = worst(source.hub);

@@ -50,7 +50,8 @@ class PartDonors {
     std::vector<double> weights;
   };
   bool weigh(int hub, const Point& target, Cloud& cloud) const;
-  std::optional<Source> source_of(const PartTiles::Hit& hit, const Point& target) const;
+  std::optional<Source> source_of(const PartTiles::Hit& hit, const Point& target,
+                                  const std::function<Role(int)>& worst) const;
   std::function<Role(int)> hub_roles(const Roles& roles) const;
 
   const PartGraph& graph_;
