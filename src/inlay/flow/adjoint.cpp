@@ -17,7 +17,7 @@ AdjointSolver::AdjointSolver(Operator& equations, const Controls& controls)
     : equations_(equations),
       controls_(controls),
       preconditioner_(equations, true),
-      restart_(equations.dim() == 2 ? 50 : 30),
+      restart_(equations.dim() == 2 ? 50 : 25),
       krylov_(
           equations.comm(), equations.size(),
           [this](auto psi, auto out) { scale_rows(equations_, equations_.adjoint(psi), out); },

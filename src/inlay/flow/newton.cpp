@@ -43,7 +43,7 @@ bool advance(const double* q, const double* dq, double step, int dim, int width,
   return step < wanted;
 }
 
-constexpr int restart = 30;
+constexpr int most_iterations = 60;
 
 class Newton {
  public:
@@ -59,8 +59,8 @@ class Newton {
         preconditioner_(equations, false),
         krylov_(
             equations.comm(), q.size(), [this](auto dq, auto out) { multiply(dq, out); },
-            [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, restart, preconditioner_.is_exact(),
-            "flow_", controls.petsc_options) {}
+            [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, dim_ == 2 ? 30 : 25,
+            preconditioner_.is_exact(), "flow_", controls.petsc_options) {}
 
   /// Sets the operator to `q`, and returns the norm of its residual.
   double evaluate(const std::vector<double>& q) {
@@ -90,7 +90,7 @@ class Newton {
     }
     if (refresh) preconditioner_.update([&](BlockMatrix& matrix) { add_time_blocks(matrix); });
     for (double& entry : residual_) entry = -entry;
-    return krylov_.solve(residual_, change_, tolerance, 2 * restart);
+    return krylov_.solve(residual_, change_, tolerance, most_iterations);
   }
 
   struct Trial {
