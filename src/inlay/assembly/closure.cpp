@@ -1,5 +1,5 @@
 #include <inlay/assembly/body.hpp>
-#include <inlay/assembly/sets.hpp>
+#include <inlay/mesh/sets.hpp>
 
 namespace inlay::assembly {
 namespace {
@@ -120,7 +120,7 @@ Closure find_closure(const Body& body) {
     cap_ends(body, sides, closure);
     return closure;
   }
-  Sets sets(sides.size());
+  mesh::Sets sets(sides.size());
   for_close_ends(body, sides, [&](int a, int b) { sets.join(a / 2, b / 2); });
   std::map<int, std::vector<Side>> loops;
   for (int n = 0; n < sides.size(); ++n) loops[sets.find(n)].push_back(sides[n]);

@@ -1,6 +1,5 @@
 #include <inlay/assembly/components.hpp>
-
-#include <inlay/assembly/sets.hpp>
+#include <inlay/mesh/sets.hpp>
 
 namespace inlay::assembly {
 namespace {
@@ -38,8 +37,8 @@ bool overlaps(const Body& a, const Body& b, std::span<const Rigid> motions) {
   });
 }
 
-Sets join_pieces(const std::vector<Body>& pieces, std::span<const Rigid> motions) {
-  Sets sets(pieces.size());
+mesh::Sets join_pieces(const std::vector<Body>& pieces, std::span<const Rigid> motions) {
+  mesh::Sets sets(pieces.size());
   std::vector<bool> alone(pieces.size(), true);
   for (int a = 0; a < pieces.size(); ++a) {
     for (int b = 0; b < pieces.size(); ++b) {
@@ -67,7 +66,7 @@ bool Component::contains(const Point& point, int grid) const {
 
 std::vector<Component> find_components(int dim, std::vector<Facet> facets, std::span<const Rigid> motions) {
   const std::vector<Body> pieces = split_into_pieces(dim, std::move(facets));
-  Sets sets = join_pieces(pieces, motions);
+  mesh::Sets sets = join_pieces(pieces, motions);
   std::vector<Component> components;
   for (int first = 0; first < pieces.size(); ++first) {
     if (sets.find(first) != first) continue;

@@ -4,9 +4,9 @@
 
 #include <set>
 
-#include <inlay/assembly/sets.hpp>
 #include <inlay/assembly/topology.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/sets.hpp>
 
 namespace inlay::assembly {
 namespace {
@@ -22,7 +22,7 @@ mesh::Unstructured join_blocks(const mesh::Grid& grid, const std::vector<int>& b
   const auto number = [&](int b, const Index& node) {
     return firsts[b] + int(grid.blocks[b].nodes.offset(node));
   };
-  Sets same(count);
+  mesh::Sets same(count);
   for (const int b : blocks) {
     for (const mesh::Connection& join : grid.blocks[b].connections) {
       for (const Index node : layer(nodes_of(join.cells, dim), join.face))

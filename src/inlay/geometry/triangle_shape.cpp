@@ -5,6 +5,7 @@
 #include <inlay/geometry/network.hpp>
 #include <inlay/geometry/shape.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/sets.hpp>
 
 namespace inlay::geometry {
 namespace {
@@ -84,7 +85,7 @@ std::vector<Joint> classify_edges(const Facets& facets) {
   const double always_sharp = 40 * degree, never_sharp = 5 * degree, flat = 0.02 * degree;
   const auto& edges = facets.network.edges;
   std::vector<double> bends(edges.size());
-  Sets regions(facets.corners.size());
+  mesh::Sets regions(facets.corners.size());
   for (std::size_t e = 0; e < edges.size(); ++e) {
     if (edges[e].faces.size() != 2) continue;
     bends[e] = angle_between(facets.area(edges[e].faces[0]), facets.area(edges[e].faces[1]));
@@ -122,7 +123,7 @@ std::vector<Joint> classify_edges(const Facets& facets) {
 /// The weights are exact for vertices on a sphere (Max 1999).
 std::vector<Point> corner_normals(const Facets& facets, const std::vector<Joint>& joints) {
   std::vector<Point> normals(3 * facets.corners.size());
-  Sets fans(normals.size());
+  mesh::Sets fans(normals.size());
   for (std::size_t e = 0; e < joints.size(); ++e) {
     if (joints[e] != Joint::smooth) continue;
     const int f = facets.network.edges[e].faces[0], g = facets.network.edges[e].faces[1];

@@ -5,6 +5,7 @@
 
 #include <inlay/geometry/network.hpp>
 #include <inlay/geometry/shape.hpp>
+#include <inlay/mesh/sets.hpp>
 
 namespace inlay::geometry {
 namespace {
@@ -113,7 +114,7 @@ Walls root_walls(const Grid& grid) {
   // Blocks without a wall can lie between two that share a wall node, as behind the trailing edge of an
   // H-grid.
   std::vector<std::pair<CellRef, int>> pending(numbers.begin(), numbers.end());
-  Sets same(points.size());
+  mesh::Sets same(points.size());
   while (!pending.empty()) {
     const auto [node, number] = pending.back();
     pending.pop_back();

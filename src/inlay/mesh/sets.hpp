@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-namespace inlay::assembly {
+namespace inlay::mesh {
 
 /// Disjoint sets of the numbers below a count. Each is named by its lowest member.
 class Sets {
@@ -24,4 +24,4 @@ class Sets {
   std::vector<int> parents_;
 };
 
-}  // namespace inlay::assembly
+}  // namespace inlay::mesh
