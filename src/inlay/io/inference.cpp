@@ -9,6 +9,7 @@
 #include <inlay/io/faces.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/sets.hpp>
 
 namespace inlay::io {
 
@@ -84,26 +85,6 @@ bool lies_on(const Piece& piece, const std::vector<Plane>& planes) {
   });
 }
 
-/// Sets of nodes that are joined to each other.
-class NodeSets {
- public:
-  int find(const CellRef& node) {
-    const auto [place, added] = numbers_.try_emplace(node, int(parents_.size()));
-    if (added) parents_.push_back(place->second);
-    int n = place->second;
-    while (parents_[n] != n) n = parents_[n] = parents_[parents_[n]];
-    return n;
-  }
-  void join(const CellRef& a, const CellRef& b) {
-    const int first = find(a), second = find(b);
-    parents_[first] = second;
-  }
-
- private:
-  std::map<CellRef, int> numbers_;
-  std::vector<int> parents_;
-};
-
 std::vector<Index> rim(const Box& cells, Face face, int dim) {
   std::vector<Index> nodes;
   for (const Face side : sides(dim)) {
@@ -116,21 +97,27 @@ std::vector<Index> rim(const Box& cells, Face face, int dim) {
 /// The shells that the pieces form, apart from those on `planes`, which are all normal to one axis.
 std::vector<Shell> find_shells(const Grid& grid, const std::vector<Piece>& pieces,
                                const std::vector<Plane>& planes) {
-  NodeSets sets;
+  std::map<CellRef, int> numbers;
+  const auto number = [&](int block, const Index& node) {
+    return numbers.try_emplace({block, node}, int(numbers.size())).first->second;
+  };
+  std::vector<std::array<int, 2>> links;
   for (int b = 0; b < grid.root_count(); ++b) {
     for (const Connection& c : grid.blocks[b].connections) {
       for (const Index& node : rim(c.cells, c.face, grid.dim))
-        sets.join({b, node}, {c.donor, c.transform.node(node)});
+        links.push_back({number(b, node), number(c.donor, c.transform.node(node))});
     }
   }
-  std::map<int, CellRef> anchors;
+  std::map<int, int> anchors;
   for (int p = 0; p < pieces.size(); ++p) {
     const Piece& piece = pieces[p];
     if (is_collapsed(piece, grid.dim) || lies_on(piece, planes)) continue;
     const auto nodes = rim(piece.boundary.cells, piece.boundary.face, grid.dim);
-    anchors[p] = {piece.block, nodes[0]};
-    for (const Index& node : nodes) sets.join({piece.block, node}, anchors[p]);
+    anchors[p] = number(piece.block, nodes[0]);
+    for (const Index& node : nodes) links.push_back({number(piece.block, node), anchors[p]});
   }
+  Sets sets(numbers.size());
+  for (const auto& [one, other] : links) sets.join(one, other);
   std::map<int, Shell> by_set;
   for (const auto& [p, anchor] : anchors) by_set[sets.find(anchor)].pieces.push_back(p);
   std::vector<Shell> shells;
