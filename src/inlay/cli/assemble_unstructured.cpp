@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include <inlay/assembly/part_assembler.hpp>
 #include <inlay/assembly/zones.hpp>
 #include <inlay/cli/case_grid.hpp>
@@ -21,36 +23,18 @@ using assembly::PartAssembler;
 using mesh::Status;
 using Zones = std::vector<mesh::Unstructured>;
 
-Zones read_zones(const Case& settings, Console& console) {
-  for (const char* key : {"generate", "cut", "cut_blocks"}) {
-    if (settings.has(key)) settings.refuse(key, "cannot go with unstructured grids.");
+/// Refuses a condition that no unstructured file has used, where there is no other file that could.
+void check_used(const Case& settings, const std::vector<io::Condition>& conditions, const Zones& zones) {
+  std::set<std::string> names;
+  for (const mesh::Unstructured& zone : zones) {
+    for (const auto& boundary : zone.boundaries) names.insert(boundary.family);
   }
-  if (*settings.number("refine") > 0) settings.refuse("refine", "cannot go with unstructured grids.");
-  io::ReadOptions options = read_options(settings, [&](const std::string& note) { console.line(note); });
-  Zones zones;
-  std::vector<std::string> structured;
-  for (const std::string& path : settings.words("grid")) {
-    if (io::is_unstructured(path)) {
-      std::ranges::move(io::read_unstructured(path, options.conditions), std::back_inserter(zones));
-    } else {
-      structured.push_back(path);
-    }
+  for (const io::Condition& condition : conditions) {
+    if (!condition.required) continue;
+    settings.refuse("boundary",
+                    fmt::format("names {}, but the boundaries are {}.",
+                                quoted_text(condition.name + condition.face), fmt::join(names, ", ")));
   }
-  std::erase_if(options.conditions, [&](const io::Condition& condition) {
-    const auto named = [&](const auto& boundary) {
-      return lower_case(boundary.family) == lower_case(condition.name);
-    };
-    return std::ranges::any_of(zones,
-                               [&](const auto& zone) { return std::ranges::any_of(zone.boundaries, named); });
-  });
-  if (!structured.empty()) {
-    const mesh::Grid grid = io::read_grids(structured, options);
-    io::check_solvable(grid);
-    std::ranges::move(assembly::to_unstructured(grid), std::back_inserter(zones));
-  }
-  if (std::ranges::count(zones, zones[0].dim, &mesh::Unstructured::dim) < std::ssize(zones))
-    settings.refuse("grid", "mixes 2D and 3D grids.");
-  return zones;
 }
 
 /// The zones with that name or wall family.
@@ -71,10 +55,13 @@ std::vector<int> zones_named(const Zones& zones, const Case& settings, const std
   return found;
 }
 
-assembly::PartOptions part_options(const Zones& zones, const Case& settings) {
-  assembly::PartOptions options{
-      zones[0].dim, assembly::Centring(settings.choices("centring")[0]), int(*settings.number("layers")),
-      assembly::Cutter(settings.choices("cutter")[0]), std::vector<double>(zones.size(), 1)};
+assembly::PartOptions options_for(const Zones& zones, const Case& settings) {
+  for (const char* key : {"generate", "cut", "cut_blocks"}) {
+    if (settings.has(key)) settings.refuse(key, "cannot go with unstructured grids.");
+  }
+  if (*settings.number("refine") > 0) settings.refuse("refine", "cannot go with unstructured grids.");
+  assembly::PartOptions options = part_options(zones[0].dim, settings);
+  options.priorities.assign(zones.size(), 1);
   for (const auto& [name, word] : settings.pairs("priority")) {
     for (const int g : zones_named(zones, settings, "priority", name))
       options.priorities[g] = parse_number(word).value_or(0);
@@ -150,13 +137,54 @@ std::string vtu_piece(const mesh::Unstructured& zone, int number, const assembly
 
 }  // namespace
 
+Zones read_zones(const Case& settings, const io::Notify& note) {
+  io::ReadOptions options = read_options(settings, note);
+  options.skip_unstructured = true;
+  Zones zones;
+  std::vector<std::string> structured;
+  std::ptrdiff_t place = 0;
+  for (const std::string& path : settings.words("grid")) {
+    if (structured.empty()) place = std::ssize(zones);
+    if (!io::is_unstructured(path)) {
+      structured.push_back(path);
+      continue;
+    }
+    io::UnstructuredFile file = io::read_unstructured(path, options);
+    io::check_boundaries(file);
+    if (file.structured_zones > 0) structured.push_back(path);
+    for (io::Condition& condition : options.conditions)
+      condition.required =
+          condition.required && std::ranges::count(file.names, lower_case(condition.name)) == 0;
+    std::ranges::move(file.grids, std::back_inserter(zones));
+  }
+  if (structured.empty()) {
+    check_used(settings, options.conditions, zones);
+  } else {
+    const mesh::Grid grid = io::read_grids(structured, options);
+    io::check_solvable(grid);
+    std::ranges::move(assembly::to_unstructured(grid), std::inserter(zones, zones.begin() + place));
+  }
+  if (std::ranges::count(zones, zones[0].dim, &mesh::Unstructured::dim) < std::ssize(zones))
+    settings.refuse("grid", "mixes 2D and 3D grids.");
+  std::set<std::string> names;
+  for (int g = 0; g < zones.size(); ++g) {
+    while (!names.insert(zones[g].name).second) zones[g].name += fmt::format(".{}", g + 1);
+  }
+  return zones;
+}
+
+assembly::PartOptions part_options(int dim, const Case& settings) {
+  return {dim, assembly::Centring(settings.choices("centring")[0]), int(*settings.number("layers")),
+          assembly::Cutter(settings.choices("cutter")[0])};
+}
+
 Exit assemble_unstructured(const mesh::Comm& comm, const Arguments& arguments, const Case& settings,
                            const Groups& groups, Console& console) {
   const mesh::Stopwatch total;
   PrescribedMotion motion(settings);
   Zones zones;
-  comm.together([&] { zones = read_zones(settings, console); });
-  const assembly::PartOptions options = part_options(zones, settings);
+  comm.together([&] { zones = read_zones(settings, [&](const std::string& note) { console.line(note); }); });
+  const assembly::PartOptions options = options_for(zones, settings);
   std::vector<int> movers;
   for (const std::string& name : motion.names())
     std::ranges::copy(zones_named(zones, settings, "move", name), std::back_inserter(movers));

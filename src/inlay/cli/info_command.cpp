@@ -4,6 +4,7 @@
 #include <inlay/cli/commands.hpp>
 #include <inlay/io/airfoil_file.hpp>
 #include <inlay/io/cgns_file.hpp>
+#include <inlay/io/cgns_unstructured.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/io/file_kind.hpp>
 #include <inlay/io/quality.hpp>
@@ -125,6 +126,65 @@ void describe_grid(const std::string& path, io::FileKind kind, Description& out)
   for (const std::string& fault : faults) out.text += "  " + fault + '\n';
 }
 
+/// Returns its cells.
+std::int64_t describe_zone(const io::UnstructuredFile& file, int g, Description& out) {
+  constexpr std::array shapes{"segment", "triangle", "quadrilateral", "tetrahedron",
+                              "pyramid", "prism",    "hexahedron"};
+  const mesh::Unstructured& zone = file.grids[g];
+  Json json{
+      {"name", zone.name}, {"nodes", {zone.points.size()}}, {"cells", 0}, {"boundaries", Json::array()}};
+  out.text +=
+      fmt::format("\nGrid {} \"{}\": {}\n", g + 1, zone.name, counted(std::ssize(zone.points), "node"));
+  for (int a = 0; a < zone.dim; ++a) {
+    const auto [lo, hi] = std::ranges::minmax(zone.points, {}, [a](const mesh::Point& p) { return p[a]; });
+    json["bounds"].push_back({lo[a], hi[a]});
+    out.row(std::string(1, "xyz"[a]), fmt::format("{:.6g} to {:.6g}", lo[a], hi[a]));
+  }
+  std::int64_t cells = 0;
+  for (const mesh::Elements& elements : zone.cells) {
+    cells += elements.count();
+    json["shapes"][shapes[int(elements.shape)]] = elements.count();
+    out.row(shapes[int(elements.shape)], counted(elements.count(), "cell"));
+  }
+  json["cells"] = cells;
+  std::map<std::pair<std::string, std::string_view>, int> faces;
+  for (const auto& [kind, name, elements] : zone.boundaries)
+    faces[{name, io::name_of(kind)}] += elements.count();
+  for (const io::UnknownFaces& unknown : file.unknown) {
+    if (unknown.grid == g) faces[{unknown.name, "unknown"}] += unknown.count;
+  }
+  for (const auto& [key, count] : faces) {
+    json["boundaries"].push_back({{"name", key.first}, {"kind", key.second}, {"faces", count}});
+    out.row(counted(count, "face"), fmt::format("{} \"{}\"", key.second, key.first));
+  }
+  out.json["blocks"].push_back(json);
+  return cells;
+}
+
+void describe_unstructured(const std::string& path, Description& out) {
+  const io::UnstructuredFile file =
+      io::read_unstructured(path, {.on_note = [&](const std::string& note) { out.notes.push_back(note); }});
+  if (file.structured_zones > 0) {
+    out.notes.push_back(fmt::format("{}: also has {}, which `inlay assemble` reads too.", path,
+                                    counted(file.structured_zones, "structured zone")));
+  }
+  const int dim = file.grids[0].dim;
+  out.json = {
+      {"kind", "grid"}, {"file_format", "CGNS"}, {"unstructured", true}, {"dimension", dim}, {"cells", 0}};
+  std::int64_t cells = 0;
+  for (int g = 0; g < file.grids.size(); ++g) cells += describe_zone(file, g, out);
+  out.json["cells"] = cells;
+  out.text.insert(0, fmt::format("{}: unstructured CGNS, {}D, {}, {}\n", path, dim,
+                                 counted(std::ssize(file.grids), "grid"), counted(cells, "cell")));
+  const std::vector<std::string> faults = io::find_faults(file);
+  out.json["solvable"] = false;
+  out.json["faults"] = faults;
+  out.text += faults.empty()
+                  ? "\nEvery boundary face has a condition. It can be assembled, but not solved on.\n"
+                  : "\nFaults\n";
+  for (const std::string& fault : faults) out.text += "  " + fault + '\n';
+}
+
 void describe_surface(const std::string& path, Description& out) {
   const mesh::Triangles triangles = io::read_stl(path);
   const io::SurfaceQuality quality = io::measure(triangles);
@@ -169,6 +229,8 @@ void print_info(const std::string& path, bool json) {
     describe_surface(path, out);
   } else if (kind == io::FileKind::airfoil) {
     describe_airfoil(path, out);
+  } else if (io::is_unstructured(path)) {
+    describe_unstructured(path, out);
   } else {
     describe_grid(path, kind, out);
   }

@@ -1,10 +1,16 @@
 #pragma once
 
 #include <inlay/io/cgns_node.hpp>
-#include <inlay/mesh/box.hpp>
+#include <inlay/io/grid_file.hpp>
 
-// What the readers of a CGNS file's grid and of its solution share.
+// What the readers of a CGNS file's grids and of its solution share.
 namespace inlay::io {
+
+/// The child of that name. Refuses a parent that has none.
+CgnsNode required(const CgnsNode& parent, const char* name);
+
+/// What follows the last slash in a reference to a zone or a family.
+std::string last_name(const std::string& path);
 
 /// The base that holds the grid: the first with volume zones.
 CgnsNode grid_base(const CgnsNode& root);
@@ -15,5 +21,20 @@ std::vector<CgnsNode> zones_of(const CgnsNode& base);
 /// The indices that an array under `parent` must cover: `core`, and the parent's rind around it.
 /// Refuses an array of another shape.
 mesh::Box array_box(const CgnsNode& parent, const CgnsNode& array, const mesh::Box& core, int dim);
+
+void note_other_bases(const CgnsNode& root, const CgnsNode& base, const Notify& note);
+
+bool is_unstructured_zone(const CgnsNode& zone);
+
+/// A zone's only GridCoordinates_t, or else the one with the standard name.
+CgnsNode coordinates_of(const CgnsNode& zone);
+
+struct BoundaryType {
+  std::string name;
+  std::optional<mesh::BoundaryKind> kind;
+};
+
+/// The type in a BC_t or a FamilyBC_t, whose family is `owner`.
+BoundaryType boundary_type(const CgnsNode& node, const CgnsNode& owner);
 
 }  // namespace inlay::io

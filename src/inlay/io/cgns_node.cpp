@@ -10,6 +10,7 @@
 
 #include <fmt/core.h>
 
+#include <inlay/io/hdf5_check.hpp>
 #include <inlay/io/limits.hpp>
 #include <inlay/io/text.hpp>
 #include <inlay/mesh/error.hpp>
@@ -76,6 +77,7 @@ class CgnsHandle {
 };
 
 CgnsNode CgnsNode::open(const std::string& path) {
+  check_hdf5_attributes(path);
   CgnsNode root;
   root.place_ = path + ": ";
   root.handle_ = CgnsHandle::root(path, CGIO_MODE_READ, CGIO_FILE_NONE);

@@ -3,23 +3,15 @@
 
 #include <fmt/format.h>
 
-#include <inlay/io/boundary_types.hpp>
 #include <inlay/io/cgns_file.hpp>
 #include <inlay/io/cgns_layout.hpp>
 #include <inlay/io/file_grid.hpp>
-#include <inlay/io/limits.hpp>
 
 namespace inlay::io {
 
 using namespace mesh;
 
 namespace {
-
-CgnsNode required(const CgnsNode& parent, const char* name) {
-  const auto node = parent.child(name);
-  if (!node) parent.refuse(fmt::format("has no {}", name));
-  return *node;
-}
 
 /// A zero-based index from `dim` of the file's numbers.
 Index index_at(const std::vector<int>& numbers, std::size_t first, int dim) {
@@ -76,35 +68,21 @@ NodeRange nodes_around(NodeRange range, const std::string& location, const Index
   return range;
 }
 
-struct Type {
-  std::string name;
-  std::optional<BoundaryKind> kind;
-};
-
-/// The type in a BC_t or a FamilyBC_t, whose family is `owner`.
-Type read_type(const CgnsNode& node, const CgnsNode& owner) {
-  std::string name = node.text();
-  if (name.starts_with("BCType")) name.erase(0, std::string_view("BCType").size());
-  const bool overset = name == "BCOverset" || node.child("BCOverset") || owner.child("BCOverset");
-  return {name, overset ? BoundaryKind::overset : kind_of_cgns_type(name)};
-}
-
-using Families = std::map<std::string, Type>;
+using Families = std::map<std::string, BoundaryType>;
 
 Families read_families(const CgnsNode& base) {
   Families families;
   for (const CgnsNode& family : base.labelled("Family_t")) {
     for (const CgnsNode& condition : family.labelled("FamilyBC_t")) {
-      families[family.name()] = read_type(condition, family);
+      families[family.name()] = boundary_type(condition, family);
     }
   }
   return families;
 }
 
 FileBoundary read_boundary(const CgnsNode& node, const Families& families, const Zone& zone, int dim) {
-  std::string family = node.text_of("FamilyName_t");
-  family.erase(0, family.rfind('/') + 1);
-  Type type = read_type(node, node);
+  const std::string family = last_name(node.text_of("FamilyName_t"));
+  BoundaryType type = boundary_type(node, node);
   if (!type.kind && families.contains(family)) type = families.at(family);
   if (const auto stated = node.child("InlayKind")) {
     const auto kind = boundary_kind(stated->text());
@@ -120,13 +98,12 @@ FileBoundary read_boundary(const CgnsNode& node, const Families& families, const
 
 Zone read_coordinates(const CgnsNode& node, int dim, const std::string& path) {
   if (node.text_of("ZoneType_t", "Structured") != "Structured") {
-    node.refuse("is not a structured zone, and only `inlay assemble` reads others");
+    node.refuse("is not a structured zone, and others can only be assembled");
   }
   const auto sizes = node.integers();
   if (sizes.size() < dim) node.refuse("does not give its size");
   const Box nodes{{}, index_at(sizes, 0, dim) + Index(1, 1, 1)};
-  const auto all = node.labelled("GridCoordinates_t");
-  const CgnsNode coordinates = all.size() == 1 ? all[0] : required(node, "GridCoordinates");
+  const CgnsNode coordinates = coordinates_of(node);
   std::optional<Zone> zone;
   int found = 0;
   for (int a = 0; a < 3; ++a) {
@@ -147,8 +124,7 @@ Zone read_coordinates(const CgnsNode& node, int dim, const std::string& path) {
 void read_connections(const CgnsNode& parent, const std::map<std::string, int>& numbers, int dim, Zone& zone,
                       const Notify& note) {
   for (const CgnsNode& node : parent.labelled("GridConnectivity1to1_t")) {
-    std::string donor = node.text();
-    donor.erase(0, donor.rfind('/') + 1);
+    const std::string donor = last_name(node.text());
     if (!numbers.contains(donor)) {
       note(fmt::format("{}: leads to the zone \"{}\", which is not in the file, and is left out.",
                        node.place(), donor));
@@ -187,62 +163,15 @@ Coupling read_coupling(const CgnsNode& base) {
 
 }  // namespace
 
-CgnsNode grid_base(const CgnsNode& root) {
-  std::optional<CgnsNode> best;
-  for (const CgnsNode& base : root.labelled("CGNSBase_t")) {
-    for (const CgnsNode& node : base.children()) {
-      if (!node.broken_link().empty()) base.child(node.name());
-    }
-    if (base.labelled("Zone_t").empty() || base.integers().empty()) continue;
-    if (!best || base.integers()[0] > best->integers()[0]) best = base;
-  }
-  if (!best) root.refuse("holds no CGNS base with zones");
-  return *best;
-}
-
-std::vector<CgnsNode> zones_of(const CgnsNode& base) {
-  const std::vector<CgnsNode> zones = base.labelled("Zone_t");
-  if (zones.size() > max_blocks) base.refuse(fmt::format("has more than the limit of {} zones", max_blocks));
-  // Tools that copy a file may sort its zones, and patches know their roots by number.
-  std::multimap<int, CgnsNode> numbered;
-  for (const CgnsNode& zone : zones) {
-    const auto own = zone.child("Inlay");
-    numbered.emplace(own ? required(*own, "Number").integers(1)[0] : max_blocks, zone);
-  }
-  std::vector<CgnsNode> ordered;
-  for (const auto& [number, zone] : numbered) ordered.push_back(zone);
-  return ordered;
-}
-
-Box array_box(const CgnsNode& parent, const CgnsNode& array, const Box& core, int dim) {
-  Box box = core;
-  for (const CgnsNode& node : parent.labelled("Rind_t")) {
-    const auto layers = node.integers(2 * dim);
-    if (std::ranges::min(layers) < 0 || std::ranges::max(layers) > 1000)
-      node.refuse("is not a number of layers");
-    for (int a = 0; a < dim; ++a) {
-      box.lo[a] = -layers[2 * a];
-      box.hi[a] = core.hi[a] + layers[2 * a + 1];
-    }
-  }
-  std::vector<int> expected, shape = array.shape();
-  for (int a = 0; a < dim; ++a) expected.push_back(box.extent(a));
-  if (!shape.empty() && shape.size() < dim) shape.resize(dim, 1);
-  if (shape == expected) return box;
-  array.refuse(fmt::format("holds {} values, where the zone promises {}",
-                           shape.empty() ? "no" : fmt::format("{}", fmt::join(shape, "x")),
-                           fmt::join(expected, "x")));
-}
-
-FileGrid read_cgns_zones(const std::string& path, const Notify& note) {
+FileGrid read_cgns_zones(const std::string& path, const Notify& note, bool skip_unstructured) {
   const CgnsNode root = CgnsNode::open(path), base = grid_base(root);
-  if (root.labelled("CGNSBase_t").size() > 1) {
-    note(fmt::format("{}: has several bases; only \"{}\" is read.", path, base.name()));
-  }
+  note_other_bases(root, base, note);
   FileGrid file{path, base.integers()[0], {}, read_coupling(base)};
   if (file.dim != 2 && file.dim != 3) base.refuse(fmt::format("has cells of dimension {}", file.dim));
   const Families families = read_families(base);
-  const std::vector<CgnsNode> nodes = zones_of(base);
+  std::vector<CgnsNode> nodes = zones_of(base);
+  if (skip_unstructured) std::erase_if(nodes, is_unstructured_zone);
+  if (nodes.empty()) base.refuse("has no structured zone");
   std::map<std::string, int> numbers;
   for (int n = 0; n < nodes.size(); ++n) numbers[nodes[n].name()] = n;
   for (const CgnsNode& node : nodes) {

@@ -6,165 +6,203 @@
 #include <span>
 #include <utility>
 
-#include <inlay/io/boundary_types.hpp>
 #include <inlay/io/cgns_layout.hpp>
+#include <inlay/io/element_zone.hpp>
 #include <inlay/io/file_kind.hpp>
-#include <inlay/io/text.hpp>
 
 namespace inlay::io {
 namespace {
 
 using mesh::Shape;
 
-constexpr int node_type = 2, mixed_type = 20;
+constexpr int node_type = 2, mixed_type = 20, polygon_type = 22, polyhedron_type = 23;
 const std::map<int, Shape> shapes{{3, Shape::segment},      {5, Shape::triangle}, {7, Shape::quadrilateral},
                                   {10, Shape::tetrahedron}, {12, Shape::pyramid}, {14, Shape::prism},
                                   {17, Shape::hexahedron}};
 
-struct Face {
-  Shape shape;
-  std::vector<int> nodes;
+/// What conditions can refer to by number.
+struct Numbered {
+  std::map<int, FaceNodes> faces;
+  int last_element = 0;
 };
-using Faces = std::map<std::int64_t, Face>;  // By element number.
 
-CgnsNode required(const CgnsNode& parent, const char* name) {
-  const auto node = parent.child(name);
-  if (!node) parent.refuse(fmt::format("has no {}", name));
-  return *node;
-}
-
-bool is_unstructured(const CgnsNode& zone) { return zone.text_of("ZoneType_t") == "Unstructured"; }
-
-void read_points(const CgnsNode& node, mesh::Unstructured& zone) {
+void read_points(const CgnsNode& node, mesh::Unstructured& grid) {
   const int count = node.integers(3)[0];
-  const CgnsNode coordinates = required(node, "GridCoordinates");
+  const CgnsNode coordinates = coordinates_of(node);
+  double size = 0;
   for (int a = 0; a < 3; ++a) {
     const std::string name = std::string("Coordinate") + "XYZ"[a];
-    if (a == zone.dim && !coordinates.child(name)) break;
+    if (a == grid.dim && !coordinates.child(name)) break;
     const CgnsNode array = required(coordinates, name.c_str());
     const std::vector<double> values = array.reals();
     if (std::ssize(values) != count)
       array.refuse(fmt::format("holds {} values, where the zone promises {}", values.size(), count));
-    zone.points.resize(count);
+    grid.points.resize(count);
     for (int n = 0; n < count; ++n) {
       if (!std::isfinite(values[n])) array.refuse(fmt::format("is not finite at node {}", n + 1));
-      if (a < zone.dim) zone.points[n][a] = values[n];
-      if (a == zone.dim && values[n] != values[0])
-        array.refuse("varies, but a 2D grid must lie in an x-y plane");
+      const double distance = std::abs(values[n] - values[0]);
+      if (a < grid.dim) {
+        grid.points[n][a] = values[n];
+        size = std::max(size, distance);
+      } else if (distance > 1e-9 * size) {
+        array.refuse("varies, so this is a surface, or a 2D grid that does not lie in an x-y plane");
+      }
     }
   }
 }
 
-void read_section(const CgnsNode& section, mesh::Unstructured& zone, Faces& faces) {
+Shape shape_of(const CgnsNode& section, int type) {
+  if (shapes.contains(type)) return shapes.at(type);
+  if (type == polygon_type || type == polyhedron_type)
+    section.refuse("holds polygons or polyhedra; export standard elements instead");
+  section.refuse(fmt::format("has elements of type {}; export linear elements instead", type));
+}
+
+void read_section(const CgnsNode& section, ElementZone& zone, Numbered& numbered) {
   const int type = section.integers(2)[0];
   const auto range = required(section, "ElementRange").integers(2);
+  if (range[1] < range[0] && !section.child("ElementConnectivity")) return;
+  if (range[0] <= numbered.last_element && range[0] <= range[1])
+    section.refuse(fmt::format("starts at element {}, which is below 1 or in another section", range[0]));
+  numbered.last_element = std::max(numbered.last_element, range[1]);
   const CgnsNode array = required(section, "ElementConnectivity");
-  std::vector<int> numbers = array.integers();
+  std::vector<int> numbers = array.shape().empty() ? std::vector<int>() : array.integers();
   std::span<int> rest = numbers;
   const auto take = [&](std::size_t count) {
     if (rest.size() < count) array.refuse("is too short for its ElementRange");
     return std::exchange(rest, rest.subspan(count)).first(count);
   };
-  for (std::int64_t element = range[0]; element <= range[1]; ++element) {
+  mesh::Unstructured& grid = zone.grid;
+  NamedFaces& own_faces = zone.sections.emplace_back(NamedFaces{{section.name()}});
+  for (int element = range[0]; element <= range[1]; ++element) {
     const int own = type == mixed_type ? take(1)[0] : type;
     if (own == node_type) {
       take(1);
       continue;
     }
-    if (!shapes.contains(own))
-      section.refuse(
-          fmt::format("has elements of type {}; only linear ones, and no polyhedra, are read", own));
-    const Shape shape = shapes.at(own);
+    const Shape shape = shape_of(section, own);
     const auto nodes = take(facts(shape).nodes);
     for (int& node : nodes) {
-      if (node < 1 || node > zone.points.size())
-        array.refuse(fmt::format("names node {} of {} in element {}", node, zone.points.size(), element));
+      if (node < 1 || node > grid.points.size())
+        array.refuse(fmt::format("names node {} of {} in element {}", node, grid.points.size(), element));
       --node;
     }
-    if (facts(shape).dim == zone.dim - 1) faces[element] = {shape, {nodes.begin(), nodes.end()}};
-    if (facts(shape).dim != zone.dim) continue;
-    auto group = std::ranges::find(zone.cells, shape, &mesh::Elements::shape);
-    if (group == zone.cells.end()) group = zone.cells.insert(group, {shape});
-    group->nodes.insert(group->nodes.end(), nodes.begin(), nodes.end());
+    if (facts(shape).dim > grid.dim) section.refuse("holds 3D cells in a 2D base");
+    if (facts(shape).dim == grid.dim) {
+      std::ranges::copy(nodes, std::back_inserter(nodes_of_shape(grid, shape)));
+    } else if (facts(shape).dim == grid.dim - 1) {
+      FaceNodes face{-1, -1, -1, -1};
+      std::ranges::copy(nodes, face.begin());
+      own_faces.faces.push_back(numbered.faces[element] = face);
+    }
   }
   if (!rest.empty()) array.refuse("is too long for its ElementRange");
 }
 
-std::optional<mesh::BoundaryKind> stated_kind(const CgnsNode& node, const CgnsNode& owner) {
-  if (node.text() == "BCOverset" || node.child("BCOverset") || owner.child("BCOverset"))
-    return mesh::BoundaryKind::overset;
-  return kind_of_cgns_type(node.text());
-}
-
-mesh::BoundaryKind kind_of(const CgnsNode& node, const std::string& family, const CgnsNode& base,
-                           const std::vector<Condition>& conditions) {
-  auto kind = stated_kind(node, node);
-  if (const auto owner = base.child(family); owner && !kind) {
-    for (const CgnsNode& condition : owner->labelled("FamilyBC_t")) kind = stated_kind(condition, *owner);
-  }
-  if (!kind) kind = kind_of_map_type(family);
-  for (const Condition& condition : conditions) {
-    const std::string name = lower_case(condition.name);
-    if (name == lower_case(family) || name == lower_case(node.name())) kind = condition.kind;
-  }
-  if (!kind) node.refuse(fmt::format("is of no known kind; give one, as with --boundary {}=wall", family));
-  return *kind;
-}
-
-/// The faces that a condition lists, or those whose nodes it all lists.
-std::vector<const Face*> faces_of(const CgnsNode& node, const Faces& faces) {
+/// The numbers that a condition gives as a range or a list, sorted. Each must be from 1 to `last`.
+std::vector<int> listed_numbers(const CgnsNode& node, const char* noun, int last) {
   const auto ranges = node.labelled("IndexRange_t");
-  const bool by_element = node.child("ElementRange") || node.child("ElementList");
-  std::vector<int> numbers = !ranges.empty()
-                                 ? ranges[0].integers(2)
-                                 : required(node, by_element ? "ElementList" : "PointList").integers();
+  std::vector<int> numbers =
+      ranges.empty() ? required(node, node.child("ElementList") ? "ElementList" : "PointList").integers()
+                     : ranges[0].integers(2);
+  // Gmsh gives a range that ends just before its start for each entity whose elements it leaves out.
+  if (!ranges.empty() && numbers[1] == numbers[0] - 1) return {};
   std::ranges::sort(numbers);
-  const auto listed = [&](std::int64_t n) {
-    return ranges.empty() ? std::ranges::binary_search(numbers, n) : n >= numbers[0] && n <= numbers[1];
-  };
-  const bool by_node = !by_element && node.text_of("GridLocation_t", "Vertex") == "Vertex";
-  std::vector<const Face*> found;
-  for (const auto& [number, face] : faces) {
-    if (by_node ? std::ranges::all_of(face.nodes, [&](int n) { return listed(n + 1); }) : listed(number))
-      found.push_back(&face);
+  for (const int number : numbers) {
+    if (number < 1 || number > last) node.refuse(fmt::format("names {} {} of {}", noun, number, last));
   }
-  if (found.empty()) node.refuse("holds no face element of its zone");
+  return numbers;
+}
+
+/// The faces that a condition lists, or the `open` ones whose nodes it all lists. Other elements may be
+/// listed too, as by Gmsh, which makes a condition of each volume, curve and point.
+std::vector<FaceNodes> faces_of(const CgnsNode& node, const mesh::Unstructured& grid,
+                                const Numbered& numbered, std::optional<std::vector<FaceNodes>>& open) {
+  const bool by_node = !node.child("ElementRange") && !node.child("ElementList") &&
+                       node.text_of("GridLocation_t", "Vertex") == "Vertex";
+  const std::vector<int> numbers = by_node ? listed_numbers(node, "node", int(grid.points.size()))
+                                           : listed_numbers(node, "element", numbered.last_element);
+  if (numbers.empty()) return {};
+  const bool is_range = !node.labelled("IndexRange_t").empty();
+  const auto listed = [&](int n) {
+    return is_range ? n >= numbers[0] && n <= numbers[1] : std::ranges::binary_search(numbers, n);
+  };
+  std::vector<FaceNodes> found;
+  if (by_node) {
+    if (!open) open = open_faces(grid);
+    std::ranges::copy_if(*open, std::back_inserter(found), [&](const FaceNodes& face) {
+      return std::ranges::all_of(face, [&](int n) { return n < 0 || listed(n + 1); });
+    });
+  } else {
+    const auto end = numbered.faces.upper_bound(numbers.back());
+    for (auto face = numbered.faces.lower_bound(numbers[0]); face != end; ++face) {
+      if (listed(face->first)) found.push_back(face->second);
+    }
+  }
   return found;
 }
 
-mesh::Unstructured read_zone(const CgnsNode& base, const CgnsNode& node,
-                             const std::vector<Condition>& conditions) {
-  if (!is_unstructured(node))
-    node.refuse("is structured among unstructured zones; give it a file of its own");
-  mesh::Unstructured zone{node.name(), base.integers()[0]};
-  if (zone.dim != 2 && zone.dim != 3) base.refuse(fmt::format("has cells of dimension {}", zone.dim));
+/// Its names are its family's own families, which are Gmsh's physical groups; its family; and its own.
+NamedFaces read_condition(const CgnsNode& node, const CgnsNode& base) {
+  NamedFaces named{.kind = boundary_type(node, node).kind};
+  const std::string family = last_name(node.text_of("FamilyName_t"));
+  if (const auto owner = base.child(family)) {
+    for (const CgnsNode& condition : owner->labelled("FamilyBC_t")) {
+      if (!named.kind) named.kind = boundary_type(condition, *owner).kind;
+    }
+    for (const CgnsNode& group : owner->labelled("FamilyName_t"))
+      named.names.push_back(last_name(group.text()));
+  }
+  named.names.insert(named.names.end(), {family, node.name()});
+  std::erase(named.names, "");
+  return named;
+}
+
+/// The zones, among `nodes`, that `node` abuts. Periodic joins are boundaries like any other.
+std::vector<int> read_joins(const CgnsNode& node, const std::vector<CgnsNode>& nodes, const CgnsNode& base) {
+  std::vector<int> joined;
   for (const CgnsNode& joins : node.labelled("ZoneGridConnectivity_t")) {
     for (const CgnsNode& join : joins.children()) {
-      if (join.label() == "GridConnectivity1to1_t" ||
-          join.text_of("GridConnectivityType_t").starts_with("Abutting"))
-        join.refuse("joins unstructured zones; merge them into one");
+      if (join.label() != "GridConnectivity1to1_t" &&
+          (join.label() != "GridConnectivity_t" ||
+           !join.text_of("GridConnectivityType_t").starts_with("Abutting")))
+        continue;
+      const auto properties = join.labelled("GridConnectivityProperty_t");
+      if (!properties.empty() && !properties[0].labelled("Periodic_t").empty()) continue;
+      const std::string donor = last_name(join.text());
+      const auto found = std::ranges::find(nodes, donor, &CgnsNode::name);
+      if (found != nodes.end()) {
+        joined.push_back(int(found - nodes.begin()));
+      } else if (base.child(donor)) {
+        join.refuse("joins an unstructured zone to a structured one; export both as unstructured");
+      }
     }
   }
-  read_points(node, zone);
-  Faces faces;
-  for (const CgnsNode& section : node.labelled("Elements_t")) read_section(section, zone, faces);
+  return joined;
+}
+
+ElementZone read_zone(const CgnsNode& base, const CgnsNode& node) {
+  ElementZone zone{{node.name(), base.integers()[0]}};
+  if (zone.grid.dim != 2 && zone.grid.dim != 3)
+    base.refuse(fmt::format("has cells of dimension {}", zone.grid.dim));
+  read_points(node, zone.grid);
+  std::multimap<int, CgnsNode> sections;
+  for (const CgnsNode& section : node.labelled("Elements_t"))
+    sections.emplace(required(section, "ElementRange").integers(2)[0], section);
+  Numbered numbered;
+  for (const auto& [first, section] : sections) read_section(section, zone, numbered);
   std::int64_t cells = 0;
-  for (const mesh::Elements& elements : zone.cells) cells += elements.count();
-  if (cells == 0 || cells != node.integers(3)[1])
+  for (const mesh::Elements& elements : zone.grid.cells) cells += elements.count();
+  if (cells == 0) node.refuse(fmt::format("holds no {}D cells", zone.grid.dim));
+  if (cells != node.integers(3)[1])
     node.refuse(fmt::format("promises {} cells, and holds {}", node.integers(3)[1], cells));
+  std::optional<std::vector<FaceNodes>> open;
   for (const CgnsNode& list : node.labelled("ZoneBC_t")) {
     for (const CgnsNode& condition : list.labelled("BC_t")) {
-      std::string family = condition.text_of("FamilyName_t", condition.name());
-      family.erase(0, family.rfind('/') + 1);
-      const mesh::BoundaryKind kind = kind_of(condition, family, base, conditions);
-      std::map<Shape, std::vector<int>> groups;
-      for (const Face* face : faces_of(condition, faces))
-        std::ranges::copy(face->nodes, std::back_inserter(groups[face->shape]));
-      for (auto& [shape, nodes] : groups)
-        zone.boundaries.push_back({kind, family, {shape, std::move(nodes)}});
+      zone.conditions.push_back(read_condition(condition, base));
+      zone.conditions.back().faces = faces_of(condition, zone.grid, numbered, open);
     }
   }
-  if (zone.boundaries.empty()) node.refuse("has no boundary conditions");
   return zone;
 }
 
@@ -172,16 +210,22 @@ mesh::Unstructured read_zone(const CgnsNode& base, const CgnsNode& node,
 
 bool is_unstructured(const std::string& path) {
   if (file_kind(path) != FileKind::cgns) return false;
-  return std::ranges::any_of(zones_of(grid_base(CgnsNode::open(path))),
-                             [](const CgnsNode& zone) { return is_unstructured(zone); });
+  return std::ranges::any_of(zones_of(grid_base(CgnsNode::open(path))), is_unstructured_zone);
 }
 
-std::vector<mesh::Unstructured> read_unstructured(const std::string& path,
-                                                  const std::vector<Condition>& conditions) {
+UnstructuredFile read_unstructured(const std::string& path, const ReadOptions& options) {
   const CgnsNode root = CgnsNode::open(path), base = grid_base(root);
-  std::vector<mesh::Unstructured> zones;
-  for (const CgnsNode& zone : zones_of(base)) zones.push_back(read_zone(base, zone, conditions));
-  return zones;
+  note_other_bases(root, base, options.on_note);
+  std::vector<CgnsNode> nodes = zones_of(base);
+  UnstructuredFile file{path};
+  file.structured_zones = int(std::erase_if(nodes, std::not_fn(is_unstructured_zone)));
+  std::vector<ElementZone> zones;
+  for (const CgnsNode& node : nodes) {
+    zones.push_back(read_zone(base, node));
+    zones.back().joined = read_joins(node, nodes, base);
+  }
+  add_grids(std::move(zones), options, file);
+  return file;
 }
 
 }  // namespace inlay::io

@@ -42,7 +42,7 @@ void apply_by_name(Grid& grid, const Condition& condition, std::optional<int> on
       found = found || alike(side.family, condition.name) || alike(side.name, condition.name);
     }
   }
-  if (found) return;
+  if (found || !condition.required) return;
   names.erase("");
   throw InputError(fmt::format("{}: no family or boundary is named \"{}\". {}", grid.source, condition.name,
                                names.empty() ? "The grid names none: give a block and a face instead."

@@ -46,7 +46,7 @@ struct FileGrid {
   mesh::Coupling coupling = mesh::Coupling::conservative;
 };
 
-FileGrid read_cgns_zones(const std::string& path, const Notify& note);
+FileGrid read_cgns_zones(const std::string& path, const Notify& note, bool skip_unstructured);
 FileGrid read_plot3d_zones(const std::string& path, const Notify& note);
 FileGrid read_vtk_zones(const std::string& path, const Notify& note);
 

@@ -19,10 +19,11 @@ Notify notifier(const ReadOptions& options) {
   return options.on_note ? options.on_note : [](const std::string&) {};
 }
 
-FileGrid read_zones(const std::string& path, const Notify& note) {
+FileGrid read_zones(const std::string& path, const ReadOptions& options) {
+  const Notify note = notifier(options);
   switch (file_kind(path)) {
     case FileKind::cgns:
-      return read_cgns_zones(path, note);
+      return read_cgns_zones(path, note, options.skip_unstructured);
     case FileKind::plot3d:
       return read_plot3d_zones(path, note);
     case FileKind::vtk:
@@ -70,7 +71,7 @@ Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options) {
 
 Grid read_grids(const std::vector<std::string>& paths, const ReadOptions& options) {
   std::vector<FileGrid> files;
-  for (const std::string& path : paths) files.push_back(read_zones(path, notifier(options)));
+  for (const std::string& path : paths) files.push_back(read_zones(path, options));
   return finish_reading(std::move(files), options);
 }
 

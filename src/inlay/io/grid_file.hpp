@@ -22,12 +22,14 @@ struct Condition {
   /// The first and last node, from 1, along each of the face's directions in the file's order, leaving out
   /// a 2D grid's span. Empty for all of the face that is not connected.
   std::vector<int> range;
+  bool required = true;  ///< Whether it is an error if nothing has that name.
 };
 
 struct ReadOptions {
   std::vector<Condition> conditions;  ///< Later ones win.
   bool infer = true;                  ///< Whether geometry may supply missing connections and conditions.
   Notify on_note;
+  bool skip_unstructured = false;  ///< Whether such zones of a CGNS file are left out, rather than refused.
 };
 
 /// Reads a CGNS, Plot3D or VTK grid, whichever the file holds, as right-handed blocks. A flat grid one node
