@@ -49,10 +49,12 @@ endforeach()
 
 if(TARGET inlay_python)
   add_test(NAME python COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/python/test_package.py -v)
+  add_test(NAME python_assemblers
+    COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/python/test_assemblers.py -v)
   add_test(NAME python_three_ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3
     ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/python/test_ranks.py -v)
-  set_tests_properties(python python_three_ranks PROPERTIES
-    ENVIRONMENT "${environment};PYTHONPATH=${PROJECT_BINARY_DIR}/python" TIMEOUT 900)
+  set_tests_properties(python python_assemblers python_three_ranks PROPERTIES TIMEOUT 900
+    ENVIRONMENT "${environment};PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/program")
   set(python_package INLAY_PYTHON=${Python3_EXECUTABLE} INLAY_PYTHON_DIR=${INLAY_PYTHON_DIR})
 endif()
 

@@ -6,14 +6,18 @@ Settings are keywords, named as in a case file. A field is a list with an array 
 
 from ._core import Assembly, Block, Grid, InputError, Plan, RunError, Surface, rank
 from ._core import version as __version__
+from .assemblers import Assembler, Donors, PartAssembler
 from .grids import assemble, generate_grid, join_grids, read_grid, true_surface, warp, write_grid
+from .motion import Rigid
+from .parts import Boundary, CartesianPart, Part, StructuredPart, UnstructuredPart, read_parts
 from .problem import Problem, Request, Result, Solver, adapt, solve
 from .solution import Cycle, Solution, Summary
 from .stages import Flags, flag, group, refine_uniformly, snap_to_surface, subdivide
 
 __all__ = [
-    "Assembly", "Block", "Cycle", "Flags", "Grid", "InputError", "Plan", "Problem", "Request", "Result",
-    "RunError", "Solution", "Solver", "Summary", "Surface", "__version__", "adapt", "assemble", "flag",
-    "generate_grid", "group", "join_grids", "rank", "read_grid", "refine_uniformly", "snap_to_surface",
-    "solve", "subdivide", "true_surface", "warp", "write_grid",
+    "Assembler", "Assembly", "Block", "Boundary", "CartesianPart", "Cycle", "Donors", "Flags", "Grid",
+    "InputError", "Part", "PartAssembler", "Plan", "Problem", "Request", "Result", "Rigid", "RunError",
+    "Solution", "Solver", "StructuredPart", "Summary", "Surface", "UnstructuredPart", "__version__", "adapt",
+    "assemble", "flag", "generate_grid", "group", "join_grids", "rank", "read_grid", "read_parts",
+    "refine_uniformly", "snap_to_surface", "solve", "subdivide", "true_surface", "warp", "write_grid",
 ]

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Array: TypeAlias = NDArray[np.float64]
 #: A function of x, y and z that is true inside, or closed STL surfaces.
 Cut: TypeAlias = Callable[[float, float, float], bool] | FilePath | Sequence[FilePath]
+Cutter: TypeAlias = Literal["automatic", "implicit", "xray", "flood"]
 
 EXAMPLES = Path(__file__).parent / "cases"
 

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 #include <mpi.h>
 
+#include <inlay/cli/case_grid.hpp>
 #include <inlay/cli/command_line.hpp>
 #include <inlay/cli/example_cases.hpp>
 #include <inlay/cli/words.hpp>
@@ -71,6 +72,31 @@ std::vector<Axis> axes_of(const mesh::Box& box, int dim, py::ssize_t bytes) {
   return axes;
 }
 
+py::array point_view(const Owner& owner, const mesh::Point* points, std::vector<Axis> axes, int dim) {
+  axes.push_back({dim, sizeof(double)});
+  return view(owner, py::dtype::of<double>(), points, axes);
+}
+
+py::array point_rows(std::vector<mesh::Point> points, int dim) {
+  const auto held = std::make_shared<std::vector<mesh::Point>>(std::move(points));
+  return point_view(held, held->data(), {{std::ssize(*held), sizeof(mesh::Point)}}, dim);
+}
+
+std::vector<mesh::Point> points_of(const Doubles& rows, int dim, const std::string& what) {
+  if (rows.ndim() != 2 || rows.shape(1) != dim) {
+    throw InputError(fmt::format("{} must have the shape (n, {}).", what, dim));
+  }
+  std::vector<mesh::Point> points(rows.shape(0));
+  const double* value = rows.data();
+  for (int a = 0; a < dim; ++a) {
+    for (mesh::Point& point : points) {
+      if (!std::isfinite(*value)) throw InputError(what + " must be finite.");
+      point[a] = *value++;
+    }
+  }
+  return points;
+}
+
 mesh::Field field_of(const py::sequence& arrays, const mesh::Grid& grid, int components,
                      const std::string& what) {
   if (arrays.size() != grid.blocks.size()) {
@@ -135,6 +161,17 @@ void add_cut(const py::object& inside, const cli::Case& settings, assembly::Opti
        .blocks = settings.words("cut_blocks")});
 }
 
+assembly::Options assembly_options(const mesh::Comm& comm, const mesh::Grid& grid, const cli::Case& settings,
+                                   const py::object& cut) {
+  assembly::Options options;
+  comm.together([&] {
+    io::check_solvable(grid);
+    options = cli::assembly_options(settings, grid);
+  });
+  add_cut(cut, settings, options);
+  return options;
+}
+
 }  // namespace inlay::python
 
 PYBIND11_MODULE(_core, module) {
@@ -149,4 +186,5 @@ PYBIND11_MODULE(_core, module) {
   bind_grids(module);
   bind_stages(module);
   bind_problem(module);
+  bind_assemblers(module);
 }

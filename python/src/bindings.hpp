@@ -41,6 +41,13 @@ py::array read_only(py::array array);
 /// The axes (i, j[, k]) of items of `bytes` that cover `box`.
 std::vector<Axis> axes_of(const mesh::Box& box, int dim, py::ssize_t bytes);
 
+/// A view of points, with their coordinates as a last axis after `axes`.
+py::array point_view(const Owner& owner, const mesh::Point* points, std::vector<Axis> axes, int dim);
+
+/// Points as an array of shape (n, dim), and a copy of such an array. Throws InputError, naming `what`.
+py::array point_rows(std::vector<mesh::Point> points, int dim);
+std::vector<mesh::Point> points_of(const Doubles& rows, int dim, const std::string& what);
+
 /// A view of each block's values, as `Item`s, indexed [i, j(, k)(, component)].
 template <class Item, class T>
 py::list views(const Owner& owner, const mesh::PerCell<T>& field, int dim) {
@@ -73,6 +80,11 @@ io::Notify notes_of(const cli::Case& settings, const mesh::Comm& comm);
 /// Adds a Python function of x, y and z to the explicit cuts, unless it is None.
 void add_cut(const py::object& inside, const cli::Case& settings, assembly::Options& options);
 
+/// Checks the grid, and gives the options that the settings and a cut, or None, ask for. Collective.
+assembly::Options assembly_options(const mesh::Comm& comm, const mesh::Grid& grid, const cli::Case& settings,
+                                   const py::object& cut);
+
+void bind_assemblers(py::module_& module);
 void bind_grids(py::module_& module);
 void bind_stages(py::module_& module);
 void bind_problem(py::module_& module);

@@ -26,31 +26,6 @@ struct BlockRef {
   const mesh::Block& block() const { return grid->blocks[number]; }
 };
 
-py::array point_view(const Owner& owner, const Point* points, std::vector<Axis> axes, int dim) {
-  axes.push_back({dim, sizeof(double)});
-  return view(owner, py::dtype::of<double>(), points, axes);
-}
-
-py::array point_rows(std::vector<Point> points, int dim) {
-  const auto held = std::make_shared<std::vector<Point>>(std::move(points));
-  return point_view(held, held->data(), {{std::ssize(*held), sizeof(Point)}}, dim);
-}
-
-std::vector<Point> points_of(const Doubles& rows, int dim, const std::string& what) {
-  if (rows.ndim() != 2 || rows.shape(1) != dim) {
-    throw InputError(fmt::format("{} must have the shape (n, {}).", what, dim));
-  }
-  std::vector<Point> points(rows.shape(0));
-  const double* value = rows.data();
-  for (int a = 0; a < dim; ++a) {
-    for (Point& point : points) {
-      if (!std::isfinite(*value)) throw InputError(what + " must be finite.");
-      point[a] = *value++;
-    }
-  }
-  return points;
-}
-
 py::array centres(const BlockRef& self) {
   const int dim = self.grid->dim;
   const auto held = std::make_shared<std::vector<Point>>();

@@ -27,12 +27,7 @@ struct Plan {
 Assembly assemble(const std::shared_ptr<Grid>& grid, const cli::Case& settings, const py::object& cut,
                   const py::object& ranks) {
   const mesh::Comm comm = comm_of(ranks);
-  assembly::Options options;
-  comm.together([&] {
-    io::check_solvable(*grid);
-    options = cli::assembly_options(settings, *grid);
-  });
-  add_cut(cut, settings, options);
+  const assembly::Options options = assembly_options(comm, *grid, settings, cut);
   return {grid, std::make_shared<mesh::Overset>(assembly::assemble(comm, *grid, options))};
 }
 

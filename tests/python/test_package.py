@@ -122,6 +122,14 @@ class Assembling(PackageTest):
         with self.assertRaisesRegex(inlay.RunError, "orphan"):
             inlay.assemble(self.grid, **options)
 
+    def test_the_flood_cutter_leaves_the_most_cells(self):
+        grid, _ = inlay.generate_grid("flap")
+        computing = {cutter: sum((iblank == 1).sum() for iblank in inlay.assemble(grid, cutter=cutter).iblank)
+                     for cutter in ("implicit", "xray", "flood")}
+        self.assertGreater(computing["flood"], max(computing["implicit"], computing["xray"]))
+        with self.assertRaisesRegex(inlay.InputError, "xray"):
+            inlay.assemble(grid, cutter="x-ray")
+
     def test_an_exception_in_a_cut_reaches_the_caller(self):
         with self.assertRaises(ZeroDivisionError):
             inlay.assemble(self.grid, cut=lambda x, y, z: x / z > 0)
