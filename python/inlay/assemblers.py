@@ -25,10 +25,10 @@ def _split(entries: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.in
 class _Moving(Generic[_Core]):
     """A field has an array for each block or part, shaped as its iblank, and then by any components."""
 
-    def __init__(self, core: _Core, shapes: Sequence[tuple[int, ...]], sharers: _core.Ranks | None) -> None:
+    def __init__(self, core: _Core, shapes: Sequence[tuple[int, ...]], sharers: _core.Ranks) -> None:
         self._core: _Core = core
         self._shapes = shapes
-        self._sharers = sharers  # Of each field. None if every rank has all of it.
+        self._sharers = sharers  # The ranks over which a field is spread.
 
     @property
     def iblank(self) -> list[NDArray[np.int8]]:
@@ -95,19 +95,15 @@ class _Moving(Generic[_Core]):
             widths.update(components_of(array, shape, f"Array {n} of the field")
                           for n, (array, shape) in enumerate(zip(field, self._shapes)))
 
-        if self._sharers is None:
-            measure()
-        else:
-            self._sharers.together(measure)
+        self._sharers.together(measure)
         components = _agreed(self._sharers, widths, "The arrays of a field have different components.")
         return list(field), components
 
 
-def _agreed(ranks: _core.Ranks | None, values: Collection[int], otherwise: str) -> int:
+def _agreed(ranks: _core.Ranks, values: Collection[int], otherwise: str) -> int:
     """The one positive value that there is on all ranks, some of which may have none."""
-    most: Callable[[int], int] = int if ranks is None else ranks.max
-    value = most(max(values, default=0))
-    if most(int(any(own != value for own in values))):
+    value = ranks.max(max(values, default=0))
+    if ranks.max(int(any(own != value for own in values))):
         raise InputError(otherwise)
     return value
 
@@ -127,7 +123,7 @@ class Assembler(_Moving[_core.MovingGrid]):
         self._names = [block.name for block in grid.blocks]
         self._point_shapes = [block.points.shape for block in grid.blocks]
         super().__init__(_core.MovingGrid(_core.Ranks(comm), grid, settings, inside),
-                         [tuple(n - 1 for n in shape[:-1]) for shape in self._point_shapes], None)
+                         [tuple(n - 1 for n in shape[:-1]) for shape in self._point_shapes], _core.Ranks.alone())
         if check:
             self._check()
 

@@ -284,6 +284,7 @@ void bind_assemblers(py::module_& module) {
 
   py::class_<mesh::Comm>(module, "Ranks")
       .def(py::init(&comm_of))
+      .def_static("alone", [] { return mesh::Comm(); })
       .def("max", [](const mesh::Comm& self, int value) { return int(self.max(value)); })
       .def("together", &together);
   py::class_<Rigid>(module, "Rigid").def(py::init(&rigid_of)).def("require", &assembly::require_rigid);
