@@ -122,8 +122,9 @@ class Assembler(_Moving[_core.MovingGrid]):
         self._comm = comm  # The library has only its handle.
         self._names = [block.name for block in grid.blocks]
         self._point_shapes = [block.points.shape for block in grid.blocks]
-        super().__init__(_core.MovingGrid(_core.Ranks(comm), grid, settings, inside),
-                         [tuple(n - 1 for n in shape[:-1]) for shape in self._point_shapes], _core.Ranks.alone())
+        cells = [tuple(n - 1 for n in shape[:-1]) for shape in self._point_shapes]
+        super().__init__(_core.MovingGrid(_core.Ranks(comm), grid, settings, inside), cells,
+                         _core.Ranks.alone())
         if check:
             self._check()
 
