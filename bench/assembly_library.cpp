@@ -34,6 +34,11 @@ void time_updates(int steps, const std::function<void(const assembly::Rigid&)>& 
   }
 }
 
+void print_stages(const std::vector<std::pair<std::string, double>>& stages) {
+  for (const auto& [name, seconds] : stages) fmt::print("  {} {:.3f}", name, seconds);
+  fmt::print("\n");
+}
+
 void time_structured(int around, int steps) {
   assembly::Assembler assembler({}, geometry::spheres(2, around));
   time_updates(steps, [&](const assembly::Rigid& motion) {
@@ -53,10 +58,12 @@ void time_hexahedra(int around, int steps, assembly::Centring centring) {
   fmt::print("first assembly {:.3f} s: {} compute, {} interpolated, {} orphans\n", first,
              assembler->count(Status::compute), assembler->count(Status::interpolated),
              assembler->count(Status::orphan));
+  print_stages(assembler->stage_seconds());
   time_updates(steps, [&](const assembly::Rigid& motion) {
     assembler->move(1, motion);
     assembler->update();
   });
+  print_stages(assembler->stage_seconds());
 }
 
 void view_gap() {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <inlay/assembly/work.hpp>
+
 namespace inlay::assembly {
 namespace {
 
@@ -37,9 +39,18 @@ void swap_buffers(const mesh::Comm& comm, Buffers& outgoing, Buffers& incoming) 
 
 }  // namespace
 
-Exchange::Exchange(const mesh::Comm& comm, std::vector<Term> terms) : comm_(comm), receivers_(comm.size()) {
-  if (!std::ranges::is_sorted(terms, {}, &Term::entry)) std::ranges::stable_sort(terms, {}, &Term::entry);
+Exchange::Exchange(const mesh::Comm& comm, std::span<const Term> terms)
+    : comm_(comm), receivers_(comm.size()) {
+  std::vector<Term> sorted;
+  if (!std::ranges::is_sorted(terms, {}, &Term::entry)) {
+    sorted.assign(terms.begin(), terms.end());
+    std::ranges::stable_sort(sorted, {}, &Term::entry);
+    terms = sorted;
+  }
+  std::vector<std::size_t> counts(comm.size());
+  for (const Term& term : terms) ++counts[term.donor.rank];
   std::vector<std::vector<Duty>> requests(comm.size());
+  for (int r = 0; r < comm.size(); ++r) reserve_large(requests[r], counts[r]);
   for (const Term& term : terms) {
     auto& entries = receivers_[term.donor.rank];
     if (entries.empty() || entries.back() != term.entry) entries.push_back(term.entry);

@@ -34,7 +34,7 @@ struct Term {
 class Exchange {
  public:
   /// Each rank gives the terms of its own receivers. Collective.
-  Exchange(const mesh::Comm& comm, std::vector<Term> terms);
+  Exchange(const mesh::Comm& comm, std::span<const Term> terms);
   /// The plan for an assembled grid whose cells lie at `place_of`. Collective.
   Exchange(const mesh::Comm& comm, const mesh::Overset& overset, int dim,
            const std::function<Place(const mesh::CellRef&)>& place_of);

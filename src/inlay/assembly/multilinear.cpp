@@ -9,21 +9,6 @@ double largest(const Point& p) { return std::max({std::abs(p.x), std::abs(p.y), 
 
 }  // namespace
 
-std::array<double, 8> multilinear_weights(const Point& f) {
-  std::array<double, 8> weights;
-  for (int n = 0; n < 8; ++n) {
-    weights[n] = (n & 1 ? f.x : 1 - f.x) * (n & 2 ? f.y : 1 - f.y) * (n & 4 ? f.z : 1 - f.z);
-  }
-  return weights;
-}
-
-Multilinear::Multilinear(std::array<Point, 8> corners, int dim) : terms_(corners) {
-  for (const int n : {1, 3, 5, 7}) terms_[n] -= terms_[n - 1];
-  for (const int n : {2, 3, 6, 7}) terms_[n] -= terms_[n - 2];
-  for (const int n : {4, 5, 6, 7}) terms_[n] = dim == 3 ? terms_[n] - terms_[n - 4] : Point{};
-  if (dim == 2) terms_[4] = {0, 0, 1};
-}
-
 Point Multilinear::position(const Point& f) const {
   const auto& t = terms_;
   return t[0] +

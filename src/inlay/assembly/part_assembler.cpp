@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include <inlay/assembly/part_stages.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/stopwatch.hpp>
 
 namespace inlay::assembly {
 namespace {
@@ -73,6 +76,7 @@ struct PartAssembler::State {
         motions(tiles.grid_count()),
         deformed(tiles.grid_count()),
         status(graph.point_count(), Status::compute),
+        guesses(graph.point_count()),
         exchange(comm, {}),
         filling(comm, {}) {}
 
@@ -86,8 +90,7 @@ struct PartAssembler::State {
       if (count < 1 || values.size() != parts.parts().size())
         throw InputError("A field needs an array for each part, and one component or more.");
       for (int p = 0; p < values.size(); ++p) {
-        const std::int64_t needed =
-            std::int64_t{count} * (graph.first_points()[p + 1] - graph.first_points()[p]);
+        const std::int64_t needed = std::int64_t{count} * (graph.points().size(p));
         if (std::ssize(values[p]) < needed)
           parts.refuse(p, fmt::format("needs {} values, not {}", needed, values[p].size()));
       }
@@ -95,9 +98,13 @@ struct PartAssembler::State {
   }
   void follow_coordinates();
   void follow_walls(const PartDonors& donors);
-  Roles cut_holes(const PartDonors& donors) const;
+  Roles cut_holes(const PartDonors& donors);
+  void finished(const char* stage) { stage_seconds.emplace_back(stage, std::exchange(watch, {}).seconds()); }
   void record(const Roles& roles, const PartFringes& fringes);
   void find_uncovered(const PartDonors& donors, const Roles& roles);
+
+  mesh::Stopwatch watch;
+  std::vector<std::pair<std::string, double>> stage_seconds;
 
   PartOptions options;
   PartMesh parts;
@@ -109,6 +116,7 @@ struct PartAssembler::State {
   bool walls_stale = true;
 
   std::vector<Status> status;
+  Guesses guesses;
   std::vector<Source> sources;
   std::vector<Term> terms;
   Exchange exchange, filling;
@@ -148,20 +156,22 @@ void PartAssembler::State::follow_walls(const PartDonors& donors) {
     take_xrays(components);
 }
 
-Roles PartAssembler::State::cut_holes(const PartDonors& donors) const {
+Roles PartAssembler::State::cut_holes(const PartDonors& donors) {
   Roles roles(graph.point_count(), Role::compute);
-  cut_bodies(donors, components, roles);
+  const std::vector<int> severed = cut_bodies(donors, components, roles);
   graph.comm().together([&] {
     for (int point = 0; options.cut && point < roles.size(); ++point) {
       if (options.cut(graph.grid_of(point), donors.position(point))) roles[point] = Role::cut;
     }
   });
-  bar_incomplete(graph, options.layers, roles);
+  bar_incomplete(graph, options.layers, severed, roles);
+  finished("holes");
   if (options.cutter == Cutter::xray) {
     cut_by_offset(donors, components, roles);
   } else if (options.cutter != Cutter::flood) {
     cut_implicitly(donors, roles);
   }
+  finished("implicit_cut");
   return roles;
 }
 
@@ -213,37 +223,46 @@ void PartAssembler::deform(int grid) {
 
 void PartAssembler::update(Update kind) {
   State& s = *state_;
+  if (!s.stage_seconds.empty()) s.watch = {};
+  s.stage_seconds.clear();
   s.uncovered.clear();
   s.unserved.clear();
   s.filling = Exchange(s.graph.comm(), {});
   if (kind == Update::frozen) return;
   if (kind == Update::full) s.follow_coordinates();
-  const std::vector<Source> earlier = s.sources;
-  const PartDonors donors(s.graph, s.tiles, s.motions, earlier);
+  const PartDonors donors(s.graph, s.tiles, s.motions, s.guesses);
   if (kind == Update::full) {
     s.follow_walls(donors);
+    s.finished("overlap");
     Roles roles = s.cut_holes(donors);
     PartFringes fringes = settle_fringes(donors, s.options.layers, roles);
+    s.finished("fringes");
     s.find_uncovered(donors, roles);
     s.record(roles, fringes);
     s.sources = std::move(fringes.receivers);
+    s.guesses.forget_stale();
   }
   s.terms = donors.terms(s.sources);
   s.exchange = Exchange(s.graph.comm(), s.terms);
+  s.finished("receivers");
+}
+
+const std::vector<std::pair<std::string, double>>& PartAssembler::stage_seconds() const {
+  return state_->stage_seconds;
 }
 
 int PartAssembler::part_count() const { return int(state_->parts.parts().size()); }
 
 std::span<const Status> PartAssembler::iblank(int part) const {
   if (part < 0 || part >= part_count()) throw InputError(fmt::format("This rank has no part {}.", part));
-  const auto& firsts = state_->graph.first_points();
-  return std::span(state_->status).subspan(firsts[part], firsts[part + 1] - firsts[part]);
+  const Runs& points = state_->graph.points();
+  return std::span(state_->status).subspan(points.first(part), points.size(part));
 }
 
 Point PartAssembler::position(int part, int index) const {
   const PartGraph& graph = state_->graph;
   return state_->motions[state_->parts.parts()[part].grid](
-      graph.position(graph.first_points()[part] + index));
+      graph.position(graph.points().first(part) + index));
 }
 
 std::int64_t PartAssembler::count(Status status) const {

@@ -27,6 +27,8 @@ class PartAssembler {
   void deform(int grid);
   /// Collective.
   void update(Update kind = Update::full);
+  /// The wall time of each stage of the last update, on this rank.
+  const std::vector<std::pair<std::string, double>>& stage_seconds() const;
 
   int part_count() const;
   /// For each point of a part. The view stays valid, and follows the updates.

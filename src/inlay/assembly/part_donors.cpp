@@ -35,8 +35,8 @@ ByRank<int> hubs_by_rank(std::span<const Source> sources, int ranks) {
 }  // namespace
 
 PartDonors::PartDonors(const PartGraph& graph, const PartTiles& tiles, std::span<const Rigid> motions,
-                       std::span<const Source> earlier)
-    : graph_(graph), tiles_(tiles), motions_(motions), earlier_(earlier) {
+                       Guesses& guesses)
+    : graph_(graph), tiles_(tiles), motions_(motions), guesses_(guesses) {
   if (graph.at_nodes()) return;
   far_cells_ = graph.tell_copies<Member>([&](int node, auto send) {
     for (const int cell : graph.mesh().cells_around(node))
@@ -71,8 +71,8 @@ bool PartDonors::weigh(int hub, const Point& target, Cloud& cloud) const {
   return cloud_weights(parts.dim(), cloud.positions, target, cloud.weights);
 }
 
-std::optional<Source> PartDonors::source_of(const PartTiles::Hit& hit, const Point& target,
-                                            const std::function<Role(int)>& worst) const {
+Source PartDonors::source_of(const PartTiles::Hit& hit, const Point& target,
+                             const std::function<Role(int)>& worst) const {
   const CellNodes cell = graph_.mesh().cell(hit.cell);
   // The nearest node, and for cell centres the nearest that they surround. Near ties go to the first.
   // Where the overlap is tight, the cells round a farther node may all compute when the nearest's cannot.
@@ -87,10 +87,11 @@ std::optional<Source> PartDonors::source_of(const PartTiles::Hit& hit, const Poi
   Source source{
       .rank = graph_.comm().rank(), .cell = hit.cell, .hub = graph_.at_nodes() ? hit.cell : nearest};
   source.size = tiles_.size(graph_.at_nodes() ? nearest : hit.cell);
+  source.worst = worst(source.hub);
   if (graph_.at_nodes() || graph_.is_inner(nearest)) return source;
   Cloud cloud;
-  const bool sound = weigh(nearest, target, cloud) && std::ranges::min(cloud.weights) > -1;
-  return sound ? std::optional(source) : std::nullopt;
+  if (!weigh(nearest, target, cloud) || !(std::ranges::min(cloud.weights) > -1)) source.worst = Role::cut;
+  return source;
 }
 
 std::function<Role(int)> PartDonors::hub_roles(const Roles& roles) const {
@@ -110,49 +111,55 @@ std::function<Role(int)> PartDonors::hub_roles(const Roles& roles) const {
   };
 }
 
-std::vector<Source> PartDonors::find(int grid, std::span<const int> points, const Roles& roles) const {
-  struct Question {
-    Point target;
-    int number, guess;
-  };
-  struct Reply {
-    Source source;  // Its `point` is the question's number.
-    double miss;
-    Point centre;
-  };
-  const mesh::Comm& comm = graph_.comm();
-  ByRank<Question> questions(comm.size());
-  for (auto& list : questions) reserve_large(list, points.size() / comm.size());
+struct PartDonors::Question {
+  Point target;
+  int number, guess;
+};
+
+struct PartDonors::Reply {
+  Source source;  // Its `point` is the question's number.
+  double miss;
+  Point centre;
+};
+
+ByRank<PartDonors::Question> PartDonors::questions_for(int grid, std::span<const int> points) const {
+  const int ranks = graph_.comm().size();
+  const BoundsTree& directory = tiles_.directory(grid);
+  const Bounds whole = directory.bounds();
+  ByRank<Question> questions(ranks);
+  for (auto& list : questions) list.reserve(points.size() / ranks);
   for (int n = 0; n < points.size(); ++n) {
     if (graph_.grid_of(points[n]) == grid) continue;
     const Point target = motions_[grid].back(position(points[n]));
-    const auto before = std::ranges::lower_bound(earlier_, points[n], {}, &Source::point);
-    const bool known = before != earlier_.end() && before->point == points[n] && before->grid == grid;
-    if (comm.size() == 1) {
-      questions[0].push_back({target, n, known ? before->cell : -1});
+    if (!whole.contains(target)) continue;
+    const Guesses::Guess guess = guesses_.recall(points[n], grid);
+    if (ranks == 1) {
+      questions[0].push_back({target, n, guess.cell});
       continue;
     }
-    tiles_.directory(grid).search_within({target, target}, [&](int t) {
+    directory.search_within({target, target}, [&](int t) {
       const PartTile& tile = tiles_.tiles(grid)[t];
       auto& list = questions[tile.rank];
       if ((!list.empty() && list.back().number == n) || !tile.bounds.contains(target)) return false;
-      list.push_back({target, n, known && before->rank == tile.rank ? before->cell : -1});
+      list.push_back({target, n, guess.rank == tile.rank ? guess.cell : -1});
       return false;
     });
   }
-  const auto worst = hub_roles(roles);
+  return questions;
+}
+
+void PartDonors::find_batch(int grid, std::span<const int> points, const std::function<Role(int)>& worst,
+                            std::vector<Source>& sources) const {
   int last = -1;
-  auto replies = ask<Reply>(comm, std::move(questions), [&](const Question& question, auto& out) {
-    if (!tiles_.directory(grid).bounds().contains(question.target)) return;
-    const auto hit = tiles_.find(grid, question.target, question.guess >= 0 ? question.guess : last);
-    if (!hit) return;
-    last = hit->cell;
-    const auto found = source_of(*hit, question.target, worst);
-    Source source = found.value_or(Source{.worst = Role::cut});
-    source.point = question.number;
-    if (found) source.worst = worst(source.hub);
-    out.push_back({source, hit->miss, hit->centre});
-  });
+  const auto replies =
+      ask<Reply>(graph_.comm(), questions_for(grid, points), [&](const Question& question, auto& out) {
+        const auto hit = tiles_.find(grid, question.target, question.guess >= 0 ? question.guess : last);
+        if (!hit) return;
+        last = hit->cell;
+        Source source = source_of(*hit, question.target, worst);
+        source.point = question.number;
+        out.push_back({source, hit->miss, hit->centre});
+      });
   std::vector<const Reply*> best(points.size());
   for (const auto& some : replies) {
     for (const Reply& reply : some) {
@@ -162,13 +169,26 @@ std::vector<Source> PartDonors::find(int grid, std::span<const int> points, cons
         held = &reply;
     }
   }
-  std::vector<Source> sources;
-  reserve_large(sources, points.size());
   for (const Reply* reply : best) {
-    if (reply == nullptr || !can_compute(reply->source.worst)) continue;
-    Source& source = sources.emplace_back(reply->source);
+    if (reply == nullptr) continue;
+    Source source = reply->source;
     source.point = points[source.point];
     source.grid = grid;
+    guesses_.remember(source.point, grid, {source.rank, source.cell});
+    if (can_compute(source.worst)) sources.push_back(source);
+  }
+}
+
+std::vector<Source> PartDonors::find(int grid, std::span<const int> points, const Roles& roles) const {
+  constexpr std::size_t batch = 16384;  // Its messages stay in the cache.
+  const auto most = std::size_t(graph_.comm().max(double(points.size())));
+  std::vector<Source> sources;
+  if (most == 0) return sources;
+  reserve_large(sources, points.size());
+  const auto worst = hub_roles(roles);
+  for (std::size_t first = 0; first < most; first += batch) {
+    const auto rest = points.subspan(std::min(first, points.size()));
+    find_batch(grid, rest.first(std::min(batch, rest.size())), worst, sources);
   }
   return sources;
 }
@@ -177,9 +197,9 @@ std::vector<Source> PartDonors::find(std::span<const int> points, const Roles& r
   std::vector<Source> all;
   for (int grid = 0; grid < tiles_.grid_count(); ++grid) {
     const auto some = find(grid, points, roles);
-    all.insert(all.end(), some.begin(), some.end());
+    const auto middle = all.insert(all.end(), some.begin(), some.end());
+    std::ranges::inplace_merge(all, middle, {}, [](const Source& s) { return std::pair(s.point, s.size); });
   }
-  std::ranges::sort(all, {}, [](const Source& s) { return std::tuple(s.point, s.size, s.grid); });
   return all;
 }
 
@@ -200,19 +220,20 @@ std::vector<int> PartDonors::members(std::span<const Source> sources) const {
 }
 
 std::vector<Term> PartDonors::terms(std::span<const Source> sources) const {
-  struct Question {
+  struct Request {
     Point target;
     std::int64_t entry;
     int hub;
   };
-  ByRank<Question> questions(graph_.comm().size());
+  ByRank<Request> questions(graph_.comm().size());
+  for (auto& list : questions) reserve_large(list, sources.size() / questions.size());
   for (const Source& source : sources)
     questions[source.rank].push_back(
         {motions_[source.grid].back(position(source.point)), graph_.entry(source.point), source.hub});
   Cloud cloud;
   auto replies = ask<Term>(
       graph_.comm(), std::move(questions),
-      [&](const Question& question, auto& out) {
+      [&](const Request& question, auto& out) {
         if (!weigh(question.hub, question.target, cloud))
           throw RunError(
               "The donors of a receiver lie in one plane, and cannot interpolate. Is a cell flat?");

@@ -2,6 +2,7 @@
 
 #include <inlay/assembly/exchange.hpp>
 #include <inlay/assembly/motion.hpp>
+#include <inlay/assembly/part_guesses.hpp>
 #include <inlay/assembly/part_tiles.hpp>
 #include <inlay/assembly/roles.hpp>
 
@@ -17,10 +18,10 @@ struct Source {
 /// Finds donors and their weights on whichever ranks hold them. Every method but `position` is collective.
 class PartDonors {
  public:
-  /// Serves until a grid moves. The arguments must outlive it. Searches start from the `earlier` sources,
-  /// which are sorted by point.
+  /// Serves until a grid moves. The arguments must outlive it. Searches start from the `guesses`, and
+  /// update them.
   PartDonors(const PartGraph& graph, const PartTiles& tiles, std::span<const Rigid> motions,
-             std::span<const Source> earlier);
+             Guesses& guesses);
 
   const PartGraph& graph() const { return graph_; }
   const PartTiles& tiles() const { return tiles_; }
@@ -30,7 +31,7 @@ class PartDonors {
 
   /// The sources in `grid` of those `points` that have one, in their order.
   std::vector<Source> find(int grid, std::span<const int> points, const Roles& roles) const;
-  /// The sources in all other grids, sorted by point and then by size.
+  /// The sources of sorted `points` in all other grids, by point and then by size.
   std::vector<Source> find(std::span<const int> points, const Roles& roles) const;
   /// Brings `worst` up to date.
   void review(std::span<Source> sources, const Roles& roles) const;
@@ -49,15 +50,20 @@ class PartDonors {
     std::vector<Point> positions;
     std::vector<double> weights;
   };
+  struct Question;
+  struct Reply;
+  std::vector<std::vector<Question>> questions_for(int grid, std::span<const int> points) const;
+  void find_batch(int grid, std::span<const int> points, const std::function<Role(int)>& worst,
+                  std::vector<Source>& sources) const;
   bool weigh(int hub, const Point& target, Cloud& cloud) const;
-  std::optional<Source> source_of(const PartTiles::Hit& hit, const Point& target,
-                                  const std::function<Role(int)>& worst) const;
+  Source source_of(const PartTiles::Hit& hit, const Point& target,
+                   const std::function<Role(int)>& worst) const;
   std::function<Role(int)> hub_roles(const Roles& roles) const;
 
   const PartGraph& graph_;
   const PartTiles& tiles_;
   std::span<const Rigid> motions_;
-  std::span<const Source> earlier_;
+  Guesses& guesses_;
   std::vector<PartGraph::Note<Member>> far_cells_;  // Around the other copies of shared nodes, by node.
 };
 

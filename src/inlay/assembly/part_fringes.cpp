@@ -12,8 +12,9 @@ class PartSettlement {
   /// Lets points compute again until every fringe point that can have compute donors has them.
   PartFringes grow() {
     std::vector<bool> read(roles_.size()), served(roles_.size());
-    std::vector<int> orphans,
-        promoted = points_where(roles_, [](Role role) { return role == Role::compute; });
+    // Of the compute points, only those beside others can read anything new.
+    std::vector<int> orphans, promoted = graph_.reach(points_from(roles_, Role::yielded), 1);
+    std::erase_if(promoted, [&](int point) { return roles_[point] != Role::compute; });
     while (graph_.comm().any(!promoted.empty())) {
       std::vector<int> fringe = graph_.reach(promoted, layers_);
       std::erase_if(fringe, [&](int point) { return roles_[point] == Role::compute || read[point]; });

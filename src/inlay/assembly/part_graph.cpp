@@ -3,7 +3,6 @@
 #include <bit>
 #include <utility>
 
-#include <inlay/assembly/exchange.hpp>
 #include <inlay/assembly/work.hpp>
 
 namespace inlay::assembly {
@@ -68,19 +67,20 @@ class PartGraph::Front {
 
  private:
   struct Set {
-    explicit Set(int count) : marks(count) { reserve_large(list, count); }
-    void add(int n) {
-      if (marks[n] != 0) return;
-      marks[n] = 1;
-      list.push_back(n);
+    explicit Set(int count) : marks(count / 64 + 1) {}
+    bool has(unsigned n) const { return (marks[n / 64] >> n % 64 & 1) != 0; }
+    void add(unsigned n) {
+      if (has(n)) return;
+      marks[n / 64] |= std::uint64_t{1} << n % 64;
+      list.push_back(int(n));
     }
-    std::vector<std::uint8_t> marks;
+    std::vector<std::uint64_t> marks;
     std::vector<int> list;
     std::size_t done = 0;
   };
   void share() {
     const auto notes = graph_.tell_copies<char>([&](int node, auto send) {
-      if (nodes_.marks[node] != 0) send(1);
+      if (nodes_.has(node)) send(1);
     });
     for (const auto& note : notes) nodes_.add(note.node);
   }
@@ -93,6 +93,7 @@ PartGraph::PartGraph(const mesh::Comm& comm, const PartMesh& parts, Centring cen
     : comm_(comm), mesh_(&parts), at_nodes_(centring == Centring::node), later_copy_(parts.node_count()) {
   const std::vector<Key> keys = node_keys();
   std::vector<Key> open = hash_open_faces(parts, keys);
+  open_.assign(open.begin(), open.end());
   link_copies(keys, open);
   for (const auto& [node, hash] : tell_copies<Key>([&](int own, auto send) { send(open[own]); }))
     open[node] ^= hash;
@@ -119,8 +120,8 @@ std::vector<Key> PartGraph::node_keys() const {
     for (const Corner& corner : corners) {
       if (corner.grid == part.grid) origins.add(corner.origin);
     }
-    const int first = mesh_->first_nodes()[p];
-    for (int n = first; n < mesh_->first_nodes()[p + 1]; ++n) {
+    const int first = mesh_->nodes().first(p);
+    for (int n = first; n < mesh_->nodes().first(p + 1); ++n) {
       Key key = mixed(part.grid);
       if (!part.node_ids.empty()) {
         keys.push_back(mixed(key + part.node_ids[n - first]));
@@ -169,15 +170,6 @@ void PartGraph::link_copies(const std::vector<Key>& keys, const std::vector<Key>
   for (const auto& [node, rank, copy] : links_) {
     if (std::pair(rank, copy) < std::pair(comm_.rank(), node)) later_copy_[node] = true;
   }
-}
-
-std::int64_t PartGraph::entry(int point) const {
-  const int part = part_of(point);
-  return entry_in(part, point - first_points()[part]);
-}
-
-Point PartGraph::position(int point) const {
-  return at_nodes_ ? mesh_->node(part_of(point), point) : mesh_->element(point).centre();
 }
 
 std::vector<int> PartGraph::reach(const std::vector<int>& points, int layers) const {

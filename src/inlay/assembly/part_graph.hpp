@@ -1,5 +1,6 @@
 #pragma once
 
+#include <inlay/assembly/exchange.hpp>
 #include <inlay/assembly/part_mesh.hpp>
 #include <inlay/mesh/comm.hpp>
 
@@ -16,18 +17,22 @@ class PartGraph {
   const mesh::Comm& comm() const { return comm_; }
   const PartMesh& mesh() const { return *mesh_; }
   bool at_nodes() const { return at_nodes_; }
-  const std::vector<int>& first_points() const {
-    return at_nodes_ ? mesh_->first_nodes() : mesh_->first_cells();
-  }
-  int point_count() const { return first_points().back(); }
-  int part_of(int point) const { return PartMesh::part_in(first_points(), point); }
+  const Runs& points() const { return at_nodes_ ? mesh_->nodes() : mesh_->cells(); }
+  int point_count() const { return points().total(); }
+  int part_of(int point) const { return points().run_of(point); }
   int grid_of(int point) const { return mesh_->parts()[part_of(point)].grid; }
   /// The point's part and its place there, as an entry of an `Exchange`.
-  std::int64_t entry(int point) const;
+  std::int64_t entry(int point) const {
+    const int part = part_of(point);
+    return entry_in(part, point - points().first(part));
+  }
   /// In the frame of its grid.
-  Point position(int point) const;
+  Point position(int point) const {
+    return at_nodes_ ? mesh_->node(part_of(point), point) : mesh_->element(point).centre();
+  }
   /// Whether cells of its grid surround the node.
   bool is_inner(int node) const { return !outer_[node]; }
+  bool is_surrounded_in_part(int node) const { return !open_[node]; }
   /// False for all copies of a shared node but one.
   bool is_first_copy(int point) const { return !at_nodes_ || !later_copy_[point]; }
 
@@ -73,7 +78,7 @@ class PartGraph {
   const PartMesh* mesh_;
   bool at_nodes_;
   std::vector<Link> links_;
-  std::vector<bool> outer_, later_copy_;
+  std::vector<bool> open_, outer_, later_copy_;
 };
 
 }  // namespace inlay::assembly

@@ -5,35 +5,6 @@
 namespace inlay::assembly {
 namespace {
 
-std::vector<int> rim_nodes(const PartMesh& parts) {
-  std::vector<int> nodes;
-  for (const auto& rim : parts.rims()) {
-    const CellNodes cell = parts.cell(rim.cell);
-    const mesh::ShapeFacts& known = facts(cell.shape);
-    for (int n = 0; n < known.face_size(rim.face); ++n) nodes.push_back(cell.nodes[known.faces[rim.face][n]]);
-  }
-  std::ranges::sort(nodes);
-  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
-  return nodes;
-}
-
-/// Calls `visit(point)` for the points of a tile of this rank that are not `seen` yet.
-template <class Visit>
-void for_points(const PartDonors& donors, int grid, const PartTile& tile, std::vector<bool>& seen,
-                Visit&& visit) {
-  for (const int cell : donors.tiles().cells(grid, tile)) {
-    if (!donors.graph().at_nodes()) {
-      visit(cell);
-      continue;
-    }
-    for (const int node : donors.graph().mesh().cell(cell)) {
-      if (seen[node]) continue;
-      seen[node] = true;
-      visit(node);
-    }
-  }
-}
-
 /// The hole that one component cuts in this rank's cells of one grid.
 class Hole {
  public:
@@ -46,12 +17,12 @@ class Hole {
         states_(parts_.cell_count()),
         tested_(parts_.node_count()) {}
 
-  void cut(Roles& roles) {
+  void cut(Roles& roles, std::vector<int>& severed) {
     const std::vector<int> cells = outline();
     for (const int cell : cells) {
       // No wall passes through a flood's cells, so one test tells for all. Ranks need not hear of it.
       if (states_[cell] == unknown) flood(cell, roles);
-      if (states_[cell] == outlined) cut_outlined(cell, roles);
+      if (states_[cell] == outlined) cut_outlined(cell, roles, severed);
     }
   }
 
@@ -116,8 +87,8 @@ class Hole {
     }
   }
 
-  /// Also removes the points of a cell that a body passes through, or lies in, without holding any.
-  void cut_outlined(int cell, Roles& roles) {
+  /// A body may also pass between the points of a hub, or lie in one cell, without holding any point.
+  void cut_outlined(int cell, Roles& roles, std::vector<int>& severed) {
     const Body& body = component_.body;
     test_points(cell, Role::flooded, roles);
     const CellNodes nodes = parts_.cell(cell);
@@ -126,16 +97,17 @@ class Hole {
       return;
     const Element shape = element(cell);
     const Point centre = shape.centre(), speck = body.facets().front().corners[0];
-    const auto severed = [&](const Point& corner) { return body.severs({centre, corner - centre}, grid_); };
-    const bool holds = !component_.has(grid_) && shape.bounds().contains(speck) &&
-                       body.bounds().diagonal() < 2 * shape.bounds().diagonal() &&
-                       locate_within(shape, speck).depth >= 0;
-    if (!holds && std::ranges::none_of(shape.points(), severed)) return;
-    if (!at_nodes) {
-      roles[cell] = Role::seed;
+    if (!component_.has(grid_) && shape.bounds().contains(speck) &&
+        body.bounds().diagonal() < 2 * shape.bounds().diagonal() && locate_within(shape, speck).depth >= 0) {
+      for (const int point : at_nodes ? std::span<const int>(nodes) : std::span(&cell, 1))
+        roles[point] = std::max(roles[point], Role::seed);
       return;
     }
-    for (const int node : nodes) roles[node] = std::max(roles[node], Role::seed);
+    for (int n = 0; n < facts(nodes.shape).nodes; ++n) {
+      if (!body.severs({centre, shape.corners[n] - centre}, grid_)) continue;
+      severed.push_back(at_nodes ? cell : nodes.nodes[n]);
+      if (at_nodes) return;
+    }
   }
 
   const PartDonors& donors_;
@@ -147,40 +119,23 @@ class Hole {
   std::vector<std::uint8_t> tested_;  // For each node: 0 not yet, 1 outside, 2 inside.
 };
 
-/// This rank's compute points that lie in a tile of `rival` which has smaller ones.
-std::vector<int> contested_points(const PartDonors& donors, int rival, const Roles& roles) {
-  const PartTiles& tiles = donors.tiles();
-  const Rigid& frame = donors.motions()[rival];
+}  // namespace
+
+std::vector<int> points_from(const Roles& roles, Role best) {
+  // Nearly all points compute, so blocks of them are passed over at once.
+  constexpr int block = 64;
+  static constexpr std::array<Role, block> computing{};
   std::vector<int> points;
-  std::vector<bool> seen(roles.size());
-  std::vector<const PartTile*> near;
-  for (int grid = 0; grid < tiles.grid_count(); ++grid) {
-    for (const PartTile& tile : tiles.tiles(grid)) {
-      if (grid == rival || tile.rank != donors.graph().comm().rank()) continue;
-      const Bounds region = carried(tile.bounds, donors.motions()[grid], frame);
-      near.clear();
-      tiles.directory(rival).search_within(region, [&](int t) {
-        const PartTile& other = tiles.tiles(rival)[t];
-        if (other.smallest < tile.largest && other.bounds.meets(region)) near.push_back(&other);
-        return false;
-      });
-      if (near.empty()) continue;
-      for_points(donors, grid, tile, seen, [&](int point) {
-        if (roles[point] != Role::compute) return;
-        const Point target = frame.back(donors.position(point));
-        const auto found = std::ranges::find_if(near, [&](const PartTile* other) {
-          return other->smallest < tiles.size(point) && other->bounds.contains(target);
-        });
-        if (found == near.end()) return;
-        std::iter_swap(near.begin(), found);
-        points.push_back(point);
-      });
+  const int count = int(roles.size());
+  for (int first = 0; first < count; first += block) {
+    const int last = std::min(first + block, count);
+    if (std::memcmp(&roles[first], computing.data(), last - first) == 0) continue;
+    for (int n = first; n < last; ++n) {
+      if (roles[n] >= best) points.push_back(n);
     }
   }
   return points;
 }
-
-}  // namespace
 
 std::vector<Component> gather_components(const PartDonors& donors) {
   const PartMesh& parts = donors.graph().mesh();
@@ -198,65 +153,27 @@ std::vector<Component> gather_components(const PartDonors& donors) {
   return find_components(parts.dim(), donors.graph().comm().all_gather(std::move(facets)), donors.motions());
 }
 
-void cut_bodies(const PartDonors& donors, std::span<const Component> components, Roles& roles) {
+std::vector<int> cut_bodies(const PartDonors& donors, std::span<const Component> components, Roles& roles) {
+  std::vector<int> severed;
   for (int grid = 0; grid < donors.tiles().grid_count(); ++grid) {
     for (const Component& component : components) {
       const Bounds region =
           carried(donors.tiles().directory(grid).bounds(), donors.motions()[grid], component.frame);
       if (component.cuts(grid) && region.meets(component.body.bounds()))
-        Hole(donors, component, grid).cut(roles);
+        Hole(donors, component, grid).cut(roles, severed);
     }
   }
   if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(roles);
+  return severed;
 }
 
-void bar_incomplete(const PartGraph& graph, int layers, Roles& roles) {
-  const auto near_holes = graph.reach(points_where(roles, is_hole), layers);
-  const auto near_rims = graph.reach(graph.points_at(rim_nodes(graph.mesh())), layers - 1);
-  for (const auto* points : {&near_holes, &near_rims}) {
+void bar_incomplete(const PartGraph& graph, int layers, const std::vector<int>& severed, Roles& roles) {
+  const auto near_holes = graph.reach(points_from(roles, Role::seed), layers);
+  const auto near_rims = graph.reach(graph.points_at(graph.mesh().rim_nodes()), layers - 1);
+  const auto near_walls = graph.reach(graph.points_of(severed), layers - 1);
+  for (const auto* points : {&near_holes, &near_rims, &near_walls}) {
     for (const int point : *points) roles[point] = std::max(roles[point], Role::barred);
   }
-}
-
-void cut_implicitly(const PartDonors& donors, Roles& roles) {
-  for (int rival = 0; rival < donors.tiles().grid_count(); ++rival) {
-    for (const Source& source : donors.find(rival, contested_points(donors, rival, roles), roles)) {
-      if (source.size < donors.tiles().size(source.point)) roles[source.point] = Role::yielded;
-    }
-  }
-  if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(roles);
-}
-
-void measure_reaches(const PartDonors& donors, std::span<Component> components) {
-  const PartMesh& parts = donors.graph().mesh();
-  Offset offset(components);
-  std::vector<double> reaches(components.size());
-  for (const int node : rim_nodes(parts)) {
-    const int part = PartMesh::part_in(parts.first_nodes(), node), grid = parts.parts()[part].grid;
-    offset.measure(donors.motions()[grid](parts.node(part, node)), grid, reaches);
-  }
-  for (std::size_t c = 0; c < components.size(); ++c)
-    components[c].reach = donors.graph().comm().max(reaches[c]);
-}
-
-void cut_by_offset(const PartDonors& donors, std::span<const Component> components, Roles& roles) {
-  Offset offset(components);
-  std::vector<bool> seen(roles.size());
-  for (int grid = 0; grid < donors.tiles().grid_count(); ++grid) {
-    for (const PartTile& tile : donors.tiles().tiles(grid)) {
-      const auto reaches_tile = [&](const Component& c) {
-        return !c.has(grid) &&
-               carried(tile.bounds, donors.motions()[grid], c.frame).meets(c.body.bounds().widened(c.reach));
-      };
-      if (tile.rank != donors.graph().comm().rank() || std::ranges::none_of(components, reaches_tile))
-        continue;
-      for_points(donors, grid, tile, seen, [&](int point) {
-        if (roles[point] == Role::compute && offset.within(donors.position(point), grid))
-          roles[point] = Role::yielded;
-      });
-    }
-  }
-  if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(roles);
 }
 
 }  // namespace inlay::assembly

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <cstring>
-
 #include <inlay/assembly/work.hpp>
 #include <inlay/mesh/error.hpp>
 
@@ -27,15 +25,35 @@ PartMesh::PartMesh(int dim, std::vector<Part> parts, int rank)
   for (int p = 0; p < parts_.size(); ++p) {
     if (dim == 2 && is_structured(parts_[p])) parts_[p].node_counts[2] = 1;
     const auto [nodes, cells] = checked_counts(p);
-    if (first_nodes_.back() + nodes > most || first_cells_.back() + cells > most)
+    if (node_count() + nodes > most || cell_count() + cells > most)
       refuse(p, fmt::format("takes the rank over its limit of {} nodes or cells", most));
-    first_nodes_.push_back(first_nodes_.back() + int(nodes));
-    first_cells_.push_back(first_cells_.back() + int(cells));
+    if (is_structured(parts_[p])) {
+      sections_.push_back({dim == 2 ? mesh::Shape::quadrilateral : mesh::Shape::hexahedron, p, node_count()});
+      section_cells_.append(int(cells));
+    }
+    for (const auto& [shape, list] : parts_[p].sections) {
+      sections_.push_back({shape, p, node_count() - parts_[p].first_index, list});
+      section_cells_.append(int(list.size() / facts(shape).nodes));
+    }
+    nodes_.append(int(nodes));
+    cells_.append(int(cells));
   }
   link();
+  std::vector<BoundaryFace> rims;
   for (int p = 0; p < parts_.size(); ++p) {
-    for (const PartBoundary& boundary : parts_[p].boundaries) add_boundary(p, boundary);
+    for (const PartBoundary& boundary : parts_[p].boundaries) {
+      if (is_wall(boundary.kind)) find_faces(p, boundary, walls_);
+      if (boundary.kind == mesh::BoundaryKind::overset) find_faces(p, boundary, rims);
+    }
   }
+  for (const BoundaryFace& rim : rims) {
+    const CellNodes own = cell(rim.cell);
+    const mesh::ShapeFacts& known = facts(own.shape);
+    for (int n = 0; n < known.face_size(rim.face); ++n)
+      rim_nodes_.push_back(own.nodes[known.faces[rim.face][n]]);
+  }
+  std::ranges::sort(rim_nodes_);
+  rim_nodes_.erase(std::ranges::unique(rim_nodes_).begin(), rim_nodes_.end());
 }
 
 void PartMesh::refuse(int part, const std::string& problem) const {
@@ -101,19 +119,17 @@ void PartMesh::link() {
   }
 }
 
-void PartMesh::add_boundary(int p, const PartBoundary& boundary) {
-  if (!is_wall(boundary.kind) && boundary.kind != mesh::BoundaryKind::overset) return;
-  auto& list = is_wall(boundary.kind) ? walls_ : rims_;
+void PartMesh::find_faces(int p, const PartBoundary& boundary, std::vector<BoundaryFace>& list) const {
   if (const auto side = boundary.side) {
     if (!is_structured(parts_[p]) || side->axis < 0 || side->axis >= dim_) refuse(p, "has no such side");
     const mesh::Box all = cell_box(p), chosen = intersection(layer(all, *side), boundary.cells.value_or(all));
     if (chosen.empty()) refuse(p, "has a boundary whose cells do not touch its side");
     for (const mesh::Index at : chosen)
       list.push_back(
-          {first_cells_[p] + int(all.offset(at)), 2 * side->axis + (side->high ? 1 : 0), boundary.family});
+          {cells_.first(p) + int(all.offset(at)), 2 * side->axis + (side->high ? 1 : 0), boundary.family});
     return;
   }
-  check_section(p, boundary.faces, dim_ - 1, first_nodes_[p + 1] - first_nodes_[p]);
+  check_section(p, boundary.faces, dim_ - 1, nodes_.size(p));
   std::vector<int> nodes(facts(boundary.faces.shape).nodes);
   const auto owner = [&]() -> std::optional<BoundaryFace> {
     for (const int c : cells_around(nodes[0])) {
@@ -126,7 +142,7 @@ void PartMesh::add_boundary(int p, const PartBoundary& boundary) {
   };
   for (std::size_t first = 0; first < boundary.faces.nodes.size(); first += nodes.size()) {
     for (std::size_t n = 0; n < nodes.size(); ++n)
-      nodes[n] = boundary.faces.nodes[first + n] - parts_[p].first_index + first_nodes_[p];
+      nodes[n] = boundary.faces.nodes[first + n] - parts_[p].first_index + nodes_.first(p);
     const auto found = owner();
     if (!found)
       refuse(p, fmt::format("has a boundary face, at node {}, that is no face of its cells",
@@ -135,42 +151,14 @@ void PartMesh::add_boundary(int p, const PartBoundary& boundary) {
   }
 }
 
-CellNodes PartMesh::cell(int number) const {
-  CellNodes result{.part = part_in(first_cells_, number)};
-  const Part& part = parts_[result.part];
-  int index = number - first_cells_[result.part];
-  if (is_structured(part)) {
-    const int ni = part.node_counts[0], nj = part.node_counts[1], row = index / (ni - 1);
-    const int n = first_nodes_[result.part] + index + row + row / (nj - 1) * ni, m = n + ni * nj;
-    result.shape = dim_ == 2 ? mesh::Shape::quadrilateral : mesh::Shape::hexahedron;
-    result.nodes = {n, n + 1, n + 1 + ni, n + ni, m, m + 1, m + 1 + ni, m + ni};
-    return result;
-  }
-  const int shift = first_nodes_[result.part] - part.first_index;
-  for (const Section& section : part.sections) {
-    const int size = facts(section.shape).nodes;
-    if (index * size < section.nodes.size()) {
-      result.shape = section.shape;
-      const auto rest = section.nodes.subspan(index * size);
-      // Copying a fixed number is much quicker, and the surplus is never read.
-      if (rest.size() >= result.nodes.size()) {
-        std::memcpy(result.nodes.data(), rest.data(), sizeof(result.nodes));
-      } else {
-        std::copy_n(rest.begin(), size, result.nodes.begin());
-      }
-      for (int& node : result.nodes) node += shift;
-      break;
-    }
-    index -= int(section.nodes.size()) / size;
-  }
-  return result;
+CellNodes PartMesh::structured_cell(const CellSource& source, int index) const {
+  const mesh::Index& counts = parts_[source.part].node_counts;
+  const int ni = counts[0], nj = counts[1], row = index / (ni - 1);
+  const int n = source.shift + index + row + row / (nj - 1) * ni, m = n + ni * nj;
+  return {source.shape, source.part, {n, n + 1, n + 1 + ni, n + ni, m, m + 1, m + 1 + ni, m + ni}};
 }
 
-Point PartMesh::node(int p, int number) const {
-  const Part& part = parts_[p];
-  const int index = number - first_nodes_[p];
-  const auto& [x, y, z, stride] = part.coordinates;
-  if (x != nullptr) return {x[index * stride], y[index * stride], dim_ == 3 ? z[index * stride] : 0};
+Point PartMesh::cartesian_node(const Part& part, int index) const {
   const int row = index / part.node_counts[0], i = index % part.node_counts[0];
   const int j = row % part.node_counts[1], k = row / part.node_counts[1];
   return {part.origin.x + i * part.spacing.x, part.origin.y + j * part.spacing.y,
@@ -180,7 +168,7 @@ Point PartMesh::node(int p, int number) const {
 Element PartMesh::element(const CellNodes& cell) const {
   Element result;
   result.shape = cell.shape;
-  const int count = facts(cell.shape).nodes, first = first_nodes_[cell.part];
+  const int count = facts(cell.shape).nodes, first = nodes_.first(cell.part);
   const auto [x, y, z, stride] = parts_[cell.part].coordinates;
   if (x == nullptr || dim_ == 2) {
     for (int n = 0; n < count; ++n) result.corners[n] = node(cell.part, cell.nodes[n]);
@@ -195,12 +183,9 @@ Element PartMesh::element(const CellNodes& cell) const {
 
 int PartMesh::neighbour(int number, const CellNodes& cell, int face) const {
   const auto& corners = facts(cell.shape).faces[face];
-  const auto touches = [&](int other, int corner) {
-    const auto cells = cells_around(cell.nodes[corners[corner]]);
-    return std::ranges::find(cells, other) != cells.end();
-  };
+  const int opposite = cell.nodes[corners[dim_ - 1]], next = cell.nodes[corners[1]];
   for (const int other : cells_around(cell.nodes[corners[0]])) {
-    if (other != number && touches(other, dim_ - 1) && touches(other, 1)) return other;
+    if (other != number && touches(other, opposite) && touches(other, next)) return other;
   }
   return -1;
 }
@@ -210,7 +195,7 @@ int PartMesh::cartesian_cell(int p, const Point& point) const {
   mesh::Index at;
   for (int a = 0; a < dim_; ++a)
     at[a] = int(std::clamp((point[a] - parts_[p].origin[a]) / parts_[p].spacing[a], 0.0, cells.hi[a] - 1.0));
-  return first_cells_[p] + int(cells.offset(at));
+  return cells_.first(p) + int(cells.offset(at));
 }
 
 }  // namespace inlay::assembly

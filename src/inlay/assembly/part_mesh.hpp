@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstring>
+
 #include <inlay/assembly/part.hpp>
 #include <inlay/assembly/shapes.hpp>
 
@@ -15,6 +17,28 @@ struct CellNodes {
   const int* end() const { return nodes.data() + facts(shape).nodes; }
 };
 
+/// Consecutive runs of numbers from zero, and the run that a number is in.
+class Runs {
+ public:
+  void append(int count) {
+    firsts_.push_back(total() + count);
+    coarse_.resize((total() + stride - 1) / stride, int(firsts_.size()) - 2);
+  }
+  int total() const { return firsts_.back(); }
+  /// Run number `run` starts here, and the next where it ends.
+  int first(int run) const { return firsts_[run]; }
+  int size(int run) const { return firsts_[run + 1] - firsts_[run]; }
+  int run_of(int number) const {
+    int run = coarse_[unsigned(number) / stride];
+    while (number >= firsts_[run + 1]) ++run;
+    return run;
+  }
+
+ private:
+  static constexpr int stride = 256;
+  std::vector<int> firsts_{0}, coarse_;  // The run of every `stride`th number.
+};
+
 /// A rank's parts as one mesh of elements, whatever their kind. It reads the caller's arrays in place.
 class PartMesh {
  public:
@@ -23,14 +47,11 @@ class PartMesh {
 
   int dim() const { return dim_; }
   const std::vector<Part>& parts() const { return parts_; }
-  int node_count() const { return first_nodes_.back(); }
-  int cell_count() const { return first_cells_.back(); }
-  /// Each has an entry for every part, and one for the end.
-  const std::vector<int>& first_nodes() const { return first_nodes_; }
-  const std::vector<int>& first_cells() const { return first_cells_; }
-  static int part_in(const std::vector<int>& firsts, int number) {
-    return int(std::ranges::upper_bound(firsts, number) - firsts.begin()) - 1;
-  }
+  int node_count() const { return nodes_.total(); }
+  int cell_count() const { return cells_.total(); }
+  /// Each has a run for every part.
+  const Runs& nodes() const { return nodes_; }
+  const Runs& cells() const { return cells_; }
 
   CellNodes cell(int number) const;
   /// In the frame of the part's grid.
@@ -39,6 +60,11 @@ class PartMesh {
   Element element(int number) const { return element(cell(number)); }
   std::span<const int> cells_around(int node) const {
     return std::span(around_).subspan(starts_[node], starts_[node + 1] - starts_[node]);
+  }
+  bool touches(int cell, int node) const {
+    bool found = false;
+    for (const int other : cells_around(node)) found |= other == cell;
+    return found;
   }
   /// The cell of the same part beyond a face, or -1.
   int neighbour(int number, const CellNodes& cell, int face) const;
@@ -49,22 +75,59 @@ class PartMesh {
     int cell = 0, face = 0, family = 0;
   };
   const std::vector<BoundaryFace>& walls() const { return walls_; }
-  const std::vector<BoundaryFace>& rims() const { return rims_; }  ///< On overset boundaries.
+  /// The nodes on overset boundaries, sorted.
+  const std::vector<int>& rim_nodes() const { return rim_nodes_; }
 
   /// Throws `InputError`, which names the part.
   [[noreturn]] void refuse(int part, const std::string& problem) const;
 
  private:
+  /// A section, or all cells of a structured part.
+  struct CellSource {
+    mesh::Shape shape;
+    int part, shift;  // From the part's node numbers to the rank's.
+    std::span<const int> nodes;
+  };
+  CellNodes structured_cell(const CellSource& source, int index) const;
+  Point cartesian_node(const Part& part, int index) const;
   mesh::Box cell_box(int part) const;
   std::pair<std::int64_t, std::int64_t> checked_counts(int part) const;
   void check_section(int part, const Section& section, int dim, std::int64_t nodes) const;
   void link();
-  void add_boundary(int part, const PartBoundary& boundary);
+  void find_faces(int part, const PartBoundary& boundary, std::vector<BoundaryFace>& list) const;
 
   int dim_, rank_;
   std::vector<Part> parts_;
-  std::vector<int> first_nodes_{0}, first_cells_{0}, starts_, around_;
-  std::vector<BoundaryFace> walls_, rims_;
+  Runs nodes_, cells_, section_cells_;
+  std::vector<CellSource> sections_;
+  std::vector<int> starts_, around_;
+  std::vector<BoundaryFace> walls_;
+  std::vector<int> rim_nodes_;
 };
+
+inline CellNodes PartMesh::cell(int number) const {
+  const int run = section_cells_.run_of(number), index = number - section_cells_.first(run);
+  const CellSource& source = sections_[run];
+  if (source.nodes.empty()) return structured_cell(source, index);
+  CellNodes result{source.shape, source.part};
+  const int size = facts(source.shape).nodes;
+  const auto rest = source.nodes.subspan(std::size_t(index) * size);
+  // Reading a fixed number is much quicker, and the surplus is never used.
+  if (rest.size() >= result.nodes.size()) {
+    std::array<int, 8> read;
+    std::memcpy(read.data(), rest.data(), sizeof(read));
+    for (int n = 0; n < 8; ++n) result.nodes[n] = read[n] + source.shift;
+  } else {
+    for (int n = 0; n < size; ++n) result.nodes[n] = rest[n] + source.shift;
+  }
+  return result;
+}
+
+inline Point PartMesh::node(int part, int number) const {
+  const int index = number - nodes_.first(part);
+  const auto& [x, y, z, stride] = parts_[part].coordinates;
+  if (x == nullptr) return cartesian_node(parts_[part], index);
+  return {x[index * stride], y[index * stride], dim_ == 3 ? z[index * stride] : 0};
+}
 
 }  // namespace inlay::assembly

@@ -12,10 +12,10 @@ std::vector<Component> gather_components(const PartDonors& donors);
 
 /// Marks the points inside bodies, and those that a body passes between. A component with an X-ray is cut
 /// by that, and any other by outline and flood.
-void cut_bodies(const PartDonors& donors, std::span<const Component> components, Roles& roles);
+std::vector<int> cut_bodies(const PartDonors& donors, std::span<const Component> components, Roles& roles);
 
 /// Bars the points within `layers` of a hole, and as many layers at overset boundaries.
-void bar_incomplete(const PartGraph& graph, int layers, Roles& roles);
+void bar_incomplete(const PartGraph& graph, int layers, const std::vector<int>& severed, Roles& roles);
 
 /// Lets a point yield where a smaller one of another grid can compute.
 void cut_implicitly(const PartDonors& donors, Roles& roles);
@@ -33,14 +33,7 @@ struct PartFringes {
 /// As `settle_fringes` does for a grid that every rank holds.
 PartFringes settle_fringes(const PartDonors& donors, int layers, Roles& roles);
 
-/// This rank's points whose roles pass the test.
-template <class Test>
-std::vector<int> points_where(const Roles& roles, Test&& test) {
-  std::vector<int> points;
-  for (int n = 0; n < roles.size(); ++n) {
-    if (test(roles[n])) points.push_back(n);
-  }
-  return points;
-}
+/// This rank's points whose role is `best` or a worse one.
+std::vector<int> points_from(const Roles& roles, Role best);
 
 }  // namespace inlay::assembly

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <inlay/assembly/body.hpp>
 #include <inlay/assembly/work.hpp>
 
 namespace inlay::assembly {
@@ -51,6 +50,7 @@ PartTiles::PartTiles(const PartGraph& graph, const std::vector<double>& prioriti
       // Ties go to the earlier grid.
       grids_[g].handicap = (1 + 1e-5 * g) / (g < priorities.size() ? priorities[g] : 1);
       sort_cells(g);
+      if (graph.at_nodes()) sort_nodes(g);
     }
   });
   follow(std::vector(grids_.size(), true));
@@ -64,12 +64,12 @@ void PartTiles::sort_cells(int grid) {
   for (int p = 0; p < parts.parts().size(); ++p) {
     if (parts.parts()[p].grid != grid) continue;
     own.push_back(p);
-    count += parts.first_cells()[p + 1] - parts.first_cells()[p];
-    for (int n = parts.first_nodes()[p]; n < parts.first_nodes()[p + 1]; ++n) {
+    count += parts.cells().size(p);
+    for (int n = parts.nodes().first(p); n < parts.nodes().first(p + 1); ++n) {
       const Point node = parts.node(p, n);
       if (!std::isfinite(dot(node, node)))
         parts.refuse(
-            p, fmt::format("has a coordinate that is not finite, at node {}", n - parts.first_nodes()[p]));
+            p, fmt::format("has a coordinate that is not finite, at node {}", n - parts.nodes().first(p)));
       all.add(node);
     }
   }
@@ -78,7 +78,7 @@ void PartTiles::sort_cells(int grid) {
   std::vector<std::pair<std::uint64_t, int>> keyed;
   reserve_large(keyed, count);
   for (const int p : own) {
-    for (int c = parts.first_cells()[p]; c < parts.first_cells()[p + 1]; ++c) {
+    for (int c = parts.cells().first(p); c < parts.cells().first(p + 1); ++c) {
       const Point at = scale * (parts.node(p, parts.cell(c).nodes[0]) - all.lo);
       keyed.emplace_back(spread(int(at.x)) | spread(int(at.y)) << 1 | spread(int(at.z)) << 2, c);
     }
@@ -86,6 +86,29 @@ void PartTiles::sort_cells(int grid) {
   std::ranges::sort(keyed, {}, &std::pair<std::uint64_t, int>::first);
   reserve_large(grids_[grid].order, count);
   for (const auto& entry : keyed) grids_[grid].order.push_back(entry.second);
+}
+
+void PartTiles::sort_nodes(int grid) {
+  const PartMesh& parts = graph_->mesh();
+  GridTiles& own = grids_[grid];
+  std::vector<bool> seen(parts.node_count());
+  for (std::size_t n = 0; n < own.order.size(); ++n) {
+    if (n % tile_cells == 0) own.node_starts.push_back(int(own.nodes.size()));
+    for (const int node : parts.cell(own.order[n])) {
+      if (seen[node]) continue;
+      seen[node] = true;
+      own.nodes.push_back(node);
+    }
+  }
+  own.node_starts.push_back(int(own.nodes.size()));
+  own.nodes.shrink_to_fit();
+}
+
+std::span<const int> PartTiles::points(int grid, const PartTile& tile) const {
+  if (!graph_->at_nodes()) return cells(grid, tile);
+  const GridTiles& own = grids_[grid];
+  const int first = own.node_starts[tile.first / tile_cells];
+  return std::span(own.nodes).subspan(first, own.node_starts[tile.first / tile_cells + 1] - first);
 }
 
 void PartTiles::follow(const std::vector<bool>& deformed) {
@@ -106,7 +129,7 @@ void PartTiles::measure(int grid) {
   GridTiles& own = grids_[grid];
   for (int p = 0; p < parts.parts().size(); ++p) {
     if (parts.parts()[p].grid == grid)
-      std::fill(sizes_.begin() + graph_->first_points()[p], sizes_.begin() + graph_->first_points()[p + 1],
+      std::fill(sizes_.begin() + graph_->points().first(p), sizes_.begin() + graph_->points().first(p + 1),
                 0.0F);
   }
   reserve_large(own.leaves, own.order.size() / leaf_cells + 1);
@@ -128,7 +151,7 @@ void PartTiles::measure(int grid) {
     const auto size = float(own.handicap * std::abs(element.volume()));
     if (!(size > 0 && size < infinity))
       parts.refuse(cell.part, fmt::format("has no finite volume in cell {}",
-                                          own.order[n] - parts.first_cells()[cell.part]));
+                                          own.order[n] - parts.cells().first(cell.part)));
     if (!graph_->at_nodes()) {
       sizes_[own.order[n]] = size;
       continue;
@@ -164,19 +187,41 @@ void PartTiles::publish(int grid) {
   own.directory.refit(items);
 }
 
+PartTiles::Hit PartTiles::hit_in(int cell, const Element& element, const Point& point) {
+  const Within within = locate_roughly(element, point);
+  const double miss = within.depth > well_inside ? -1 : within.depth > -on_face ? 0 : -within.depth;
+  return {cell, within, miss, element.centre()};
+}
+
+std::optional<PartTiles::Hit> PartTiles::settle_tie(Hit best, const CellNodes& nodes,
+                                                    const Point& point) const {
+  constexpr double noticeable = 1e-3;
+  const PartMesh& parts = graph_->mesh();
+  const std::array weights = best.within.weights;
+  const int first = best.cell, nearest = nodes.nodes[std::ranges::max_element(weights) - weights.begin()];
+  if (!graph_->is_surrounded_in_part(nearest)) return std::nullopt;
+  for (const int cell : parts.cells_around(nearest)) {
+    bool shares_the_face = cell != first;
+    for (int n = 0; n < facts(nodes.shape).nodes && shares_the_face; ++n)
+      shares_the_face = weights[n] < noticeable || parts.touches(cell, nodes.nodes[n]);
+    if (!shares_the_face) continue;
+    if (const Hit hit = hit_in(cell, parts.element(cell), point); hit.order() < best.order()) best = hit;
+  }
+  return best;
+}
+
 std::optional<PartTiles::Hit> PartTiles::walk(const Point& point, int cell) const {
   constexpr int most_steps = 8;
   const PartMesh& parts = graph_->mesh();
-  if (const int part = PartMesh::part_in(parts.first_cells(), cell);
-      parts.parts()[part].coordinates.x == nullptr)
+  if (const int part = parts.cells().run_of(cell); parts.parts()[part].coordinates.x == nullptr)
     cell = parts.cartesian_cell(part, point);
   for (int step = 0; step < most_steps && cell >= 0; ++step) {
     const CellNodes nodes = parts.cell(cell);
-    const Element element = parts.element(nodes);
-    const Within within = locate_within(element, point);
-    if (within.depth > well_inside) return Hit{cell, within, 0, element.centre()};
-    if (within.depth > -on_face || within.depth < -most_steps) break;
-    cell = parts.neighbour(cell, nodes, within.face);
+    const Hit hit = hit_in(cell, parts.element(nodes), point);
+    if (hit.miss < 0) return hit;
+    if (hit.miss == 0) return settle_tie(hit, nodes, point);
+    if (hit.miss > most_steps) break;
+    cell = parts.neighbour(cell, nodes, hit.within.face);
   }
   return std::nullopt;
 }
@@ -194,12 +239,9 @@ std::optional<PartTiles::Hit> PartTiles::find(int grid, const Point& point, int 
       if (i < s[0] || j < s[1] || k < s[2] || i > s[3] || j > s[4] || k > s[5]) continue;
       const Element element = graph_->mesh().element(own.order[n]);
       if (!with_margin(element.bounds()).contains(point)) continue;
-      const Within within = locate_within(element, point);
-      if (within.depth < -farthest) continue;
-      const Hit hit{own.order[n], within, within.depth > -on_face ? 0 : -within.depth, element.centre()};
-      if (!best || std::pair(hit.miss, in_order(hit.centre)) < std::pair(best->miss, in_order(best->centre)))
-        best = hit;
-      if (within.depth > well_inside) return true;
+      const Hit hit = hit_in(own.order[n], element, point);
+      if (hit.miss <= farthest && (!best || hit.order() < best->order())) best = hit;
+      if (hit.miss < 0) return true;
     }
     return false;
   });

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tuple>
+
 #include <inlay/assembly/part_graph.hpp>
 
 namespace inlay::assembly {
@@ -30,11 +32,18 @@ class PartTiles {
     return std::span(grids_[grid].order).subspan(tile.first, tile.last - tile.first);
   }
 
+  /// Each point is in one tile of this rank.
+  std::span<const int> points(int grid, const PartTile& tile) const;
+
   struct Hit {
     int cell = 0;
     Within within;
-    double miss = 0;  ///< How far outside the cell the point is, in natural coordinates.
-    Point centre;     ///< Of the cell. It breaks ties in the same way on any partition.
+    /// How far outside the cell the point is, in natural coordinates: 0 at a face, and -1 well inside.
+    double miss = 0;
+    Point centre;  ///< Of the cell.
+
+    /// The least is taken. Centres break ties in the same way on any partition.
+    auto order() const { return std::tuple(miss, centre.x, centre.y, centre.z); }
   };
   /// The cell of this rank that holds `point`, or nearly. Walks from the cell `guess`, unless that is
   /// negative.
@@ -42,7 +51,8 @@ class PartTiles {
 
  private:
   struct GridTiles {
-    std::vector<int> order;  // This rank's cells, along a space-filling curve.
+    std::vector<int> order;               // This rank's cells, along a space-filling curve.
+    std::vector<int> nodes, node_starts;  // Each with the first tile that has it, if points are nodes.
     std::vector<Bounds> leaves;
     std::vector<std::array<std::uint8_t, 6>> spans;  // Each cell's bounds, in 255ths of its leaf's.
     BoundsTree tree, directory;
@@ -50,8 +60,12 @@ class PartTiles {
     double handicap = 1;
   };
   void sort_cells(int grid);
+  void sort_nodes(int grid);
   void measure(int grid);
   void publish(int grid);
+  static Hit hit_in(int cell, const Element& element, const Point& point);
+  /// The first of the cells that meet at the face which holds `point`, if all of them are in one part.
+  std::optional<Hit> settle_tie(Hit best, const CellNodes& nodes, const Point& point) const;
   std::optional<Hit> walk(const Point& point, int cell) const;
 
   const PartGraph* graph_;

@@ -25,6 +25,9 @@ struct Within {
   int face = 0;  ///< That face.
 };
 
-Within locate_within(const Element& element, const Point& point);
+/// Iterates until the natural coordinates change by less than `tolerance`.
+Within locate_within(const Element& element, const Point& point, double tolerance = 1e-8);
+/// Only as exactly as it takes to tell whether the point is inside, and which corner is nearest.
+Within locate_roughly(const Element& element, const Point& point);
 
 }  // namespace inlay::assembly
