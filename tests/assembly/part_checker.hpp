@@ -49,6 +49,12 @@ class Scene {
     return all;
   }
 
+  int grid_of(int part) const { return grids_[part]; }
+  /// A point's number in its whole grid.
+  int number(int part, int n) const {
+    return int(at_nodes() ? shares[part].node_ids[n] : shares[part].first_cell + n);
+  }
+
   static double linear(const Point& p) { return 1 + 2 * p.x + 3 * p.y + 4 * p.z; }
   static std::vector<std::span<double>> views(Field& field) { return {field.begin(), field.end()}; }
 
@@ -80,7 +86,8 @@ class Scene {
       for (int n = 0; n < field[p].size(); ++n) {
         const Status status = assembler.iblank(p)[n];
         if (status != statuses[grids_[p]][number(p, n)]) ++found["copies of a node that differ"];
-        if (status == Status::interpolated && !(std::abs(field[p][n] - truth[p][n]) < 1e-11))
+        const double moved = linear(assembler.wall_correction(p, n)) - linear({});
+        if (status == Status::interpolated && !(std::abs(field[p][n] - truth[p][n] - moved) < 1e-11))
           ++found["an inexact linear field"];
       }
     }
@@ -101,9 +108,6 @@ class Scene {
 
  private:
   bool at_nodes() const { return options.centring == assembly::Centring::node; }
-  int number(int part, int n) const {
-    return int(at_nodes() ? shares[part].node_ids[n] : shares[part].first_cell + n);
-  }
 
   template <class Visit>
   static void for_cells(const mesh::Unstructured& zone, Visit&& visit) {

@@ -58,6 +58,12 @@ TEST_CASE("a dropped store is valid and as from scratch") {
   CHECK(test::move_parts({}, store, {}, 1, 2).faults == "");
 }
 
+TEST_CASE("a store at rest under its wing leaves parts no orphan in the gap") {
+  const test::Scene scene({}, assembly::to_unstructured(test::MovingCase::store().grid),
+                          {.centring = GENERATE(Centring::node, Centring::cell)}, 1);
+  CHECK(scene.faults(scene.assemble()) == "");
+}
+
 TEST_CASE("a frozen update keeps the weights, and a weights update keeps the donors and linear fields") {
   Assembler assembler({}, cylinder());
   const mesh::Overset before = assembler.overset();

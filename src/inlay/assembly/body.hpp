@@ -19,7 +19,11 @@ struct Facet {
   Bounds bounds() const;
   Point centre(int dim) const;
   Point normal(int dim) const;  ///< Unit.
+  double area(int dim) const;
 };
+
+/// Two grids of one wall lie at most this share of a face apart, with at least this cosine between them.
+constexpr double same_wall = 0.25, same_facing = 0.7;
 
 /// Appends the facets of a face with two, three or four corners.
 void add_facets(std::span<const Point> corners, int grid, int family, std::vector<Facet>& facets);
@@ -38,6 +42,8 @@ class Body {
   /// Whether the facets and caps join edge to edge.
   bool watertight() const { return watertight_; }
 
+  bool has_one_grid() const { return own_.empty(); }
+
   int dim() const { return dim_; }
   const std::vector<Facet>& facets() const { return facets_; }
   const BoundsTree& tree() const { return tree_; }
@@ -53,11 +59,6 @@ class Body {
   /// The distance to the walls, or `limit` if that is less. `nearest` is a facet to try first, and is
   /// updated.
   double distance(const Point& point, double limit, int& nearest) const;
-
- private:
-  void index();
-  const std::vector<bool>* own(int grid) const;
-
   /// Calls `visit(number, crossing)` until it returns true.
   template <class Visit>
   bool trace(const Segment& segment, Visit&& visit) const {
@@ -70,12 +71,19 @@ class Body {
                         });
   }
 
+ private:
+  void index();
+  const std::vector<bool>* own(int grid) const;
+
   int dim_, caps_ = 0;
   bool watertight_ = true;
   std::vector<Facet> facets_;
   BoundsTree tree_;
   std::map<int, std::vector<bool>> own_;  // For each of several grids, the facets that are also its wall.
 };
+
+/// Of the walls in the fluid, with overlaps counted once. The length in 2D.
+double wetted_area(const Body& body);
 
 /// The facets that close a body's openings.
 struct Closure {

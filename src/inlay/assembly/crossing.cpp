@@ -33,10 +33,14 @@ std::optional<Crossing> cross_edge(const Segment& segment, const Point& a, const
   return Crossing{t, rate > 0};
 }
 
-double distance_to_edge(const Point& point, const Point& a, const Point& b) {
+Point nearest_on_edge(const Point& point, const Point& a, const Point& b) {
   const Point ab = b - a;
   const double square = dot(ab, ab);
-  return norm(point - a - (square > 0 ? std::clamp(dot(point - a, ab) / square, 0.0, 1.0) : 0) * ab);
+  return a + (square > 0 ? std::clamp(dot(point - a, ab) / square, 0.0, 1.0) : 0) * ab;
+}
+
+double distance_to_edge(const Point& point, const Point& a, const Point& b) {
+  return norm(point - nearest_on_edge(point, a, b));
 }
 
 double distance_to_triangle(const Point& point, const Point& a, const Point& b, const Point& c) {

@@ -20,6 +20,7 @@ std::optional<Crossing> cross_triangle(const Segment& segment, const Point& a, c
 /// In the x-y plane. The normal is to the left of the way from a to b.
 std::optional<Crossing> cross_edge(const Segment& segment, const Point& a, const Point& b);
 
+Point nearest_on_edge(const Point& point, const Point& a, const Point& b);
 double distance_to_edge(const Point& point, const Point& a, const Point& b);
 double distance_to_triangle(const Point& point, const Point& a, const Point& b, const Point& c);
 

@@ -85,6 +85,16 @@ struct PartAssembler::State {
       throw InputError(
           fmt::format("There is no grid {}: the grids are 0 to {}.", grid, tiles.grid_count() - 1));
   }
+  void check_part(int part) const {
+    if (part < 0 || part >= std::ssize(parts.parts()))
+      throw InputError(fmt::format("This rank has no part {}.", part));
+  }
+  int point_at(int part, int index) const {
+    check_part(part);
+    if (index < 0 || index >= graph.points().size(part))
+      parts.refuse(part, fmt::format("has no point {}", index));
+    return graph.points().first(part) + index;
+  }
   void check_arrays(Arrays values, int count) const {
     graph.comm().together([&] {
       if (count < 1 || values.size() != parts.parts().size())
@@ -96,7 +106,10 @@ struct PartAssembler::State {
       }
     });
   }
+  bool components_are_rigid() const;
+  void check_motions() const;
   void follow_coordinates();
+  void follow_heights();
   void follow_walls(const PartDonors& donors);
   Roles cut_holes(const PartDonors& donors);
   void finished(const char* stage) { stage_seconds.emplace_back(stage, std::exchange(watch, {}).seconds()); }
@@ -113,24 +126,28 @@ struct PartAssembler::State {
   std::vector<Rigid> motions;
   std::vector<double> deformed;
   std::vector<Component> components;
+  PartWalls walls;
   bool walls_stale = true;
 
   std::vector<Status> status;
   Guesses guesses;
   std::vector<Source> sources;
-  std::vector<Term> terms;
+  Interpolation interpolation;
   Exchange exchange, filling;
   std::vector<std::int64_t> uncovered;
   std::vector<int> unserved;  // Uncovered points that no other grid can fill.
   std::vector<bool> known;    // The points that hold a state once the others are filled.
 };
 
-void PartAssembler::State::follow_coordinates() {
+void PartAssembler::State::check_motions() const {
   double signature = 0;
   for (const Rigid& motion : motions)
     signature = 0.618 * signature + dot(motion({0.31, 0.57, 0.83}), {1, 1.7, 2.9});
   if (graph.comm().max(signature) != graph.comm().min(signature))
     throw InputError("The ranks were given different motions. Move each grid on all of them.");
+}
+
+void PartAssembler::State::follow_coordinates() {
   graph.comm().sum(deformed);
   tiles.follow({deformed.begin(), deformed.end()});
   for (const Component& component : components)
@@ -139,16 +156,29 @@ void PartAssembler::State::follow_coordinates() {
   std::ranges::fill(deformed, 0);
 }
 
-void PartAssembler::State::follow_walls(const PartDonors& donors) {
-  const auto is_rigid = [&](const Component& component) {
+bool PartAssembler::State::components_are_rigid() const {
+  return std::ranges::all_of(components, [&](const Component& component) {
     return std::ranges::all_of(component.grids,
                                [&](int g) { return motions[g] == motions[component.grids[0]]; });
-  };
-  if (walls_stale || !std::ranges::all_of(components, is_rigid)) {
-    components = gather_components(donors);
+  });
+}
+
+/// What new weights need of `follow_walls`.
+void PartAssembler::State::follow_heights() {
+  if (!graph.comm().any(walls_stale || !components_are_rigid() || std::ranges::count(deformed, 1) > 0))
+    return;
+  walls = PartWalls(gather_walls(graph), components, motions);
+  walls_stale = true;
+}
+
+void PartAssembler::State::follow_walls(const PartDonors& donors) {
+  if (walls_stale || !components_are_rigid()) {
+    const std::vector<PartWall> faces = gather_walls(graph);
+    components = find_components(options.dim, facets_of(faces), motions);
+    walls = PartWalls(faces, components, motions);
     if (options.cutter == Cutter::xray) measure_reaches(donors, components);
   }
-  walls_stale = !std::ranges::all_of(components, is_rigid);
+  walls_stale = !components_are_rigid();
   for (Component& component : components) component.frame = motions[component.grids[0]];
   const bool watertight =
       std::ranges::all_of(components, [](const Component& c) { return c.body.watertight(); });
@@ -188,7 +218,7 @@ void PartAssembler::State::find_uncovered(const PartDonors& donors, const Roles&
   }
   std::vector<Source> found = donors.find(unserved, before);
   found.erase(std::ranges::unique(found, {}, &Source::point).begin(), found.end());
-  filling = Exchange(graph.comm(), donors.terms(found));
+  filling = Exchange(graph.comm(), donors.interpolation(found).terms);
   for (const Source& source : found) known[source.point] = true;
   std::erase_if(unserved, [&](int point) { return bool(known[point]); });
 }
@@ -229,8 +259,9 @@ void PartAssembler::update(Update kind) {
   s.unserved.clear();
   s.filling = Exchange(s.graph.comm(), {});
   if (kind == Update::frozen) return;
-  if (kind == Update::full) s.follow_coordinates();
-  const PartDonors donors(s.graph, s.tiles, s.motions, s.guesses);
+  s.check_motions();
+  kind == Update::full ? s.follow_coordinates() : s.follow_heights();
+  const PartDonors donors(s.graph, s.tiles, s.motions, s.walls, s.guesses);
   if (kind == Update::full) {
     s.follow_walls(donors);
     s.finished("overlap");
@@ -242,8 +273,11 @@ void PartAssembler::update(Update kind) {
     s.sources = std::move(fringes.receivers);
     s.guesses.forget_stale();
   }
-  s.terms = donors.terms(s.sources);
-  s.exchange = Exchange(s.graph.comm(), s.terms);
+  // The old plan goes first, so that two are never held.
+  s.interpolation = {};
+  s.exchange = Exchange(s.graph.comm(), {});
+  s.interpolation = donors.interpolation(s.sources);
+  s.exchange = Exchange(s.graph.comm(), s.interpolation.terms);
   s.finished("receivers");
 }
 
@@ -254,15 +288,27 @@ const std::vector<std::pair<std::string, double>>& PartAssembler::stage_seconds(
 int PartAssembler::part_count() const { return int(state_->parts.parts().size()); }
 
 std::span<const Status> PartAssembler::iblank(int part) const {
-  if (part < 0 || part >= part_count()) throw InputError(fmt::format("This rank has no part {}.", part));
+  state_->check_part(part);
   const Runs& points = state_->graph.points();
   return std::span(state_->status).subspan(points.first(part), points.size(part));
 }
 
 Point PartAssembler::position(int part, int index) const {
-  const PartGraph& graph = state_->graph;
-  return state_->motions[state_->parts.parts()[part].grid](
-      graph.position(graph.points().first(part) + index));
+  const int point = state_->point_at(part, index);
+  return state_->motions[state_->graph.grid_of(point)](state_->graph.position(point));
+}
+
+Point PartAssembler::wall_correction(int part, int index) const {
+  const std::int64_t entry = state_->graph.entry(state_->point_at(part, index));
+  const auto& corrections = state_->interpolation.corrections;
+  const auto found = std::ranges::lower_bound(corrections, entry, {}, &Correction::entry);
+  return found != corrections.end() && found->entry == entry ? found->offset : Point{};
+}
+
+double PartAssembler::wetted_area() const {
+  double sum = 0;
+  for (const Component& component : state_->components) sum += assembly::wetted_area(component.body);
+  return sum;
 }
 
 std::int64_t PartAssembler::count(Status status) const {
@@ -293,7 +339,7 @@ std::string PartAssembler::describe_orphans() const {
   return text;
 }
 
-const std::vector<Term>& PartAssembler::donors() const { return state_->terms; }
+const std::vector<Term>& PartAssembler::donors() const { return state_->interpolation.terms; }
 
 void PartAssembler::interpolate(Arrays values, int components) const {
   state_->check_arrays(values, components);

@@ -35,6 +35,10 @@ class PartAssembler {
   std::span<const mesh::Status> iblank(int part) const;
   /// Where a point is now.
   Point position(int part, int index) const;
+  /// How far from there a receiver is interpolated, to keep its height above a wall. Mostly zero.
+  Point wall_correction(int part, int index) const;
+  /// Of all ranks' walls at the last full update, with overlaps counted once. Per unit span in 2D.
+  double wetted_area() const;
   /// Over all ranks, with shared nodes counted once. Collective.
   std::int64_t count(mesh::Status status) const;
   /// Says how many orphans there are, and where. Empty if there are none. Collective.

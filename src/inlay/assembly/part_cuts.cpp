@@ -46,12 +46,14 @@ std::vector<int> contested_points(const PartDonors& donors, int rival, const Rol
   for (int grid = 0; grid < tiles.grid_count(); ++grid) {
     for (const PartTile& tile : tiles.tiles(grid)) {
       if (grid == rival || tile.rank != donors.graph().comm().rank()) continue;
-      rivals.gather(tiles, rival, carried(tile.bounds, donors.motions()[grid], frame), tile.largest);
+      const Bounds region =
+          carried(tile.bounds.widened(donors.walls().widest()), donors.motions()[grid], frame);
+      rivals.gather(tiles, rival, region, tile.largest);
       const float smallest = rivals.smallest();
       if (smallest >= tile.largest) continue;
       for (const int point : tiles.points(grid, tile)) {
         if (roles[point] == Role::compute && smallest < tiles.size(point) &&
-            rivals.contest(frame.back(donors.position(point)), tiles.size(point)))
+            rivals.contest(donors.target(point, rival), tiles.size(point)))
           points.push_back(point);
       }
     }

@@ -11,7 +11,8 @@ namespace {
 template <class T>
 using ByRank = std::vector<std::vector<T>>;
 
-/// Takes each question to its rank, where `answer(question, replies)` is called, and returns the replies.
+/// Takes each question to its rank, where `answer(question, asker, replies)` is called, and returns the
+/// replies.
 template <class Reply, class Question, class Answer>
 ByRank<Reply> ask(const mesh::Comm& comm, ByRank<Question> questions, Answer&& answer,
                   int usual_replies = 1) {
@@ -20,10 +21,21 @@ ByRank<Reply> ask(const mesh::Comm& comm, ByRank<Question> questions, Answer&& a
   comm.together([&] {
     for (int r = 0; r < comm.size(); ++r) {
       reserve_large(replies[r], usual_replies * asked[r].size());
-      for (const Question& question : asked[r]) answer(question, replies[r]);
+      for (const Question& question : asked[r]) answer(question, r, replies[r]);
     }
   });
   return comm.all_to_all(std::move(replies));
+}
+
+/// Joins lists that are sorted by entry.
+template <class T>
+std::vector<T> merged(ByRank<T> lists) {
+  std::vector<T> all = std::move(lists[0]);
+  for (std::size_t r = 1; r < lists.size(); ++r) {
+    const auto middle = all.insert(all.end(), lists[r].begin(), lists[r].end());
+    std::ranges::inplace_merge(all, middle, {}, &T::entry);
+  }
+  return all;
 }
 
 ByRank<int> hubs_by_rank(std::span<const Source> sources, int ranks) {
@@ -35,8 +47,8 @@ ByRank<int> hubs_by_rank(std::span<const Source> sources, int ranks) {
 }  // namespace
 
 PartDonors::PartDonors(const PartGraph& graph, const PartTiles& tiles, std::span<const Rigid> motions,
-                       Guesses& guesses)
-    : graph_(graph), tiles_(tiles), motions_(motions), guesses_(guesses) {
+                       const PartWalls& walls, Guesses& guesses)
+    : graph_(graph), tiles_(tiles), motions_(motions), walls_(walls), guesses_(guesses) {
   if (graph.at_nodes()) return;
   far_cells_ = graph.tell_copies<Member>([&](int node, auto send) {
     for (const int cell : graph.mesh().cells_around(node))
@@ -120,6 +132,8 @@ struct PartDonors::Reply {
   Source source;  // Its `point` is the question's number.
   double miss;
   Point centre;
+
+  auto order() const { return std::pair(miss, in_order(centre)); }
 };
 
 ByRank<PartDonors::Question> PartDonors::questions_for(int grid, std::span<const int> points) const {
@@ -130,7 +144,7 @@ ByRank<PartDonors::Question> PartDonors::questions_for(int grid, std::span<const
   for (auto& list : questions) list.reserve(points.size() / ranks);
   for (int n = 0; n < points.size(); ++n) {
     if (graph_.grid_of(points[n]) == grid) continue;
-    const Point target = motions_[grid].back(position(points[n]));
+    const Point target = this->target(points[n], grid);
     if (!whole.contains(target)) continue;
     const Guesses::Guess guess = guesses_.recall(points[n], grid);
     if (ranks == 1) {
@@ -152,7 +166,7 @@ void PartDonors::find_batch(int grid, std::span<const int> points, const std::fu
                             std::vector<Source>& sources) const {
   int last = -1;
   const auto replies =
-      ask<Reply>(graph_.comm(), questions_for(grid, points), [&](const Question& question, auto& out) {
+      ask<Reply>(graph_.comm(), questions_for(grid, points), [&](const Question& question, int, auto& out) {
         const auto hit = tiles_.find(grid, question.target, question.guess >= 0 ? question.guess : last);
         if (!hit) return;
         last = hit->cell;
@@ -164,9 +178,7 @@ void PartDonors::find_batch(int grid, std::span<const int> points, const std::fu
   for (const auto& some : replies) {
     for (const Reply& reply : some) {
       const Reply*& held = best[reply.source.point];
-      if (held == nullptr ||
-          std::pair(reply.miss, in_order(reply.centre)) < std::pair(held->miss, in_order(held->centre)))
-        held = &reply;
+      if (held == nullptr || reply.order() < held->order()) held = &reply;
     }
   }
   for (const Reply* reply : best) {
@@ -207,7 +219,7 @@ void PartDonors::review(std::span<Source> sources, const Roles& roles) const {
   const int ranks = graph_.comm().size();
   const auto worst = hub_roles(roles);
   const auto replies = ask<Role>(graph_.comm(), hubs_by_rank(sources, ranks),
-                                 [&](int hub, auto& out) { out.push_back(worst(hub)); });
+                                 [&](int hub, int, auto& out) { out.push_back(worst(hub)); });
   std::vector<std::size_t> taken(ranks);
   for (Source& source : sources) source.worst = replies[source.rank][taken[source.rank]++];
 }
@@ -219,34 +231,58 @@ std::vector<int> PartDonors::members(std::span<const Source> sources) const {
   return graph_.points_of(hubs);
 }
 
-std::vector<Term> PartDonors::terms(std::span<const Source> sources) const {
-  struct Request {
-    Point target;
-    std::int64_t entry;
-    int hub;
+Point PartDonors::follow_wall(int grid, const Point& target, bool shared_wall, Cloud& cloud) const {
+  // Half a cell of extrapolation, as from the first centres to a wall, gives 2.
+  constexpr double wild = 3;
+  const auto gain = [](const std::vector<double>& weights) {
+    return std::transform_reduce(weights.begin(), weights.end(), 0.0, std::plus(),
+                                 [](double w) { return std::abs(w); });
   };
-  ByRank<Request> questions(graph_.comm().size());
-  for (auto& list : questions) reserve_large(list, sources.size() / questions.size());
-  for (const Source& source : sources)
-    questions[source.rank].push_back(
-        {motions_[source.grid].back(position(source.point)), graph_.entry(source.point), source.hub});
+  if (graph_.at_nodes() || (!shared_wall && gain(cloud.weights) < wild)) return target;
+  std::vector<Point> flat = cloud.positions;
+  std::vector<double> weights(flat.size());
+  if (!walls_.flatten(grid, target, flat) || !cloud_weights(graph_.mesh().dim(), flat, target, weights) ||
+      gain(weights) > std::max(wild, gain(cloud.weights)))
+    return target;
+  cloud.weights = weights;
+  Point reached = target;
+  for (std::size_t n = 0; n < weights.size(); ++n) reached += weights[n] * (cloud.positions[n] - target);
+  return reached;
+}
+
+Interpolation PartDonors::interpolation(std::span<const Source> sources) const {
+  struct Request {
+    Point target, place;  // In the donor's frame, with and without the correction.
+    std::int64_t entry;
+    int hub, grid;
+    bool shared_wall;
+  };
+  const mesh::Comm& comm = graph_.comm();
+  ByRank<Request> requests(comm.size());
+  for (auto& list : requests) reserve_large(list, sources.size() / comm.size());
+  for (const Source& source : sources) {
+    const bool shared_wall = walls_.overlap(graph_.grid_of(source.point), source.grid);
+    const Point place = motions_[source.grid].back(position(source.point));
+    requests[source.rank].push_back({shared_wall ? target(source.point, source.grid) : place, place,
+                                     graph_.entry(source.point), source.hub, source.grid, shared_wall});
+  }
   Cloud cloud;
-  auto replies = ask<Term>(
-      graph_.comm(), std::move(questions),
-      [&](const Request& question, auto& out) {
-        if (!weigh(question.hub, question.target, cloud))
+  ByRank<Correction> corrections(comm.size());
+  auto terms = ask<Term>(
+      comm, std::move(requests),
+      [&](const Request& request, int rank, auto& out) {
+        if (!weigh(request.hub, request.target, cloud))
           throw RunError(
               "The donors of a receiver lie in one plane, and cannot interpolate. Is a cell flat?");
+        const Point reached = follow_wall(request.grid, request.target, request.shared_wall, cloud);
+        if (reached != request.place)
+          corrections[rank].push_back(
+              {request.entry, motions_[request.grid].turned(reached - request.place)});
         for (std::size_t n = 0; n < cloud.places.size(); ++n)
-          out.push_back({question.entry, cloud.places[n], cloud.weights[n]});
+          out.push_back({request.entry, cloud.places[n], cloud.weights[n]});
       },
       8);
-  std::vector<Term> all = std::move(replies[0]);
-  for (std::size_t r = 1; r < replies.size(); ++r) {
-    const auto middle = all.insert(all.end(), replies[r].begin(), replies[r].end());
-    std::ranges::inplace_merge(all, middle, {}, &Term::entry);
-  }
-  return all;
+  return {merged(std::move(terms)), merged(comm.all_to_all(std::move(corrections)))};
 }
 
 }  // namespace inlay::assembly

@@ -4,6 +4,7 @@
 #include <inlay/assembly/motion.hpp>
 #include <inlay/assembly/part_guesses.hpp>
 #include <inlay/assembly/part_tiles.hpp>
+#include <inlay/assembly/part_walls.hpp>
 #include <inlay/assembly/roles.hpp>
 
 namespace inlay::assembly {
@@ -15,19 +16,39 @@ struct Source {
   Role worst = Role::compute;  ///< Of the hub's points.
 };
 
-/// Finds donors and their weights on whichever ranks hold them. Every method but `position` is collective.
+/// How far from its place a receiver is interpolated.
+struct Correction {
+  std::int64_t entry = 0;
+  Point offset;
+};
+
+/// Each is sorted by entry.
+struct Interpolation {
+  std::vector<Term> terms;
+  std::vector<Correction> corrections;
+};
+
+/// Finds donors and their weights on whichever ranks hold them. The methods from `find` on are collective.
 class PartDonors {
  public:
   /// Serves until a grid moves. The arguments must outlive it. Searches start from the `guesses`, and
   /// update them.
   PartDonors(const PartGraph& graph, const PartTiles& tiles, std::span<const Rigid> motions,
-             Guesses& guesses);
+             const PartWalls& walls, Guesses& guesses);
 
   const PartGraph& graph() const { return graph_; }
   const PartTiles& tiles() const { return tiles_; }
   std::span<const Rigid> motions() const { return motions_; }
   /// Where the point is now.
   Point position(int point) const { return motions_[graph_.grid_of(point)](graph_.position(point)); }
+  const PartWalls& walls() const { return walls_; }
+  /// Where the point is looked for in `grid`, in the frame of that grid.
+  Point target(int point, int grid) const {
+    const int own = graph_.grid_of(point);
+    Point place = graph_.position(point);
+    if (walls_.overlap()) place += walls_.offset(own, place, grid);
+    return motions_[grid].back(motions_[own](place));
+  }
 
   /// The sources in `grid` of those `points` that have one, in their order.
   std::vector<Source> find(int grid, std::span<const int> points, const Roles& roles) const;
@@ -37,8 +58,8 @@ class PartDonors {
   void review(std::span<Source> sources, const Roles& roles) const;
   /// The points of this rank that belong to any rank's `sources`.
   std::vector<int> members(std::span<const Source> sources) const;
-  /// The interpolations, sorted by entry if `sources` are by point.
-  std::vector<Term> terms(std::span<const Source> sources) const;
+  /// Of `sources` that are sorted by point.
+  Interpolation interpolation(std::span<const Source> sources) const;
 
  private:
   struct Member {
@@ -56,6 +77,9 @@ class PartDonors {
   void find_batch(int grid, std::span<const int> points, const std::function<Role(int)>& worst,
                   std::vector<Source>& sources) const;
   bool weigh(int hub, const Point& target, Cloud& cloud) const;
+  /// Weighs a cloud of cells again by their heights above the wall, where that is needed. Returns where it
+  /// then interpolates to.
+  Point follow_wall(int grid, const Point& target, bool shared_wall, Cloud& cloud) const;
   Source source_of(const PartTiles::Hit& hit, const Point& target,
                    const std::function<Role(int)>& worst) const;
   std::function<Role(int)> hub_roles(const Roles& roles) const;
@@ -63,6 +87,7 @@ class PartDonors {
   const PartGraph& graph_;
   const PartTiles& tiles_;
   std::span<const Rigid> motions_;
+  const PartWalls& walls_;
   Guesses& guesses_;
   std::vector<PartGraph::Note<Member>> far_cells_;  // Around the other copies of shared nodes, by node.
 };

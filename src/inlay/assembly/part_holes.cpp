@@ -137,22 +137,6 @@ std::vector<int> points_from(const Roles& roles, Role best) {
   return points;
 }
 
-std::vector<Component> gather_components(const PartDonors& donors) {
-  const PartMesh& parts = donors.graph().mesh();
-  std::vector<Facet> facets;
-  for (const auto& wall : parts.walls()) {
-    const CellNodes cell = parts.cell(wall.cell);
-    const Element element = parts.element(cell);
-    const mesh::ShapeFacts& known = facts(cell.shape);
-    std::vector<Point> corners;
-    for (int n = 0; n < known.face_size(wall.face); ++n)
-      corners.push_back(element.corners[known.faces[wall.face][n]]);
-    if ((element.volume() > 0) == (parts.dim() == 3)) std::ranges::reverse(corners);
-    add_facets(corners, parts.parts()[cell.part].grid, wall.family, facets);
-  }
-  return find_components(parts.dim(), donors.graph().comm().all_gather(std::move(facets)), donors.motions());
-}
-
 std::vector<int> cut_bodies(const PartDonors& donors, std::span<const Component> components, Roles& roles) {
   std::vector<int> severed;
   for (int grid = 0; grid < donors.tiles().grid_count(); ++grid) {

@@ -1,20 +1,16 @@
 #pragma once
 
-#include <inlay/assembly/components.hpp>
 #include <inlay/assembly/part_donors.hpp>
 
 // The stages of assembly for distributed parts. All are collective, and `roles` are those of this rank's
 // points.
 namespace inlay::assembly {
 
-/// The walls of all ranks.
-std::vector<Component> gather_components(const PartDonors& donors);
-
-/// Marks the points inside bodies, and those that a body passes between. A component with an X-ray is cut
-/// by that, and any other by outline and flood.
+/// Marks the points inside bodies, and returns the hubs whose points a wall passes between. A component with
+/// an X-ray is cut by that, and any other by outline and flood.
 std::vector<int> cut_bodies(const PartDonors& donors, std::span<const Component> components, Roles& roles);
 
-/// Bars the points within `layers` of a hole, and as many layers at overset boundaries.
+/// Bars the points within `layers` of a hole, and as many layers at overset boundaries and `severed` hubs.
 void bar_incomplete(const PartGraph& graph, int layers, const std::vector<int>& severed, Roles& roles);
 
 /// Lets a point yield where a smaller one of another grid can compute.

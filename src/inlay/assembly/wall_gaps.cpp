@@ -27,7 +27,6 @@ WallGaps::WallGaps(const mesh::Comm& comm, const Topology& topology, const Walls
 }
 
 Point WallGaps::offset(const CellRef& cell, const Point& centre, int cluster) const {
-  constexpr double reach = 10;
   Point sum;
   if (gaps_.empty()) return sum;
   for (const Walls::Range& range : walls_->ranges(cell.block)) {
@@ -36,9 +35,8 @@ Point WallGaps::offset(const CellRef& cell, const Point& centre, int cluster) co
     if (!range.cells.contains(foot)) continue;
     const auto face = range.first + range.cells.offset(foot);
     for (int g = starts_[face]; g < starts_[face + 1]; ++g) {
-      if (gaps_[g].cluster != cluster) continue;
-      const double height = norm(centre - walls_->faces()[face].centre) / (reach * norm(gaps_[g].across));
-      if (height < 1) sum += (1 - height * height * height) * gaps_[g].across;
+      if (gaps_[g].cluster == cluster)
+        sum += faded(gaps_[g].across, norm(centre - walls_->faces()[face].centre));
     }
   }
   return sum;

@@ -5,6 +5,15 @@
 
 namespace inlay::assembly {
 
+/// The correction ends this many gaps above the wall.
+constexpr double correction_reach = 10;
+
+/// The part of the gap `across` two walls by which a point at that `height` is moved.
+inline Point faded(const Point& across, double height) {
+  const double share = height / (correction_reach * norm(across));
+  return share < 1 ? (1 - share * share * share) * across : Point{};
+}
+
 /// The correction for overlapping walls. Two grids of one curved wall lie apart by far more than a viscous
 /// cell's height, so a point is moved to the same height above the donor's wall as it has above its own.
 class WallGaps {
