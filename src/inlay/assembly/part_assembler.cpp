@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include <inlay/assembly/part_filling.hpp>
 #include <inlay/assembly/part_stages.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/stopwatch.hpp>
@@ -26,45 +27,6 @@ PartMesh checked_mesh(const mesh::Comm& comm, std::vector<Part> parts, const Par
   return std::move(*result);
 }
 
-/// Gives each `waiting` point the mean of its neighbours that are `known`, layer by layer.
-void average_inward(const PartGraph& graph, std::vector<bool> known, std::vector<int> waiting, Arrays values,
-                    int components) {
-  const PartMesh& parts = graph.mesh();
-  const auto value = [&](int point, int c) -> double& {
-    const std::int64_t entry = graph.entry(point);
-    return values[array_of(entry)][index_of(entry) * components + c];
-  };
-  // Sums are taken over the cells around nodes, since those add up between the copies of a node.
-  const auto sum_at = [&](int node, int c) {
-    double sum = 0;
-    const auto add = [&](int point) { sum += !known[point] ? 0 : c < components ? value(point, c) : 1; };
-    for (const int cell : parts.cells_around(node))
-      graph.at_nodes() ? void(std::ranges::for_each(parts.cell(cell), add)) : add(cell);
-    return sum;
-  };
-  while (graph.comm().any(!waiting.empty())) {
-    std::vector<std::vector<double>> sums(components + 1);
-    for (int c = 0; c <= components; ++c) {
-      std::vector<double> far(parts.node_count());
-      for (const auto& [node, sum] :
-           graph.tell_copies<double>([&](int own, auto send) { send(sum_at(own, c)); }))
-        far[node] += sum;
-      for (const int point : waiting) {
-        double& sum = sums[c].emplace_back();
-        const auto add = [&](int node) { sum += far[node] + sum_at(node, c); };
-        graph.at_nodes() ? add(point) : void(std::ranges::for_each(parts.cell(point), add));
-      }
-    }
-    for (std::size_t n = 0; n < waiting.size(); ++n) {
-      known[waiting[n]] = sums[components][n] > 0;
-      for (int c = 0; c < components && known[waiting[n]]; ++c)
-        value(waiting[n], c) = sums[c][n] / sums[components][n];
-    }
-    if (!graph.comm().any(std::erase_if(waiting, [&](int point) { return bool(known[point]); }) > 0))
-      throw RunError("Some uncovered points are cut off from all that held a state. Take smaller steps.");
-  }
-}
-
 }  // namespace
 
 struct PartAssembler::State {
@@ -77,8 +39,7 @@ struct PartAssembler::State {
         deformed(tiles.grid_count()),
         status(graph.point_count(), Status::compute),
         guesses(graph.point_count()),
-        exchange(comm, {}),
-        filling(comm, {}) {}
+        exchange(comm, {}) {}
 
   void check_grid(int grid) const {
     if (grid < 0 || grid >= tiles.grid_count())
@@ -114,7 +75,6 @@ struct PartAssembler::State {
   Roles cut_holes(const PartDonors& donors);
   void finished(const char* stage) { stage_seconds.emplace_back(stage, std::exchange(watch, {}).seconds()); }
   void record(const Roles& roles, const PartFringes& fringes);
-  void find_uncovered(const PartDonors& donors, const Roles& roles);
 
   mesh::Stopwatch watch;
   std::vector<std::pair<std::string, double>> stage_seconds;
@@ -133,10 +93,8 @@ struct PartAssembler::State {
   Guesses guesses;
   std::vector<Source> sources;
   Interpolation interpolation;
-  Exchange exchange, filling;
-  std::vector<std::int64_t> uncovered;
-  std::vector<int> unserved;  // Uncovered points that no other grid can fill.
-  std::vector<bool> known;    // The points that hold a state once the others are filled.
+  Exchange exchange;
+  std::optional<PartFilling> filling;  // After a full update.
 };
 
 void PartAssembler::State::check_motions() const {
@@ -205,26 +163,9 @@ Roles PartAssembler::State::cut_holes(const PartDonors& donors) {
   return roles;
 }
 
-void PartAssembler::State::find_uncovered(const PartDonors& donors, const Roles& roles) {
-  Roles before(roles.size(), Role::cut);
-  known.assign(roles.size(), false);
-  unserved.clear();
-  for (int point = 0; point < roles.size(); ++point) {
-    known[point] = status[point] == Status::compute || status[point] == Status::interpolated;
-    if (known[point]) before[point] = Role::compute;
-    if (known[point] || roles[point] != Role::compute) continue;
-    unserved.push_back(point);
-    uncovered.push_back(graph.entry(point));
-  }
-  std::vector<Source> found = donors.find(unserved, before);
-  found.erase(std::ranges::unique(found, {}, &Source::point).begin(), found.end());
-  filling = Exchange(graph.comm(), donors.interpolation(found).terms);
-  for (const Source& source : found) known[source.point] = true;
-  std::erase_if(unserved, [&](int point) { return bool(known[point]); });
-}
-
 void PartAssembler::State::record(const Roles& roles, const PartFringes& fringes) {
-  std::ranges::transform(roles, status.begin(), status_of);
+  std::ranges::fill(status, Status::compute);
+  for (const int point : points_from(roles, Role::yielded)) status[point] = status_of(roles[point]);
   for (const Source& source : fringes.receivers) status[source.point] = Status::interpolated;
   for (const int point : fringes.orphans) status[point] = Status::orphan;
 }
@@ -255,9 +196,7 @@ void PartAssembler::update(Update kind) {
   State& s = *state_;
   if (!s.stage_seconds.empty()) s.watch = {};
   s.stage_seconds.clear();
-  s.uncovered.clear();
-  s.unserved.clear();
-  s.filling = Exchange(s.graph.comm(), {});
+  s.filling.reset();
   if (kind == Update::frozen) return;
   s.check_motions();
   kind == Update::full ? s.follow_coordinates() : s.follow_heights();
@@ -268,7 +207,7 @@ void PartAssembler::update(Update kind) {
     Roles roles = s.cut_holes(donors);
     PartFringes fringes = settle_fringes(donors, s.options.layers, roles);
     s.finished("fringes");
-    s.find_uncovered(donors, roles);
+    s.filling.emplace(donors, s.status, roles);
     s.record(roles, fringes);
     s.sources = std::move(fringes.receivers);
     s.guesses.forget_stale();
@@ -351,12 +290,14 @@ void PartAssembler::transpose(Arrays values, int components) const {
   state_->exchange.transpose(values, components);
 }
 
-const std::vector<std::int64_t>& PartAssembler::uncovered() const { return state_->uncovered; }
+const std::vector<std::int64_t>& PartAssembler::uncovered() const {
+  static const std::vector<std::int64_t> none;
+  return state_->filling ? state_->filling->entries() : none;
+}
 
 void PartAssembler::fill(Arrays values, int components) const {
   state_->check_arrays(values, components);
-  state_->filling.interpolate(values, components);
-  average_inward(state_->graph, state_->known, state_->unserved, values, components);
+  if (state_->filling) state_->filling->fill(values, components);
 }
 
 }  // namespace inlay::assembly

@@ -79,7 +79,10 @@ double linear_error(const mesh::Comm& comm, const PartAssembler& assembler) {
   assembler.interpolate(std::vector<std::span<double>>(values.begin(), values.end()));
   double error = 0;
   for (int p = 0; p < exact.size(); ++p) {
-    for (int n = 0; n < exact[p].size(); ++n) error = std::max(error, std::abs(values[p][n] - exact[p][n]));
+    for (int n = 0; n < exact[p].size(); ++n) {
+      const double moved = dot({2, 3, 4}, assembler.wall_correction(p, n));
+      error = std::max(error, std::abs(values[p][n] - exact[p][n] - moved));
+    }
   }
   return comm.max(error);
 }
@@ -227,11 +230,12 @@ Exit assemble_unstructured(const mesh::Comm& comm, const Arguments& arguments, c
     const std::string json = fmt::format(
         "{{\n  \"format\": 1,\n  \"version\": {},\n  \"command\": \"assemble\",\n  \"settings\": {},\n  "
         "\"status\": \"{}\",\n"
-        "  \"message\": {},\n  \"cells\": {{{}}},\n  \"linear_error\": {},\n  \"wetted_area\": null,\n  "
+        "  \"message\": {},\n  \"cells\": {{{}}},\n  \"linear_error\": {},\n  \"wetted_area\": {},\n  "
         "\"steps\": {},\n"
         "  \"seconds\": {{\"assembly\": {:.6f}, \"total\": {:.6f}}}\n}}\n",
         report::json_string(version()), settings.json(groups), problem.empty() ? "done" : "invalid_grid",
-        report::json_string(problem), counts, error, motion.json(), seconds, total.seconds());
+        report::json_string(problem), counts, error, assembler.wetted_area(), motion.json(), seconds,
+        total.seconds());
     folder->write("result.json", json);
     if (problem.empty()) {
       console.line(
