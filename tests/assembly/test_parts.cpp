@@ -5,6 +5,7 @@
 #include <inlay/mesh/error.hpp>
 
 #include "moving_cases.hpp"
+#include "placements.hpp"
 
 using namespace inlay;
 using assembly::Centring;
@@ -221,4 +222,18 @@ TEST_CASE("the C interface returns a code and a message for each kind of fault")
   CHECK(inlay_update(assembler, INLAY_FULL) == INLAY_ORPHANS);
   CHECK_THAT(inlay_message(), Contains("9 orphan points"));
   inlay_destroy(assembler);
+}
+
+TEST_CASE("seeded placements of cylinders are valid as parts, with each cutter") {
+  for (int seed = 0; seed < 16; ++seed) {
+    const test::Placement placed = test::placement(seed, 2, 32);
+    for (const Centring centring : {Centring::node, Centring::cell}) {
+      CAPTURE(seed, centring);
+      const Scene scene({}, assembly::to_unstructured(placed.grid),
+                        {.centring = centring, .cutter = assembly::Cutter(seed % 4)}, 1 + seed % 3);
+      const auto assembler = scene.assemble();
+      CHECK(scene.faults(assembler, [&](int, const Point& p) { return placed.truth.inside(p); }) == "");
+      CHECK(assembler.wetted_area() == Approx(placed.area).epsilon(0.001));
+    }
+  }
 }

@@ -20,9 +20,7 @@ Key mixed(Key key) {
 
 /// For each node, a hash of the faces at it. A face between two cells cancels, so it is zero inside a part.
 std::vector<Key> hash_open_faces(const PartMesh& parts, const std::vector<Key>& keys) {
-  std::vector<Key> open;
-  reserve_large(open, keys.size());
-  open.resize(keys.size());
+  std::vector<Key> open = filled_large(keys.size(), Key{0});
   for (int c = 0; c < parts.cell_count(); ++c) {
     const CellNodes cell = parts.cell(c);
     const mesh::ShapeFacts& known = facts(cell.shape);

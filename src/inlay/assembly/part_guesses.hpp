@@ -1,6 +1,6 @@
 #pragma once
 
-#include <vector>
+#include <inlay/assembly/work.hpp>
 
 namespace inlay::assembly {
 
@@ -12,7 +12,7 @@ class Guesses {
     int rank = -1, cell = -1;
   };
 
-  explicit Guesses(int point_count) : heads_(point_count, -1) {}
+  explicit Guesses(int point_count) : heads_(filled_large(point_count, -1)) {}
 
   Guess recall(int point, int grid) const {
     const int place = find(point, grid);

@@ -106,14 +106,12 @@ std::pair<std::int64_t, std::int64_t> PartMesh::checked_counts(int p) const {
 }
 
 void PartMesh::link() {
-  reserve_large(starts_, node_count() + 2);
-  starts_.assign(node_count() + 2, 0);
+  starts_ = filled_large(node_count() + 2, 0);
   for (int c = 0; c < cell_count(); ++c) {
     for (const int node : cell(c)) ++starts_[node + 2];
   }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  reserve_large(around_, starts_.back());
-  around_.resize(starts_.back());
+  around_ = filled_large(starts_.back(), 0);
   for (int c = 0; c < cell_count(); ++c) {
     for (const int node : cell(c)) around_[starts_[node + 1]++] = c;
   }

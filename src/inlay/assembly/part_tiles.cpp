@@ -41,7 +41,7 @@ class LeafScale {
 }  // namespace
 
 PartTiles::PartTiles(const PartGraph& graph, const std::vector<double>& priorities)
-    : graph_(&graph), sizes_(graph.point_count()) {
+    : graph_(&graph), sizes_(filled_large(graph.point_count(), 0.0F)) {
   int last = -1;
   for (const Part& part : graph.mesh().parts()) last = std::max(last, part.grid);
   grids_.resize(int(graph.comm().max(last)) + 1);
@@ -92,6 +92,10 @@ void PartTiles::sort_nodes(int grid) {
   const PartMesh& parts = graph_->mesh();
   GridTiles& own = grids_[grid];
   std::vector<bool> seen(parts.node_count());
+  std::size_t count = 0;
+  for (int p = 0; p < parts.parts().size(); ++p)
+    count += parts.parts()[p].grid == grid ? parts.nodes().size(p) : 0;
+  reserve_large(own.nodes, count);
   for (std::size_t n = 0; n < own.order.size(); ++n) {
     if (n % tile_cells == 0) own.node_starts.push_back(int(own.nodes.size()));
     for (const int node : parts.cell(own.order[n])) {
@@ -101,7 +105,6 @@ void PartTiles::sort_nodes(int grid) {
     }
   }
   own.node_starts.push_back(int(own.nodes.size()));
-  own.nodes.shrink_to_fit();
 }
 
 std::span<const int> PartTiles::points(int grid, const PartTile& tile) const {

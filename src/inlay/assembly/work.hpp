@@ -19,6 +19,14 @@ void reserve_large(std::vector<T>& values, std::size_t count) {
   advise_huge_pages(values.data(), count * sizeof(T));
 }
 
+template <class T>
+std::vector<T> filled_large(std::size_t count, const T& value) {
+  std::vector<T> values;
+  reserve_large(values, count);
+  values.assign(count, value);
+  return values;
+}
+
 /// Deals `count` items to the ranks in runs of `run`, calls `work(first, last, results)` for each run, and
 /// gives every rank all results. The runs do not depend on the number of ranks, but the order of their
 /// results does, and may differ between ranks. Room is made at once for `expected` results. Collective.
