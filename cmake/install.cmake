@@ -32,6 +32,6 @@ set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/inlay)
 install(EXPORT inlay NAMESPACE inlay:: FILE inlay-targets.cmake DESTINATION ${config_folder} COMPONENT development)
 get_target_property(library_type inlay_mesh TYPE)
 configure_file(cmake/install_config.cmake.in inlay-config.cmake @ONLY)
-write_basic_package_version_file(inlay-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(inlay-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/inlay-config.cmake ${PROJECT_BINARY_DIR}/inlay-config-version.cmake
   cmake/dependencies.cmake DESTINATION ${config_folder} COMPONENT development)

@@ -5,6 +5,7 @@ import resource
 import signal
 import subprocess
 import unittest
+import zlib
 
 from program import PROGRAM, SMALL, ProgramTest
 
@@ -51,6 +52,16 @@ class Resume(ProgramTest):
                               (saved.replace(b"format 1", b"format 9", 1), "format 9")]:
             self.write("out/saved/run.bin", changed)
             self.assertIn(part, self.inlay(*words, "--resume", status=2).stderr)
+
+    def test_a_save_of_another_version_with_fewer_keys_is_resumed(self):
+        words = [*ADAPT, "--cycles", "0", "-o", "out"]
+        self.inlay(*words)
+        body = (self.folder / "out/saved/run.bin").read_bytes()[:-8].split(b"\n", 1)[1]
+        self.assertIn(b"fraction", body)
+        older = b"Inlay saved run, format 1, version 0.0.12\n" + body.replace(b"fraction", b"dropped_", 1)
+        self.write("out/saved/run.bin", older + b"%08x" % zlib.crc32(older))
+        self.assertIn("fraction was", self.inlay(*words, "--fraction", "0.3", "--resume", status=2).stderr)
+        self.assertIn("Going on from the saved cycle 0", self.inlay(*words, "--resume").stdout)
 
     def test_with_nothing_saved_it_starts_from_the_beginning(self):
         self.assertEqual(len(self.result(*ADAPT, "--cycles", "0", "--resume")["cycles"]), 1)

@@ -18,7 +18,8 @@ std::string checksum(std::string_view bytes) {
   return fmt::format("{:08x}", crc.checksum());
 }
 
-/// Appends values to bytes, or takes them back off, so that one list of members serves both ways.
+/// Appends values to bytes, or takes them back off, so that one list of members serves both ways. Plain
+/// structs are stored as they lie in memory, so a change to one needs a new format and a reader for the old.
 class Archive {
  public:
   explicit Archive(std::string& out) : out_(&out) {}
@@ -103,8 +104,11 @@ class Archive {
 
 constexpr std::string_view signature = "Inlay saved run, ";
 
-std::string first_line() {
-  return fmt::format("{}format {}, version {}\n", signature, saved_format, version());
+/// The first line goes on with the version that wrote it, which no reader depends on.
+std::string heading() { return fmt::format("{}format {}, ", signature, saved_format); }
+
+std::string value_of(const Case& settings, const std::string& key) {
+  return settings.words(key).empty() ? "not given" : settings.literal(key);
 }
 
 }  // namespace
@@ -118,7 +122,7 @@ Fingerprint fingerprint_of(const Case& settings, const Groups& groups) {
     for (auto [file, end] = files.equal_range(key.name); file != end; ++file) {
       value += (value.empty() ? "the file with checksum " : " and ") + checksum(io::read_bytes(file->second));
     }
-    if (value.empty()) value = settings.words(key.name).empty() ? "not given" : settings.literal(key.name);
+    if (value.empty()) value = value_of(settings, key.name);
   }
   return fingerprint;
 }
@@ -137,7 +141,10 @@ std::string describe_change(const Fingerprint& before, const Fingerprint& now,
                             const std::vector<std::string>& ignored) {
   std::string changes;
   for (const auto& [key, value] : now) {
-    const std::string old = before.contains(key) ? before.at(key) : "not given";
+    // A key that is younger than the save had its default then.
+    const std::string old = before.contains(key)       ? before.at(key)
+                            : find_key(key) != nullptr ? value_of({}, key)
+                                                       : "not given";
     if (old == value || std::ranges::count(ignored, key) > 0) continue;
     changes += fmt::format("{}{} was {} and is now {}", changes.empty() ? "" : "; ", key, old, value);
     if (key == "command") return fmt::format("it was made by \"inlay {}\"", old);
@@ -146,7 +153,7 @@ std::string describe_change(const Fingerprint& before, const Fingerprint& now,
 }
 
 std::string encode(const SavedRun& run) {
-  std::string bytes = first_line();
+  std::string bytes = fmt::format("{}version {}\n", heading(), version());
   Archive{bytes}(const_cast<SavedRun&>(run));  // Writing changes nothing.
   bytes += checksum(bytes);
   return bytes;
@@ -154,17 +161,16 @@ std::string encode(const SavedRun& run) {
 
 SavedRun decode(std::string_view bytes, const std::string& path) try {
   constexpr std::size_t checksum_size = 8;
-  const std::string line = first_line();
-  if (!bytes.starts_with(signature) || bytes.size() < line.size() + checksum_size)
+  const std::string_view line = bytes.substr(0, bytes.find('\n'));
+  if (!line.starts_with(signature) || bytes.size() <= line.size() + checksum_size)
     throw InputError("it is damaged");
-  if (!bytes.starts_with(line)) {
-    throw InputError("it has " + io::excerpt(bytes.substr(0, bytes.find('\n')).substr(signature.size())) +
-                     ", which is not this program's");
+  if (!line.starts_with(heading())) {
+    throw InputError("it has " + io::excerpt(line.substr(signature.size())) + ", which needs a later Inlay");
   }
   const std::string_view body = bytes.substr(0, bytes.size() - checksum_size);
   if (!bytes.ends_with(checksum(body))) throw InputError("it is damaged");
   SavedRun run;
-  Archive archive(body.substr(line.size()));
+  Archive archive(body.substr(line.size() + 1));
   archive(run);
   if (!archive.exhausted()) throw InputError("it has another layout");
   return run;
