@@ -101,7 +101,11 @@ TEST_CASE("no stencil reaches through a trailing edge that is thinner than a bac
   grid.blocks.push_back(geometry::near_body_block(section, {128, 32, 0.6}, 0));
   geometry::add_background(grid, "far", {-2, -2}, {3, 2}, {100, 80});
   // With the priority, the background computes as close to the wall as its hole allows.
-  const auto overset = assemble({}, grid, {.priorities = {{"far", GENERATE(1.0, 1e6)}}});
+  const int way = GENERATE(0, 1, 2);
+  const auto overset = assemble({}, grid,
+                                way == 2 ? assembly::Options{.cutter = assembly::Cutter::xray}
+                                         : assembly::Options{.priorities = {{"far", way == 0 ? 1 : 1e6}}});
+  CHECK(overset.count(Status::flood_seed) > 0);
   const auto inside = test::inside_walls(grid, [](int) { return true; });
   CHECK(test::faults(grid, overset, {inside}) == "");
   int through = 0;

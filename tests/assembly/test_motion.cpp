@@ -159,3 +159,25 @@ TEST_CASE("each cutter copes with walls that overlap") {
   const test::Scene scene({}, assembly::to_unstructured(grid), {.centring = Centring::cell}, 2);
   CHECK(scene.faults(scene.assemble(), [&](int, const Point& p) { return inside(p); }) == "");
 }
+
+TEST_CASE("walls that come to overlap, and part again, assemble as from scratch") {
+  const mesh::Grid grid = geometry::cylinders_with_protrusion();
+  const int bump =
+      int(std::ranges::find(grid.blocks, "protrusion", &mesh::Block::name) - grid.blocks.begin());
+  REQUIRE(bump < grid.blocks.size());
+  const Rigid away{.shift = {0, 1.3}};
+  Assembler structured({}, grid, {.cutter = Cutter::xray});
+  test::Scene scene({}, assembly::to_unstructured(grid), {}, 1);
+  scene.motions[bump] = away;
+  auto parts = scene.assemble();
+  for (const Rigid& motion : {Rigid{}, away, Rigid{}}) {
+    structured.move("protrusion", motion);
+    structured.update();
+    CHECK(test::same(structured.overset(),
+                     assembly::assemble({}, structured.grid(), {.cutter = Cutter::xray})));
+    parts.move(bump, scene.motions[bump] = motion);
+    parts.update();
+    CHECK(test::same(parts, scene.assemble()));
+  }
+  CHECK(scene.faults(parts) == "");
+}

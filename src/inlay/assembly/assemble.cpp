@@ -26,7 +26,7 @@ bool needs_search(const mesh::Grid& grid, const Options& options) {
 }  // namespace
 
 mesh::Overset run_stages(const mesh::Comm& comm, const Domain& domain, const Options& options,
-                         History& history, std::span<const mesh::Receiver> earlier) {
+                         History& history, Earlier& earlier) {
   auto finished = [&history, watch = mesh::Stopwatch()](const char* stage) mutable {
     history.stage_seconds.emplace_back(stage, std::exchange(watch, {}).seconds());
   };
@@ -35,7 +35,8 @@ mesh::Overset run_stages(const mesh::Comm& comm, const Domain& domain, const Opt
   Roles roles(domain.topology.cell_count(), Role::compute);
   std::vector<CellId> within_offset;
   if (options.cutter == Cutter::xray) {
-    within_offset = cut_by_xrays(comm, domain, roles);
+    within_offset = cut_by_xrays(comm, domain, earlier, roles);
+    cut_thin_bodies(domain, find_severances(comm, domain), roles);
   } else {
     history.leaks = cut_bodies(comm, domain, roles);
   }
@@ -51,7 +52,7 @@ mesh::Overset run_stages(const mesh::Comm& comm, const Domain& domain, const Opt
   }
   finished("implicit_cut");
 
-  const Fringes fringes = settle_fringes(comm, fringe_queries(domain, roles, earlier), roles);
+  const Fringes fringes = settle_fringes(comm, fringe_queries(domain, roles, earlier.receivers), roles);
   history.repaired = fringes.repaired;
   finished("fringes");
 
@@ -70,7 +71,8 @@ mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Opt
   const mesh::Stopwatch watch;
   const Domain domain(comm, grid, options.priorities);
   history.stage_seconds.emplace_back("overlap", watch.seconds());
-  mesh::Overset overset = run_stages(comm, domain, options, history);
+  Earlier none;
+  mesh::Overset overset = run_stages(comm, domain, options, history, none);
   const bool all_took_part = domain.topology.block_count() == grid.blocks.size();
   return all_took_part ? std::move(overset) : mesh::nested_overset(grid, std::move(overset));
 }

@@ -100,7 +100,9 @@ Assembler::Assembler(const mesh::Comm& comm, mesh::Grid grid, Options options)
   const mesh::Stopwatch watch;
   domain_ = std::make_unique<Domain>(comm_, grid_, options_.priorities);
   history_.stage_seconds.emplace_back("overlap", watch.seconds());
-  overset_ = run_stages(comm_, *domain_, options_, history_);
+  earlier_ = std::make_unique<Earlier>();
+  earlier_->motions.resize(domain_->topology.clusters().size());
+  overset_ = run_stages(comm_, *domain_, options_, history_, *earlier_);
 }
 
 Assembler::~Assembler() = default;
@@ -121,7 +123,7 @@ void Assembler::move(const std::string& name, const Rigid& motion) {
   for (int b = 0; b < topology.block_count(); ++b) {
     if (!families.contains(family_of(b))) continue;
     if (rest_[b].empty()) rest_[b] = grid_.blocks[b].points;
-    motions_[b] = motion;
+    earlier_->motions[family_of(b)] = motions_[b] = motion;
     place(b);
   }
 }
@@ -137,6 +139,7 @@ void Assembler::deform(int block, std::span<const Point> points) {
                                  target.points.size()));
   }
   rest_[block].assign(points.begin(), points.end());
+  earlier_->components.clear();
   place(block);
 }
 
@@ -174,7 +177,8 @@ void Assembler::update_fully() {
   domain_->follow(comm_, moved_);
   moved_.assign(moved_.size(), false);
   history_.stage_seconds.emplace_back("overlap", watch.seconds());
-  mesh::Overset next = run_stages(comm_, *domain_, options_, history_, overset_.receivers);
+  earlier_->receivers = overset_.receivers;
+  mesh::Overset next = run_stages(comm_, *domain_, options_, history_, *earlier_);
   uncovered_ = find_uncovered(*domain_, std::move(overset_.status), next.status);
   overset_ = std::move(next);
 }

@@ -1,4 +1,7 @@
 #include <inlay/assembly/components.hpp>
+
+#include <utility>
+
 #include <inlay/mesh/sets.hpp>
 
 namespace inlay::assembly {
@@ -26,6 +29,10 @@ Facet in_frame(Facet facet, const Rigid& from, const Rigid& to) {
   if (from == to) return facet;
   for (Point& corner : facet.corners) corner = to.back(from(corner));
   return facet;
+}
+
+bool has_one_motion(const Component& component, std::span<const Rigid> motions) {
+  return std::ranges::all_of(component.grids, [&](int grid) { return motions[grid] == component.frame; });
 }
 
 bool overlaps(const Body& a, const Body& b, std::span<const Rigid> motions) {
@@ -81,8 +88,25 @@ std::vector<Component> find_components(int dim, std::vector<Facet> facets, std::
     }
     components.push_back({Body(dim, std::move(walls)), std::move(grids), frame});
     components.back().body.close();
+    components.back().rigid = has_one_motion(components.back(), motions);
   }
   return components;
+}
+
+bool move_components(std::span<Component> components, std::span<const Rigid> motions) {
+  std::vector<bool> moved;
+  for (Component& component : components) {
+    moved.push_back(std::exchange(component.frame, motions[component.grids[0]]) !=
+                    motions[component.grids[0]]);
+    if (!component.rigid || !has_one_motion(component, motions)) return false;
+  }
+  for (std::size_t a = 0; a < components.size(); ++a) {
+    for (std::size_t b = 0; b < components.size(); ++b) {
+      if (a != b && (moved[a] || moved[b]) && overlaps(components[a].body, components[b].body, motions))
+        return false;
+    }
+  }
+  return true;
 }
 
 void take_xrays(std::span<Component> components) {

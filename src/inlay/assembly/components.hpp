@@ -11,7 +11,8 @@ struct Component {
   std::vector<int> grids;  ///< Those that have its walls.
   Rigid frame;
   std::optional<Xray> xray;
-  double reach = 0;  ///< How far its grids' overset boundaries lie from it at most.
+  double reach = 0;   ///< How far its grids' overset boundaries lie from it at most.
+  bool rigid = true;  ///< Whether its grids had one motion when it was made.
 
   bool has(int grid) const { return std::ranges::count(grids, grid) > 0; }
   bool cuts(int grid) const { return grids.size() > 1 || !has(grid); }
@@ -23,6 +24,10 @@ struct Component {
 /// overlaps none stays with the rest of its grid. The order of `facets`, which are in their grids' frames,
 /// does not matter.
 std::vector<Component> find_components(int dim, std::vector<Facet> facets, std::span<const Rigid> motions);
+
+/// Puts the components at new `motions`. Returns false if they must be found again, because the grids of one
+/// move against each other, or because the walls of two have come to overlap.
+bool move_components(std::span<Component> components, std::span<const Rigid> motions);
 
 /// Makes the X-rays that are missing, and adapts them all to the present gaps.
 void take_xrays(std::span<Component> components);

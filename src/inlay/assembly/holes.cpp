@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include <inlay/assembly/cutters.hpp>
 #include <inlay/assembly/donors.hpp>
 #include <inlay/assembly/work.hpp>
 
@@ -169,6 +168,11 @@ std::vector<CellId> cells_around_specks(const Domain& domain, const Roles& roles
 
 }  // namespace
 
+void cut_thin_bodies(const Domain& domain, const std::vector<Severance>& severances, Roles& roles) {
+  for (const CellId id : split_cells(domain.topology, severances, roles)) roles[id] = Role::seed;
+  for (const CellId id : cells_around_specks(domain, roles)) roles[id] = Role::seed;
+}
+
 int cut_bodies(const mesh::Comm& comm, const Domain& domain, Roles& roles) {
   const auto severances = find_severances(comm, domain);
   Flood flood(domain, roles);
@@ -176,8 +180,7 @@ int cut_bodies(const mesh::Comm& comm, const Domain& domain, Roles& roles) {
   for (const CellId id : buried_clusters(domain, severances)) seeds.push_back(id);
   std::erase_if(seeds, [&](CellId id) { return std::exchange(roles[id], Role::seed) == Role::seed; });
   flood.spread(std::move(seeds));
-  for (const CellId id : split_cells(domain.topology, severances, roles)) roles[id] = Role::seed;
-  for (const CellId id : cells_around_specks(domain, roles)) roles[id] = Role::seed;
+  cut_thin_bodies(domain, severances, roles);
   return flood.leaks();
 }
 

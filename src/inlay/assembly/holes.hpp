@@ -1,6 +1,6 @@
 #pragma once
 
-#include <inlay/assembly/domain.hpp>
+#include <inlay/assembly/cutters.hpp>
 
 namespace inlay::assembly {
 
@@ -11,6 +11,9 @@ void cut_explicitly(const mesh::Comm& comm, const Domain& domain, const std::vec
 /// leaks is undone, and that hole is cut by testing each cell against the wall surface. Returns the number of
 /// such leaks. Collective.
 int cut_bodies(const mesh::Comm& comm, const Domain& domain, Roles& roles);
+
+/// Marks as seeds the cells that hold a body, or a part of one, which is too thin to have made a hole.
+void cut_thin_bodies(const Domain& domain, const std::vector<Severance>& severances, Roles& roles);
 
 /// Bars the cells whose stencils reach a hole or an overset boundary. Collective.
 void bar_incomplete(const mesh::Comm& comm, const Topology& topology, Roles& roles);

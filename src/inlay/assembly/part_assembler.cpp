@@ -67,7 +67,6 @@ struct PartAssembler::State {
       }
     });
   }
-  bool components_are_rigid() const;
   void check_motions() const;
   void follow_coordinates();
   void follow_heights();
@@ -114,30 +113,21 @@ void PartAssembler::State::follow_coordinates() {
   std::ranges::fill(deformed, 0);
 }
 
-bool PartAssembler::State::components_are_rigid() const {
-  return std::ranges::all_of(components, [&](const Component& component) {
-    return std::ranges::all_of(component.grids,
-                               [&](int g) { return motions[g] == motions[component.grids[0]]; });
-  });
-}
-
 /// What new weights need of `follow_walls`.
 void PartAssembler::State::follow_heights() {
-  if (!graph.comm().any(walls_stale || !components_are_rigid() || std::ranges::count(deformed, 1) > 0))
-    return;
+  const bool moved = !move_components(components, motions);
+  if (!graph.comm().any(walls_stale || moved || std::ranges::count(deformed, 1) > 0)) return;
   walls = PartWalls(gather_walls(graph), components, motions);
   walls_stale = true;
 }
 
 void PartAssembler::State::follow_walls(const PartDonors& donors) {
-  if (walls_stale || !components_are_rigid()) {
+  if (std::exchange(walls_stale, false) || !move_components(components, motions)) {
     const std::vector<PartWall> faces = gather_walls(graph);
     components = find_components(options.dim, facets_of(faces), motions);
     walls = PartWalls(faces, components, motions);
     if (options.cutter == Cutter::xray) measure_reaches(donors, components);
   }
-  walls_stale = !components_are_rigid();
-  for (Component& component : components) component.frame = motions[component.grids[0]];
   const bool watertight =
       std::ranges::all_of(components, [](const Component& c) { return c.body.watertight(); });
   if (options.cutter == Cutter::xray || (options.cutter == Cutter::automatic && !watertight))

@@ -11,18 +11,20 @@ int grid_of(const Topology& topology, int block) {
   return topology.clusters()[topology.cluster_of(block)].family;
 }
 
-std::vector<Component> components_of(const Domain& domain) {
+std::vector<Component> components_of(const Domain& domain, std::span<const Rigid> motions) {
   const Topology& topology = domain.topology;
   std::map<std::string, int> families;
   std::vector<Facet> facets;
   for (const WallFace& face : domain.walls.faces()) {
     if (topology.block(face.cell.block).patch) continue;
     const std::string& name = topology.boundary(face.cell, face.face)->family;
-    const auto corners = domain.walls.corners(face);
-    add_facets(std::span(corners).first(2 * topology.dim() - 2), grid_of(topology, face.cell.block),
+    const int grid = grid_of(topology, face.cell.block);
+    auto corners = domain.walls.corners(face);
+    for (Point& corner : corners) corner = motions[grid].back(corner);
+    add_facets(std::span(corners).first(2 * topology.dim() - 2), grid,
                families.try_emplace(name, int(families.size())).first->second, facets);
   }
-  return find_components(topology.dim(), std::move(facets), std::vector<Rigid>(topology.clusters().size()));
+  return find_components(topology.dim(), std::move(facets), motions);
 }
 
 void measure_reaches(const Topology& topology, std::span<Component> components) {
@@ -41,11 +43,16 @@ void measure_reaches(const Topology& topology, std::span<Component> components) 
 
 }  // namespace
 
-std::vector<CellId> cut_by_xrays(const mesh::Comm& comm, const Domain& domain, Roles& roles) {
+std::vector<CellId> cut_by_xrays(const mesh::Comm& comm, const Domain& domain, Earlier& earlier,
+                                 Roles& roles) {
   const Topology& topology = domain.topology;
-  auto components = components_of(domain);
+  auto& components = earlier.components;
+  earlier.motions.resize(topology.clusters().size());
+  if (components.empty() || !move_components(components, earlier.motions)) {
+    components = components_of(domain, earlier.motions);
+    measure_reaches(topology, components);
+  }
   take_xrays(components);
-  measure_reaches(topology, components);
   struct Marked {
     CellId cell;
     bool inside;
@@ -55,7 +62,7 @@ std::vector<CellId> cut_by_xrays(const mesh::Comm& comm, const Domain& domain, R
     const Tile& tile = domain.tiles.all()[t];
     const int grid = grid_of(topology, tile.block);
     const auto reaches_tile = [&](const Component& c) {
-      return c.cuts(grid) && c.body.bounds().widened(c.reach).meets(tile.bounds);
+      return c.cuts(grid) && c.body.bounds().widened(c.reach).meets(carried(tile.bounds, {}, c.frame));
     };
     if (std::ranges::none_of(components, reaches_tile)) return;
     for (const Index at : tile.cells) {
