@@ -1,7 +1,9 @@
 #!/usr/bin/python3
 """Adapts many flows and real files with default settings, and compares with ADflow's recorded answers."""
 
+import math
 import random
+from pathlib import Path
 
 from runs import FLOWS, Runner, main
 
@@ -26,7 +28,10 @@ GRIDS = [
 def adapts(runner: Runner, words: str) -> None:
     result = runner.result("adapt " + words)
     steps = [cycle["newton_steps"] for cycle in result["cycles"]]
-    runner.check(result["status"] == "done", f"{words}: Newton steps {steps}. {result['message']}")
+    damping = max((cycle["damping"] for cycle in result["cycles"]), default=0)
+    runner.check(
+        result["status"] == "done", f"{words}: Newton steps {steps}, damping {damping}. {result['message']}"
+    )
 
 
 def sweep(runner: Runner) -> None:
@@ -62,5 +67,25 @@ def grid_files(runner: Runner) -> None:
         adapts(runner, f"--grid {{data}}/{grid} --mach 0.3 --alpha 2 --cycles 3")
 
 
+def blunt_section(path: Path, base: float) -> None:
+    """A NACA 0012, thickened in proportion to x until its base has that height."""
+    xs = [(1 - math.cos(math.pi * n / 60)) / 2 for n in range(61)]
+    terms = [(0.2969, 0.5), (-0.126, 1), (-0.3516, 2), (0.2843, 3), (-0.1036, 4)]
+    upper = [(x, 0.6 * sum(factor * x**power for factor, power in terms) + base * x / 2) for x in xs]
+    points = upper[::-1] + [(x, -y) for x, y in upper[1:]]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("blunt\n" + "".join(f"{x:.7f} {y:.7f}\n" for x, y in points))
+
+
+def separated(runner: Runner) -> None:
+    for base in (0.03, 0.05, 0.1):
+        path = runner.store / f"base_{base}.dat"
+        blunt_section(path, base)
+        for mach, alpha in ((0.3, 5), (0.5, 2), (0.8, 1), (1.3, 3)):
+            adapts(runner, f"--airfoil {path} --cells 56x24 --mach {mach} --alpha {alpha}")
+    if runner.has_data():
+        adapts(runner, "--grid {data}/cgns/multi_hdf5.cgns --mach 0.5")
+
+
 if __name__ == "__main__":
-    main(__doc__, [sweep, adflow, airfoil_files, grid_files])
+    main(__doc__, [sweep, adflow, airfoil_files, grid_files, separated])

@@ -31,6 +31,7 @@ class Summary(TypedDict, total=False):
     newton_steps: int
     linear_iterations: int
     adjoint_iterations: int
+    damping: int
     dcd_dalpha: float
     dcl_dalpha: float
     dcm_dalpha: float

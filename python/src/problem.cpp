@@ -200,7 +200,7 @@ py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
   }
   adapt::Outcome outcome = start != nullptr ? adapt::resume_cycles(job.problem, *start, record)
                                             : adapt::run_cycles(job.problem, job.grid, record);
-  cli::set_ending(result.run, outcome);
+  cli::set_ending(result.run, job.problem, outcome);
   if (outcome.last.summary.converged) cli::add_drag_split(job, outcome.last, result.run);
   return py::make_tuple(std::move(result), std::move(outcome.last));
 }

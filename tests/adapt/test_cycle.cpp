@@ -1,6 +1,6 @@
 #include <catch2/catch.hpp>
 
-#include <inlay/adapt/driver.hpp>
+#include <inlay/adapt/convergence.hpp>
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/mesh/composite.hpp>
 #include <support/grids.hpp>
@@ -23,12 +23,21 @@ std::vector<adapt::Summary> history(const adapt::Problem& problem, const mesh::G
   return summaries;
 }
 
+/// A NACA 0012 without its tail.
+geometry::Section cut_off_at(double parameter) {
+  const geometry::Section sharp = geometry::naca_section("0012");
+  std::vector<mesh::Point> points;
+  for (int n = -60; n <= 60; ++n) points.push_back(sharp.at(n / 60.0 * parameter));
+  return geometry::spline_section(points, "cut", geometry::TrailingEdge::blunt);
+}
+
 }  // namespace
 
 TEST_CASE("the bar covers the drag of a flow without shocks, which is zero") {
   const geometry::Section section = geometry::naca_section("2412");
   adapt::Problem problem = airfoil_problem(section, {.mach = 0.4, .alpha = 2, .point_vortex = true});
-  problem.adapt.tolerance = 1e-5;
+  problem.flow.damping = GENERATE(0, 2);
+  problem.adapt.tolerance = problem.flow.damping == 0 ? 1e-5 : 5e-5;
   const auto cycles = history(problem, geometry::o_grid(section, {48, 24}), adapt::Stop::tolerance);
   for (const adapt::Summary& cycle : cycles) {
     CHECK(std::abs(cycle.forces.cd) < cycle.estimates[0].error_bar);
@@ -91,16 +100,38 @@ TEST_CASE("a run says when its budget or its solver stops it") {
 }
 
 TEST_CASE("inviscid flow past a blunt trailing edge adapts, and the base stays coarse") {
-  const geometry::Section sharp = geometry::naca_section("0012");
-  std::vector<mesh::Point> points;
-  for (int n = -60; n <= 60; ++n) points.push_back(sharp.at(n / 60.0 * 0.975));
-  const geometry::Section blunt = geometry::spline_section(points, "cut", geometry::TrailingEdge::blunt);
+  const geometry::Section blunt = cut_off_at(0.975);
   adapt::Problem problem = airfoil_problem(blunt, {.mach = 0.5, .alpha = 2});
   problem.adapt.cycles = 5;
   const adapt::Outcome outcome = adapt::run_cycles(problem, geometry::o_grid(blunt, {56, 24}), {});
   CHECK(outcome.success);
   CHECK(outcome.last.summary.levels > 3);
   CHECK(outcome.last.overset.status[{0, {}}] == mesh::Status::compute);
+}
+
+TEST_CASE("flow past a thick base gets the damping that it needs, keeps it, and says so", "[mpi]") {
+  const geometry::Section blunt = cut_off_at(0.75);
+  adapt::Problem problem = airfoil_problem(blunt, {.mach = 1.3});
+  problem.adapt.cycles = 2;
+  const auto cycles = history(problem, geometry::o_grid(blunt, {56, 24}), adapt::Stop::cycles);
+  CHECK(cycles.back().damping > 0);
+  CHECK(std::ranges::is_sorted(cycles, {}, &adapt::Summary::damping));
+  CHECK(std::abs(cycles.back().forces.cl) < 1e-6);
+  CHECK(cycles.back().forces.cd == Approx(cycles.back().cd_oswatitsch).epsilon(0.01));
+  CHECK_THAT(describe_damping(problem, cycles).value_or(""), Catch::Contains("damping was raised"));
+  problem.flow.damping = cycles.back().damping;
+  CHECK_FALSE(describe_damping(problem, cycles));
+}
+
+TEST_CASE("a flow that does not converge says why, and what to try", "[mpi]") {
+  adapt::Problem problem = airfoil_problem(geometry::naca_section("0012"), {.mach = 0.8, .alpha = 1.25});
+  std::string advice;
+  SECTION("too few steps") { problem.controls.max_steps = 2, advice = "--max-steps"; }
+  SECTION("too fine a tolerance") { problem.controls.flow_tolerance = 1e-20, advice = "--flow-tolerance"; }
+  SECTION("no dissipation to raise") { problem.flow.k2 = problem.flow.k4 = 0, advice = "--k2"; }
+  const auto outcome = adapt::run_cycles(problem, test::airfoil(), {});
+  CHECK_FALSE(outcome.success);
+  CHECK_THAT(outcome.message, Catch::Contains(advice));
 }
 
 TEST_CASE("fringes of any level take linear fields exactly from the other component") {

@@ -88,13 +88,14 @@ TEST_CASE("uniform flow leaves no residual on a real wing, with patches round it
 TEST_CASE("the tangent matches differences, and the adjoint is its transpose", "[mpi]") {
   const int dim = GENERATE(2, 3);
   const Model model = GENERATE(Model::euler, Model::laminar, Model::spalart_allmaras);
-  CAPTURE(dim, int(model));
+  const int damping = model == Model::euler ? GENERATE(0, 2) : 0;
+  CAPTURE(dim, int(model), damping);
   const auto comm = mesh::Comm::world();
   const mesh::Grid grid = curved_patched_grid(dim);
   const mesh::Overset overset = mesh::nested_overset(grid);
   const mesh::Composite composite(grid, overset);
   const flow::Settings settings{
-      .mach = 0.6, .alpha = 3, .model = model, .reynolds = 2e3, .point_vortex = true};
+      .mach = 0.6, .alpha = 3, .model = model, .reynolds = 2e3, .point_vortex = true, .damping = damping};
   flow::Operator equations(composite, settings, mesh::Partition(comm, composite));
   const std::vector<double> q = moved(flow::uniform_state(equations), 0.1, noise(equations, 1));
   const std::vector<double> direction = noise(equations, 2), weights = noise(equations, 3);
@@ -132,6 +133,24 @@ TEST_CASE("what leaves the cells crosses the boundary, whatever the state and th
   }
   const auto scalar = equations.residual(flow::Scheme::second_order_scalar);
   CHECK(flow::norm(comm, moved(residual, -1, {scalar.begin(), scalar.end()})) < 1e-12);
+}
+
+TEST_CASE("a damped wall meets flow into it with the pressure of a piston") {
+  const mesh::Grid grid = test::airfoil();
+  const mesh::Overset overset = mesh::nested_overset(grid);
+  const mesh::Composite composite(grid, overset);
+  const flow::Settings settings{.mach = 0.01, .alpha = 20, .damping = 1};
+  flow::Operator equations(composite, settings, mesh::Partition({}, composite));
+  equations.set_state(flow::uniform_state(equations));
+  equations.residual();
+  for (const flow::Border& border : equations.borders()) {
+    if (!is_wall(border.face.kind)) continue;
+    const mesh::Point& area = border.face.area;
+    const double mach = settings.mach * dot(flow::drag_direction(settings), normalized(area));
+    const double pressure =
+        dot(flow::velocity(equations.boundary_flux(border.inviscid).data(), 2), area) / dot(area, area);
+    CHECK(pressure == Approx(std::pow(1 + 0.2 * mach, 7)).epsilon(1e-4));
+  }
 }
 
 TEST_CASE("the direct solver inverts a random sparse matrix, connected or not", "[mpi]") {

@@ -52,7 +52,7 @@ void vortex(const mesh::Point& at, double* state) {
   state[3] = state[0] * temperature;
 }
 
-double vortex_error(int cells) {
+double vortex_error(int cells, int damping = 0) {
   mesh::Grid grid{2};
   mesh::Block& block = grid.blocks.emplace_back("bend", mesh::Index(2 * cells, cells), 2);
   for (const mesh::Index node : block.nodes) {
@@ -64,7 +64,8 @@ double vortex_error(int cells) {
   for (const bool high : {false, true}) geometry::add_boundary(block, {1, high}, BoundaryKind::wall, "wall");
   flow::Solution exact{mesh::Field(grid, 4)};
   for (const mesh::Index at : block.cells) vortex(cell_centre(block, 2, at), exact.state.values({0, at}));
-  const flow::Solution solution = solved(grid, {.mach = 2, .exterior = vortex}, {}, &exact);
+  const flow::Solution solution =
+      solved(grid, {.mach = 2, .damping = damping, .exterior = vortex}, {}, &exact);
   double sum = 0;
   for (const mesh::Index at : block.cells) sum += std::abs(solution.state[{0, at}] - exact.state[{0, at}]);
   return sum / double(block.cells.size());
@@ -77,6 +78,11 @@ TEST_CASE("the error in a supersonic vortex falls with the square of the cell si
   const double coarse = vortex_error(24), middle = vortex_error(48), fine = vortex_error(96);
   CHECK(std::log2(middle / fine) > 2);
   CHECK(std::log2(middle / fine) < std::log2(coarse / middle));
+}
+
+TEST_CASE("damping keeps the second order") {
+  const int damping = GENERATE(1, flow::most_damping);
+  CHECK(std::log2(vortex_error(24, damping) / vortex_error(48, damping)) > 1.9);
 }
 
 TEST_CASE("adjoint derivatives by incidence match central differences") {

@@ -32,6 +32,7 @@ struct Summary {
   int newton_steps = 0, linear_iterations = 0, adjoint_iterations = 0;
   bool converged = false;
   Seconds seconds;
+  int damping = 0;  ///< That the flow was solved with.
 };
 
 /// One solved grid, with all that the next cycle needs.

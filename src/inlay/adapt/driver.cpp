@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <inlay/adapt/convergence.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/stopwatch.hpp>
 
@@ -32,15 +33,7 @@ Outcome stopped(const Settings& settings, Stop stop, std::string message, Cycle 
 
 std::optional<std::pair<Stop, std::string>> reason_to_stop(const Problem& problem, const Cycle& cycle) {
   const Settings& settings = problem.adapt;
-  if (!cycle.solution.converged) {
-    const bool flow_converged = cycle.summary.residual_drop <= problem.controls.flow_tolerance;
-    return {{Stop::not_converged,
-             flow_converged
-                 ? fmt::format("An adjoint of cycle {} did not converge.", cycle.number)
-                 : fmt::format("The flow of cycle {} did not converge: its residual fell only to {:.1e}. "
-                               "It may have no steady solution.",
-                               cycle.number, cycle.summary.residual_drop)}};
-  }
+  if (!cycle.solution.converged) return {{Stop::not_converged, describe_stall(problem, cycle)}};
   if (settings.tolerance && largest_bar(cycle.summary) <= *settings.tolerance) {
     return {{Stop::tolerance,
              fmt::format("The error bar is within the tolerance of {:.3g}.", *settings.tolerance)}};

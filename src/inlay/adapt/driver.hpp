@@ -34,8 +34,12 @@ struct Outcome {
   Cycle last;           ///< The last grid that was solved.
 };
 
+/// The problem's flow, with any damping that `cycle` needed.
+flow::Settings settings_of(const Problem& problem, const Cycle& cycle);
+
 /// Assembles `grid` and solves on it, with the given adjoints. `previous`, on a coarser or less adapted form
-/// of the same roots, gives the first guess. Throws RunError if the assembly leaves orphans.
+/// of the same roots, gives the first guess and the least damping. Throws RunError if the assembly leaves
+/// orphans.
 Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flow::Objective>& adjoints,
                   const Cycle* previous = nullptr);
 

@@ -113,8 +113,10 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
     const double correction = comm.sum(weighing.fine_output - weighing.weighted_residual) - output;
     // One refinement removes three quarters of a second-order error.
     const double extrapolated = 4.0 / 3 * correction;
+    // Flows that need damping have shear layers, where it removes only half.
+    const double bound = settings.damping > 0 ? 2 * correction : extrapolated;
     estimates.push_back(
-        {{objective, output + extrapolated, safety * (std::abs(extrapolated) + comm.sum(weighing.remainder))},
+        {{objective, output + extrapolated, safety * (std::abs(bound) + comm.sum(weighing.remainder))},
          mesh::Field(cycle.grid)});
     partition.gather(smoothing.apply(weighing.doubts, smoothing_passes), estimates.back().indicator);
   }

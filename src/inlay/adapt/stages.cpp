@@ -58,8 +58,8 @@ bool walls_lie_on(const geometry::Surface& surface, const mesh::Grid& grid) {
 }
 
 /// A patch in a boundary layer follows the true surface, also where the wall below it is still coarse.
-flow::Settings flow_settings(const Problem& problem, const mesh::Grid& grid) {
-  flow::Settings settings = problem.flow;
+flow::Settings flow_settings(const Problem& problem, const mesh::Grid& grid, const Cycle* last) {
+  flow::Settings settings = last != nullptr ? settings_of(problem, *last) : problem.flow;
   if (settings.model != flow::Model::spalart_allmaras || settings.wall_distance) return settings;
   if (!problem.surface || !walls_lie_on(*problem.surface, grid)) {
     settings.wall_distance = geometry::WallDistance(grid, problem.surface.get());
@@ -72,6 +72,12 @@ flow::Settings flow_settings(const Problem& problem, const mesh::Grid& grid) {
 }
 
 }  // namespace
+
+flow::Settings settings_of(const Problem& problem, const Cycle& cycle) {
+  flow::Settings settings = problem.flow;
+  settings.damping = std::max(settings.damping, cycle.solution.loads.damping);
+  return settings;
+}
 
 Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flow::Objective>& adjoints,
                   const Cycle* previous) {
@@ -86,8 +92,8 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   std::optional<flow::Solution> guess;
   if (previous != nullptr) guess = carried_over(*previous, cycle.grid);
   cycle.solution = problem.solver->solve(
-      problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid), problem.controls,
-                     adjoints, guess ? &*guess : nullptr, cycle.number});
+      problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid, previous),
+                     problem.controls, adjoints, guess ? &*guess : nullptr, cycle.number});
   summarize(cycle);
   cycle.summary.seconds.total = watch.seconds();
   return cycle;
@@ -106,6 +112,7 @@ void summarize(Cycle& cycle) {
   summary.cd_momentum = solution.loads.cd_momentum;
   summary.residual_drop = solution.loads.residual_drop;
   summary.mass_imbalance = solution.loads.mass_imbalance;
+  summary.damping = solution.loads.damping;
   summary.newton_steps = solution.newton_steps;
   summary.linear_iterations = solution.linear_iterations;
   summary.converged = solution.converged;
@@ -129,13 +136,14 @@ void assess(const Problem& problem, Cycle& cycle) {
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
     const mesh::Grid fine = halve_unchecked(cycle.grid, problem.surface.get());
     unrefinable = folding_cells(cycle.grid, fine);
-    for (FineEstimate& found : estimate_errors(partition, cycle, fine, flow_settings(problem, fine))) {
+    for (FineEstimate& found :
+         estimate_errors(partition, cycle, fine, flow_settings(problem, fine, &cycle))) {
       cycle.summary.estimates.push_back(found.estimate);
       indicators.push_back(std::move(found.indicator));
     }
   }
   if (kind == Indicator::coarse)
-    indicators = coarse_indicators(partition, cycle, flow_settings(problem, cycle.grid));
+    indicators = coarse_indicators(partition, cycle, flow_settings(problem, cycle.grid, &cycle));
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   cycle.indicator = combine_indicators(std::move(indicators));

@@ -2,21 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <inlay/adapt/convergence.hpp>
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/mesh/stopwatch.hpp>
 
 namespace inlay::adapt {
-namespace {
-
-std::string stall(const Cycle& cycle) {
-  for (const flow::Adjoint& adjoint : cycle.solution.adjoints) {
-    if (!adjoint.converged && adjoint.iterations > 0) return "An adjoint did not converge.";
-  }
-  return fmt::format("The flow did not converge: its residual fell to {:.1e} in {} steps.",
-                     cycle.summary.residual_drop, cycle.summary.newton_steps);
-}
-
-}  // namespace
 
 Outcome run_uniform(const Problem& problem, mesh::Grid grid, const std::vector<flow::Objective>& adjoints,
                     int refinements, const std::function<void(const Cycle&)>& on_cycle) {
@@ -39,7 +29,7 @@ Outcome resume_uniform(const Problem& problem, Cycle cycle, const std::vector<fl
     on_cycle(cycle);
   }
   const bool converged = cycle.summary.converged;
-  std::string message = !converged         ? stall(cycle)
+  std::string message = !converged         ? describe_stall(problem, cycle)
                         : refinements == 0 ? "The flow converged."
                                            : fmt::format("Solved on {} uniform grids.", cycle.number + 1);
   return {converged ? Stop::cycles : Stop::not_converged, std::move(message), converged, std::move(cycle)};

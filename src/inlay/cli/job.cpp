@@ -54,6 +54,7 @@ flow::Settings flow_settings(Case& settings, const mesh::Grid& grid) {
   flow.lift_axis = grid.dim == 3 && settings.word("lift_axis") == "z" ? 2 : 1;
   flow.k2 = *settings.number("k2");
   flow.k4 = *settings.number("k4");
+  flow.damping = int(*settings.number("damping"));
   flow.point_vortex = settings.truth("point_vortex");
   if (flow.model != flow::Model::euler && flow.reynolds == 0)
     settings.refuse("model", "needs a Reynolds number: give --reynolds.");

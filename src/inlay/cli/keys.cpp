@@ -69,6 +69,7 @@ std::vector<Key> key_table() {
     {G::flow, "point_vortex", truth, "", "false", "Add the lift's circulation to a subsonic 2D far field"},
     {G::flow, "k2", number, "K", of(flow.k2), "JST shock dissipation", {0, 10}},
     {G::flow, "k4", number, "K", of(flow.k4), "JST background dissipation", {0, 1}},
+    {G::flow, "damping", integer, "N", "0", "For separated flow; raised where needed", {0, flow::most_damping}},
 
     {G::solver, "method", choice, "conservative|paper", "conservative", "Matched fluxes, or interpolation"},
     {G::solver, "flow_tolerance", number, "T", of(controls.flow_tolerance), "Residual drop of the flow", share},

@@ -16,9 +16,9 @@ namespace inlay::cli {
 namespace {
 
 /// What `drag`, `refine` and `--grid` need to know of the run that wrote a solution, as a case.
-std::string stored_keys(const Job& job) {
+std::string stored_keys(const Job& job, const adapt::Cycle& cycle) {
   const Case& settings = job.settings;
-  std::string keys = solver_bridge::flow_keys(job.problem.flow, job.grid);
+  std::string keys = solver_bridge::flow_keys(settings_of(job.problem, cycle), job.grid);
   const auto absolute = [](const std::string& path) {
     return quoted_text(std::filesystem::absolute(path).string());
   };
@@ -48,7 +48,7 @@ void write_solution(const OutputFolder& folder, const Job& job, const adapt::Cyc
   folder.write("surface.csv", report::surface_csv(grid, cycle.solution.loads.wall, centres));
 
   io::Contents contents{&cycle.overset, solver_bridge::named_fields(grid.dim, cycle.solution),
-                        stored_keys(job)};
+                        stored_keys(job, cycle)};
   const auto add = [&](const std::string& name, mesh::Field field) {
     if (!field.empty()) contents.fields.push_back({name, {name}, std::move(field)});
   };
@@ -101,8 +101,8 @@ std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string
 }
 
 void add_drag_split(const Job& job, const adapt::Cycle& cycle, report::Run& run) {
-  run.split =
-      flow::split_drag(job.problem.comm, cycle.grid, cycle.overset, job.problem.flow, cycle.solution.state);
+  run.split = flow::split_drag(job.problem.comm, cycle.grid, cycle.overset, settings_of(job.problem, cycle),
+                               cycle.solution.state);
   constexpr double noticeable = 1e-5;  // A tenth of a count.
   auto destroying = run.split->interfaces;
   std::erase_if(destroying, [](const flow::InterfaceDrag& part) { return part.cd > -noticeable; });

@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <utility>
 
+#include <inlay/adapt/convergence.hpp>
 #include <inlay/adapt/study_uniform.hpp>
 #include <inlay/cli/rendezvous.hpp>
 #include <inlay/cli/results.hpp>
@@ -149,7 +150,7 @@ class Runner {
       if (last.number >= cycles.size() || last.summary.forces.cd != cycles.back().forces.cd) record(last);
       if (last.summary.converged) add_drag_split(job_, last, result_.run);
     }
-    set_ending(result_.run, outcome);
+    set_ending(result_.run, job_.problem, outcome);
     const auto budget = job_.problem.adapt.max_cells;
     if (outcome.stop == adapt::Stop::max_cells && budget &&
         job_.settings.number("max_cells") != double(*budget)) {
@@ -179,7 +180,7 @@ class Runner {
 
 }  // namespace
 
-void set_ending(report::Run& run, const adapt::Outcome& outcome) {
+void set_ending(report::Run& run, const adapt::Problem& problem, const adapt::Outcome& outcome) {
   using adapt::Stop;
   constexpr std::array stops{"tolerance",         "cycles",        "max_cells",
                              "nothing_to_refine", "not_converged", "invalid_grid"};
@@ -187,6 +188,7 @@ void set_ending(report::Run& run, const adapt::Outcome& outcome) {
   run.stop = stops.at(int(outcome.stop));
   run.status = outcome.success ? "done" : broke ? run.stop : "tolerance_not_reached";
   run.message = outcome.message;
+  if (const auto damped = adapt::describe_damping(problem, run.cycles)) run.warnings.push_back(*damped);
 }
 
 Finished execute(Job& job, Console& console) { return Runner(job, console).run(); }

@@ -19,6 +19,6 @@ Finished execute(Job& job, Console& console);
 Exit run_job(const mesh::Comm& comm, Job job, const Arguments& arguments);
 
 /// Gives `run` the status, the stop and the message of `outcome`.
-void set_ending(report::Run& run, const adapt::Outcome& outcome);
+void set_ending(report::Run& run, const adapt::Problem& problem, const adapt::Outcome& outcome);
 
 }  // namespace inlay::cli

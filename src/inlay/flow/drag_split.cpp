@@ -77,8 +77,8 @@ class Splitter {
     for (int a = 0; a < Dim; ++a) area[a] = face.area[a];
     area[Dim] = norm(face.area);
     const Settings& settings = equations_.settings();
-    if (!Matrix) area[Dim + 1] = thin_layer_weight(composite_, face, settings.k4);
-    const auto flux = JstFlux<Dim, Matrix>{settings.k2, settings.k4}.flux(q, area);
+    if (!Matrix) area[Dim + 1] = thin_layer_weight(composite_, face, damped_k4(settings));
+    const auto flux = JstFlux<Dim, Matrix>{settings.k2, damped_k4(settings)}.flux(q, area);
     const auto seen_from = [&](const std::array<double, Dim + 2>& side) {
       constexpr double step = 1e-6;
       const double s = entropy(side.data(), Dim);

@@ -150,17 +150,27 @@ struct JstFlux {
 /// Pressure alone, extrapolated from the two nearest cells. The last constant is the extrapolation's weight.
 template <int Dim>
 struct WallFlux {
-  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 2, near = 1, tape = 32;
+  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 2, near = 1, tape = 64;
   static constexpr bool hot = false;
+
+  /// Adds the pressure of the wave that would stop the flow into a slip wall. Nothing else holds that flow
+  /// back, and where a wake turns towards a wall it can grow until the cell has no pressure left.
+  bool resists = false;
 
   template <class T, class G>
   std::array<T, size> flux(const std::array<std::array<T, size>, slots>& q, const G& g) const {
-    return of_pressure(q[0][Dim + 1] + g[Dim + 1] * (q[0][Dim + 1] - q[1][Dim + 1]), g);
+    const auto at_wall = [&](const T& first, const T& second) {
+      return first + g[Dim + 1] * (first - second);
+    };
+    const T pressure = at_wall(q[0][Dim + 1], q[1][Dim + 1]);
+    if (!resists) return of_pressure(pressure, g);
+    return of_pressure(pressure + reflection(q[0], at_wall(along<Dim>(q[0], g), along<Dim>(q[1], g)), g), g);
   }
 
   template <class T, class G>
   std::array<T, size> compact(const std::array<std::array<T, size>, slots>& q, const G& g, double) const {
-    return of_pressure(q[0][Dim + 1], g);
+    if (!resists) return of_pressure(q[0][Dim + 1], g);
+    return of_pressure(q[0][Dim + 1] + reflection(q[0], along<Dim>(q[0], g), g), g);
   }
 
   /// Damps across the wall as if the flow went on linearly. Otherwise a first-order residual is an order
@@ -175,6 +185,12 @@ struct WallFlux {
   }
 
  private:
+  /// Density times sound speed times normal velocity, given the flow of volume. Zero if no-slip.
+  template <class T, class G>
+  static T reflection(const std::array<T, size>& q, const T& flow, const G& g) {
+    return 2.0 * g[Dim + 1] / g[Dim] * sqrt(gamma * q[Dim + 1] * q[0]) * flow;
+  }
+
   template <class T, class G>
   static std::array<T, size> of_pressure(const T& pressure, const G& g) {
     std::array<T, size> flux;

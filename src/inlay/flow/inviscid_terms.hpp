@@ -18,14 +18,14 @@ class InviscidTerms final : public TermBuilder {
         composite_(context.slots.composite()),
         shared_(context.shared),
         stride_(equation_count(settings_.model, Dim)),
-        inner_({settings_.k2, settings_.k4}, stride_, shared_.nowhere),
-        symmetry_({{settings_.k2, settings_.k4}}, stride_, shared_.nowhere),
-        wall_({}, stride_, shared_.nowhere) {}
+        inner_({settings_.k2, damped_k4(settings_)}, stride_, shared_.nowhere),
+        symmetry_({{settings_.k2, damped_k4(settings_)}}, stride_, shared_.nowhere),
+        wall_({settings_.damping > 0}, stride_, shared_.nowhere) {}
 
   void add(const mesh::InnerFace& face) override {
     if (face.area == mesh::Point{}) return;  // Collapsed onto an axis.
     auto constants = area_constants<Dim + 2>(face.area);
-    if (!Matrix) constants.back() = thin_layer_weight(composite_, face, settings_.k4);
+    if (!Matrix) constants.back() = thin_layer_weight(composite_, face, damped_k4(settings_));
     inner_.add(face.slots, face.slots[0], face.target, constants);
   }
 

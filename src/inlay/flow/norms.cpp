@@ -1,5 +1,7 @@
 #include <inlay/flow/norms.hpp>
 
+#include <inlay/mesh/metrics.hpp>
+
 namespace inlay::flow {
 
 void scale_rows(const Operator& equations, std::span<const double> residual, std::span<double> out) {
@@ -21,6 +23,23 @@ double residual_norm(Operator& equations) {
   std::vector<double> scaled(equations.size());
   scale_rows(equations, equations.residual(), scaled);
   return norm(equations.comm(), scaled);
+}
+
+mesh::Point largest_residual(Operator& equations) {
+  struct Peak {
+    double size = -1;
+    mesh::Point place;
+  };
+  std::vector<double> scaled(equations.size());
+  scale_rows(equations, equations.residual(), scaled);
+  for (double& entry : scaled) entry = std::isnan(entry) ? HUGE_VAL : std::abs(entry);
+  Peak mine;
+  if (const auto largest = std::ranges::max_element(scaled); largest != scaled.end()) {
+    const mesh::CellRef cell = equations.cells()[(largest - scaled.begin()) / equations.width()];
+    mine = {*largest,
+            cell_centre(equations.slots().composite().grid().blocks[cell.block], equations.dim(), cell.at)};
+  }
+  return std::ranges::max(equations.comm().all_gather(std::vector{mine}), {}, &Peak::size).place;
 }
 
 std::vector<double> uniform_state(const Operator& equations) {

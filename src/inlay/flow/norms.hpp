@@ -13,7 +13,10 @@ double norm(const mesh::Comm& comm, std::span<const double> values);
 /// The norm of the scaled residual at the last state that was set.
 double residual_norm(Operator& equations);
 
-/// The same at the free stream, which it sets. If uniform flow is a solution, the norm of a residual as large
+/// The centre of the cell where that residual is largest.
+mesh::Point largest_residual(Operator& equations);
+
+/// The norm at the free stream, which it sets. If uniform flow is a solution, the norm of a residual as large
 /// as the fluxes in one cell.
 double free_stream_norm(Operator& equations);
 

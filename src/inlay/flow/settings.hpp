@@ -30,11 +30,22 @@ struct Settings {
   double k4 = 1.0 / 64;       ///< JST background dissipation.
   bool point_vortex = false;  ///< Adds the lift's circulation to a subsonic 2D far field.
 
+  /// More dissipation, for flows that separate. From 1, slip walls resist flow into them, and each level
+  /// above that multiplies `k4` by four. The order of accuracy stays the same.
+  int damping = 0;
+
   /// The distance from a node to the true wall. Without it, distances are measured to the grid's wall faces.
   std::function<double(const mesh::Point&)> wall_distance;
   /// The state outside the far field where it is not the free stream, as for an exact solution.
   std::function<void(const mesh::Point& position, double* state)> exterior;
 };
+
+inline constexpr int most_damping = 3;
+
+/// The background dissipation that the fluxes use.
+constexpr double damped_k4(const Settings& settings) {
+  return settings.damping > 1 ? settings.k4 * (1 << 2 * (settings.damping - 1)) : settings.k4;
+}
 
 constexpr int equation_count(Model model, int dim) {
   return dim + (model == Model::spalart_allmaras ? 3 : 2);

@@ -34,6 +34,7 @@ struct Loads {
   double mass_imbalance = 0;     ///< Net over inflowing far-field mass flux.
   double residual_drop = 1;      ///< The residual's norm over the free stream's.
   std::vector<WallSample> wall;  ///< Sorted by cell.
+  int damping = 0;               ///< Of the scheme that gave these fluxes.
 };
 
 /// Solves (dR/dU)^T psi = dJ/dU, for a residual R that sums the fluxes out of each cell.
@@ -45,6 +46,13 @@ struct Adjoint {
   int iterations = 0;
 };
 
+/// Why Newton's method stopped short of its tolerance.
+struct Stall {
+  enum class Cause { steps, round_off, unsteady };
+  Cause cause = Cause::unsteady;
+  mesh::Point place;  ///< Of the largest residual.
+};
+
 /// Fields hold a value in every stored cell, and are the same on every rank.
 struct Solution {
   mesh::Field state;
@@ -53,6 +61,7 @@ struct Solution {
   bool converged = false;  ///< The flow and every adjoint.
   int newton_steps = 0, linear_iterations = 0;
   double flow_seconds = 0, adjoint_seconds = 0;
+  std::optional<Stall> stall;  ///< Of the flow, where the solver knows it.
 };
 
 }  // namespace inlay::flow

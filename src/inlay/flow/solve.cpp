@@ -19,6 +19,12 @@ std::vector<double> first_adjoint(const mesh::Partition& partition, std::size_t 
   return std::vector<double>(size);
 }
 
+Stall::Cause stall_cause(const Solution& solution, const Controls& controls) {
+  constexpr double near_round_off = 1e-9;
+  if (solution.newton_steps >= controls.max_steps) return Stall::Cause::steps;
+  return solution.loads.residual_drop < near_round_off ? Stall::Cause::round_off : Stall::Cause::unsteady;
+}
+
 }  // namespace
 
 mesh::Field uniform_field(const mesh::Grid& grid, const Settings& settings) {
@@ -42,6 +48,7 @@ Solution solve(const mesh::Comm& comm, const mesh::Composite& composite, const S
   solution.converged = newton.converged;
   solution.newton_steps = newton.steps;
   solution.linear_iterations = newton.linear_iterations;
+  if (!newton.converged) solution.stall = {stall_cause(solution, controls), largest_residual(equations)};
   solution.flow_seconds = watch.seconds();
 
   std::vector<std::vector<double>> parts;

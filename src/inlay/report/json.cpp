@@ -25,6 +25,7 @@ Json cycle_json(const adapt::Summary& cycle, flow::Objective objective) {
              {"residual_drop", cycle.residual_drop},
              {"mass_imbalance", cycle.mass_imbalance},
              {"converged", cycle.converged},
+             {"damping", cycle.damping},
              {"newton_steps", cycle.newton_steps},
              {"linear_iterations", cycle.linear_iterations},
              {"adjoint_iterations", cycle.adjoint_iterations}};

@@ -19,17 +19,24 @@ flow::Controls relabelled(flow::Controls controls, const char* stage) {
   return controls;
 }
 
+bool is_unsteady(const flow::Solution& solution) {
+  return solution.stall && solution.stall->cause == flow::Stall::Cause::unsteady;
+}
+
 /// Starts cold solutions on a sequence of coarser grids, where shocks find their place cheaply.
 class BuiltInSolver final : public Solver {
  public:
   flow::Solution solve(const mesh::Comm& comm, const Request& request) override {
     const mesh::Stopwatch watch;
     flow::Solution solution = solve_directly(comm, request);
-    // A solution that ran out of steps was cut short by the user, not stuck.
-    const bool stuck = !(solution.loads.residual_drop <= request.controls.flow_tolerance) &&
-                       solution.newton_steps < request.controls.max_steps;
-    if (stuck) {
-      if (auto found = solve_by_continuation(comm, request)) solution = std::move(*found);
+    if (is_unsteady(solution)) {
+      // A flow that is damped already has nothing to gain from a state that is only just steady.
+      auto found = request.settings.damping == 0 ? solve_by_continuation(comm, request) : std::nullopt;
+      if (!found || found->stall) found = solve_with_damping(comm, request);
+      if (found) {
+        found->newton_steps += solution.newton_steps;
+        solution = std::move(*found);
+      }
     }
     solution.flow_seconds = watch.seconds() - solution.adjoint_seconds;
     return solution;
@@ -70,6 +77,22 @@ class BuiltInSolver final : public Solver {
     last = flow::solve(comm, composite, request.settings, controls, request.adjoints, &last);
     last.newton_steps += steps;
     return last;
+  }
+
+  /// The solution with the least further damping that has one.
+  std::optional<flow::Solution> solve_with_damping(const mesh::Comm& comm, const Request& request) {
+    flow::Settings settings = request.settings;
+    // The first level acts on slip walls alone.
+    if (settings.model != flow::Model::euler) settings.damping = std::max(settings.damping, 1);
+    const flow::Controls controls = relabelled(request.controls, "flow with more damping");
+    int steps = 0;
+    while (++settings.damping <= flow::most_damping) {
+      flow::Solution solution = solve_directly(
+          comm, {request.grid, request.overset, settings, controls, request.adjoints, request.guess});
+      steps = solution.newton_steps += steps;
+      if (!solution.stall) return solution;
+    }
+    return std::nullopt;
   }
 
   /// A rough solution on `grid`, unless that is too coarse to assemble or to solve on.

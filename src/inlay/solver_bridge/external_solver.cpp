@@ -17,6 +17,15 @@ namespace {
 namespace fs = std::filesystem;
 using Values = std::map<std::string, std::string>;
 
+constexpr std::string_view damping_key = "damping = ";
+
+/// The damping that another Inlay needed, from the keys that it stored with its solution.
+int stored_damping(const std::string& keys) {
+  const std::size_t at = keys.find(fmt::format("\n{}", damping_key));
+  return at == std::string::npos ? 0
+                                 : std::clamp(keys[at + 1 + damping_key.size()] - '0', 0, flow::most_damping);
+}
+
 std::string objective_list(const std::vector<flow::Objective>& objectives, const std::string& separator) {
   std::string list;
   for (const flow::Objective objective : objectives)
@@ -79,8 +88,9 @@ class ExternalSolver : public Solver {
     for (flow::Adjoint& adjoint : solution.adjoints) {
       for (auto& block : adjoint.psi.blocks) comm.broadcast(block);
     }
-    solution.loads =
-        flow::measure_loads(comm, request.grid, request.overset, request.settings, solution.state);
+    flow::Settings settings = request.settings;
+    settings.damping = int(comm.max(std::max(settings.damping, solution.loads.damping)));
+    solution.loads = flow::measure_loads(comm, request.grid, request.overset, settings, solution.state);
     solution.converged = true;
     solution.flow_seconds = clock.seconds();
     return solution;
@@ -109,6 +119,7 @@ class ExternalSolver : public Solver {
     const io::SolutionFile file((folder / "solution.cgns").string());
     const FieldReader reader(file, request.grid, request.settings, options_.conventions);
     solution.state = reader.state();
+    solution.loads.damping = stored_damping(file.text());
     for (flow::Adjoint& adjoint : solution.adjoints) {
       const fs::path own = folder / fmt::format("adjoint_{}.cgns", name_of(adjoint.objective));
       if (fs::exists(own)) {
@@ -145,6 +156,7 @@ std::string flow_keys(const flow::Settings& settings, const mesh::Grid& grid) {
       settings.temperature, settings.reference_length, settings.reference_area, centre.x, centre.y, centre.z,
       lift.z != 0 ? "z" : "y", settings.point_vortex, settings.k2, settings.k4);
   if (settings.model != flow::Model::euler) keys += fmt::format("reynolds = {}\n", settings.reynolds);
+  if (settings.damping > 0) keys += fmt::format("{}{}\n", damping_key, settings.damping);
   return keys;
 }
 

@@ -35,7 +35,8 @@ class Solver {
   virtual flow::Solution solve(const mesh::Comm& comm, const Request& request) = 0;
 };
 
-/// The solver of `flow/`.
+/// The solver of `flow/`. Where it finds no steady state, it raises `damping`, and the solution's loads say
+/// how far.
 std::unique_ptr<Solver> built_in_solver();
 
 }  // namespace inlay::solver_bridge
