@@ -168,7 +168,10 @@ DragSplit split_drag(const mesh::Comm& comm, const mesh::Grid& grid, const mesh:
                      const Settings& settings, const mesh::Field& state) {
   const mesh::Composite composite(grid, overset);
   const mesh::Partition partition(comm, composite);
-  Operator equations(composite, settings, partition);
+  Settings plain = settings;
+  // The split reads no turbulence source, and true distances are most of the cost of setting one up.
+  plain.wall_distance = [](const mesh::Point&) { return 1.0; };
+  Operator equations(composite, plain, partition);
   equations.set_state(partition.take(state));
   equations.residual();
   return Splitter(equations).split(partition);

@@ -78,16 +78,23 @@ void replace_atomically(const std::string& path, const std::function<void(const 
   if (sync == Sync::wait) sync_folder(folder);
 }
 
-void write_atomically(const std::string& path, std::string_view bytes, Sync sync) {
+void stream_atomically(const std::string& path, const std::function<void(const Append&)>& produce,
+                       Sync sync) {
   const auto write = [&](const std::string& temporary) {
     const Descriptor file(temporary, O_WRONLY | O_CREAT | O_EXCL, path);
-    while (!bytes.empty()) {
-      const auto written = ::write(file.number(), bytes.data(), bytes.size());
-      if (written < 0 && errno != EINTR) fail(path, errno);
-      if (written > 0) bytes.remove_prefix(written);
-    }
+    produce([&](std::string_view bytes) {
+      while (!bytes.empty()) {
+        const auto written = ::write(file.number(), bytes.data(), bytes.size());
+        if (written < 0 && errno != EINTR) fail(path, errno);
+        if (written > 0) bytes.remove_prefix(written);
+      }
+    });
   };
   replace_atomically(path, write, 0, sync);
+}
+
+void write_atomically(const std::string& path, std::string_view bytes, Sync sync) {
+  stream_atomically(path, [&](const Append& append) { append(bytes); }, sync);
 }
 
 }  // namespace inlay::io

@@ -13,6 +13,12 @@ enum class Sync { wait, skip };
 /// Gives `path` new content, or leaves it as it was and throws RunError, as on a full disk.
 void write_atomically(const std::string& path, std::string_view bytes, Sync sync = Sync::wait);
 
+using Append = std::function<void(std::string_view)>;
+
+/// The same for content that is too large to hold: `produce` hands it over part by part.
+void stream_atomically(const std::string& path, const std::function<void(const Append&)>& produce,
+                       Sync sync = Sync::wait);
+
 /// The same for a writer that wants a file name: `write` fills a temporary file, which then becomes `path`.
 /// Fails before calling it if there is no room for `expected_bytes`.
 void replace_atomically(const std::string& path, const std::function<void(const std::string&)>& write,

@@ -50,18 +50,23 @@ std::string piece_folder(const std::string& path) {
   return stem == path ? path + "_blocks" : stem;
 }
 
-/// The XML of a ".vts" file, and the raw data that follow it.
+/// One pass over the arrays of a ".vts" file. The first pass lists them in XML, and the second appends their
+/// raw data, so that only one array is held at a time.
 struct Piece {
-  std::string xml, data;
+  const Append* append = nullptr;  ///< Null in the first pass.
+  std::string xml;
+  std::uint64_t offset = 0;
 
   template <class T>
   void add(const char* type, const std::string& name, int components, const std::vector<T>& values) {
     xml += fmt::format(
         "<DataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\" format=\"appended\" offset=\"{}\"/>\n",
-        type, escaped(name), components, data.size());
+        type, escaped(name), components, offset);
     const std::uint64_t bytes = values.size() * sizeof(T);
-    data.append(reinterpret_cast<const char*>(&bytes), sizeof(bytes));
-    data.append(reinterpret_cast<const char*>(values.data()), bytes);
+    offset += sizeof(bytes) + bytes;
+    if (append == nullptr) return;
+    (*append)({reinterpret_cast<const char*>(&bytes), sizeof(bytes)});
+    (*append)({reinterpret_cast<const char*>(values.data()), bytes});
   }
 };
 
@@ -90,18 +95,21 @@ void add_blanking(Piece& piece, const Grid& grid, int b, const Overset& overset)
   piece.add("UInt8", "vtkGhostType", 1, ghosts);
 }
 
-std::string format_piece(const Grid& grid, int b, const Zone& zone, const Contents& contents) {
+void write_piece(const Grid& grid, int b, const Zone& zone, const Contents& contents, const Append& append) {
+  const auto pass = [&](Piece piece) {
+    piece.add("Float64", "Points", 3, zone.points);
+    piece.xml += "</Points>\n<CellData>\n";
+    add_fields(piece, grid, b, file_arrays(grid, contents.fields));
+    if (contents.overset != nullptr) add_blanking(piece, grid, b, *contents.overset);
+    return piece.xml;
+  };
   const Index& n = zone.nodes.hi;
-  Piece piece;
-  piece.xml = opening("StructuredGrid") +
-              fmt::format("<StructuredGrid WholeExtent=\"{0}\">\n<Piece Extent=\"{0}\">\n<Points>\n",
-                          fmt::format("0 {} 0 {} 0 {}", n[0] - 1, n[1] - 1, n[2] - 1));
-  piece.add("Float64", "Points", 3, zone.points);
-  piece.xml += "</Points>\n<CellData>\n";
-  add_fields(piece, grid, b, file_arrays(grid, contents.fields));
-  if (contents.overset != nullptr) add_blanking(piece, grid, b, *contents.overset);
-  return piece.xml + "</CellData>\n</Piece>\n</StructuredGrid>\n<AppendedData encoding=\"raw\">\n_" +
-         piece.data + "\n</AppendedData>\n</VTKFile>\n";
+  append(opening("StructuredGrid") +
+         fmt::format("<StructuredGrid WholeExtent=\"{0}\">\n<Piece Extent=\"{0}\">\n<Points>\n",
+                     fmt::format("0 {} 0 {} 0 {}", n[0] - 1, n[1] - 1, n[2] - 1)) +
+         pass({}) + "</CellData>\n</Piece>\n</StructuredGrid>\n<AppendedData encoding=\"raw\">\n_");
+  pass({&append});
+  append("\n</AppendedData>\n</VTKFile>\n");
 }
 
 /// The first tag that starts with `start`, which is then dropped from `xml` with all before it.
@@ -167,7 +175,9 @@ void write_vtk(const std::string& path, const Grid& grid, const Contents& conten
   std::vector<Zone> zones;
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const Zone& zone = zones.emplace_back(to_zone(grid, b));
-    write_atomically(piece_path(folder, b), format_piece(grid, b, zone, contents), Sync::skip);
+    stream_atomically(
+        piece_path(folder, b), [&](const Append& append) { write_piece(grid, b, zone, contents, append); },
+        Sync::skip);
     xml += fmt::format("<DataSet index=\"{}\" name=\"{}\" file=\"{}\"/>\n", b, escaped(zone.name),
                        escaped(piece_path(folder_name, b)));
   }
