@@ -58,9 +58,10 @@ std::optional<std::string> describe_damping(const Problem& problem, const std::v
   flow::Settings used = problem.flow;
   used.damping = cycles.back().damping;
   return fmt::format(
-      "{} found no steady flow, so damping was raised to {}{}. The flow probably separates, and may then "
-      "have "
-      "other steady states, which no error bar covers. --damping {} starts there.",
+      "{} found no steady flow, so damping was raised to {}{}. Either the grid is very coarse for this flow, "
+      "or the flow separates and may have other steady states, which no error bar covers. --damping {} "
+      "starts "
+      "at that level.",
       cycles.size() > 1 ? fmt::format("Cycle {}", first - cycles.begin()) : "The solver", used.damping,
       used.damping > 1 ? fmt::format(" (k4 = {:.3g})", damped_k4(used)) : "", used.damping);
 }
