@@ -25,6 +25,16 @@ class Resume(ProgramTest):
             self.assert_same_cycles(resumed, whole)
             self.assertEqual(resumed["cycles"][:2], before["cycles"][:2])
 
+    def test_raised_damping_is_kept_by_a_resumed_run_and_a_stored_solution(self):
+        words = "adapt --airfoil naca4412 --cells 64x32 --model laminar --reynolds 2000".split()
+        words += "--mach 0.64 --alpha 1.9 -o out --cycles".split()
+        first = self.result(*words, "0")["cycles"][0]
+        self.assertGreater(first["damping"], 0)
+        self.assertLess(self.result("drag", "out/solution.cgns")["cycles"][0]["residual_drop"], 1e-9)
+        resumed = self.result(*words, "1", "--resume")
+        self.assertEqual([cycle["damping"] for cycle in resumed["cycles"]], 2 * [first["damping"]])
+        self.assertIn("damping was raised", " ".join(resumed["warnings"]))
+
     def test_a_full_disk_keeps_the_last_saved_cycle(self):
         self.inlay(*ADAPT, "--cycles", "1")
         size = (self.folder / "results/naca0012/saved/run.bin").stat().st_size

@@ -83,7 +83,7 @@ class Archive {
   void item(mesh::Grid& x) { (*this)(x.dim, x.blocks, x.coupling, x.form, x.source); }
   void item(mesh::Field& x) { (*this)(x.components, x.boxes, x.blocks); }
   void item(flow::Loads& x) {
-    (*this)(x.forces, x.cd_oswatitsch, x.cd_momentum, x.mass_imbalance, x.residual_drop, x.wall, x.damping);
+    (*this)(x.forces, x.cd_oswatitsch, x.cd_momentum, x.mass_imbalance, x.residual_drop, x.wall);
   }
   void item(flow::Adjoint& x) { (*this)(x.objective, x.psi, x.alpha_derivative, x.converged, x.iterations); }
   void item(flow::Solution& x) {
@@ -93,10 +93,15 @@ class Archive {
   void item(adapt::Summary& x) {
     (*this)(x.cells, x.stored_cells, x.orphans, x.patches, x.levels, x.forces, x.cd_oswatitsch, x.cd_momentum,
             x.residual_drop, x.mass_imbalance, x.dcd_dalpha, x.dcl_dalpha, x.dcm_dalpha, x.estimates,
-            x.newton_steps, x.linear_iterations, x.adjoint_iterations, x.converged, x.seconds, x.damping);
+            x.newton_steps, x.linear_iterations, x.adjoint_iterations, x.converged, x.seconds);
   }
   void item(adapt::Cycle& x) { (*this)(x.number, x.grid, x.solution, x.indicator, x.summary); }
-  void item(SavedRun& x) { (*this)(x.fingerprint, x.cycles, x.last); }
+  void item(SavedRun& x) {
+    (*this)(x.fingerprint, x.cycles, x.last);
+    if (out_ == nullptr && exhausted()) return;  // A save that ends here had no damping.
+    for (adapt::Summary& cycle : x.cycles) item(cycle.damping);
+    (*this)(x.last.summary.damping, x.last.solution.loads.damping);
+  }
 
   std::string* out_ = nullptr;
   std::string_view in_;
