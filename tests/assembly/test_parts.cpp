@@ -203,9 +203,18 @@ TEST_CASE("the C interface returns a code and a message for each kind of fault")
   const int counts[] = {9, 9};
   const double origin[] = {0, 0}, coarse[] = {1, 1}, fine[] = {0.5, 0.5};
   CHECK(inlay_add_cartesian(assembler, 0, counts, origin, coarse) == INLAY_OK);
+  CHECK(inlay_add_side(assembler, INLAY_WALL, 0, INLAY_JMIN) == INLAY_OK);
   CHECK(inlay_add_cartesian(assembler, 1, counts, origin, fine) == INLAY_OK);
   CHECK(inlay_add_side(assembler, INLAY_OVERSET, 0, INLAY_IMAX) == INLAY_OK);
+  CHECK(inlay_add_side(assembler, INLAY_WALL, 0, INLAY_JMIN) == INLAY_OK);
   CHECK(inlay_update(assembler, INLAY_FULL) == INLAY_OK);
+  double area = 0;
+  CHECK(inlay_wetted_area(assembler, &area) == INLAY_OK);
+  CHECK(area == Approx(8));
+  std::vector moves(243, 1.0);
+  CHECK(inlay_wall_corrections(assembler, 1, 80, moves.data()) == INLAY_BAD_INPUT);
+  CHECK(inlay_wall_corrections(assembler, 1, 81, moves.data()) == INLAY_OK);
+  CHECK(moves == std::vector(243, 0.0));
   std::int64_t terms = 0;
   std::array<int, 5> places{};
   double weight = 0;

@@ -62,6 +62,13 @@ PartAssembler& built(Handle* handle) {
   return *handle->built;
 }
 
+/// Checks that the part has `count` points.
+PartAssembler& with_points(Handle* handle, int part, int count) {
+  if (const auto points = std::ssize(built(handle).iblank(part)); points != count)
+    throw InputError(fmt::format("Part {} has {} points, not {}.", part, points, count));
+  return built(handle);
+}
+
 Part block_part(Handle* handle, int grid, const int* node_counts) {
   Part part{grid};
   for (int a = 0; a < given(handle, "assembler")->options.dim; ++a)
@@ -190,11 +197,23 @@ int inlay_update(Handle* assembler, int kind) {
 
 int inlay_iblank(Handle* assembler, int part, int count, int* iblank) {
   return guarded(__func__, [&] {
-    const auto statuses = built(assembler).iblank(part);
-    if (count != std::ssize(statuses))
-      throw InputError(fmt::format("Part {} has {} points, not {}.", part, statuses.size(), count));
+    const auto statuses = with_points(assembler, part, count).iblank(part);
     for (int n = 0; n < count; ++n) given(iblank, "iblank")[n] = int(statuses[n]);
   });
+}
+
+int inlay_wall_corrections(Handle* assembler, int part, int count, double* moves) {
+  return guarded(__func__, [&] {
+    const PartAssembler& parts = with_points(assembler, part, count);
+    for (int n = 0; n < count; ++n) {
+      const Point move = parts.wall_correction(part, n);
+      std::ranges::copy(std::array{move.x, move.y, move.z}, given(moves, "moves") + 3 * std::ptrdiff_t(n));
+    }
+  });
+}
+
+int inlay_wetted_area(Handle* assembler, double* area) {
+  return guarded(__func__, [&] { *given(area, "area") = built(assembler).wetted_area(); });
 }
 
 int inlay_donors(Handle* assembler, int64_t room, int* places, double* weights, int64_t* count) {

@@ -89,6 +89,17 @@ module inlay
       integer(c_int), value :: part, count
       integer(c_int), intent(out) :: iblank(*)
     end function
+    integer(c_int) function inlay_wall_corrections(assembler, part, count, moves) bind(c)
+      import
+      type(c_ptr), value :: assembler
+      integer(c_int), value :: part, count
+      real(c_double), intent(out) :: moves(3, *)
+    end function
+    integer(c_int) function inlay_wetted_area(assembler, area) bind(c)
+      import
+      type(c_ptr), value :: assembler
+      real(c_double), intent(out) :: area
+    end function
     integer(c_int) function inlay_donors(assembler, room, places, weights, count) bind(c)
       import
       type(c_ptr), value :: assembler

@@ -68,6 +68,11 @@ int inlay_update(struct inlay_assembler* assembler, int kind);
 
 /* Copies out the iblank of a part's `count` points. */
 int inlay_iblank(struct inlay_assembler* assembler, int part, int count, int* iblank);
+/* For each of them, x, y and z of the move from the point to where it is interpolated, which keeps its height
+ * above a wall. Mostly zero. */
+int inlay_wall_corrections(struct inlay_assembler* assembler, int part, int count, double* moves);
+/* Of all ranks' walls, with overlaps counted once. Per unit span in 2D. */
+int inlay_wetted_area(struct inlay_assembler* assembler, double* area);
 /* Each gives the count, and as many entries as there is `room` for. A term has five places: the receiver's
  * part and point, and the donor's rank, part and point. An uncovered point has two: its part and point. */
 int inlay_donors(struct inlay_assembler* assembler, int64_t room, int* places, double* weights,
