@@ -211,13 +211,24 @@ class PartAssembler(_Moving[_core.MovingParts]):
 
     def positions(self) -> list[Array]:
         """Where the points of each part are now, with the axis as the last index."""
-        return [self._core.positions(n, self.dim).reshape((*shape, self.dim), order="F")
-                for n, shape in enumerate(self._shapes)]
+        return self._vectors(self._core.positions)
+
+    def wall_corrections(self) -> list[Array]:
+        """How far from its position each receiver is interpolated, to keep its height above a wall."""
+        return self._vectors(self._core.wall_corrections)
+
+    def wetted_area(self) -> float:
+        """Of all ranks' walls at the last full update, with overlaps counted once. Per unit span in 2D."""
+        return self._core.wetted_area()
 
     def donors(self) -> Donors:
         """A copy of the terms that `interpolate` sums."""
         receivers, ranks, donors, weights = self._core.donors()
         return Donors(*_split(receivers), ranks, *_split(donors), weights)
+
+    def _vectors(self, of_part: Callable[[int, int], Array]) -> list[Array]:
+        return [of_part(n, self.dim).reshape((*shape, self.dim), order="F")
+                for n, shape in enumerate(self._shapes)]
 
 
 def _layout(number: int, part: Part) -> Layout:

@@ -5,8 +5,8 @@
 #include <inlay/assembly/part_assembler.hpp>
 #include <inlay/assembly/zones.hpp>
 #include <inlay/cli/assemble_unstructured.hpp>
+#include <inlay/cli/assembly_result.hpp>
 #include <inlay/cli/case_grid.hpp>
-#include <inlay/cli/prescribed_motion.hpp>
 
 #include "bindings.hpp"
 
@@ -207,9 +207,11 @@ std::shared_ptr<MovingParts> assemble_parts(const mesh::Comm& comm, py::list par
   return std::make_shared<MovingParts>(comm, std::move(parts), std::move(options), std::move(motions));
 }
 
-py::array positions(const MovingParts& self, int part, int dim) {
+/// The `vector` of each point of a part.
+template <auto vector>
+py::array vectors(const MovingParts& self, int part, int dim) {
   std::vector<Point> points(self.iblank(part).size());
-  for (int n = 0; n < points.size(); ++n) points[n] = self.position(part, n);
+  for (int n = 0; n < points.size(); ++n) points[n] = (self.*vector)(part, n);
   return point_rows(std::move(points), dim);
 }
 
@@ -300,7 +302,9 @@ void bind_assemblers(py::module_& module) {
              const auto values = self->iblank(part);
              return read_only(column<std::int8_t>(self, values.data(), values.size()));
            })
-      .def("positions", &positions)
+      .def("positions", &vectors<&MovingParts::position>)
+      .def("wall_corrections", &vectors<&MovingParts::wall_correction>)
+      .def("wetted_area", &MovingParts::wetted_area)
       .def("donors", &donors);
 
   module.def("turn", &turn);

@@ -8,16 +8,31 @@ import tempfile
 import unittest
 from typing import Any
 
+import h5py
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
-from cgns_files import add_background, add_gmsh, new_file
+from cgns_files import Cube, add_background, add_condition, add_gmsh, new_file
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("INLAY_PROGRAM", str(ROOT / "build" / "inlay"))
 CASES = ROOT / "cases" / "overset"
+
+
+def stored(group: Any, path: str) -> Any:
+    return group[path + "/ data"][()]
+
+
+def points_of(zone: Any, centring: str) -> Any:
+    nodes = np.stack([stored(zone, f"GridCoordinates/Coordinate{axis}") for axis in "XYZ"], axis=1)
+    if centring == "node":
+        return nodes
+    sizes = {10: 4, 12: 5, 14: 6, 17: 8}
+    cells = [stored(zone, f"{name}/ElementConnectivity").reshape(-1, sizes[stored(zone, name)[0]])
+             for name in sorted(zone) if name.startswith("Cells")]
+    return np.concatenate([nodes[rows - 1].mean(axis=1) for rows in cells])
 
 
 class MovingAndMixed(unittest.TestCase):
@@ -32,6 +47,24 @@ class MovingAndMixed(unittest.TestCase):
                               cwd=self.folder, capture_output=True, text=True, timeout=300)
         self.assertEqual(done.returncode, status, done.stderr)
         return done.stderr if status == 2 else json.loads(done.stdout)
+
+    def check_stored_donors(self, centring: str, counts: Any) -> None:
+        """The file alone must give each receiver's place from donors that compute."""
+        receivers = 0
+        with h5py.File(self.folder / "out" / "solution.cgns") as file:
+            for own, other in [("ball", "far"), ("far", "ball")]:
+                zone, source = file["Base"][own], file["Base"][other]
+                link = zone[f"ZoneGridConnectivity/from {other}"]
+                points, donors = stored(link, "PointList").ravel() - 1, stored(link, "Inlay/Donors") - 1
+                terms = stored(link, "Inlay/Weights")[:, None] * points_of(source, centring)[donors]
+                sizes = stored(link, "Inlay/DonorCounts")
+                places = np.add.reduceat(terms, np.cumsum(sizes) - sizes)
+                np.testing.assert_allclose(places, points_of(zone, centring)[points], atol=1e-11)
+                np.testing.assert_array_equal(stored(source, "FlowSolution/Iblank")[donors], 1)
+                iblank = stored(zone, "FlowSolution/Iblank")
+                np.testing.assert_array_equal(np.flatnonzero(iblank == -1), points)
+                receivers += len(points)
+        self.assertEqual(receivers, counts["interpolated"])
 
     def test_a_flap_turns_without_orphans_with_each_cutter(self) -> None:
         computing = {}
@@ -58,15 +91,35 @@ class MovingAndMixed(unittest.TestCase):
             self.assertEqual(result["cells"]["orphan"], 0)
             self.assertGreater(min(result["cells"]["interpolated"], result["cells"]["flooded"]), 100)
             self.assertLess(result["linear_error"], 1e-11)
-        self.assertEqual(self.assemble(*grids, ranks=3)["cells"], result["cells"])
+            self.assertAlmostEqual(result["wetted_area"], np.pi, delta=0.05)
+            self.assertEqual(self.assemble(*grids, "--centring", centring, ranks=3)["cells"], result["cells"])
+            self.check_stored_donors(centring, result["cells"])
+        self.assertIn("No orphans", (self.folder / "out" / "report.html").read_text())
 
         reader, sizes = vtkXMLUnstructuredGridReader(), vtkCellSizeFilter()
         reader.SetFileName(str(self.folder / "out" / "solution.vtu"))
         sizes.SetInputConnection(reader.GetOutputPort())
         sizes.Update()
         data = sizes.GetOutput().GetCellData()
-        self.assertEqual(np.sum(vtk_to_numpy(data.GetArray("iblank")) == 1), result["cells"]["compute"])
+        self.assertEqual(np.sum(vtk_to_numpy(data.GetArray("Iblank")) == 1), result["cells"]["compute"])
         self.assertGreater(vtk_to_numpy(data.GetArray("Volume")).min(), 0)
+
+        (self.folder / "out" / "solution.cgns").rename(self.folder / "moved.cgns")
+        self.assertEqual(self.assemble("moved.cgns")["cells"], result["cells"])
+        with h5py.File(self.folder / "moved.cgns", "r+") as file:
+            file["Base/Inlay/Format/ data"][0] = 2
+        self.assertIn("has format 2", self.assemble("moved.cgns", status=2))
+
+    def test_a_closed_surface_cuts_an_unstructured_grid(self) -> None:
+        with new_file(self.folder / "boxes.cgns") as base:
+            for name in ("cut", "whole"):
+                add_condition(Cube(base, name).zone, "sides", "BCFarfield", "ElementRange", [28, 81])
+        corners = np.array([[-1, -1, -1], [2.6, -1, -1], [-1, 2.6, -1], [-1, -1, 2.6]])  # x + y + z < 0.6
+        facets = ["facet normal 0 0 0\nouter loop\n" + "".join("vertex {} {} {}\n".format(*p) for p in face)
+                  + "endloop\nendfacet\n" for face in (np.delete(corners, n, 0) for n in range(4))]
+        (self.folder / "tip.stl").write_text("solid tip\n" + "".join(facets) + "endsolid tip\n")
+        result = self.assemble("boxes.cgns", "--cut", "tip.stl", "--cut-blocks", "cut", "--layers", 1)
+        self.assertEqual(result["cells"]["explicit"], 1)
 
 
 if __name__ == "__main__":

@@ -216,6 +216,27 @@ class Parts(AssemblerTest):
         del view
         self.assertIsNone(alive())
 
+    def test_walls_that_overlap_count_once_and_receivers_keep_their_height(self):
+        def arc(angles, top):
+            angle, height = np.meshgrid(angles, np.append(0, np.geomspace(1e-5, top, 40)), indexing="ij")
+            return np.asfortranarray((0.5 + height[..., None]) * np.stack([np.cos(angle), np.sin(angle)], -1))
+
+        ring = StructuredPart(0, arc(-np.arange(49) % 48 * np.pi / 24, 3), boundaries=[("wall", "jmin")])
+        sides = [("wall", "jmin"), *(("overset", side) for side in ("imin", "imax", "jmax"))]
+        patch = StructuredPart(1, arc(np.linspace(2, 0, 81), 0.5), boundaries=sides)
+        assembler = PartAssembler([ring, patch])
+        self.assertAlmostEqual(assembler.wetted_area(), np.pi, delta=0.01)
+        moved = [a + b for a, b in zip(assembler.positions(), assembler.wall_corrections())]
+        self.assert_interpolates(assembler, moved)
+
+        # The ring's faces lie up to 1e-3 inside the circle, on which the patch's nodes are.
+        heights = np.linalg.norm(assembler.positions()[1], axis=-1) - 0.5
+        low = (assembler.iblank[1] == -1) & (heights < 1e-4)
+        x, y = moved[1][low].T
+        above_ring = np.hypot(x, y) * np.cos(np.arctan2(y, x) % (np.pi / 24) - np.pi / 48)
+        self.assertGreater(low.sum(), 20)
+        np.testing.assert_allclose(above_ring - 0.5 * np.cos(np.pi / 48), heights[low], atol=1e-5)
+
     def test_lesser_updates_keep_iblank(self):
         assembler = ring_in_background()
         before, weights = copy.deepcopy(assembler.iblank), assembler.donors().weight

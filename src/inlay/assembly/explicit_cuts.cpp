@@ -1,4 +1,5 @@
 #include <map>
+#include <memory>
 
 #include <fmt/format.h>
 
@@ -10,7 +11,9 @@
 namespace inlay::assembly {
 namespace {
 
-void require_closed(const Cut& cut) {
+void check(const Cut& cut) {
+  if (!cut.inside && cut.surface.corners.empty())
+    throw InputError(fmt::format("{}: a cut needs a surface or a function.", cut.name));
   using Key = std::array<double, 3>;
   std::map<std::pair<Key, Key>, int> uses;
   for (const auto& corners : cut.surface.corners) {
@@ -71,14 +74,19 @@ class Solid {
 
 }  // namespace
 
+std::function<bool(const Point&)> inside_of(Cut cut) {
+  check(cut);
+  const auto kept = std::make_shared<const Cut>(std::move(cut));
+  return [kept, solid = Solid(kept->surface)](const Point& point) {
+    return solid.contains(point) || (kept->inside && kept->inside(point));
+  };
+}
+
 void cut_explicitly(const mesh::Comm& comm, const Domain& domain, const std::vector<Cut>& cuts,
                     Roles& roles) {
   const Topology& topology = domain.topology;
   for (const Cut& cut : cuts) {
-    if (!cut.inside && cut.surface.corners.empty()) {
-      throw InputError(fmt::format("{}: a cut needs a surface or a function.", cut.name));
-    }
-    require_closed(cut);
+    check(cut);
     std::vector<bool> chosen(topology.block_count(), cut.blocks.empty());
     for (const std::string& name : cut.blocks) {
       for (const int b : blocks_named(topology, name, "a cut")) chosen[b] = true;

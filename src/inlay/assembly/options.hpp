@@ -22,6 +22,9 @@ struct Cut {
   std::vector<std::string> blocks;                 ///< The blocks to cut. All, if empty.
 };
 
+/// Tells whether a cut removes a point. Throws `InputError` unless it has a function or a closed surface.
+std::function<bool(const mesh::Point&)> inside_of(Cut cut);
+
 /// How holes are cut.
 enum class Cutter {
   automatic,  ///< `implicit`, with the inside of bodies found in the way that suits their walls.

@@ -76,6 +76,7 @@ struct PartAssembler::State {
   void record(const Roles& roles, const PartFringes& fringes);
 
   mesh::Stopwatch watch;
+  bool started = false;
   std::vector<std::pair<std::string, double>> stage_seconds;
 
   PartOptions options;
@@ -184,7 +185,7 @@ void PartAssembler::deform(int grid) {
 
 void PartAssembler::update(Update kind) {
   State& s = *state_;
-  if (!s.stage_seconds.empty()) s.watch = {};
+  if (std::exchange(s.started, true)) s.watch = {};  // The first times include the set-up.
   s.stage_seconds.clear();
   s.filling.reset();
   if (kind == Update::frozen) return;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <inlay/assembly/part.hpp>
+#include <inlay/assembly/part_assembler.hpp>
+#include <inlay/mesh/element_overset.hpp>
 
 namespace inlay::assembly {
 
@@ -20,5 +21,11 @@ struct Share {
 
 /// A view of `zone`.
 Part part_of(const mesh::Unstructured& zone, int grid);
+
+/// The whole assembly on every rank, where each has one of the `shares` of each of the `zones`, in their
+/// order. Collective.
+mesh::ElementOverset gather_overset(const mesh::Comm& comm, const PartAssembler& assembler,
+                                    std::span<const mesh::Unstructured> zones, std::span<const Share> shares,
+                                    Centring centring);
 
 }  // namespace inlay::assembly

@@ -6,6 +6,7 @@
 #include <inlay/assembly/assembler.hpp>
 #include <inlay/assembly/quality.hpp>
 #include <inlay/cli/assemble_unstructured.hpp>
+#include <inlay/cli/assembly_result.hpp>
 #include <inlay/cli/command_line.hpp>
 #include <inlay/cli/example_cases.hpp>
 #include <inlay/cli/prescribed_motion.hpp>
@@ -64,37 +65,29 @@ mesh::Grid load_grid(const mesh::Comm& comm, Case& settings, Console& console) {
 }
 
 std::string result_json(const Case& settings, const Assembled& done, double total_seconds) {
-  const std::string cells = status_counts_json([&](Status status) { return done.overset.count(status); });
-  std::vector<std::string> stages;
-  for (const auto& [name, seconds] : done.history.stage_seconds)
-    stages.push_back(fmt::format("\"{}\": {:.6f}", name, seconds));
   const assembly::Quality& quality = done.quality;
-  return fmt::format(
-      R"({{
-  "format": 1,
-  "version": {},
-  "command": "assemble",
-  "settings": {},
-  "status": "{}",
-  "message": {},
-  "cells": {{{}}},
-  "linear_error": {},
-  "wetted_area": {},
-  "net_wall_area": {},
+  const std::string more = fmt::format(
+      R"(  "net_wall_area": {},
   "wall_correction": {{"receivers": {}, "largest": {}}},
   "donor_quality": {{"worst": {}, "mean": {}, "extrapolated": {}, "histogram": [{}]}},
   "leaks": {},
   "repaired_orphans": {},
-  "steps": {},
-  "stage_seconds": {{{}}},
-  "seconds": {{"assembly": {:.6f}, "total": {:.6f}}}
-}}
 )",
-      report::json_string(version()), settings.json(groups), done.problem.empty() ? "done" : "invalid_grid",
-      report::json_string(done.problem), cells, quality.linear_error, done.wetted.area,
       norm(done.wetted.net_area), quality.wall_corrected, quality.largest_wall_correction, quality.worst,
       quality.mean, quality.extrapolated, fmt::join(quality.histogram, ", "), done.history.leaks,
-      done.history.repaired, done.steps, fmt::join(stages, ", "), done.seconds, total_seconds);
+      done.history.repaired);
+  const AssemblyResult result{
+      .problem = done.problem,
+      .settings = settings.json(groups),
+      .cells = status_counts_json([&](Status status) { return done.overset.count(status); }),
+      .steps = done.steps,
+      .linear_error = quality.linear_error,
+      .wetted_area = done.wetted.area,
+      .more = more,
+      .stage_seconds = done.history.stage_seconds,
+      .seconds = done.seconds,
+      .total_seconds = total_seconds};
+  return result.json();
 }
 
 std::string status_table(const Assembled& done) {

@@ -6,14 +6,18 @@
 
 #include <inlay/assembly/part_assembler.hpp>
 #include <inlay/assembly/zones.hpp>
+#include <inlay/cli/assembly_result.hpp>
 #include <inlay/cli/case_grid.hpp>
 #include <inlay/cli/command_line.hpp>
 #include <inlay/cli/prescribed_motion.hpp>
 #include <inlay/cli/results.hpp>
 #include <inlay/cli/words.hpp>
 #include <inlay/io/cgns_unstructured.hpp>
+#include <inlay/io/stl_file.hpp>
+#include <inlay/io/vtk_file.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/stopwatch.hpp>
+#include <inlay/report/page.hpp>
 #include <inlay/report/tables.hpp>
 
 namespace inlay::cli {
@@ -56,9 +60,7 @@ std::vector<int> zones_named(const Zones& zones, const Case& settings, const std
 }
 
 assembly::PartOptions options_for(const Zones& zones, const Case& settings) {
-  for (const char* key : {"generate", "cut", "cut_blocks"}) {
-    if (settings.has(key)) settings.refuse(key, "cannot go with unstructured grids.");
-  }
+  if (settings.has("generate")) settings.refuse("generate", "cannot go with unstructured grids.");
   if (*settings.number("refine") > 0) settings.refuse("refine", "cannot go with unstructured grids.");
   assembly::PartOptions options = part_options(zones[0].dim, settings);
   options.priorities.assign(zones.size(), 1);
@@ -66,6 +68,17 @@ assembly::PartOptions options_for(const Zones& zones, const Case& settings) {
     for (const int g : zones_named(zones, settings, "priority", name))
       options.priorities[g] = parse_number(word).value_or(0);
   }
+  std::vector<bool> chosen(zones.size(), !settings.has("cut_blocks"));
+  for (const std::string& name : settings.words("cut_blocks")) {
+    for (const int g : zones_named(zones, settings, "cut_blocks", name)) chosen[g] = true;
+  }
+  std::vector<std::function<bool(const mesh::Point&)>> cuts;
+  for (const std::string& path : settings.words("cut"))
+    cuts.push_back(assembly::inside_of({path, io::read_stl(path)}));
+  if (cuts.empty()) return options;
+  options.cut = [chosen, cuts](int grid, const mesh::Point& point) {
+    return chosen[grid] && std::ranges::any_of(cuts, [&](const auto& inside) { return inside(point); });
+  };
   return options;
 }
 
@@ -87,55 +100,32 @@ double linear_error(const mesh::Comm& comm, const PartAssembler& assembler) {
   return comm.max(error);
 }
 
-/// For each zone, in its own order. Collective.
-std::vector<std::vector<int>> gather_iblank(const mesh::Comm& comm, const PartAssembler& assembler,
-                                            const std::vector<assembly::Share>& shares, bool at_nodes) {
-  std::vector<std::vector<int>> all;
-  for (int g = 0; g < shares.size(); ++g) {
-    std::vector<std::array<int, 2>> own;
-    for (const Status status : assembler.iblank(g))
-      own.push_back({int(at_nodes ? shares[g].node_ids[own.size()] : shares[g].first_cell + std::ssize(own)),
-                     int(status)});
-    auto& values = all.emplace_back();
-    for (const auto& [point, status] : comm.all_gather(std::move(own))) {
-      values.resize(std::max<std::size_t>(values.size(), point + 1));
-      values[point] = status;
-    }
-  }
-  return all;
-}
+struct Assembled {
+  Zones zones;  // Where the last step left them.
+  mesh::ElementOverset overset;
+  std::string problem, json;
+};
 
-std::string vtu_piece(const mesh::Unstructured& zone, int number, const assembly::Rigid& motion,
-                      std::vector<int> iblank, bool at_nodes) {
-  constexpr std::array vtk_types{3, 5, 9, 10, 14, 13, 12};
-  const auto array = [](const char* name, const std::vector<int>& values) {
-    return fmt::format("<DataArray type='Int32' Name='{}' format='ascii'>{}</DataArray>\n", name,
-                       fmt::join(values, " "));
-  };
-  std::string points;
-  for (const mesh::Point& rest : zone.points) {
-    const mesh::Point p = motion(rest);
-    points += fmt::format("{} {} {}\n", p.x, p.y, p.z);
+void write_results(OutputFolder& folder, const std::string& title, const Assembled& done, Console& console) {
+  for (int g = 0; g < done.zones.size(); ++g) {
+    const auto count = [&](Status status) {
+      return report::grouped(std::ranges::count(done.overset.status[g], status));
+    };
+    console.line(fmt::format("Grid {}, {}: {} compute, {} interpolated", g, done.zones[g].name,
+                             count(Status::compute), count(Status::interpolated)));
   }
-  std::vector<int> nodes, ends, types;
-  for (const mesh::Elements& elements : zone.cells) {
-    const int size = facts(elements.shape).nodes;
-    for (auto first = elements.nodes.begin(); first != elements.nodes.end(); first += size) {
-      const auto cell = nodes.insert(nodes.end(), first, first + size);
-      if (elements.shape == mesh::Shape::prism)
-        std::swap_ranges(cell, cell + 3, cell + 3);  // VTK's are mirrored.
-      ends.push_back(int(nodes.size()));
-      types.push_back(vtk_types[int(elements.shape)]);
-    }
+  make_room(folder, console);
+  io::write_unstructured(folder.path("solution.cgns"), done.zones, done.overset);
+  io::write_vtu(folder.path("solution.vtu"), done.zones, done.overset);
+  folder.write("report.html",
+               report::assembly_page(title, done.zones, done.overset, done.json, done.problem));
+  folder.write("result.json", done.json);
+  if (done.problem.empty()) {
+    console.line(fmt::format("No orphans. Report: {}", folder.path("report.html")));
+  } else {
+    console.error(fmt::format("{}\nSee the orphans in {}.", done.problem, folder.path("report.html")));
   }
-  iblank.resize(at_nodes ? zone.points.size() : ends.size());
-  return fmt::format(
-      "<Piece NumberOfPoints='{}' NumberOfCells='{}'>\n<Points><DataArray type='Float64' "
-      "NumberOfComponents='3' "
-      "format='ascii'>\n{}</DataArray></Points>\n<Cells>{}{}{}</Cells>\n<{data}>{}{}</{data}>\n</Piece>\n",
-      zone.points.size(), ends.size(), points, array("connectivity", nodes), array("offsets", ends),
-      array("types", types), array("iblank", iblank), array("zone", std::vector(iblank.size(), number)),
-      fmt::arg("data", at_nodes ? "PointData" : "CellData"));
+  console.result(done.json);
 }
 
 }  // namespace
@@ -186,8 +176,11 @@ Exit assemble_unstructured(const mesh::Comm& comm, const Arguments& arguments, c
   const mesh::Stopwatch total;
   PrescribedMotion motion(settings);
   Zones zones;
-  comm.together([&] { zones = read_zones(settings, [&](const std::string& note) { console.line(note); }); });
-  const assembly::PartOptions options = options_for(zones, settings);
+  assembly::PartOptions options;
+  comm.together([&] {
+    zones = read_zones(settings, [&](const std::string& note) { console.line(note); });
+    options = options_for(zones, settings);
+  });
   std::vector<int> movers;
   for (const std::string& name : motion.names())
     std::ranges::copy(zones_named(zones, settings, "move", name), std::back_inserter(movers));
@@ -202,7 +195,6 @@ Exit assemble_unstructured(const mesh::Comm& comm, const Arguments& arguments, c
 
   const mesh::Stopwatch watch;
   PartAssembler assembler(comm, std::move(parts), options);
-  const double seconds = watch.seconds();
   const auto count = [&](Status status) { return assembler.count(status); };
   std::vector<assembly::Rigid> motions(zones.size());
   for (int step = 1; step <= motion.steps() && count(Status::orphan) == 0; ++step) {
@@ -211,41 +203,27 @@ Exit assemble_unstructured(const mesh::Comm& comm, const Arguments& arguments, c
     assembler.update(motion.update());
     console.line(motion.record(count, comm.sum(std::int64_t(assembler.uncovered().size())), lap.seconds()));
   }
+  const double seconds = watch.seconds();
   if (count(Status::compute) == 0)
-    throw RunError("No cell is left to compute. Check the overset boundaries.");
+    throw RunError("No cell is left to compute. Check the cuts and the overset boundaries.");
 
-  const bool at_nodes = options.centring == assembly::Centring::node;
-  const std::string problem = assembler.describe_orphans(), counts = status_counts_json(count);
-  const double error = linear_error(comm, assembler);
-  const auto iblank = gather_iblank(comm, assembler, shares, at_nodes);
-  comm.on_root([&] {
-    std::string vtu = "<VTKFile type='UnstructuredGrid' version='0.1'>\n<UnstructuredGrid>\n";
-    for (int g = 0; g < zones.size(); ++g) {
-      vtu += vtu_piece(zones[g], g, motions[g], iblank[g], at_nodes);
-      console.line(fmt::format("Grid {}, {}: {} compute, {} interpolated", g, zones[g].name,
-                               std::ranges::count(iblank[g], 1), std::ranges::count(iblank[g], -1)));
-    }
-    make_room(*folder, console);
-    folder->write("solution.vtu", vtu + "</UnstructuredGrid>\n</VTKFile>\n");
-    const std::string json = fmt::format(
-        "{{\n  \"format\": 1,\n  \"version\": {},\n  \"command\": \"assemble\",\n  \"settings\": {},\n  "
-        "\"status\": \"{}\",\n"
-        "  \"message\": {},\n  \"cells\": {{{}}},\n  \"linear_error\": {},\n  \"wetted_area\": {},\n  "
-        "\"steps\": {},\n"
-        "  \"seconds\": {{\"assembly\": {:.6f}, \"total\": {:.6f}}}\n}}\n",
-        report::json_string(version()), settings.json(groups), problem.empty() ? "done" : "invalid_grid",
-        report::json_string(problem), counts, error, assembler.wetted_area(), motion.json(), seconds,
-        total.seconds());
-    folder->write("result.json", json);
-    if (problem.empty()) {
-      console.line(
-          fmt::format("No orphans; assembled in {:.3g} s. See {}", seconds, folder->path("solution.vtu")));
-    } else {
-      console.error(problem);
-    }
-    console.result(json);
-  });
-  return problem.empty() ? Exit::done : Exit::failed;
+  Assembled done{.overset = gather_overset(comm, assembler, zones, shares, options.centring),
+                 .problem = assembler.describe_orphans()};
+  const AssemblyResult result{.problem = done.problem,
+                              .settings = settings.json(groups),
+                              .cells = status_counts_json(count),
+                              .steps = motion.json(),
+                              .linear_error = linear_error(comm, assembler),
+                              .wetted_area = assembler.wetted_area(),
+                              .stage_seconds = assembler.stage_seconds(),
+                              .seconds = seconds,
+                              .total_seconds = total.seconds()};
+  done.json = result.json();
+  done.zones = std::move(zones);
+  for (int g = 0; g < done.zones.size(); ++g)
+    std::ranges::transform(done.zones[g].points, done.zones[g].points.begin(), motions[g]);
+  comm.on_root([&] { write_results(*folder, case_title(settings), done, console); });
+  return done.problem.empty() ? Exit::done : Exit::failed;
 }
 
 }  // namespace inlay::cli

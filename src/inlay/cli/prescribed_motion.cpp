@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <inlay/cli/assembly_result.hpp>
+
 namespace inlay::cli {
 namespace {
 
@@ -40,20 +42,13 @@ assembly::Rigid PrescribedMotion::at(int step,
 std::string PrescribedMotion::record(const std::function<std::int64_t(mesh::Status)>& count,
                                      std::int64_t uncovered, double seconds) {
   const auto step = records_.size() + 1;
-  records_.push_back(fmt::format(R"({{"step": {}, "cells": {{{}}}, "uncovered": {}, "seconds": {:.6f}}})",
-                                 step, status_counts_json(count), uncovered, seconds));
+  records_.push_back(fmt::format(R"({{"step": {}, "cells": {}, "uncovered": {}, "seconds": {:.6f}}})", step,
+                                 status_counts_json(count), uncovered, seconds));
   const auto receivers = count(mesh::Status::interpolated), orphans = count(mesh::Status::orphan);
   return fmt::format("Step {} of {}: {} interpolated, {} uncovered, {} orphans, {:.3g} s", step, steps_,
                      receivers, uncovered, orphans, seconds);
 }
 
 std::string PrescribedMotion::json() const { return fmt::format("[{}]", fmt::join(records_, ",\n    ")); }
-
-std::string status_counts_json(const std::function<std::int64_t(mesh::Status)>& count) {
-  std::vector<std::string> counts;
-  for (const auto& [name, status] : status_names)
-    counts.push_back(fmt::format("\"{}\": {}", name, count(status)));
-  return fmt::format("{}", fmt::join(counts, ", "));
-}
 
 }  // namespace inlay::cli

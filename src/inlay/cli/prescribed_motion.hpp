@@ -33,16 +33,4 @@ class PrescribedMotion {
   mesh::Point axis_, pivot_, shift_;
 };
 
-/// The counts by status, as the members of a JSON object.
-std::string status_counts_json(const std::function<std::int64_t(mesh::Status)>& count);
-
-constexpr std::array<std::pair<const char*, mesh::Status>, 7> status_names{
-    {{"compute", mesh::Status::compute},
-     {"interpolated", mesh::Status::interpolated},
-     {"blanked", mesh::Status::blanked},
-     {"flooded", mesh::Status::flooded},
-     {"flood_seed", mesh::Status::flood_seed},
-     {"explicit", mesh::Status::cut},
-     {"orphan", mesh::Status::orphan}}};
-
 }  // namespace inlay::cli

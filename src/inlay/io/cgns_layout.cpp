@@ -5,6 +5,7 @@
 #include <map>
 
 #include <inlay/io/boundary_types.hpp>
+#include <inlay/io/cgns_file.hpp>
 #include <inlay/io/limits.hpp>
 
 namespace inlay::io {
@@ -29,6 +30,13 @@ CgnsNode grid_base(const CgnsNode& root) {
     if (!best || base.integers()[0] > best->integers()[0]) best = base;
   }
   if (!best) root.refuse("holds no CGNS base with zones");
+  if (const auto own = best->child("Inlay")) {
+    const int format = required(*own, "Format").integers(1)[0];
+    if (format > cgns_format) {
+      own->refuse(
+          fmt::format("has format {}, and this Inlay reads up to {}; use a newer one", format, cgns_format));
+    }
+  }
   return *best;
 }
 

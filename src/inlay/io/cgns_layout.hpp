@@ -6,13 +6,16 @@
 // What the readers of a CGNS file's grids and of its solution share.
 namespace inlay::io {
 
+/// The `ElementType_t` of each `mesh::Shape`.
+inline constexpr std::array element_types{3, 5, 7, 10, 12, 14, 17};
+
 /// The child of that name. Refuses a parent that has none.
 CgnsNode required(const CgnsNode& parent, const char* name);
 
 /// What follows the last slash in a reference to a zone or a family.
 std::string last_name(const std::string& path);
 
-/// The base that holds the grid: the first with volume zones.
+/// The base that holds the grid: the first with volume zones. Refuses one that a newer Inlay wrote.
 CgnsNode grid_base(const CgnsNode& root);
 
 /// The zones of a base, in the order of the grid's blocks.

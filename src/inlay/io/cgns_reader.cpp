@@ -151,14 +151,8 @@ std::optional<Patch> read_patch(const CgnsNode& zone) {
 
 Coupling read_coupling(const CgnsNode& base) {
   const auto own = base.child("Inlay");
-  if (!own) return Coupling::conservative;
-  const int format = required(*own, "Format").integers(1)[0];
-  if (format > cgns_format) {
-    own->refuse(
-        fmt::format("has format {}, and this Inlay reads up to {}; use a newer one", format, cgns_format));
-  }
-  return required(*own, "Coupling").text() == "interpolated" ? Coupling::interpolated
-                                                             : Coupling::conservative;
+  const auto coupling = own ? own->child("Coupling") : std::nullopt;
+  return coupling && coupling->text() == "interpolated" ? Coupling::interpolated : Coupling::conservative;
 }
 
 }  // namespace

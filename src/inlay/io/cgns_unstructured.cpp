@@ -16,9 +16,6 @@ namespace {
 using mesh::Shape;
 
 constexpr int node_type = 2, mixed_type = 20, polygon_type = 22, polyhedron_type = 23;
-const std::map<int, Shape> shapes{{3, Shape::segment},      {5, Shape::triangle}, {7, Shape::quadrilateral},
-                                  {10, Shape::tetrahedron}, {12, Shape::pyramid}, {14, Shape::prism},
-                                  {17, Shape::hexahedron}};
 
 /// What conditions can refer to by number.
 struct Numbered {
@@ -52,7 +49,8 @@ void read_points(const CgnsNode& node, mesh::Unstructured& grid) {
 }
 
 Shape shape_of(const CgnsNode& section, int type) {
-  if (shapes.contains(type)) return shapes.at(type);
+  if (const auto* found = std::ranges::find(element_types, type); found != element_types.end())
+    return Shape(found - element_types.begin());
   if (type == polygon_type || type == polyhedron_type)
     section.refuse("holds polygons or polyhedra; export standard elements instead");
   section.refuse(fmt::format("has elements of type {}; export linear elements instead", type));

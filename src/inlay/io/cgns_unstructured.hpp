@@ -1,7 +1,7 @@
 #pragma once
 
 #include <inlay/io/grid_file.hpp>
-#include <inlay/mesh/elements.hpp>
+#include <inlay/mesh/element_overset.hpp>
 
 namespace inlay::io {
 
@@ -34,5 +34,9 @@ std::vector<std::string> find_faults(const UnstructuredFile& file);
 
 /// Throws InputError if `find_faults` finds any.
 void check_boundaries(const UnstructuredFile& file);
+
+/// Writes a zone for each grid, with its conditions, iblank, holes and donors. Throws RunError.
+void write_unstructured(const std::string& path, std::span<const mesh::Unstructured> grids,
+                        const mesh::ElementOverset& overset);
 
 }  // namespace inlay::io

@@ -11,6 +11,7 @@
 #include <inlay/io/atomic_file.hpp>
 #include <inlay/io/plot3d_layout.hpp>
 #include <inlay/io/text.hpp>
+#include <inlay/io/vtk_xml.hpp>
 #include <inlay/mesh/error.hpp>
 
 namespace inlay::io {
@@ -19,58 +20,13 @@ using namespace mesh;
 
 namespace {
 
-constexpr std::pair<std::string_view, std::string_view> entities[] = {
-    {"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}};
-
-/// Escapes text for XML, or with `undo` restores it.
-std::string escaped(std::string_view text, bool undo = false) {
-  std::string out;
-  while (!text.empty()) {
-    std::pair step{text.substr(0, 1), text.substr(0, 1)};
-    for (auto entity : entities) {
-      if (undo) std::swap(entity.first, entity.second);
-      if (text.starts_with(entity.first)) step = entity;
-    }
-    out += step.second;
-    text.remove_prefix(step.first.size());
-  }
-  return out;
-}
-
-std::string opening(const char* type) {
-  return fmt::format(
-      "<?xml version=\"1.0\"?>\n<VTKFile type=\"{}\" version=\"1.0\" byte_order=\"LittleEndian\" "
-      "header_type=\"UInt64\">\n",
-      type);
-}
-
 /// The path of a ".vtm" file without its extension.
 std::string piece_folder(const std::string& path) {
   const std::string stem = without_extension(path);
   return stem == path ? path + "_blocks" : stem;
 }
 
-/// One pass over the arrays of a ".vts" file. The first pass lists them in XML, and the second appends their
-/// raw data, so that only one array is held at a time.
-struct Piece {
-  const Append* append = nullptr;  ///< Null in the first pass.
-  std::string xml;
-  std::uint64_t offset = 0;
-
-  template <class T>
-  void add(const char* type, const std::string& name, int components, const std::vector<T>& values) {
-    xml += fmt::format(
-        "<DataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\" format=\"appended\" offset=\"{}\"/>\n",
-        type, escaped(name), components, offset);
-    const std::uint64_t bytes = values.size() * sizeof(T);
-    offset += sizeof(bytes) + bytes;
-    if (append == nullptr) return;
-    (*append)({reinterpret_cast<const char*>(&bytes), sizeof(bytes)});
-    (*append)({reinterpret_cast<const char*>(values.data()), bytes});
-  }
-};
-
-void add_fields(Piece& piece, const Grid& grid, int b, const std::vector<FileArray>& arrays) {
+void add_fields(VtkArrays& piece, const Grid& grid, int b, const std::vector<FileArray>& arrays) {
   std::vector<Point> vectors(grid.blocks[b].cells.size());
   for (const auto& [name, field, component, axis] : arrays) {
     const auto values = in_file_order<double>(grid, b, field, component);
@@ -83,33 +39,16 @@ void add_fields(Piece& piece, const Grid& grid, int b, const std::vector<FileArr
   }
 }
 
-void add_blanking(Piece& piece, const Grid& grid, int b, const Overset& overset) {
-  constexpr std::uint8_t hidden_cell = 32;
-  const auto iblank = in_file_order<std::int32_t>(grid, b, &overset.status);
-  std::vector<std::uint8_t> ghosts;
-  for (const int value : iblank) {
-    ghosts.push_back(Status(value) == Status::compute || Status(value) == Status::interpolated ? 0
-                                                                                               : hidden_cell);
-  }
-  piece.add("Int32", "Iblank", 1, iblank);
-  piece.add("UInt8", "vtkGhostType", 1, ghosts);
-}
-
-void write_piece(const Grid& grid, int b, const Zone& zone, const Contents& contents, const Append& append) {
-  const auto pass = [&](Piece piece) {
-    piece.add("Float64", "Points", 3, zone.points);
-    piece.xml += "</Points>\n<CellData>\n";
-    add_fields(piece, grid, b, file_arrays(grid, contents.fields));
-    if (contents.overset != nullptr) add_blanking(piece, grid, b, *contents.overset);
-    return piece.xml;
-  };
+void describe_piece(VtkArrays& piece, const Grid& grid, int b, const Zone& zone, const Contents& contents) {
   const Index& n = zone.nodes.hi;
-  append(opening("StructuredGrid") +
-         fmt::format("<StructuredGrid WholeExtent=\"{0}\">\n<Piece Extent=\"{0}\">\n<Points>\n",
-                     fmt::format("0 {} 0 {} 0 {}", n[0] - 1, n[1] - 1, n[2] - 1)) +
-         pass({}) + "</CellData>\n</Piece>\n</StructuredGrid>\n<AppendedData encoding=\"raw\">\n_");
-  pass({&append});
-  append("\n</AppendedData>\n</VTKFile>\n");
+  piece.xml = fmt::format("<StructuredGrid WholeExtent=\"{0}\">\n<Piece Extent=\"{0}\">\n<Points>\n",
+                          fmt::format("0 {} 0 {} 0 {}", n[0] - 1, n[1] - 1, n[2] - 1));
+  piece.add("Float64", "Points", 3, zone.points);
+  piece.xml += "</Points>\n<CellData>\n";
+  add_fields(piece, grid, b, file_arrays(grid, contents.fields));
+  if (contents.overset != nullptr)
+    piece.add_blanking(in_file_order<std::int32_t>(grid, b, &contents.overset->status));
+  piece.xml += "</CellData>\n</Piece>\n</StructuredGrid>\n";
 }
 
 /// The first tag that starts with `start`, which is then dropped from `xml` with all before it.
@@ -124,7 +63,7 @@ std::string attribute(std::string_view tag, const std::string& name) {
   const auto start = tag.find(" " + name + "=\"");
   if (start == std::string::npos) return {};
   tag.remove_prefix(start + name.size() + 3);
-  return escaped(tag.substr(0, tag.find('"')), true);
+  return xml_escaped(tag.substr(0, tag.find('"')), true);
 }
 
 Zone read_piece(const std::string& path, const std::string& name) {
@@ -171,15 +110,15 @@ void write_vtk(const std::string& path, const Grid& grid, const Contents& conten
   const auto piece_path = [](const std::string& in, std::size_t b) {
     return fmt::format("{}/block_{}.vts", in, b + 1);
   };
-  std::string xml = opening("vtkMultiBlockDataSet") + "<vtkMultiBlockDataSet>\n";
+  std::string xml = vtk_opening("vtkMultiBlockDataSet") + "<vtkMultiBlockDataSet>\n";
   std::vector<Zone> zones;
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const Zone& zone = zones.emplace_back(to_zone(grid, b));
-    stream_atomically(
-        piece_path(folder, b), [&](const Append& append) { write_piece(grid, b, zone, contents, append); },
-        Sync::skip);
-    xml += fmt::format("<DataSet index=\"{}\" name=\"{}\" file=\"{}\"/>\n", b, escaped(zone.name),
-                       escaped(piece_path(folder_name, b)));
+    write_vtk_xml(
+        piece_path(folder, b), "StructuredGrid",
+        [&](VtkArrays& piece) { describe_piece(piece, grid, b, zone, contents); }, Sync::skip);
+    xml += fmt::format("<DataSet index=\"{}\" name=\"{}\" file=\"{}\"/>\n", b, xml_escaped(zone.name),
+                       xml_escaped(piece_path(folder_name, b)));
   }
   write_atomically(folder + "/conditions.nmf", format_map(zones, grid.dim == 2 ? grid.form.file_dim : 3));
   write_atomically(path, xml + "</vtkMultiBlockDataSet>\n</VTKFile>\n");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -54,5 +55,15 @@ struct Unstructured {
   std::vector<Elements> cells;
   std::vector<Faces> boundaries;
 };
+
+/// Calls `visit(shape, nodes)` for each cell in turn.
+template <class Visit>
+void for_cells(const Unstructured& grid, Visit&& visit) {
+  for (const Elements& elements : grid.cells) {
+    const std::size_t size = facts(elements.shape).nodes;
+    for (std::size_t first = 0; first < elements.nodes.size(); first += size)
+      visit(elements.shape, std::span(elements.nodes).subspan(first, size));
+  }
+}
 
 }  // namespace inlay::mesh

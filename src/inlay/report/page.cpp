@@ -93,6 +93,10 @@ Heading heading_of(const Result& result) {
   return heading;
 }
 
+double edge_ratio(double volume, double other, int dim) {
+  return std::exp(std::abs(std::log(volume / other)) / dim);
+}
+
 /// For each receiver, how many times larger or smaller its donors are than it is, in edge length.
 mesh::Field size_mismatch(const mesh::Grid& grid, const mesh::Overset& overset) {
   mesh::Field mismatch(grid, 1, NAN);
@@ -102,12 +106,26 @@ mesh::Field size_mismatch(const mesh::Grid& grid, const mesh::Overset& overset) 
   for (const mesh::Receiver& receiver : overset.receivers) {
     double donors = 0;
     for (int n = 0; n < 1 << grid.dim; ++n) donors += volume(receiver.donors[n]) / (1 << grid.dim);
-    mismatch[receiver.cell] = std::exp(std::abs(std::log(donors / volume(receiver.cell))) / grid.dim);
+    mismatch[receiver.cell] = edge_ratio(donors, volume(receiver.cell), grid.dim);
   }
   return mismatch;
 }
 
-std::string block_json(const mesh::Block& block, const std::vector<mesh::Status>& statuses,
+/// The same for the points of unstructured grids.
+std::vector<std::vector<double>> size_mismatch(const mesh::ElementOverset& overset, int dim) {
+  std::vector<std::vector<double>> mismatch;
+  for (const auto& statuses : overset.status) mismatch.emplace_back(statuses.size(), NAN);
+  for (auto term = overset.terms.begin(); term != overset.terms.end();) {
+    const int grid = term->grid, point = term->point;
+    double sum = 0, count = 0;
+    for (; term != overset.terms.end() && term->grid == grid && term->point == point; ++term, ++count)
+      sum += overset.volumes[term->donor_grid][term->donor];
+    mismatch[grid][point] = edge_ratio(sum / count, overset.volumes[grid][point], dim);
+  }
+  return mismatch;
+}
+
+std::string block_json(const std::string& name, const std::vector<mesh::Status>& statuses,
                        const std::vector<double>& mismatch) {
   std::array<std::int64_t, 7> by_status{};
   for (const mesh::Status status : statuses) ++by_status[1 - int(status)];
@@ -116,8 +134,37 @@ std::string block_json(const mesh::Block& block, const std::vector<mesh::Status>
     if (std::isfinite(ratio))
       ++by_mismatch[int(ratio > 1.5) + int(ratio > 2.1) + int(ratio > 4.2) + int(ratio > 8.4)];
   }
-  return fmt::format(R"({{"name":{},"statuses":[{}],"mismatch":[{}]}})", json_string(block.name),
+  return fmt::format(R"({{"name":{},"statuses":[{}],"mismatch":[{}]}})", json_string(name),
                      fmt::join(by_status, ","), fmt::join(by_mismatch, ","));
+}
+
+/// `points` is what the `statuses` of each block are those of.
+Heading assembly_heading(const std::string& title, const std::vector<std::vector<mesh::Status>>& statuses,
+                         const char* points, const std::string& problem) {
+  std::int64_t all = 0;
+  for (const auto& block : statuses) all += std::ssize(block);
+  const auto count = [&](mesh::Status status) {
+    std::int64_t sum = 0;
+    for (const auto& block : statuses) sum += std::ranges::count(block, status);
+    return sum;
+  };
+  const std::int64_t orphans = count(mesh::Status::orphan);
+  Heading heading{
+      title, orphans == 0 ? "No orphans" : grouped(orphans) + (orphans == 1 ? " orphan" : " orphans"),
+      fmt::format("{} of {} {} compute, and {} are interpolated.", grouped(count(mesh::Status::compute)),
+                  grouped(all), points, grouped(count(mesh::Status::interpolated)))};
+  if (!problem.empty()) heading.problems.push_back(problem);
+  return heading;
+}
+
+std::string assembly_data(const std::string& result_json, const std::vector<std::string>& blocks,
+                          const std::string& view) {
+  return data_element("result", result_json) +
+         data_element("blocks", fmt::format("[{}]", fmt::join(blocks, ","))) + data_element("view", view);
+}
+
+std::vector<Layer> mismatch_layer(mesh::Field mismatch) {
+  return {{"Donor size mismatch", std::move(mismatch), Scale::logarithmic}};
 }
 
 }  // namespace
@@ -130,21 +177,37 @@ std::string result_page(const Result& result, const std::vector<std::string>& vi
 
 std::string assembly_page(const std::string& title, const mesh::Grid& grid, const mesh::Overset& overset,
                           const std::string& result_json, const std::string& problem) {
-  const std::int64_t orphans = overset.count(mesh::Status::orphan);
-  Heading heading{title,
-                  orphans == 0 ? "No orphans" : grouped(orphans) + (orphans == 1 ? " orphan" : " orphans"),
-                  fmt::format("{} of {} cells compute, and {} are interpolated.",
-                              grouped(overset.count(mesh::Status::compute)), grouped(grid.cell_count()),
-                              grouped(overset.count(mesh::Status::interpolated)))};
-  if (!problem.empty()) heading.problems.push_back(problem);
-  const std::vector<Layer> layers{{"Donor size mismatch", size_mismatch(grid, overset), Scale::logarithmic}};
+  const std::vector<Layer> layers = mismatch_layer(size_mismatch(grid, overset));
   std::vector<std::string> blocks;
   for (int b = 0; b < grid.blocks.size(); ++b) {
-    blocks.push_back(block_json(grid.blocks[b], overset.status.blocks[b], layers[0].field.blocks[b]));
+    blocks.push_back(block_json(grid.blocks[b].name, overset.status.blocks[b], layers[0].field.blocks[b]));
   }
-  return page(heading, data_element("result", result_json) +
-                           data_element("blocks", fmt::format("[{}]", fmt::join(blocks, ","))) +
-                           data_element("view", assembly_view(grid, overset, layers)));
+  return page(assembly_heading(title, overset.status.blocks, "cells", problem),
+              assembly_data(result_json, blocks, assembly_view(grid, overset, layers)));
+}
+
+std::string assembly_page(const std::string& title, std::span<const mesh::Unstructured> grids,
+                          const mesh::ElementOverset& overset, const std::string& result_json,
+                          const std::string& problem) {
+  const auto by_point = size_mismatch(overset, grids.front().dim);
+  mesh::PerCell<mesh::Status> status;
+  mesh::Field by_cell;
+  std::vector<std::string> blocks;
+  for (int g = 0; g < grids.size(); ++g) {
+    blocks.push_back(block_json(grids[g].name, overset.status[g], by_point[g]));
+    status.boxes.push_back(
+        {{}, {int(status.blocks.emplace_back(overset.cell_status(g, grids[g])).size()), 1, 1}});
+    auto& values = by_cell.blocks.emplace_back(overset.at_nodes ? std::vector<double>() : by_point[g]);
+    if (!overset.at_nodes) continue;
+    for_cells(grids[g], [&](mesh::Shape, std::span<const int> nodes) {
+      double& worst = values.emplace_back(NAN);
+      for (const int node : nodes) worst = std::fmax(worst, by_point[g][node]);
+    });
+  }
+  by_cell.boxes = status.boxes;
+  return page(
+      assembly_heading(title, overset.status, overset.at_nodes ? "nodes" : "cells", problem),
+      assembly_data(result_json, blocks, assembly_view(grids, status, mismatch_layer(std::move(by_cell)))));
 }
 
 }  // namespace inlay::report

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <inlay/mesh/overset.hpp>
+#include <inlay/mesh/element_overset.hpp>
 #include <inlay/report/result.hpp>
 
 namespace inlay::report {
@@ -16,5 +16,8 @@ std::string result_page(const Result& result, const std::vector<std::string>& vi
 /// `result.json`, and `problem` says what is wrong, if anything is. Not collective.
 std::string assembly_page(const std::string& title, const mesh::Grid& grid, const mesh::Overset& overset,
                           const std::string& result_json, const std::string& problem = "");
+std::string assembly_page(const std::string& title, std::span<const mesh::Unstructured> grids,
+                          const mesh::ElementOverset& overset, const std::string& result_json,
+                          const std::string& problem = "");
 
 }  // namespace inlay::report

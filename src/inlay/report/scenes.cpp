@@ -150,6 +150,48 @@ Scene cut_scene(const mesh::Grid& grid, Plane plane) {
   return scene;
 }
 
+std::array<Point, 2> body_bounds(std::span<const mesh::Unstructured> grids) {
+  std::array walls{Point{infinity, infinity, infinity}, Point{-infinity, -infinity, -infinity}}, all = walls;
+  for (const mesh::Unstructured& grid : grids) {
+    for (const Point& point : grid.points) include(all, point);
+    for (const auto& boundary : grid.boundaries) {
+      if (!is_wall(boundary.kind)) continue;
+      for (const int node : boundary.elements.nodes) include(walls, grid.points[node]);
+    }
+  }
+  return walls[0].x != infinity ? walls : all;
+}
+
+Scene cut_scene(std::span<const mesh::Unstructured> grids, Plane plane) {
+  const auto [lo, hi] = body_bounds(grids);
+  const bool flat = grids.front().dim == 2;
+  Scene scene{.name = flat ? "Grid" : "Cut " + name_of(plane),
+              .lo = flattened(lo, plane),
+              .hi = flattened(hi, plane)};
+  for (int g = 0; g < grids.size(); ++g) {
+    Sheet sheet{g};
+    int cell = 0;
+    for_cells(grids[g], [&](mesh::Shape shape, std::span<const int> nodes) {
+      std::vector<Point> corners;
+      const mesh::ShapeFacts& known = facts(shape);
+      for (int f = 0; f < known.face_count; ++f) {
+        for (int n = 0; n < known.face_size(f); ++n) {
+          const Point& a = grids[g].points[nodes[known.faces[f][n]]];
+          const Point& b = grids[g].points[nodes[known.faces[f][(n + 1) % known.face_size(f)]]];
+          // Each edge is in two faces, once in each direction.
+          const double from = a[plane.axis] - plane.at, to = b[plane.axis] - plane.at;
+          if (!flat && from < 0 && to >= 0)
+            corners.push_back(flattened(a + from / (from - to) * (b - a), plane));
+        }
+      }
+      for (int n = 0; flat && n < nodes.size(); ++n) corners.push_back(grids[g].points[nodes[n]]);
+      add_polygon(sheet, {cell++, 0, 0}, std::move(corners));
+    });
+    if (!sheet.cells.empty()) scene.sheets.push_back(std::move(sheet));
+  }
+  return scene;
+}
+
 std::vector<std::vector<flow::WallSample>> wall_lines(const mesh::Grid& grid,
                                                       const std::vector<flow::WallSample>& wall,
                                                       Plane plane) {

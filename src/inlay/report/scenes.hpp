@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <inlay/flow/solution.hpp>
+#include <inlay/mesh/elements.hpp>
 #include <inlay/mesh/overset.hpp>
 
 namespace inlay::report {
@@ -36,6 +37,10 @@ std::array<mesh::Point, 2> body_bounds(const mesh::Grid& grid);
 Scene flat_scene(const mesh::Grid& grid);
 Scene wall_scene(const mesh::Grid& grid);
 Scene cut_scene(const mesh::Grid& grid, Plane plane);
+
+/// The same for unstructured grids, whose cell n has the index (n, 0, 0). 2D grids are shown whole.
+std::array<mesh::Point, 2> body_bounds(std::span<const mesh::Unstructured> grids);
+Scene cut_scene(std::span<const mesh::Unstructured> grids, Plane plane);
 
 /// The wall samples of a 2D grid, or those that `plane` cuts in 3D, joined into lines along the wall.
 std::vector<std::vector<flow::WallSample>> wall_lines(const mesh::Grid& grid,

@@ -115,7 +115,13 @@ class Encoder {
  public:
   /// With `whole` off, the only idle cells kept are those that fill cracks beside compute cells.
   Encoder(const mesh::Grid& grid, const mesh::Overset& overset, bool whole)
-      : grid_(grid), overset_(overset), whole_(whole) {}
+      : status_(overset.status), dim_(grid.dim), whole_(whole) {
+    for (int b = 0; b < grid.blocks.size(); ++b)
+      labels_.push_back({grid.blocks[b].name, grid.place(b).level});
+  }
+  Encoder(std::span<const mesh::Unstructured> grids, const mesh::PerCell<Status>& status) : status_(status) {
+    for (const mesh::Unstructured& grid : grids) labels_.push_back({grid.name, 0});
+  }
 
   std::string encode(const std::vector<Scene>& scenes, const std::vector<Layer>& layers) {
     for (const Layer& layer : layers) quantizers_.push_back(fit(layer, shown_values(scenes, layer)));
@@ -125,12 +131,12 @@ class Encoder {
 
  private:
   bool computes(const mesh::CellRef& cell) const {
-    return grid_.blocks[cell.block].cells.contains(cell.at) && overset_.status[cell] == Status::compute;
+    return status_.boxes[cell.block].contains(cell.at) && status_[cell] == Status::compute;
   }
 
   bool shown(const mesh::CellRef& cell) const {
-    if (whole_ || computes(cell) || overset_.status[cell] == Status::interpolated) return true;
-    for (int a = 0; a < grid_.dim; ++a) {
+    if (whole_ || computes(cell) || status_[cell] == Status::interpolated) return true;
+    for (int a = 0; a < dim_; ++a) {
       if (computes({cell.block, shifted(cell.at, a, 1)}) || computes({cell.block, shifted(cell.at, a, -1)})) {
         return true;
       }
@@ -161,7 +167,7 @@ class Encoder {
   std::string packed_roles(const Sheet& sheet) const {
     std::vector<std::uint8_t> runs;
     for (const mesh::Index& at : sheet.cells) {
-      const int role = shown({sheet.block, at}) ? 2 - int(overset_.status[{sheet.block, at}]) : 0;
+      const int role = shown({sheet.block, at}) ? 2 - int(status_[{sheet.block, at}]) : 0;
       if (runs.empty() || runs[runs.size() - 2] != role || runs.back() == 255) {
         runs.insert(runs.end(), {std::uint8_t(role), 0});
       }
@@ -179,9 +185,8 @@ class Encoder {
     const double step = resolution(sheet);
     return fmt::format(
         R"({{"block":{},"level":{},"columns":{},"cells":{},"step":{},"points":"{}","roles":"{}","values":"{}"}})",
-        json_string(grid_.blocks[sheet.block].name), grid_.place(sheet.block).level, sheet.columns,
-        sheet.cells.size(), step, packed_points(sheet, solid ? 3 : 2, step), packed_roles(sheet),
-        base64(values));
+        json_string(labels_[sheet.block].name), labels_[sheet.block].level, sheet.columns, sheet.cells.size(),
+        step, packed_points(sheet, solid ? 3 : 2, step), packed_roles(sheet), base64(values));
   }
 
   std::string scene_json(const Scene& scene) const {
@@ -191,9 +196,14 @@ class Encoder {
         json_list(scene.sheets, [&](const Sheet& sheet) { return sheet_json(sheet, scene.solid); }));
   }
 
-  const mesh::Grid& grid_;
-  const mesh::Overset& overset_;
-  bool whole_;
+  struct Label {
+    std::string name;
+    int level;
+  };
+  const mesh::PerCell<Status>& status_;
+  std::vector<Label> labels_;
+  int dim_ = 0;
+  bool whole_ = true;
   std::vector<Quantizer> quantizers_;
 };
 
@@ -224,6 +234,32 @@ std::optional<Point> first_orphan(const mesh::Grid& grid, const mesh::Overset& o
   return std::nullopt;
 }
 
+std::optional<Point> first_orphan(std::span<const mesh::Unstructured> grids,
+                                  const mesh::PerCell<Status>& status) {
+  std::optional<Point> first;
+  for (int g = 0; g < grids.size(); ++g) {
+    auto own = status.blocks[g].begin();
+    for_cells(grids[g], [&](mesh::Shape, std::span<const int> nodes) {
+      if (*own++ != Status::orphan || first) return;
+      first.emplace();
+      for (const int node : nodes) *first += grids[g].points[node] / double(nodes.size());
+    });
+  }
+  return first;
+}
+
+std::vector<Plane> assembly_planes(const std::array<Point, 2>& body, const std::optional<Point>& orphan) {
+  std::vector<Plane> planes;
+  if (orphan) planes.push_back({2, orphan->z});
+  // Just off the middle, where symmetric grids have a plane of nodes.
+  for (const int axis : {2, 1, 0}) planes.push_back({axis, std::lerp(body[0][axis], body[1][axis], 0.501)});
+  return planes;
+}
+
+std::string whole_view(const std::string& encoded) {
+  return fmt::format(R"({{"label":"Assembly","span":2,"whole":true,{},"sections":[]}})", encoded);
+}
+
 }  // namespace
 
 std::string flow_view(const std::string& label, const mesh::Grid& grid, const mesh::Overset& overset,
@@ -242,13 +278,17 @@ std::string flow_view(const std::string& label, const mesh::Grid& grid, const me
 
 std::string assembly_view(const mesh::Grid& grid, const mesh::Overset& overset,
                           const std::vector<Layer>& layers) {
-  const auto [lo, hi] = body_bounds(grid);
-  std::vector<Plane> planes;
-  // Just off the middle, where symmetric grids have a plane of nodes.
-  for (const int axis : {2, 1, 0}) planes.push_back({axis, std::lerp(lo[axis], hi[axis], 0.501)});
-  if (const auto orphan = first_orphan(grid, overset)) planes.insert(planes.begin(), {2, orphan->z});
-  return fmt::format(R"({{"label":"Assembly","span":2,"whole":true,{},"sections":[]}})",
-                     Encoder(grid, overset, true).encode(scenes_of(grid, planes), layers));
+  const std::vector<Plane> planes = assembly_planes(body_bounds(grid), first_orphan(grid, overset));
+  return whole_view(Encoder(grid, overset, true).encode(scenes_of(grid, planes), layers));
+}
+
+std::string assembly_view(std::span<const mesh::Unstructured> grids, const mesh::PerCell<Status>& status,
+                          const std::vector<Layer>& layers) {
+  std::vector<Plane> planes = assembly_planes(body_bounds(grids), first_orphan(grids, status));
+  if (grids.front().dim == 2) planes.resize(1);
+  std::vector<Scene> scenes;
+  for (const Plane& plane : planes) scenes.push_back(cut_scene(grids, plane));
+  return whole_view(Encoder(grids, status).encode(scenes, layers));
 }
 
 }  // namespace inlay::report

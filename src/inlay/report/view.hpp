@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <inlay/flow/solution.hpp>
+#include <inlay/mesh/elements.hpp>
 #include <inlay/mesh/overset.hpp>
 
 namespace inlay::report {
@@ -31,5 +32,9 @@ std::string flow_view(const std::string& label, const mesh::Grid& grid, const me
 /// The same for an assembly, with every cell and its status. In 3D, one cut goes through the first orphan.
 std::string assembly_view(const mesh::Grid& grid, const mesh::Overset& overset,
                           const std::vector<Layer>& layers);
+
+/// For unstructured grids, whose fields have a row of cells for each.
+std::string assembly_view(std::span<const mesh::Unstructured> grids,
+                          const mesh::PerCell<mesh::Status>& status, const std::vector<Layer>& layers);
 
 }  // namespace inlay::report
