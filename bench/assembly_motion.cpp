@@ -19,8 +19,8 @@ int main(int argc, char** argv) {
       const auto centring = kind == "node" ? assembly::Centring::node : assembly::Centring::cell;
       const auto outcome =
           kind == "structured"
-              ? test::move_structured(comm, moving, cutter, steps, 10)
-              : test::move_parts(comm, moving, {.centring = centring, .cutter = cutter}, steps, 10);
+              ? test::move_structured(comm, moving, cutter, steps, 1)
+              : test::move_parts(comm, moving, {.centring = centring, .cutter = cutter}, steps, 1);
       const bool faulty = comm.any(!outcome.faults.empty());
       failed = failed || faulty;
       fmt::print("{}", outcome.faults);

@@ -1,5 +1,8 @@
 #include <catch2/catch.hpp>
 
+#include <random>
+
+#include <inlay/assembly/dual_walk.hpp>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/geometry/wing_grid.hpp>
 #include <inlay/mesh/error.hpp>
@@ -34,6 +37,31 @@ TEST_CASE("a quarter turn about z takes x to y, about its centre") {
   CHECK(norm(motion.back({1, 1, 5}) - Point{2, 0, 0}) < 1e-15);
   CHECK_THROWS_AS(require_rigid(motion, 2), InputError);
   CHECK_THROWS_AS(require_rigid(Rigid{{Point{2, 0, 0}, Point{0, 1, 0}, Point{0, 0, 1}}}, 3), InputError);
+}
+
+TEST_CASE("a walk ends with the same bits from whichever side it enters a cell beside a wall") {
+  const mesh::Grid grid = test::MovingCase::flap().grid;
+  const mesh::Block& block = grid.blocks[0];
+  const assembly::Topology topology(grid);
+  std::mt19937 random(1);
+  std::uniform_real_distribution<double> along(0.05, 0.95), above(0.0001, 0.01);
+  int different = 0;
+  for (int n = 0; n < 2000; ++n) {
+    const int i = 1 + n % (block.cells.hi[0] - 1);
+    std::array<Point, 8> centres;
+    for (int c = 0; c < 4; ++c)
+      centres[c] = cell_centre(block, 2, mesh::Index(i - 1, 0, 0) + mesh::corner(c));
+    const Point point = assembly::Multilinear(centres, 2).position({along(random), above(random), 0});
+    const auto from = [&](int j) {
+      return assembly::DualWalk(topology, 1e-7)
+          .find(point, 0, {i, j, 0})
+          .value_or(assembly::Location{})
+          .fraction;
+    };
+    REQUIRE(from(1).y > 0);
+    different += from(0) != from(1);
+  }
+  CHECK(different == 0);
 }
 
 TEST_CASE("a turning flap is valid and as from scratch at each step, with each cutter", "[mpi]") {

@@ -1,5 +1,6 @@
 #include <inlay/assembly/dual_walk.hpp>
 
+#include <inlay/assembly/bounds.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 namespace inlay::assembly {
@@ -129,10 +130,27 @@ bool DualWalk::move(const Index& steps, const Point& fraction, Transform& turn) 
   return load(block, node);
 }
 
+Multilinear::Inverse DualWalk::polished(const Point& point, Multilinear::Inverse inverse,
+                                        double margin) const {
+  // A cell beside a boundary is extended only if the walk came from that side. Rounding must not show which.
+  Point lo = lo_, hi = hi_;
+  for (int a = 0; a < 3; ++a) {
+    if (inverse.fraction[a] >= -margin) lo[a] = 0;
+    if (inverse.fraction[a] <= 1 + margin) hi[a] = 1;
+  }
+  if (lo != lo_ || hi != hi_) {
+    if (const auto plain = map_.invert(point, lo, hi, tolerance_); plain.converged) inverse = plain;
+  }
+  if (Bounds{lo, hi}.contains(inverse.fraction)) return inverse;
+  const Point wider{2 * margin, 2 * margin, 2 * margin};
+  return map_.invert(point, lo - wider, hi + wider, tolerance_);
+}
+
 std::optional<Point> DualWalk::walk(const Point& point, std::optional<Face>& wall) {
   const int dim = topology_->dim();
   for (int count = 0; count < most_steps; ++count) {
-    auto [fraction, converged] = map_.invert(point, lo_, hi_, tolerance_);
+    Multilinear::Inverse inverse = map_.invert(point, lo_, hi_, tolerance_);
+    const Point& fraction = inverse.fraction;
     // A walk that goes on and on is circling a point on a face that two dual cells disagree about.
     const double margin = count < most_steps / 2 ? 0.01 * tolerance_ : 0.05;
     Index steps;
@@ -147,16 +165,9 @@ std::optional<Point> DualWalk::walk(const Point& point, std::optional<Face>& wal
         stuck = stuck && closed;
       }
     }
-    if (arrived && !wall &&
-        fraction != Point{std::clamp(fraction.x, lo_.x, hi_.x), std::clamp(fraction.y, lo_.y, hi_.y),
-                          std::clamp(fraction.z, lo_.z, hi_.z)}) {
-      const Point wider{margin, margin, margin};
-      const auto polished = map_.invert(point, lo_ - 2 * wider, hi_ + 2 * wider, tolerance_);
-      fraction = polished.fraction;
-      converged = polished.converged;
-    }
-    if (dim == 2) fraction.z = 0;
-    if (arrived) return converged ? std::optional(fraction) : std::nullopt;
+    if (arrived && !wall) inverse = polished(point, inverse, margin);
+    if (dim == 2) inverse.fraction.z = 0;
+    if (arrived) return inverse.converged ? std::optional(inverse.fraction) : std::nullopt;
     Transform turn;
     if (stuck || !move(steps, fraction, turn)) return std::nullopt;
     if (wall) wall = turn.face(*wall);

@@ -41,6 +41,8 @@ class DualWalk {
   void load_inner();
   bool load_outer();
   bool move(const Index& steps, const Point& fraction, Transform& turn);
+  /// The fractions in the cell where a walk has arrived, as any other walk to it would find them.
+  Multilinear::Inverse polished(const Point& point, Multilinear::Inverse inverse, double margin) const;
   std::optional<Point> walk(const Point& point, std::optional<Face>& wall);
 
   const Topology* topology_;
