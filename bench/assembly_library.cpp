@@ -1,5 +1,6 @@
 // Measures assembly as a library, on one rank: bench_assembly_library update|node|cell [AROUND] [STEPS] on
 // two spheres, bench_assembly_library gap for X-rays in a tight gap, or bench_assembly_library cutters.
+#include <malloc.h>
 #include <sys/resource.h>
 
 #include <ctime>
@@ -29,8 +30,10 @@ void time_updates(int steps, const std::function<void(const assembly::Rigid&)>& 
                     processor_seconds([&] { update({.shift = {0.01 * std::abs((step + 5) % 10 - 5), 0}}); }));
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
+    const auto heap = mallinfo2();
     if (step % 20 == 0 || step == steps)
-      fmt::print("step {}: best update {:.3f} s, peak {} MiB\n", step, best, usage.ru_maxrss / 1024);
+      fmt::print("step {}: best update {:.3f} s, {:.1f} MiB allocated, peak {} MiB\n", step, best,
+                 double(heap.uordblks + heap.hblkhd) / (1 << 20), usage.ru_maxrss / 1024);
   }
 }
 
