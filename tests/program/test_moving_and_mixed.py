@@ -25,14 +25,17 @@ def stored(group: Any, path: str) -> Any:
     return group[path + "/ data"][()]
 
 
+def corners_of(zone: Any) -> Any:
+    """An array [cell, corner, axis] for each section."""
+    nodes, sizes = points_of(zone, "node"), {10: 4, 12: 5, 14: 6, 17: 8}
+    return [nodes[stored(zone, f"{name}/ElementConnectivity").reshape(-1, sizes[stored(zone, name)[0]]) - 1]
+            for name in sorted(zone) if name.startswith("Cells")]
+
+
 def points_of(zone: Any, centring: str) -> Any:
-    nodes = np.stack([stored(zone, f"GridCoordinates/Coordinate{axis}") for axis in "XYZ"], axis=1)
     if centring == "node":
-        return nodes
-    sizes = {10: 4, 12: 5, 14: 6, 17: 8}
-    cells = [stored(zone, f"{name}/ElementConnectivity").reshape(-1, sizes[stored(zone, name)[0]])
-             for name in sorted(zone) if name.startswith("Cells")]
-    return np.concatenate([nodes[rows - 1].mean(axis=1) for rows in cells])
+        return np.stack([stored(zone, f"GridCoordinates/Coordinate{axis}") for axis in "XYZ"], axis=1)
+    return np.concatenate([corners.mean(axis=1) for corners in corners_of(zone)])
 
 
 class MovingAndMixed(unittest.TestCase):
@@ -61,10 +64,17 @@ class MovingAndMixed(unittest.TestCase):
                 places = np.add.reduceat(terms, np.cumsum(sizes) - sizes)
                 np.testing.assert_allclose(places, points_of(zone, centring)[points], atol=1e-11)
                 np.testing.assert_array_equal(stored(source, "FlowSolution/Iblank")[donors], 1)
+                cells = stored(link, "CellListDonor").ravel() - 1
+                for sign in (1, -1):
+                    ends = np.concatenate([(sign * corners).max(axis=1) for corners in corners_of(source)])
+                    np.testing.assert_array_less(sign * places, ends[cells] + 1e-6)
                 iblank = stored(zone, "FlowSolution/Iblank")
                 np.testing.assert_array_equal(np.flatnonzero(iblank == -1), points)
                 receivers += len(points)
         self.assertEqual(receivers, counts["interpolated"])
+        check = subprocess.run(["cgnscheck", self.folder / "out" / "solution.cgns"], capture_output=True)
+        self.assertIn(b"checking complete", check.stdout)
+        self.assertNotIn(b"ERROR", check.stdout + check.stderr)
 
     def test_a_flap_turns_without_orphans_with_each_cutter(self) -> None:
         computing = {}

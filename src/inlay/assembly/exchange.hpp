@@ -29,6 +29,12 @@ struct Term {
   double weight = 0;
 };
 
+/// The cell that holds the receiver at `entry` of this rank.
+struct DonorCell {
+  std::int64_t entry = 0;
+  Place cell;
+};
+
 /// The communication plan of an interpolation, for any partition. The donors' rank sums its terms, so one
 /// value travels for each receiver and rank.
 class Exchange {

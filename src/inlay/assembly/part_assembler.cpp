@@ -271,6 +271,8 @@ std::string PartAssembler::describe_orphans() const {
 
 const std::vector<Term>& PartAssembler::donors() const { return state_->interpolation.terms; }
 
+const std::vector<DonorCell>& PartAssembler::donor_cells() const { return state_->interpolation.cells; }
+
 void PartAssembler::interpolate(Arrays values, int components) const {
   state_->check_arrays(values, components);
   state_->exchange.interpolate(values, components);

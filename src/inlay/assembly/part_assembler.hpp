@@ -46,6 +46,8 @@ class PartAssembler {
 
   /// The terms of this rank's receivers, sorted. `array_of` an entry is a part, and `index_of` it a point.
   const std::vector<Term>& donors() const;
+  /// The cell that holds each receiver, in the same order. `index_of` it is a cell, whatever the centring.
+  const std::vector<DonorCell>& donor_cells() const;
   /// `values` has an array for each part, with `components` values together for each point. Collective.
   void interpolate(Arrays values, int components = 1) const;
   void transpose(Arrays values, int components = 1) const;

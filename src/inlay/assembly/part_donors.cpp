@@ -254,7 +254,7 @@ Interpolation PartDonors::interpolation(std::span<const Source> sources) const {
   struct Request {
     Point target, place;  // In the donor's frame, with and without the correction.
     std::int64_t entry;
-    int hub, grid;
+    int cell, hub, grid;
     bool shared_wall;
   };
   const mesh::Comm& comm = graph_.comm();
@@ -264,9 +264,11 @@ Interpolation PartDonors::interpolation(std::span<const Source> sources) const {
     const bool shared_wall = walls_.overlap(graph_.grid_of(source.point), source.grid);
     const Point place = motions_[source.grid].back(position(source.point));
     requests[source.rank].push_back({shared_wall ? target(source.point, source.grid) : place, place,
-                                     graph_.entry(source.point), source.hub, source.grid, shared_wall});
+                                     graph_.entry(source.point), source.cell, source.hub, source.grid,
+                                     shared_wall});
   }
   Cloud cloud;
+  ByRank<DonorCell> cells(comm.size());
   ByRank<Correction> corrections(comm.size());
   auto terms = ask<Term>(
       comm, std::move(requests),
@@ -274,6 +276,7 @@ Interpolation PartDonors::interpolation(std::span<const Source> sources) const {
         if (!weigh(request.hub, request.target, cloud))
           throw RunError(
               "The donors of a receiver lie in one plane, and cannot interpolate. Is a cell flat?");
+        cells[rank].push_back({request.entry, {comm.rank(), graph_.mesh().cells().entry(request.cell)}});
         const Point reached = follow_wall(request.grid, request.target, request.shared_wall, cloud);
         if (reached != request.place)
           corrections[rank].push_back(
@@ -282,7 +285,8 @@ Interpolation PartDonors::interpolation(std::span<const Source> sources) const {
           out.push_back({request.entry, cloud.places[n], cloud.weights[n]});
       },
       8);
-  return {merged(std::move(terms)), merged(comm.all_to_all(std::move(corrections)))};
+  return {merged(std::move(terms)), merged(comm.all_to_all(std::move(cells))),
+          merged(comm.all_to_all(std::move(corrections)))};
 }
 
 }  // namespace inlay::assembly

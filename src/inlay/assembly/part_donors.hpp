@@ -25,6 +25,7 @@ struct Correction {
 /// Each is sorted by entry.
 struct Interpolation {
   std::vector<Term> terms;
+  std::vector<DonorCell> cells;
   std::vector<Correction> corrections;
 };
 

@@ -21,11 +21,7 @@ class PartGraph {
   int point_count() const { return points().total(); }
   int part_of(int point) const { return points().run_of(point); }
   int grid_of(int point) const { return mesh_->parts()[part_of(point)].grid; }
-  /// The point's part and its place there, as an entry of an `Exchange`.
-  std::int64_t entry(int point) const {
-    const int part = part_of(point);
-    return entry_in(part, point - points().first(part));
-  }
+  std::int64_t entry(int point) const { return points().entry(point); }
   /// In the frame of its grid.
   Point position(int point) const {
     return at_nodes_ ? mesh_->node(part_of(point), point) : mesh_->element(point).centre();

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include <inlay/assembly/exchange.hpp>
 #include <inlay/assembly/part.hpp>
 #include <inlay/assembly/shapes.hpp>
 
@@ -32,6 +33,11 @@ class Runs {
     int run = coarse_[unsigned(number) / stride];
     while (number >= firsts_[run + 1]) ++run;
     return run;
+  }
+  /// The number's run and its place there, as an entry of an `Exchange`.
+  std::int64_t entry(int number) const {
+    const int run = run_of(number);
+    return entry_in(run, number - firsts_[run]);
   }
 
  private:

@@ -22,9 +22,9 @@ mesh::ElementOverset gather_overset(const mesh::Comm& comm, const PartAssembler&
                                     std::span<const mesh::Unstructured> zones, std::span<const Share> shares,
                                     Centring centring) {
   mesh::ElementOverset whole{centring == Centring::node};
-  // For each zone: the whole's numbers of all ranks' points, where each rank's start, and who gives a point's
-  // terms.
-  std::vector<std::vector<int>> numbers, starts, owners;
+  // For each zone: the whole's numbers of all ranks' points, where each rank's start, who gives a point's
+  // terms, and where each rank's cells start.
+  std::vector<std::vector<int>> numbers, starts, owners, first_cells;
   for (int g = 0; g < zones.size(); ++g) {
     const auto iblank = assembler.iblank(g);
     std::vector<int> own(iblank.size());
@@ -32,6 +32,7 @@ mesh::ElementOverset gather_overset(const mesh::Comm& comm, const PartAssembler&
       own[n] = int(whole.at_nodes ? shares[g].node_ids[n] : shares[g].first_cell + n);
     const std::vector<int> counts = comm.all_gather(std::vector{int(own.size())});
     numbers.push_back(comm.all_gather(std::move(own)));
+    first_cells.push_back(comm.all_gather(std::vector{int(shares[g].first_cell)}));
     const auto statuses = comm.all_gather(std::vector(iblank.begin(), iblank.end()));
     const std::size_t size = whole.volumes.emplace_back(volumes_of(zones[g], whole.at_nodes)).size();
     whole.status.emplace_back(size, mesh::Status::blanked);
@@ -48,10 +49,13 @@ mesh::ElementOverset gather_overset(const mesh::Comm& comm, const PartAssembler&
   const auto number = [&](int rank, std::int64_t entry) {
     return numbers[array_of(entry)][starts[array_of(entry)][rank] + index_of(entry)];
   };
+  auto holder = assembler.donor_cells().begin();
   for (const auto& [entry, donor, weight] : assembler.donors()) {
-    const int grid = array_of(entry), point = number(comm.rank(), entry);
+    if (holder->entry != entry) ++holder;
+    const int grid = array_of(entry), point = number(comm.rank(), entry), from = array_of(donor.entry);
+    const int cell = first_cells[from][holder->cell.rank] + int(index_of(holder->cell.entry));
     if (owners[grid][point] == comm.rank())
-      whole.terms.push_back({grid, point, array_of(donor.entry), number(donor.rank, donor.entry), weight});
+      whole.terms.push_back({grid, point, from, number(donor.rank, donor.entry), cell, weight});
   }
   whole.terms = comm.all_gather(std::move(whole.terms));
   std::ranges::sort(whole.terms, {},

@@ -55,11 +55,11 @@ void write_points(const NewCgnsNode& parent, const ElementOverset& overset, cons
   parent.add("PointList", "IndexArray_t", points, {1, int(points.size())});
 }
 
-/// The standard has no form for a cloud of donors, so they go beside its list of receivers.
+/// The standard has no form for a cloud of donors, so they go beside its lists of receivers and their cells.
 void write_donors(const NewCgnsNode& parent, int grid, const ElementOverset& overset,
                   std::span<const std::string> zones) {
   struct Donors {
-    std::vector<int> receivers, counts, points;
+    std::vector<int> receivers, cells, counts, points;
     std::vector<double> weights;
   };
   std::map<int, Donors> all;
@@ -67,6 +67,7 @@ void write_donors(const NewCgnsNode& parent, int grid, const ElementOverset& ove
     Donors& donors = all[term.donor_grid];
     if (donors.receivers.empty() || donors.receivers.back() != term.point + 1) {
       donors.receivers.push_back(term.point + 1);
+      donors.cells.push_back(term.donor_cell + 1);
       donors.counts.push_back(0);
     }
     ++donors.counts.back();
@@ -78,6 +79,7 @@ void write_donors(const NewCgnsNode& parent, int grid, const ElementOverset& ove
     const NewCgnsNode node = parent.add(names.take("from " + zones[from]), "GridConnectivity_t", zones[from]);
     node.add("GridConnectivityType", "GridConnectivityType_t", "Overset");
     write_points(node, overset, donors.receivers);
+    node.add("CellListDonor", "IndexArray_t", donors.cells, {1, int(donors.cells.size())});
     const NewCgnsNode own = node.add("Inlay", "UserDefinedData_t");
     own.add("DonorCounts", "DataArray_t", donors.counts);
     own.add("Donors", "DataArray_t", donors.points);
@@ -135,7 +137,7 @@ void write_base(const NewCgnsNode& root, std::span<const Unstructured> grids, co
 
 void write_unstructured(const std::string& path, std::span<const Unstructured> grids,
                         const ElementOverset& overset) {
-  std::int64_t bytes = 65536 + 20 * std::ssize(overset.terms);
+  std::int64_t bytes = 65536 + 24 * std::ssize(overset.terms);
   for (const Unstructured& grid : grids) {
     bytes += 65536 + 16384 * std::ssize(grid.boundaries) + 32 * std::ssize(grid.points);
     for (const mesh::Elements& elements : grid.cells) bytes += 8 * std::ssize(elements.nodes);

@@ -10,6 +10,7 @@ struct ElementOverset {
   /// A `point` of `grid` takes `weight` times the point `donor` of `donor_grid`.
   struct Term {
     int grid = 0, point = 0, donor_grid = 0, donor = 0;
+    int donor_cell = 0;  ///< The cell of `donor_grid` that holds the point.
     double weight = 0;
   };
 
