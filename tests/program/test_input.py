@@ -22,6 +22,7 @@ class BadInput(ProgramTest):
         self.refused(["adapt", "--tolerence", "1"], "--tolerence", '"--tolerance"')
         self.refused(["adapt", self.write("a.toml", CASE + "\nfracton = 0.1\n")], "a.toml:7", '"fraction"')
         self.refused(["adapt", *SMALL, "--objective", "darg"], "--objective", '"drag"')
+        self.refused(["assemble", self.write("b.toml", 'generate = "flop"\n')], "b.toml:1", "flap")
 
     def test_values_out_of_range_name_their_flag(self):
         for flag, value in [("--mach", "0"), ("--mach", "nan"), ("--fraction", "1.5"), ("--cycles", "-1"),

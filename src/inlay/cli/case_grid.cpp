@@ -53,6 +53,11 @@ double viscous_spacing(const Case& settings, double chord) {
 geometry::GridRequest grid_request(Case& settings, const io::Notify& note) {
   const std::vector<std::string> sections = settings.words("airfoil");
   settings.resolve("generate", sections.size() > 1 ? "sections" : settings.word("topology") + "_grid");
+  try {
+    geometry::entry_named(settings.word("generate"));
+  } catch (const InputError& error) {
+    settings.refuse("generate", std::string("is unknown. ") + error.what());
+  }
   geometry::GridRequest request{.name = settings.word("generate"),
                                 .farfield = settings.number("farfield"),
                                 .first_height = settings.number("first_height")};

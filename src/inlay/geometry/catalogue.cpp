@@ -122,6 +122,8 @@ std::vector<CatalogueEntry> entries() {
   };
 }
 
+}  // namespace
+
 const CatalogueEntry& entry_named(std::string name) {
   std::ranges::replace(name, '-', '_');
   std::vector<std::string> names;
@@ -131,8 +133,6 @@ const CatalogueEntry& entry_named(std::string name) {
   }
   throw InputError(fmt::format("No grid is named \"{}\". The names are {}.", name, fmt::join(names, ", ")));
 }
-
-}  // namespace
 
 const std::vector<CatalogueEntry>& catalogue() {
   static const std::vector<CatalogueEntry> all = entries();

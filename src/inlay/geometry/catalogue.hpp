@@ -32,6 +32,8 @@ struct CatalogueEntry {
 };
 
 const std::vector<CatalogueEntry>& catalogue();
+/// Throws `InputError`, which lists the names.
+const CatalogueEntry& entry_named(std::string name);
 
 /// `request` with every default filled in. Throws `InputError` for a name, or a setting of that grid, that
 /// does not exist.
