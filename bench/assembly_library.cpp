@@ -1,5 +1,6 @@
-// Measures assembly as a library, on one rank: bench_assembly_library update|node|cell [AROUND] [STEPS] on
-// two spheres, bench_assembly_library gap for X-rays in a tight gap, or bench_assembly_library cutters.
+// Measures assembly as a library, on one rank: bench_assembly_library update|blocks|node|cell [AROUND]
+// [STEPS] on two spheres, bench_assembly_library gap for X-rays in a tight gap, or bench_assembly_library
+// cutters.
 #include <malloc.h>
 #include <sys/resource.h>
 
@@ -51,10 +52,7 @@ void time_structured(int around, int steps) {
   fmt::print("{} orphans\n", assembler.overset().count(Status::orphan));
 }
 
-void time_hexahedra(int around, int steps, assembly::Centring centring) {
-  const auto zones = assembly::to_unstructured(geometry::spheres(2, around));
-  std::vector<assembly::Part> parts;
-  for (const auto& zone : zones) parts.push_back(assembly::part_of(zone, int(parts.size())));
+void time_parts(const std::vector<assembly::Part>& parts, int steps, assembly::Centring centring) {
   std::optional<assembly::PartAssembler> assembler;
   const double first = processor_seconds(
       [&] { assembler.emplace(mesh::Comm(), parts, assembly::PartOptions{.centring = centring}); });
@@ -67,6 +65,33 @@ void time_hexahedra(int around, int steps, assembly::Centring centring) {
     assembler->update();
   });
   print_stages(assembler->stage_seconds());
+}
+
+void time_hexahedra(int around, int steps, assembly::Centring centring) {
+  const auto zones = assembly::to_unstructured(geometry::spheres(2, around));
+  std::vector<assembly::Part> parts;
+  for (const auto& zone : zones) parts.push_back(assembly::part_of(zone, int(parts.size())));
+  time_parts(parts, steps, centring);
+}
+
+/// Each sphere is six structured parts, and the background a Cartesian one.
+void time_blocks(int around, int steps) {
+  const mesh::Grid grid = geometry::spheres(2, around);
+  std::vector<assembly::Part> parts;
+  for (const mesh::Block& block : grid.blocks) {
+    assembly::Part part{.grid = int(parts.size()) / 6, .node_counts = block.nodes.hi};
+    const mesh::Point& first = block.points[0];
+    if (&block == &grid.blocks.back()) {
+      part.origin = first;
+      part.spacing = block.point({1, 1, 1}) - first;
+    } else {
+      part.coordinates = {&first.x, &first.y, &first.z, 3};
+    }
+    for (const mesh::Boundary& boundary : block.boundaries)
+      part.boundaries.push_back({.kind = boundary.kind, .side = boundary.face});
+    parts.push_back(part);
+  }
+  time_parts(parts, steps, assembly::Centring::node);
 }
 
 void view_gap() {
@@ -110,6 +135,8 @@ int main(int argc, char** argv) {
     compare_cutters();
   } else if (what == "update") {
     time_structured(around, steps);
+  } else if (what == "blocks") {
+    time_blocks(around, steps);
   } else {
     time_hexahedra(around, steps, what == "cell" ? assembly::Centring::cell : assembly::Centring::node);
   }
