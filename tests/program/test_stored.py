@@ -1,4 +1,4 @@
-"""What earlier releases stored. The folders in `stored` are never written again: a new format gets a new one."""
+"""What earlier releases stored. No folder in `stored` is written again: a new format gets a new one."""
 
 import json
 import shutil

@@ -14,8 +14,7 @@ const char* remedy(flow::Model model) {
              "incidence, or more shock dissipation (--k2 2).";
     case flow::Model::laminar:
       return "Laminar flow that separates often has no steady state. Try a lower Reynolds number, or "
-             "turbulent "
-             "flow (--model spalart_allmaras).";
+             "turbulent flow (--model spalart_allmaras).";
     default:
       return "The flow may have no steady state, as in stall or buffet. Try a lower incidence, or a finer or "
              "smoother grid there.";
@@ -60,8 +59,7 @@ std::optional<std::string> describe_damping(const Problem& problem, const std::v
   return fmt::format(
       "{} found no steady flow, so damping was raised to {}{}. Either the grid is very coarse for this flow, "
       "or the flow separates and may have other steady states, which no error bar covers. --damping {} "
-      "starts "
-      "at that level.",
+      "starts at that level.",
       cycles.size() > 1 ? fmt::format("Cycle {}", first - cycles.begin()) : "The solver", used.damping,
       used.damping > 1 ? fmt::format(" (k4 = {:.3g})", damped_k4(used)) : "", used.damping);
 }
