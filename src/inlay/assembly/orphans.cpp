@@ -84,10 +84,8 @@ std::string explain(const Domain& domain, const mesh::Overset& overset, const Ce
       first.distance + second.distance < 2 * cells_across * spacing) {
     return fmt::format(
         "The cells are too coarse for the gap between the walls of {} and {}: it is about {:.3g} wide there, "
-        "and "
-        "cells are up to {:.3g} long. Each side needs two fringe layers and their donors. Refine both zones "
-        "in "
-        "the gap, or add a collar where the walls meet.",
+        "and cells are up to {:.3g} long. Each side needs two fringe layers and their donors. Refine both "
+        "zones in the gap, or add a collar where the walls meet.",
         zone(domain, first.block), zone(domain, second.block), first.distance + second.distance, spacing);
   }
   if (!other) {
@@ -106,8 +104,7 @@ std::string explain(const Domain& domain, const mesh::Overset& overset, const Ce
       longest_edge(topology, *other) > longest_edge(topology, orphan) ? partner : own;
   return fmt::format(
       "The overlap with zone {} is too narrow there: it needs {} cells, each about {:.3g} long, for both "
-      "fringes "
-      "and their donors. Extend {}or refine {}.",
+      "fringes and their donors. Extend {}or refine {}.",
       partner, cells_across, spacing, shorter == coarser ? "" : shorter + " ", coarser);
 }
 
