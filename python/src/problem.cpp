@@ -27,6 +27,7 @@ struct Request {
   std::vector<flow::Objective> adjoints;
   std::shared_ptr<const flow::Solution> guess;
   int cycle = 0;
+  assembly::Options options;
 };
 
 /// The state and the adjoints by name, as views, and whether they converged.
@@ -42,7 +43,7 @@ py::tuple solve_built_in(const Request& self) {
   const Grid& grid = *self.assembly.grid;
   return arrays_of(std::make_shared<flow::Solution>(solver_bridge::built_in_solver()->solve(
                        self.comm, {grid, *self.assembly.overset, self.settings, self.controls, self.adjoints,
-                                   self.guess.get(), self.cycle})),
+                                   self.guess.get(), self.cycle, &self.options})),
                    grid.dim);
 }
 
@@ -77,7 +78,8 @@ class PythonSolver final : public solver_bridge::Solver {
                 request.controls,
                 request.adjoints,
                 request.guess != nullptr ? std::make_shared<flow::Solution>(*request.guess) : nullptr,
-                request.cycle});
+                request.cycle,
+                request.assembly != nullptr ? *request.assembly : assembly::Options{}});
     const int width = flow::equation_count(request.settings.model, grid.dim);
     flow::Solution solution{field_of(parts[0], grid, width, "The solver's state")};
     solution.converged = py::bool_(parts[2]);

@@ -35,7 +35,7 @@ std::string describe_stall(const Problem& problem, const Cycle& cycle) {
   if (!solution.stall) return fmt::format("{}: its residual fell only to {:.1e}.", start, drop);
   if (solution.stall->cause == flow::Stall::Cause::steps) {
     return fmt::format("{}: its residual fell to {:.1e} in {} steps. Allow more with --max-steps.", start,
-                       drop, solution.newton_steps);
+                       drop, problem.controls.max_steps);
   }
   if (solution.stall->cause == flow::Stall::Cause::round_off) {
     return fmt::format(
@@ -43,6 +43,14 @@ std::string describe_stall(const Problem& problem, const Cycle& cycle) {
         drop);
   }
   const mesh::Point at = io::to_file_frame(cycle.grid, solution.stall->place);
+  if (solution.stall->cause == flow::Stall::Cause::linear_solver) {
+    return fmt::format(
+        "{}: the linear solver stalls with the residual at {:.1e}, largest near ({:.4g}, {:.4g}, {:.4g}). "
+        "The flow "
+        "itself may well be steady. Check the grid there for jumps in size and skewed cells, or try "
+        "--petsc-options \"-flow_ksp_gmres_restart 60\".",
+        start, drop, at.x, at.y, at.z);
+  }
   return fmt::format(
       "{}, even with the most damping. Its residual is largest near ({:.4g}, {:.4g}, {:.4g}). {}", start,
       at.x, at.y, at.z, remedy(problem.flow.model));

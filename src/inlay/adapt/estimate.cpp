@@ -32,6 +32,7 @@ class TileEstimator {
         dim_(fine.dim),
         coarse_(cycle.grid, cycle.overset),
         fine_(fine, cycle.overset, 1),
+        distances_(std::make_shared<flow::CellDistances>(fine, settings)),
         state_(coarse_, cycle.solution.state, mesh::Shape::averaged, true) {
     for (const flow::Adjoint& adjoint : cycle.solution.adjoints) {
       weighings_.push_back({adjoint,
@@ -48,7 +49,7 @@ class TileEstimator {
       for (int n = 0; n < 1 << dim_; ++n)
         children.push_back({parent.block, refined(parent.at, dim_) + mesh::corner(n)});
     }
-    flow::Operator equations(fine_, settings_, std::move(children));
+    flow::Operator equations(fine_, settings_, std::move(children), distances_);
     equations.set_state(
         [&](const mesh::CellRef& cell, double* out) { state_.interpolate(as_child(cell), out); },
         cycle_.solution.loads.forces.cl);
@@ -88,6 +89,7 @@ class TileEstimator {
   const flow::Settings& settings_;
   int dim_;
   mesh::Composite coarse_, fine_;
+  std::shared_ptr<flow::CellDistances> distances_;
   mesh::Sampler state_;
   std::vector<Weighing> weighings_;
 };

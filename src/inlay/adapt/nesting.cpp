@@ -1,5 +1,7 @@
 #include <inlay/adapt/nesting.hpp>
 
+#include <unordered_set>
+
 namespace inlay::adapt {
 namespace {
 
@@ -78,6 +80,7 @@ PatchPlanner::PatchPlanner(const mesh::Hierarchy& hierarchy, const mesh::Overset
       root_status_[root].push_back(uncovered_status(hierarchy, overset, {root, 0, at}));
     }
   }
+  if (conservative_ && options.whole_columns) columns_.emplace(hierarchy);
   keep_what_pays(overset, indicator);
 }
 
@@ -124,7 +127,7 @@ std::vector<Patch> PatchPlanner::plan(std::span<const RankedCell> flagged) const
         for (const Patch& part : resolve_box(grid_, with_rim(cells))) want(wanted[level], part, 0);
       }
     }
-    for (const Patch& cells : group(wanted[level], level, WhiteSpace::rationed)) {
+    for (const Patch& cells : group_in_columns(std::move(wanted[level]), level)) {
       patches.push_back({cells.root, level + 1, refined(cells.box, dim)});
       if (level == 0) continue;
       for (const Patch& part : resolve_box(grid_, {cells.root, level, grown(cells.box, dim, buffer)})) {
@@ -196,6 +199,36 @@ std::vector<Patch> PatchPlanner::group(const Wanted& wanted, int level, WhiteSpa
     for (const Box& box : merged(std::move(boxes[root]), grid_.dim)) all.push_back({root, level, box});
   }
   return all;
+}
+
+// White space can cut a column too. It is then completed, and the boxes are laid again without any.
+std::vector<Patch> PatchPlanner::group_in_columns(Wanted wanted, int level) const {
+  if (!columns_) return group(wanted, level, WhiteSpace::rationed);
+  complete_columns(wanted, level);
+  std::vector<Patch> boxes = group(wanted, level, WhiteSpace::rationed);
+  Wanted covered(wanted.size());
+  for (const Patch& cells : boxes) want(covered, cells, 0);
+  return complete_columns(covered, level) ? group(covered, level, WhiteSpace::rationed) : boxes;
+}
+
+// Returns whether it added a cell. The new ones bring the slack of the cell that asked for them.
+bool PatchPlanner::complete_columns(Wanted& wanted, int level) const {
+  std::unordered_set<LevelCell, LevelCell::Hash> given, walked;
+  for (int root = 0; root < wanted.size(); ++root) {
+    for (const Flag& flag : wanted[root]) given.insert({root, level, flag.at});
+  }
+  Wanted added(wanted.size());
+  for (int root = 0; root < wanted.size(); ++root) {
+    for (const Flag& flag : wanted[root]) {
+      if (walked.contains({root, level, flag.at})) continue;
+      for (const LevelCell& cell : columns_->column_of({root, level, flag.at})) {
+        if (walked.insert(cell).second && !given.contains(cell)) want(added, cell, 1, flag.slack);
+      }
+    }
+  }
+  for (int root = 0; root < wanted.size(); ++root)
+    wanted[root].insert(wanted[root].end(), added[root].begin(), added[root].end());
+  return walked.size() > given.size();
 }
 
 Patch PatchPlanner::with_rim(Patch cells) const {

@@ -7,7 +7,7 @@
 #include <inlay/adapt/grouping.hpp>
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/adapt/symmetry.hpp>
-#include <inlay/mesh/hierarchy.hpp>
+#include <inlay/mesh/thin_columns.hpp>
 
 namespace inlay::adapt {
 
@@ -36,6 +36,8 @@ class PatchPlanner {
   void want(Wanted& wanted, const mesh::Patch& cells, int slack) const;
   void want_fringe_near(Wanted& wanted, const mesh::LevelCell& cell) const;
   std::vector<mesh::Patch> group(const Wanted& wanted, int level, WhiteSpace white_space) const;
+  std::vector<mesh::Patch> group_in_columns(Wanted wanted, int level) const;
+  bool complete_columns(Wanted& wanted, int level) const;
   mesh::Patch with_rim(mesh::Patch cells) const;
   mesh::Box half_of(int root, int level) const;
   mesh::Status root_status(const mesh::LevelCell& cell) const;
@@ -45,7 +47,8 @@ class PatchPlanner {
   const RefinementOptions& options_;
   double threshold_;
   bool conservative_, has_fringes_;
-  int slack_;  // Of a flagged cell.
+  int slack_;                                 // Of a flagged cell.
+  std::optional<mesh::ThinColumns> columns_;  // If they are refined whole.
   std::optional<std::vector<MirrorImage>> mirror_;
   std::vector<std::vector<mesh::Status>> root_status_;  // As if there were no patches.
   std::vector<Wanted> kept_;                            // For each level.

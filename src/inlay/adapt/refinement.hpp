@@ -27,6 +27,8 @@ struct RefinementOptions {
   /// Cells that may be refined unflagged, for each flagged one, to make patches fewer. Conservative only.
   double white_space = 0.25;
   int rim = 2;  ///< Parent cells added around each patch under interpolated coupling.
+  /// Refines each stack of thin cells, as across a boundary layer, whole or not at all. Conservative only.
+  bool whole_columns = false;
 };
 
 struct Refinement {

@@ -2,15 +2,19 @@
 
 #include <inlay/adapt/driver.hpp>
 
+#include <set>
+
 #include <inlay/adapt/blunt_bases.hpp>
 #include <inlay/adapt/estimate.hpp>
 #include <inlay/adapt/indicator.hpp>
+#include <inlay/adapt/moving_shocks.hpp>
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/geometry/wall_distance.hpp>
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/thin_columns.hpp>
 #include <inlay/mesh/transfer.hpp>
 
 namespace inlay::adapt {
@@ -40,6 +44,27 @@ std::vector<mesh::CellRef> folding_cells(const mesh::Grid& grid, const mesh::Gri
     }
   }
   return cells;
+}
+
+/// In viscous flow, a patch edge between the flat sides of thin cells makes more error than the patch
+/// removes.
+bool refines_columns(const Problem& problem) {
+  return problem.flow.model != flow::Model::euler && problem.adapt.method == Method::conservative;
+}
+
+/// Gives the compute cells of each column their mean indicator, which is the error that refining it removes
+/// for each cell, or zero if one of them is `unrefinable`.
+void judge_by_columns(Cycle& cycle, const std::vector<mesh::CellRef>& unrefinable) {
+  const mesh::Hierarchy hierarchy(cycle.grid);
+  const std::set<mesh::CellRef> barred(unrefinable.begin(), unrefinable.end());
+  mesh::ThinColumns(hierarchy).for_each([&](std::vector<mesh::CellRef> cells) {
+    std::erase_if(cells,
+                  [&](const auto& cell) { return cycle.overset.status[cell] != mesh::Status::compute; });
+    double mean = 0;
+    for (const mesh::CellRef& cell : cells) mean += cycle.indicator[cell] / double(cells.size());
+    if (std::ranges::any_of(cells, [&](const auto& cell) { return barred.contains(cell); })) mean = 0;
+    for (const mesh::CellRef& cell : cells) cycle.indicator[cell] = mean;
+  });
 }
 
 /// Whether every wall is no-slip and has its nodes on the surface, to a small part of the cell's height.
@@ -93,7 +118,10 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   if (previous != nullptr) guess = carried_over(*previous, cycle.grid);
   cycle.solution = problem.solver->solve(
       problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid, previous),
-                     problem.controls, adjoints, guess ? &*guess : nullptr, cycle.number});
+                     problem.controls, adjoints, guess ? &*guess : nullptr, cycle.number, &problem.assembly});
+  if (guess && cycle.solution.converged && cycle.grid.coupling == mesh::Coupling::conservative) {
+    cycle.at_moving_shocks = cells_at_moving_shocks(cycle.grid, guess->state, cycle.solution.state);
+  }
   summarize(cycle);
   cycle.summary.seconds.total = watch.seconds();
   return cycle;
@@ -132,10 +160,10 @@ void assess(const Problem& problem, Cycle& cycle) {
   const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
   std::vector<mesh::Field> indicators;
   cycle.summary.estimates.clear();
-  std::vector<mesh::CellRef> unrefinable;
+  std::vector<mesh::CellRef> unrefinable = cycle.at_moving_shocks;
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
     const mesh::Grid fine = halve_unchecked(cycle.grid, problem.surface.get());
-    unrefinable = folding_cells(cycle.grid, fine);
+    std::ranges::copy(folding_cells(cycle.grid, fine), std::back_inserter(unrefinable));
     for (FineEstimate& found :
          estimate_errors(partition, cycle, fine, flow_settings(problem, fine, &cycle))) {
       cycle.summary.estimates.push_back(found.estimate);
@@ -148,6 +176,7 @@ void assess(const Problem& problem, Cycle& cycle) {
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   cycle.indicator = combine_indicators(std::move(indicators));
   for (const mesh::CellRef& cell : unrefinable) cycle.indicator[cell] = 0;
+  if (refines_columns(problem)) judge_by_columns(cycle, unrefinable);
   cycle.summary.seconds.estimate = watch.seconds();
   cycle.summary.seconds.total += cycle.summary.seconds.estimate;
 }
@@ -157,6 +186,7 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   options.fraction = problem.adapt.fraction;
   options.coupling =
       problem.adapt.method == Method::paper ? mesh::Coupling::interpolated : mesh::Coupling::conservative;
+  options.whole_columns = refines_columns(problem);
   options.max_cells = problem.adapt.max_cells;
   options.mirror = problem.flow.alpha == 0;
   options.lift_axis = problem.flow.lift_axis;

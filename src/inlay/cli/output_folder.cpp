@@ -108,7 +108,18 @@ std::string OutputFolder::set_aside() {
     }
     fs::rename(path(name), shelf / name);
   }
-  return shelf.string();
+  return shelf_ = shelf.string();
+}
+
+void OutputFolder::give_back() {
+  std::error_code ignored;
+  fs::remove(path("result.json"), ignored);
+  if (shelf_.empty()) return;
+  for (const char* name : result_names) {
+    if (!fs::exists(fs::symlink_status(path(name)))) fs::rename(fs::path(shelf_) / name, path(name), ignored);
+  }
+  fs::remove(shelf_, ignored);
+  fs::remove(path("earlier"), ignored);
 }
 
 void OutputFolder::write(const std::string& name, std::string_view bytes) const {

@@ -36,6 +36,8 @@ class OutputFolder {
   /// Moves any earlier results into "earlier/<number>", and returns that path, or nothing if there were none.
   /// Acts once, and must come before the first write.
   std::string set_aside();
+  /// Undoes `set_aside` for a run that has written only its first result.json.
+  void give_back();
   /// Takes the earlier results as this run's own, to be continued.
   void adopt() { owned_ = true; }
 
@@ -43,7 +45,7 @@ class OutputFolder {
   void write(const std::string& name, std::string_view bytes) const;
 
  private:
-  std::string path_;
+  std::string path_, shelf_;
   int lock_ = -1;
   bool made_ = false, owned_ = false;
 };

@@ -46,7 +46,14 @@ class Runner {
       console_.progress(int(result_.run.cycles.size()), step);
     };
     try {
+      comm_.on_root([&] {
+        make_room(*folder_, console_);
+        if (!start) folder_->write("result.json", report::result_json(result_));
+      });
       conclude(solve(std::move(start)));
+    } catch (const InputError&) {
+      if (folder_ && result_.run.cycles.empty()) folder_->give_back();
+      throw;
     } catch (const RunError& error) {
       result_.run.status = "failed";
       result_.run.message = error.what();
@@ -55,7 +62,6 @@ class Runner {
     job_.problem.controls.on_progress = nullptr;
     std::vector<std::string> views;
     comm_.on_root([&] {
-      make_room(*folder_, console_);
       views = stored_views();
       write_results(*folder_, job_, saved_.last.grid.blocks.empty() ? nullptr : &saved_.last, views, result_);
     });
@@ -81,8 +87,6 @@ class Runner {
     } else if (job_.earlier == Earlier::resume) {
       console_.line(fmt::format("{} holds no saved cycle, so the run starts from its first.", job_.folder));
     }
-    // Another solver writes there before our first cycle is done.
-    if (job_.settings.has("solver_command")) make_room(*folder_, console_);
   }
 
   void check_same_case(const Fingerprint& before) const {
@@ -126,7 +130,6 @@ class Runner {
     comm_.on_root([&] {
       saved_.cycles = cycles;
       if (cycle.summary.converged || cycle.number == 0) saved_.last = cycle;
-      make_room(*folder_, console_);
       const bool single = job_.command == "solve";
       const std::string label = job_.command == "study"
                                     ? fmt::format("{}, cycle {}", job_.title, cycle.number)

@@ -4,7 +4,7 @@
 
 namespace inlay::flow {
 
-Couplings::Couplings(const mesh::Slots& slots, bool transposed, double least_weight)
+Couplings::Couplings(const mesh::Slots& slots, bool transposed, double least_weight, bool own_only)
     : rows_(slots.own_count()), transposed_(transposed) {
   const auto interpolations = least_weight < 1 ? slots.interpolations() : decltype(slots.interpolations()){};
   for (int slot = 0; slot < slots.count(); ++slot) {
@@ -14,11 +14,11 @@ Couplings::Couplings(const mesh::Slots& slots, bool transposed, double least_wei
         found != interpolations.end()) {
       for (const auto& [cell, weight] : found->second) {
         if (cell == heaviest || std::abs(weight) < least_weight) continue;
-        shares_.push_back({cell, float(weight)});
+        if (!own_only || cell < rows_) shares_.push_back({cell, float(weight)});
         rest -= float(weight);
       }
     }
-    if (heaviest >= 0) shares_.push_back({heaviest, rest});
+    if (heaviest >= 0 && (!own_only || heaviest < rows_)) shares_.push_back({heaviest, rest});
     starts_.push_back(int(shares_.size()));
   }
 }

@@ -10,8 +10,8 @@ namespace inlay::flow {
 class Couplings {
  public:
   /// A ghost's derivative goes to those of its compute cells that weigh at least `least_weight`. The heaviest
-  /// also takes the share of the others.
-  Couplings(const mesh::Slots& slots, bool transposed, double least_weight);
+  /// also takes the share of the others. With `own_only`, foreign cells are constants.
+  Couplings(const mesh::Slots& slots, bool transposed, double least_weight, bool own_only);
 
   bool transposed() const { return transposed_; }
 

@@ -137,4 +137,12 @@ template <Differentiable T> T inverse_cube_root(const T& a) {
 }
 // clang-format on
 
+/// The same value, as a constant.
+inline Pack without_slope(Pack x) { return x; }
+inline double without_slope(double x) { return x; }
+template <Differentiable T>
+T without_slope(const T& a) {
+  return chain(a.value, a, 0.0);
+}
+
 }  // namespace inlay::flow

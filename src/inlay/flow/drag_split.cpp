@@ -2,8 +2,8 @@
 
 #include <inlay/flow/diagnostics.hpp>
 
-#include <inlay/flow/inviscid_kernels.hpp>
 #include <inlay/flow/loads.hpp>
+#include <inlay/flow/split_flux.hpp>
 #include <inlay/flow/thin_layers.hpp>
 
 namespace inlay::flow {
@@ -78,7 +78,7 @@ class Splitter {
     area[Dim] = norm(face.area);
     const Settings& settings = equations_.settings();
     if (!Matrix) area[Dim + 1] = thin_layer_weight(composite_, face, damped_k4(settings));
-    const auto flux = JstFlux<Dim, Matrix>{settings.k2, damped_k4(settings)}.flux(q, area);
+    const auto flux = InnerFlux<Dim, Matrix>(settings).flux(q, area);
     const auto seen_from = [&](const std::array<double, Dim + 2>& side) {
       constexpr double step = 1e-6;
       const double s = entropy(side.data(), Dim);

@@ -32,25 +32,50 @@ std::array<T, Dim + 2> euler_flux(const std::array<T, Dim + 2>& q, const G& g) {
   return flux;
 }
 
-/// The central flux with the dissipation of Jameson, Schmidt and Turkel, its switches smoothed so that
-/// Newton's method converges. With `Matrix`, each wave is damped by its own speed (Swanson and Turkel), as
-/// boundary layers need. States: left, right, behind the left, beyond the right.
+/// The root of the squares of two cells' pressure sensors, rounded off near zero.
+template <class T>
+T shock_sensor(const T& behind, const T& left, const T& right, const T& beyond) {
+  constexpr double rounding = 1e-3;
+  const auto sensor = [](const T& sides, const T& middle) {
+    const T twice = 2.0 * middle;
+    return (sides - twice) / (sides + twice);
+  };
+  const T low = sensor(behind + right, left), high = sensor(left + beyond, right);
+  return sqrt(low * low + high * high + rounding * rounding) - rounding;
+}
+
+/// Falls smoothly from one to zero as the second difference's weight passes `k4`.
+template <class T>
+T fourth_order_share(const T& second, double k4) {
+  const T root = second * second + (k4 * k4 + 1e-100);
+  return k4 * k4 * k4 * k4 / (root * root);
+}
+
+template <class T>
+T at_least(const T& x, double floor) {
+  return x + positive(floor - x) * (floor - x);
+}
+
+/// The central flux with the scalar dissipation of Jameson, Schmidt and Turkel, its switches smoothed so that
+/// Newton's method converges. States: left, right, behind the left, beyond the right.
 /// The last constant is the least second-order weight.
-template <int Dim, bool Matrix>
+template <int Dim>
 struct JstFlux {
   static constexpr int size = Dim + 2, slots = 4, constants = Dim + 2, near = 2;
-  static constexpr int tape = Matrix ? 320 : 240;
+  static constexpr int tape = 240;
   static constexpr bool hot = true;
   template <class T>
   using State = std::array<T, size>;
 
-  double k2 = 0, k4 = 0;
+  double added = 0;
+
+  explicit JstFlux(const Settings& settings) : k2_(settings.k2), k4_(damped_k4(settings)) {}
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
     const T second =
-        second_order_weight(q[2][Dim + 1], q[0][Dim + 1], q[1][Dim + 1], q[3][Dim + 1]) + g[Dim + 1];
-    const T fourth = fourth_order_weight(second);
+        k2_ * shock_sensor(q[2][Dim + 1], q[0][Dim + 1], q[1][Dim + 1], q[3][Dim + 1]) + (g[Dim + 1] + added);
+    const T fourth = k4_ * fourth_order_share(second, k4_);
     const T inner = second + 3.0 * fourth;
     const State<T> left = carried<Dim>(q[0]), right = carried<Dim>(q[1]);
     const State<T> behind = carried<Dim>(q[2]), beyond = carried<Dim>(q[3]);
@@ -64,10 +89,9 @@ struct JstFlux {
   template <class T, class G>
   State<T> compact(const std::array<State<T>, slots>& q, const G& g, double damping) const {
     const auto p = [&](int n) { return value(q[n][Dim + 1]); };
-    const auto second = second_order_weight(p(2), p(0), p(1), p(3)) + g[Dim + 1];
+    const auto second = k2_ * shock_sensor(p(2), p(0), p(1), p(3)) + (g[Dim + 1] + added);
     // The fourth difference damps as this second one does at a wavelength of four cells.
-    const auto lumped = second + 2 * fourth_order_weight(second);
-    const auto weight = lumped + positive(damping / 2 - lumped) * (damping / 2 - lumped);
+    const auto weight = at_least(second + 2 * k4_ * fourth_order_share(second, k4_), damping / 2);
     const State<T> left = carried<Dim>(q[0]), right = carried<Dim>(q[1]);
     State<T> jump;
     State<decltype(p(0))> frozen_left, frozen_right;
@@ -80,59 +104,14 @@ struct JstFlux {
   }
 
  private:
-  /// The root of the squares of both cells' pressure sensors, rounded off near zero.
-  template <class T>
-  T second_order_weight(const T& behind, const T& left, const T& right, const T& beyond) const {
-    constexpr double rounding = 1e-3;
-    const auto sensor = [](const T& sides, const T& middle) {
-      const T twice = 2.0 * middle;
-      return (sides - twice) / (sides + twice);
-    };
-    const T low = sensor(behind + right, left), high = sensor(left + beyond, right);
-    return k2 * (sqrt(low * low + high * high + rounding * rounding) - rounding);
-  }
-
-  /// Falls smoothly to zero as the second-order weight passes k4.
-  template <class T>
-  T fourth_order_weight(const T& second) const {
-    const T root = second * second + (k4 * k4 + 1e-100);
-    return k4 * k4 * k4 * k4 * k4 / (root * root);
-  }
-
   template <class S, class T, class G>
   static State<T> dissipation(const State<S>& left, const State<S>& right, State<T> jump, const G& g) {
-    const S sound_squared = gamma * ((left[Dim + 1] + right[Dim + 1]) / (left[0] + right[0]));
-    const S sound = sqrt(sound_squared) * g[Dim];
+    constexpr double rounding = 0.05;
+    const S sound = sqrt(gamma * ((left[Dim + 1] + right[Dim + 1]) / (left[0] + right[0]))) * g[Dim];
     const S speed = 0.5 * (along<Dim>(left, g) + along<Dim>(right, g));
-    if constexpr (!Matrix) {
-      constexpr double rounding = 0.05;
-      const S radius = sqrt(speed * speed + rounding * rounding * (sound * sound)) + sound;
-      INLAY_UNROLL for (T& part : jump) part = radius * part;
-      return jump;
-    } else {
-      // No wave's speed counts for less than these shares of the speed of sound and of the flow.
-      constexpr double acoustic_floor = 0.25, convective_floor = 0.025;
-      State<S> mean = left;
-      INLAY_UNROLL for (int a = 1; a <= Dim; ++a) mean[a] = 0.5 * (left[a] + right[a]);
-      const S kinetic = 0.5 * along<Dim>(mean, &mean[1]);
-      const S floor = sound * sound;
-      const S fast = speed + sound, slow = speed - sound;
-      const S forward = sqrt(fast * fast + acoustic_floor * acoustic_floor * floor);
-      const S backward = sqrt(slow * slow + acoustic_floor * acoustic_floor * floor);
-      const S convected = sqrt(speed * speed + convective_floor * convective_floor * floor);
-      const S even = 0.5 * (forward + backward) - convected, odd = 0.5 * (forward - backward) / sound;
-      const T pressure =
-          (gamma - 1) / gamma * (kinetic * jump[0] - along<Dim>(jump, &mean[1]) + jump[Dim + 1]);
-      const T normal = along<Dim>(jump, g) - speed * jump[0];
-      const T mass = even / sound_squared * pressure + odd * normal;
-      const T push = odd * pressure + even / (g[Dim] * g[Dim]) * normal;
-      const S enthalpy = sound_squared / (gamma - 1) + kinetic;
-      jump[0] = convected * jump[0] + mass;
-      INLAY_UNROLL for (int a = 1; a <= Dim; ++a) jump[a] =
-          convected * jump[a] + mass * mean[a] + push * g[a - 1];
-      jump[Dim + 1] = convected * (jump[Dim + 1] - pressure) + mass * enthalpy + push * speed;
-      return jump;
-    }
+    const S radius = sqrt(speed * speed + rounding * rounding * (sound * sound)) + sound;
+    INLAY_UNROLL for (T& part : jump) part = radius * part;
+    return jump;
   }
 
   template <class T, class G>
@@ -145,6 +124,8 @@ struct JstFlux {
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux[1 + a] = flux[1 + a] + pressure * g[a];
     return flux;
   }
+
+  double k2_, k4_;
 };
 
 /// Pressure alone, extrapolated from the two nearest cells. The last constant is the extrapolation's weight.
@@ -287,14 +268,14 @@ struct OpenFlux {
 };
 
 /// The inner flux between a cell and its mirror image. States: the cell and the next one inwards.
-template <int Dim, bool Matrix>
+template <int Dim, class Inner>
 struct SymmetryFlux {
-  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 2, near = 1, tape = 384;
+  static constexpr int size = Dim + 2, slots = 2, constants = Dim + 2, near = 1, tape = Inner::tape + 64;
   static constexpr bool hot = false;
   template <class T>
   using State = std::array<T, size>;
 
-  JstFlux<Dim, Matrix> inner;
+  Inner inner;
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {

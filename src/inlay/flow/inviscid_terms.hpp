@@ -5,6 +5,7 @@
 #include <inlay/flow/gas.hpp>
 #include <inlay/flow/inviscid_kernels.hpp>
 #include <inlay/flow/models.hpp>
+#include <inlay/flow/split_flux.hpp>
 #include <inlay/flow/thin_layers.hpp>
 
 namespace inlay::flow {
@@ -18,8 +19,8 @@ class InviscidTerms final : public TermBuilder {
         composite_(context.slots.composite()),
         shared_(context.shared),
         stride_(equation_count(settings_.model, Dim)),
-        inner_({settings_.k2, damped_k4(settings_)}, stride_, shared_.nowhere),
-        symmetry_({{settings_.k2, damped_k4(settings_)}}, stride_, shared_.nowhere),
+        inner_(Inner(settings_), stride_, shared_.nowhere),
+        symmetry_({Inner(settings_)}, stride_, shared_.nowhere),
         wall_({settings_.damping > 0}, stride_, shared_.nowhere) {}
 
   void add(const mesh::InnerFace& face) override {
@@ -51,6 +52,7 @@ class InviscidTerms final : public TermBuilder {
   }
 
  private:
+  using Inner = InnerFlux<Dim, Matrix>;
   using Open = OpenFlux<Dim>;
 
   template <int Count>
@@ -95,8 +97,8 @@ class InviscidTerms final : public TermBuilder {
   const mesh::Composite& composite_;
   SharedSlots shared_;
   int stride_;
-  Sweep<JstFlux<Dim, Matrix>> inner_;
-  Sweep<SymmetryFlux<Dim, Matrix>> symmetry_;
+  Sweep<Inner> inner_;
+  Sweep<SymmetryFlux<Dim, Inner>> symmetry_;
   Sweep<WallFlux<Dim>> wall_;
   std::map<mesh::BoundaryKind, Sweep<Open>> open_;
 };

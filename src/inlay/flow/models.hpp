@@ -1,5 +1,6 @@
 #pragma once
 
+#include <inlay/flow/cell_distances.hpp>
 #include <inlay/flow/settings.hpp>
 #include <inlay/flow/term.hpp>
 
@@ -11,6 +12,7 @@ struct ModelContext {
   const std::vector<mesh::CellRef>& cells;
   mesh::Slots& slots;
   SharedSlots shared;
+  CellDistances& distances;
 };
 
 inline bool uses_vortex(const Settings& settings, int dim) {

@@ -1,205 +1,169 @@
 #include <inlay/flow/newton.hpp>
 
-#include <inlay/flow/krylov.hpp>
+#include <inlay/flow/implicit_step.hpp>
 #include <inlay/flow/norms.hpp>
-#include <inlay/flow/pacing.hpp>
-#include <inlay/flow/preconditioner.hpp>
+#include <inlay/flow/startup.hpp>
+#include <inlay/flow/trouble_spots.hpp>
 
 namespace inlay::flow {
 namespace {
 
-/// The change in mass, momentum and energy that a small change `dq` of the state `q` makes.
-State conserved_change(const double* q, const double* dq, int dim, int width) {
-  State change{dq[0]};
-  double energy = dq[dim + 1] / (gamma - 1);
-  for (int a = 1; a <= dim; ++a) {
-    change[a] = q[0] * dq[a] + q[a] * dq[0];
-    energy += q[a] * (q[0] * dq[a] + q[a] * dq[0] / 2);
-  }
-  change[dim + 1] = energy;
-  if (width > dim + 2) change[dim + 2] = dq[dim + 2];
-  return change;
-}
-
-/// Moves one cell's state by `step * dq` in the conserved variables, in which a shock's jump is linear.
-/// Where that would change density or pressure by too much, it moves less. Returns whether it had to.
-bool advance(const double* q, const double* dq, double step, int dim, int width, double* out) {
-  constexpr double most = 0.3;
-  const double wanted = step;
-  double speed_squared = 0;
-  for (int a = 1; a <= dim; ++a) speed_squared += dq[a] * dq[a];
-  const double relative = std::max({std::abs(dq[0]) / q[0], std::abs(dq[dim + 1]) / q[dim + 1],
-                                    std::sqrt(speed_squared * q[0] / (gamma * q[dim + 1]))});
-  if (step * relative > most) step = most / relative;
-  out[0] = q[0] + step * dq[0];
-  const double inertia = q[0] / out[0];
-  for (int a = 1; a <= dim; ++a) out[a] = q[a] + step * inertia * dq[a];
-  out[dim + 1] =
-      q[dim + 1] + step * dq[dim + 1] - (gamma - 1) / 2 * q[0] * inertia * step * step * speed_squared;
-  if (width > dim + 2) {
-    const double now = q[dim + 2], room = std::abs(now) + turbulence_scale;
-    out[dim + 2] = now + std::clamp(step * dq[dim + 2], -0.8 * room, 10 * room);
-  }
-  return step < wanted;
-}
-
-constexpr int most_iterations = 60;
-
+/// One run of pseudo-time steps, on the whole grid or on its trouble spots.
 class Newton {
  public:
-  Newton(Operator& equations, std::vector<double>& q, const Controls& controls)
+  Newton(Operator& equations, std::vector<double>& q, const std::string& petsc_options)
       : equations_(equations),
-        dim_(equations.dim()),
-        width_(equations.width()),
-        q_(q),
-        trial_(q.size()),
-        residual_(q.size()),
-        change_(q.size()),
-        speeds_(equations.cell_count()),
-        preconditioner_(equations, false),
-        krylov_(
-            equations.comm(), q.size(), [this](auto dq, auto out) { multiply(dq, out); },
-            [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, dim_ == 2 ? 30 : 25,
-            preconditioner_.is_exact(), "flow_", controls.petsc_options) {}
+        petsc_options_(petsc_options),
+        implicit_(equations, q, petsc_options),
+        size_(implicit_.start()) {}
 
-  /// Sets the operator to `q`, and returns the norm of its residual.
-  double evaluate(const std::vector<double>& q) {
-    equations_.set_state(q);
-    scale_rows(equations_, equations_.residual(), residual_);
-    return norm(equations_.comm(), residual_);
+  /// Steps from that CFL number until the residual is down to `goal`, the steps so far number `max_steps`, or
+  /// there is no more hope. Returns whether it got there.
+  bool run(double goal, double cfl, const Startup& startup, int max_steps,
+           const std::function<void()>& on_step = {}) {
+    startup_ = startup;
+    startup_.apply(equations_);
+    size_ = implicit_.restore();
+    pacing_ = {size_, cfl};
+    const auto done = [&] { return size_ <= goal && startup_.over(); };
+    while (!done() && std::isfinite(size_) && counts_.steps < max_steps && !pacing_.hopeless()) {
+      step(std::clamp(0.3 * goal / size_, pacing_.tolerance(), 0.5));
+      if (on_step) on_step();
+    }
+    equations_.set_aids({});
+    return done();
   }
 
-  /// Evaluates the first state. An interpolated one can be so rough that a ghost has no speed of sound; it is
-  /// then drawn towards the free stream.
-  double start() {
-    const State uniform = free_stream(equations_.settings(), dim_);
-    double size = evaluate(q_);
-    for (int attempt = 0; attempt < 30 && !std::isfinite(size); ++attempt) {
-      for (std::size_t n = 0; n < q_.size(); ++n) q_[n] += 0.1 * (uniform[n % width_] - q_[n]);
-      size = evaluate(q_);
-    }
-    return size;
-  }
-
-  /// Solves for the step of implicit Euler with that CFL number, with the old preconditioner unless
-  /// `refresh`.
-  Krylov::Result solve(double cfl, double tolerance, bool refresh) {
-    for (int cell = 0; cell < speeds_.size(); ++cell) {
-      const double* q = state(cell);
-      speeds_[cell] = (mesh::norm(velocity(q, dim_)) + std::sqrt(gamma * q[dim_ + 1] / q[0])) / (2 * cfl);
-    }
-    if (refresh) preconditioner_.update([&](BlockMatrix& matrix) { add_time_blocks(matrix); });
-    for (double& entry : residual_) entry = -entry;
-    return krylov_.solve(residual_, change_, tolerance, most_iterations);
-  }
-
-  struct Trial {
-    double steady = 0, unsteady = 0;  // Residual norms, without and with the time derivative.
-    bool limited = false;
-  };
-
-  Trial try_step(double step) {
-    bool limited = false;
-    for (std::size_t at = 0; at < q_.size(); at += width_) {
-      limited |= advance(&q_[at], &change_[at], step, dim_, width_, &trial_[at]);
-    }
-    Trial trial{evaluate(trial_), 0, equations_.comm().any(limited)};
-    for (int cell = 0; cell < speeds_.size(); ++cell) {
-      const std::size_t at = std::size_t(cell) * width_;
-      State moved;
-      for (int v = 0; v < width_; ++v) moved[v] = trial_[at + v] - q_[at + v];
-      const State rate = conserved_change(state(cell), moved.data(), dim_, width_);
-      for (int v = 0; v < width_; ++v)
-        trial.unsteady += std::pow(residual_[at + v] + speeds_[cell] * rate[v], 2);
-    }
-    trial.unsteady = std::sqrt(equations_.comm().sum(trial.unsteady));
-    return trial;
-  }
-
-  bool strengthen() { return preconditioner_.strengthen(); }
-  bool is_exact() const { return preconditioner_.is_exact(); }
-  void accept() { q_.swap(trial_); }
+  double residual() const { return size_; }
+  const NewtonResult& counts() const { return counts_; }
+  const Pacing& pacing() const { return pacing_; }
 
  private:
-  const double* state(int cell) const { return &q_[std::size_t(cell) * width_]; }
+  using Trial = ImplicitStep::Trial;
 
-  void add_time_blocks(BlockMatrix& matrix) const {
-    for (int cell = 0; cell < speeds_.size(); ++cell) {
-      float* block = matrix.block(matrix.pattern.find(cell, cell));
-      for (int v = 0; v < width_; ++v) {
-        State unit{};
-        unit[v] = speeds_[cell] * equations_.perimeters()[cell];
-        const State column = conserved_change(state(cell), unit.data(), dim_, width_);
-        for (int e = 0; e < width_; ++e) block[v * width_ + e] += float(column[e]);
-      }
+  void step(double tolerance) {
+    const double cfl = pacing_.cfl();
+    Pacing::Step step{implicit_.solve(cfl, tolerance, needs_new_preconditioner())};
+    counts_.linear_iterations += step.linear.iterations;
+    ++counts_.steps;
+    const bool stalled = !(step.linear.drop < std::max(2 * tolerance, equations_.dim() == 2 ? 0 : 0.3));
+    if (stalled && implicit_.preconditioner().strengthen() && !(step.linear.drop < 0.9)) {
+      pacing_.unsolved();
+      implicit_.restore();
+      return;
     }
+
+    if (implicit_.reverses()) step.length = 0.5;
+    Trial trial = implicit_.try_step(step.length);
+    step.confined = step.length == 1 && is_confined(trial, step.linear);
+    if (step.confined) {
+      trial = relaxed(trial, step.linear);
+    } else {
+      implicit_.adjust_local_steps(cfl);
+    }
+    const double allowed = pacing_.allowed_growth(step.confined) * size_;
+    while (!(trial.unsteady < allowed) && step.length > 0.2) trial = implicit_.try_step(step.length /= 2);
+    if (!(trial.unsteady < allowed)) {
+      implicit_.restore();
+      return pacing_.rejected();
+    }
+
+    implicit_.accept();
+    step.limited = trial.limited > 0;
+    step.ratio = trial.unsteady / size_;
+    step.residual = size_ = trial.steady;
+    pacing_.accepted(step);
+    if (equations_.is_part()) return;
+    const bool changed = startup_.shed(step, cfl);
+    startup_.apply(equations_);
+    if (changed) pacing_.restart(size_ = implicit_.restore());
   }
 
-  void multiply(std::span<const double> dq, std::span<double> out) {
-    const auto product = equations_.tangent(dq);
-    if (width_ == 4) return add_time_term<2, 4>(dq, product, out);
-    if (width_ == 6) return add_time_term<3, 6>(dq, product, out);
-    dim_ == 2 ? add_time_term<2, 5>(dq, product, out) : add_time_term<3, 5>(dq, product, out);
+  bool needs_new_preconditioner() {
+    constexpr double unfelt_cfl = 1e5;  // An older, shorter time step would make multigrid too weak.
+    return implicit_.preconditioner().is_exact()
+               ? !pacing_.settled()
+               : !pacing_.converging() || implicit_.factored_cfl() < unfelt_cfl;
   }
 
-  template <int Dim, int Width>
-  [[gnu::flatten]] void add_time_term(std::span<const double> dq, std::span<const double> product,
-                                      std::span<double> out) {
-    for (std::size_t cell = 0, at = 0; cell < speeds_.size(); ++cell, at += Width) {
-      const State rate = conserved_change(&q_[at], &dq[at], Dim, Width);
-      const double scale = 1 / equations_.perimeters()[cell], speed = speeds_[cell];
-#pragma GCC unroll 6
-      for (int v = 0; v < Width; ++v) out[at + v] = scale * product[at + v] + speed * rate[v];
+  /// Whether a well solved step went badly, but only in a few cells: as where a shock moves, or at a tip.
+  bool is_confined(const Trial& trial, const Krylov::Result& linear) {
+    constexpr double few_limited = 0.002, few_cells = 0.02;
+    if (equations_.is_part() || trial.unsteady < 0.4 * size_ || !(linear.drop < 0.3) || pacing_.cfl() < 100 ||
+        trial.limited > few_limited) {
+      return false;
     }
+    return spots(std::max(expected_residual(linear), 0.1 * trial.unsteady), 0, few_cells).has_value();
+  }
+
+  /// Solves the steady equations in the trouble spots alone, with short time steps, and keeps the result if
+  /// it is better. This is the nonlinear elimination of Lanzkron, Rose and Wilkes (1996).
+  Trial relaxed(const Trial& trial, const Krylov::Result& linear) {
+    constexpr double most_cells = 0.15, first_cfl = 1e3;
+    constexpr int most_steps = 15, pause_after_failure = 2;
+    if (pause_-- > 0) return trial;
+    const double expected = expected_residual(linear);
+    const auto cells = spots(expected, equations_.dim() == 2 ? 4 : 2, most_cells);
+    if (!cells) return trial;
+    const Trial amended = implicit_.amend(*cells, [&](std::vector<double>& q) {
+      Operator part(equations_, *cells);
+      Newton(part, q, petsc_options_)
+          .run(expected / 2, std::min(pacing_.cfl(), first_cfl), startup_, most_steps);
+    });
+    if (amended.unsteady < std::min(trial.unsteady, size_)) return amended;
+    pause_ = pause_after_failure;
+    return implicit_.try_step(1);
+  }
+
+  /// What a good step leaves.
+  double expected_residual(const Krylov::Result& linear) const {
+    return std::max(0.2, 1.2 * linear.drop) * size_;
+  }
+
+  std::optional<std::vector<int>> spots(double rest, int layers, double most_share) {
+    return trouble_spots(equations_.comm(), implicit_.misfits(), rest * rest,
+                         implicit_.preconditioner().pattern(), layers, most_share);
   }
 
   Operator& equations_;
-  int dim_, width_;
-  std::vector<double>& q_;
-  std::vector<double> trial_, residual_, change_;
-  std::vector<double> speeds_;  // Volume over time step and perimeter.
-  Preconditioner preconditioner_;
-  Krylov krylov_;
+  const std::string& petsc_options_;
+  ImplicitStep implicit_;
+  double size_;  // Of the accepted state's residual.
+  Pacing pacing_{0, 0};
+  Startup startup_;
+  NewtonResult counts_;
+  int pause_ = 0;  // Confined steps to go before the trouble spots are relaxed again.
 };
 
 }  // namespace
 
 NewtonResult converge(Operator& equations, std::vector<double>& q, const Controls& controls, bool warm) {
-  const double reference = free_stream_norm(equations);
-  const double goal = controls.flow_tolerance * reference;
-  Newton newton(equations, q, controls);
-  double size = newton.start();
-  Pacing pacing(size, !warm ? 10 : controls.near_guess ? 1e7 : 200);
-  NewtonResult result;
-  while (size > goal && result.steps < controls.max_steps && !pacing.hopeless()) {
-    const double tolerance = std::max(pacing.tolerance(), 0.3 * goal / size);
-    const bool refresh = !newton.is_exact() || !pacing.settled();
-    const Krylov::Result linear = newton.solve(pacing.cfl(), tolerance, refresh);
-    result.linear_iterations += linear.iterations;
-    ++result.steps;
-    const bool stalled = !(linear.drop < (equations.dim() == 2 ? 2 * tolerance : 0.3));
-    if (stalled && (!refresh || newton.strengthen()) && !(linear.drop < 0.9)) {
-      pacing.unsettle();
-      newton.evaluate(q);
-      continue;
-    }
+  const double reference = free_stream_norm(equations), goal = controls.flow_tolerance * reference;
+  Newton newton(equations, q, controls.petsc_options);
+  const auto report = [&] {
+    if (controls.on_progress)
+      controls.on_progress({"flow", newton.counts().steps, newton.residual() / reference});
+  };
+  const auto run = [&](double cfl, const Startup& startup) -> std::optional<Stall::Cause> {
+    constexpr double near_round_off = 1e-9;
+    if (newton.run(goal, cfl, startup, controls.max_steps, report)) return std::nullopt;
+    const bool out_of_steps = newton.counts().steps >= controls.max_steps;
+    if (!out_of_steps && newton.residual() < near_round_off * reference) return Stall::Cause::round_off;
+    if (newton.pacing().held_by_linear_solver()) return Stall::Cause::linear_solver;
+    return out_of_steps ? Stall::Cause::steps : Stall::Cause::unsteady;
+  };
 
-    double step = 1;
-    Newton::Trial trial = newton.try_step(step);
-    const double allowed = pacing.allowed_growth() * size;
-    while (!(trial.unsteady < allowed) && step > 0.2) trial = newton.try_step(step /= 2);
-    if (trial.unsteady < allowed) {
-      newton.accept();
-      pacing.accepted({linear, step, trial.limited, trial.unsteady / size, trial.steady});
-      size = trial.steady;
-    } else {
-      newton.evaluate(q);
-      pacing.rejected();
-    }
-    if (controls.on_progress) controls.on_progress({"flow", result.steps, size / reference});
+  constexpr double cold_cfl = 10, warm_cfl = 200, near_cfl = 1e7;
+  const bool viscous = equations.settings().model != Model::euler;
+  auto stall = !warm                 ? run(cold_cfl, viscous ? Startup::cold() : Startup())
+                               : controls.near_guess ? run(near_cfl, {})
+                                     : run(warm_cfl, Startup::warm());
+  // A flow that is damped already has nothing to gain from a state that is only just steady.
+  if (stall == Stall::Cause::unsteady && equations.settings().damping == 0 &&
+      !run(cold_cfl, Startup::cautious())) {
+    stall.reset();
   }
-  result.converged = size <= goal;
-  return result;
+  return {stall, newton.counts().steps, newton.counts().linear_iterations};
 }
 
 }  // namespace inlay::flow

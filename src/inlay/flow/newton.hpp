@@ -1,16 +1,17 @@
 #pragma once
 
 #include <inlay/flow/operator.hpp>
+#include <inlay/flow/solution.hpp>
 
 namespace inlay::flow {
 
 struct NewtonResult {
-  bool converged = false;
+  std::optional<Stall::Cause> stall;  ///< None if it converged.
   int steps = 0, linear_iterations = 0;
 };
 
 /// Drives `q` to a steady state by pseudo-transient Newton-Krylov steps. `warm` says that it starts near one.
-/// Leaves the operator at the final state. Collective.
+/// Collective.
 NewtonResult converge(Operator& equations, std::vector<double>& q, const Controls& controls, bool warm);
 
 }  // namespace inlay::flow

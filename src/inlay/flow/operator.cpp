@@ -36,16 +36,32 @@ Output load_output(const mesh::Composite& composite, const Settings& settings,
   return output;
 }
 
+std::vector<mesh::CellRef> chosen(const std::vector<mesh::CellRef>& cells, std::span<const int> numbers) {
+  std::vector<mesh::CellRef> some;
+  for (const int number : numbers) some.push_back(cells[number]);
+  return some;
+}
+
 }  // namespace
 
 Operator::Operator(const mesh::Composite& composite, const Settings& settings,
-                   std::vector<mesh::CellRef> cells)
+                   std::vector<mesh::CellRef> cells, std::shared_ptr<CellDistances> distances)
     : settings_(settings),
       dim_(composite.dim()),
       width_(equation_count(settings.model, dim_)),
       cells_(std::move(cells)),
-      slots_(composite, cells_) {
+      slots_(composite, cells_),
+      distances_(std::move(distances)),
+      is_part_(true) {
   build();
+}
+
+Operator::Operator(const Operator& whole, std::span<const int> cells)
+    : Operator(whole.slots_.composite(), whole.settings_, chosen(whole.cells_, cells), whole.distances_) {
+  const auto copy = [&](const mesh::CellRef& cell, double* out) {
+    std::copy_n(whole.state(whole.slots_.known(cell)), width_, out);
+  };
+  set_state(copy, whole.lift_);
 }
 
 Operator::Operator(const mesh::Composite& composite, const Settings& settings,
@@ -54,14 +70,15 @@ Operator::Operator(const mesh::Composite& composite, const Settings& settings,
       dim_(composite.dim()),
       width_(equation_count(settings.model, dim_)),
       cells_(partition.cells()),
-      slots_(composite, cells_) {
+      slots_(composite, cells_),
+      distances_(std::make_shared<CellDistances>(composite.grid(), settings)) {
   partition.comm().together([&] { build(); });
   halo_ = partition.halo(slots_);
 }
 
 void Operator::build() {
   shared_ = {slots_.spare(), slots_.spare(), slots_.spare()};
-  const ModelContext context{settings_, cells_, slots_, shared_};
+  const ModelContext context{settings_, cells_, slots_, shared_, *distances_};
   const auto builders = dim_ == 2 ? model_builders<2>(context) : model_builders<3>(context);
   perimeters_.resize(cells_.size());
   const auto add_area = [&](int slot, double area) {
@@ -100,25 +117,32 @@ void Operator::build() {
   std::copy_n(free_stream(settings_, dim_).begin(), width_, slot_of(q_, shared_.free_stream));
 }
 
+void Operator::set_aids(const Aids& aids) {
+  for (const auto& term : terms_.inner) term->set_aids(aids);
+  linearized_ = false;
+}
+
 void Operator::set_state(std::span<const double> q) {
   std::ranges::copy(q, q_.begin());
   halo_.fill(q_.data(), width_);
   slots_.fill(q_.data(), width_);
+  linearized_ = false;
 }
 
 void Operator::set_state(const std::function<void(const mesh::CellRef&, double*)>& state, double lift) {
   for (int slot = 0; slot < cell_count(); ++slot) state(cells_[slot], slot_of(q_, slot));
   for (const auto& [slot, cell] : slots_.foreign()) state(cell, slot_of(q_, slot));
   slots_.fill(q_.data(), width_);
-  fixed_lift_ = lift;
+  linearized_ = false;
+  lift_ = lift;
 }
 
 std::span<const double> Operator::residual(Scheme scheme) {
   std::ranges::fill(r_, 0);
   for (const auto& term : terms_.inner) term->residual(q_.data(), r_.data(), scheme);
   if (vortex_per_lift_ != 0) {
-    *slot_of(q_, shared_.circulation) =
-        vortex_per_lift_ * (fixed_lift_ ? *fixed_lift_ : output(Objective::lift));
+    if (!is_part_) lift_ = output(Objective::lift);
+    *slot_of(q_, shared_.circulation) = vortex_per_lift_ * lift_;
   }
   for (const auto& term : terms_.far) term->residual(q_.data(), r_.data(), scheme);
   return {r_.data(), size()};
@@ -144,6 +168,13 @@ double Operator::output(Objective objective, bool friction_only) const {
   return comm().sum(local_sum(wanted, r_, friction_only) + (friction_only ? 0 : wanted.offset));
 }
 
+void Operator::linearize() {
+  if (std::exchange(linearized_, true)) return;
+  for (const auto* list : {&terms_.inner, &terms_.far}) {
+    for (const auto& term : *list) term->linearize(q_.data());
+  }
+}
+
 std::span<const double> Operator::tangent(std::span<const double> dq) {
   input_.resize(q_.size());
   std::fill(std::ranges::copy(dq, input_.begin()).out, input_.end(), 0);
@@ -161,9 +192,10 @@ std::span<const double> Operator::alpha_tangent() {
 }
 
 std::span<const double> Operator::finish_tangent(double lift_change) {
+  linearize();
   output_.assign(q_.size(), 0);
   for (const auto& term : terms_.inner) term->tangent(q_.data(), input_.data(), output_.data());
-  if (vortex_per_lift_ != 0) {
+  if (vortex_per_lift_ != 0 && !is_part_) {
     lift_change += comm().sum(local_sum(outputs_[int(Objective::lift)], output_));
     *slot_of(input_, shared_.circulation) = vortex_per_lift_ * lift_change;
   }
@@ -190,6 +222,7 @@ std::span<const double> Operator::gradient(Objective objective) {
 }
 
 std::span<const double> Operator::finish_adjoint() {
+  linearize();
   output_.assign(q_.size(), 0);
   for (const auto& term : terms_.far) term->adjoint(q_.data(), input_.data(), output_.data());
   if (vortex_per_lift_ != 0) {

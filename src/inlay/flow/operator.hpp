@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 
+#include <inlay/flow/cell_distances.hpp>
 #include <inlay/flow/gas.hpp>
 #include <inlay/flow/term.hpp>
 #include <inlay/mesh/partition.hpp>
@@ -28,7 +29,11 @@ class Operator {
   /// On this rank's cells. Collective, as are then all methods.
   Operator(const mesh::Composite& composite, const Settings& settings, const mesh::Partition& partition);
   /// On any cells, without communication: for residuals only, of states that are set by a function.
-  Operator(const mesh::Composite& composite, const Settings& settings, std::vector<mesh::CellRef> cells);
+  Operator(const mesh::Composite& composite, const Settings& settings, std::vector<mesh::CellRef> cells,
+           std::shared_ptr<CellDistances> distances);
+  /// On some of the cells of `whole`, without communication. All other cells keep the state that they have
+  /// there.
+  Operator(const Operator& whole, std::span<const int> cells);
   Operator(const Operator&) = delete;
   Operator& operator=(const Operator&) = delete;
 
@@ -36,6 +41,8 @@ class Operator {
   int width() const { return width_; }
   int cell_count() const { return int(cells_.size()); }
   std::size_t size() const { return cells_.size() * width_; }
+  /// Whether the cells that it reads beyond its own are constants.
+  bool is_part() const { return is_part_; }
   const Settings& settings() const { return settings_; }
   const std::vector<mesh::CellRef>& cells() const { return cells_; }
   const mesh::Slots& slots() const { return slots_; }
@@ -45,6 +52,8 @@ class Operator {
   /// The total area of each cell's faces.
   const std::vector<double>& perimeters() const { return perimeters_; }
 
+  /// They hold until they are set again.
+  void set_aids(const Aids& aids);
   void set_state(std::span<const double> q);
   /// Asks `state(cell, out)` for each compute cell that is read. The point vortex keeps the given `lift`.
   void set_state(const std::function<void(const mesh::CellRef&, double*)>& state, double lift);
@@ -71,6 +80,7 @@ class Operator {
 
  private:
   void build();
+  void linearize();
   double local_sum(const Output& output, const std::vector<double>& rows, bool friction_only = false) const;
   void seed(const Output& output, double weight);
   std::span<const double> finish_tangent(double lift_change);
@@ -81,6 +91,7 @@ class Operator {
   int dim_, width_;
   std::vector<mesh::CellRef> cells_;
   mesh::Slots slots_;
+  std::shared_ptr<CellDistances> distances_;
   mesh::Halo halo_;
   SharedSlots shared_;
   Terms terms_;
@@ -88,7 +99,8 @@ class Operator {
   std::vector<double> perimeters_;
   std::array<Output, 3> outputs_;  // By objective.
   double vortex_per_lift_ = 0;
-  std::optional<double> fixed_lift_;
+  bool is_part_ = false, linearized_ = false;
+  double lift_ = 0;                             // That the point vortex has.
   std::vector<double> q_, r_, input_, output_;  // For every slot.
 };
 

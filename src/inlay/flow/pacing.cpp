@@ -1,25 +1,32 @@
 #include <inlay/flow/pacing.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 namespace inlay::flow {
 
-void Pacing::slow_down(double factor) {
-  constexpr double felt = 1e6;  // Above this, the time term hardly changes a step.
-  cfl_ = std::min(cfl_, felt) / factor;
-}
+void Pacing::slow_down(double factor) { cfl_ = std::min(cfl_, felt_cfl) / factor; }
 
 void Pacing::rejected() {
   slow_down(10);
-  settled_ = false;
+  settled_ = converging_ = false;
+  note_linear_solver(false);
+}
+
+void Pacing::unsolved() {
+  settled_ = converging_ = false;
+  note_linear_solver(true);
 }
 
 void Pacing::accepted(const Step& step) {
   const bool whole = step.length == 1;
-  settled_ = whole && !step.limited && cfl_ >= 1e3 && step.linear.iterations <= 10;
+  settled_ = whole && cfl_ >= 1e3 && step.linear.iterations <= 10;
+  converging_ = whole && !step.limited && step.ratio < 0.3;
+  note_linear_solver(!step.limited && step.linear.drop > 0.3 &&
+                     std::abs(step.ratio - step.linear.drop) < 0.1);
   if (step.linear.drop > 0.5 || step.length < 0.5) {
     slow_down(3);
-  } else if (step.ratio > 1) {
+  } else if (step.ratio > 1 && !tolerates(step.confined)) {
     slow_down(1.5);
   } else if (whole) {
     cfl_ = std::min(cfl_ * (step.limited ? 1.5 : step.ratio < 0.3 ? 8 : 2), 1e12);

@@ -32,7 +32,7 @@ double least_weight(const Operator& equations) {
 
 Preconditioner::Preconditioner(const Operator& equations, bool transposed)
     : equations_(equations),
-      couplings_(equations.slots(), transposed, least_weight(equations)),
+      couplings_(equations.slots(), transposed, least_weight(equations), equations.is_part()),
       damping_(multigrid_damping) {
   const mesh::Grid& grid = equations.slots().composite().grid();
   can_be_exact_ =
@@ -44,7 +44,7 @@ Preconditioner::Preconditioner(const Operator& equations, bool transposed)
 
 void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {
   if (!multigrid_) {
-    const int coarsest = exact_ ? std::numeric_limits<int>::max() : 400;
+    const int coarsest = exact_ ? std::numeric_limits<int>::max() : equations_.dim() == 2 ? 400 : 100;
     multigrid_ = Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(),
                                  equations_.slots().count(), equations_.dim(), coarsest);
   }

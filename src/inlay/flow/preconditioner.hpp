@@ -24,6 +24,8 @@ class Preconditioner {
   bool strengthen();
   /// The same, but goes straight to the exact factorisation where there is one.
   bool strengthen_fully() { return can_be_exact_ ? become_exact() : strengthen(); }
+  /// Which cells are neighbours. Needs an update first.
+  const Pattern& pattern() const { return multigrid_->matrix().pattern; }
   /// Whether an update costs as much as many iterations.
   bool is_exact() const { return exact_; }
 

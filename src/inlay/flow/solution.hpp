@@ -48,7 +48,12 @@ struct Adjoint {
 
 /// Why Newton's method stopped short of its tolerance.
 struct Stall {
-  enum class Cause { steps, round_off, unsteady };
+  enum class Cause {
+    steps,
+    round_off,
+    unsteady,      ///< The steps were solved, and the flow kept changing.
+    linear_solver  ///< The steps were not solved. The flow may well be steady.
+  };
   Cause cause = Cause::unsteady;
   mesh::Point place;  ///< Of the largest residual.
 };

@@ -19,12 +19,6 @@ std::vector<double> first_adjoint(const mesh::Partition& partition, std::size_t 
   return std::vector<double>(size);
 }
 
-Stall::Cause stall_cause(const Solution& solution, const Controls& controls) {
-  constexpr double near_round_off = 1e-9;
-  if (solution.newton_steps >= controls.max_steps) return Stall::Cause::steps;
-  return solution.loads.residual_drop < near_round_off ? Stall::Cause::round_off : Stall::Cause::unsteady;
-}
-
 }  // namespace
 
 mesh::Field uniform_field(const mesh::Grid& grid, const Settings& settings) {
@@ -45,14 +39,14 @@ Solution solve(const mesh::Comm& comm, const mesh::Composite& composite, const S
   const NewtonResult newton = converge(equations, q, controls, guess != nullptr);
   Solution solution;
   solution.loads = loads_of(equations, q);
-  solution.converged = newton.converged;
+  solution.converged = !newton.stall;
   solution.newton_steps = newton.steps;
   solution.linear_iterations = newton.linear_iterations;
-  if (!newton.converged) solution.stall = {stall_cause(solution, controls), largest_residual(equations)};
+  if (newton.stall) solution.stall = {*newton.stall, largest_residual(equations)};
   solution.flow_seconds = watch.seconds();
 
   std::vector<std::vector<double>> parts;
-  if (newton.converged && !adjoints.empty()) {
+  if (!newton.stall && !adjoints.empty()) {
     AdjointSolver solver(equations, controls);
     for (const Objective objective : adjoints) {
       parts.push_back(first_adjoint(partition, q.size(), objective, guess));

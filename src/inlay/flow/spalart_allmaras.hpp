@@ -15,6 +15,7 @@ template <int Dim>
 struct SpalartAllmaras {
   static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots,
                        tape = Dim == 2 ? 300 : 480;
+  static constexpr std::pair outputs{Dim + 2, size};
   static constexpr bool hot = true;
   static constexpr int per_side = Dim + 3, volume = sides * per_side, nearness = volume + 1,
                        constants = volume + 2;
@@ -40,21 +41,16 @@ struct SpalartAllmaras {
   static constexpr double cw1 = cb1 / (kappa * kappa) + (1 + cb2) / sigma, cw2 = 0.3, cw3 = 2;
   static constexpr double ct3 = 1.2, ct4 = 0.5, cv2 = 0.7, cv3 = 0.9, cn1 = 16;
 
-  template <class T>
-  static T frozen(const T& x) {
-    return T{value(x)};
-  }
-
   template <bool Compact, class T, class G>
   State<T> equation(const std::array<State<T>, slots>& q, const G& g) const {
     const T& own = q[0][Dim + 2];
     const T nu = viscosity.laminar(q[0][Dim + 1] / q[0][0]) / q[0][0];
     const T nu_tilde = viscosity.kinematic(own);
     State<T> result;
-    result.fill(0.0 * own);
-    T transport = result[0];
+    T transport = 0.0 * own;
+    INLAY_UNROLL for (T& part : result) part = transport;
     std::array<T, Dim == 2 ? 1 : 3> curl;
-    curl.fill(result[0]);
+    INLAY_UNROLL for (T& part : curl) part = transport;
     INLAY_UNROLL for (int s = 0; s < sides; ++s) {
       const auto* side = &g[s * per_side];
       const T& other = q[1 + s][Dim + 2];
@@ -62,7 +58,7 @@ struct SpalartAllmaras {
       const T speed = along<Dim>(q[0], side);
       const T half = 0.5 * viscosity.kinematic(rise), on_face = nu_tilde + half;
       T diffusivity = nu + on_face * negative_damping(on_face / nu) + cb2 * half;
-      if constexpr (Compact) diffusivity = frozen(diffusivity);
+      if constexpr (Compact) diffusivity = without_slope(diffusivity);
       transport = transport + (speed * positive(-value(speed)) - side[Dim] / sigma * diffusivity) * rise;
       std::array<T, Dim> step;
       INLAY_UNROLL for (int a = 0; a < Dim; ++a) step[a] = side[Dim + 1] * q[1 + s][1 + a] - q[0][1 + a];
@@ -108,7 +104,7 @@ struct SpalartAllmaras {
     const T fw = gain * sqrt(inverse_cube_root((gain_cubed * gain_cubed + cw3_6) / (1 + cw3_6)));
     const T ft2 = ct3 * decay(ct4 * chi * chi);
     T production = is_positive * cb1 * (1.0 - ft2) * modified * own;
-    if constexpr (Compact) production = frozen(production);
+    if constexpr (Compact) production = without_slope(production);
     const T destruction = is_positive * (cw1 * fw - cb1 / (kappa * kappa) * ft2) * rate * own;
     return production - destruction + (1 - is_positive) * (cb1 * (1 - ct3) * vorticity + cw1 * rate) * own;
   }

@@ -10,10 +10,18 @@
 
 namespace inlay::flow {
 
+template <class Kernel>
+constexpr std::pair<int, int> outputs_of() {
+  if constexpr (requires { Kernel::outputs; }) return Kernel::outputs;
+  return {0, Kernel::size};
+}
+
 /// Runs a kernel over packs of faces. The kernel is written once, for any scalar, and gives:
 ///
 ///     size, slots, constants   how many components, states and numbers one face has
 ///     near                     how many of the first states the compact Jacobian holds
+///     outputs                  optional: the half-open range of the flux's components that are not zero
+///     added                    optional: a variable that adds to the weight of a second difference
 ///     tape                     a bound on its inputs and operations together
 ///     hot                      whether it runs on most faces, and so is worth a long compilation
 ///     flux(q, g)               the flux that leaves the first target and enters the second
@@ -57,6 +65,11 @@ class Sweep final : public Term {
   int slot(int face, int n) const { return groups_[face / lanes].slots[n][face % lanes]; }
   void shrink() { groups_.shrink_to_fit(); }
 
+  void set_aids(const Aids& aids) override {
+    if constexpr (requires { kernel_.added; }) kernel_.added = aids.dissipation;
+    lag_ = aids.lag;
+  }
+
   void residual(const double* q, double* r, Scheme scheme) const override {
     if (scheme == Scheme::first_order) return sum_fluxes<true>(q, r);
     if constexpr (Kernel::hot) {
@@ -65,44 +78,33 @@ class Sweep final : public Term {
     sum_fluxes<false>(q, r);
   }
 
-  [[gnu::flatten]] void tangent(const double* q, const double* dq, double* dr) const override {
-    const Kernel kernel = kernel_;
-    for (const Group& group : groups_) {
-      const States<Pack> values = load_states(q, group), slopes = load_states(dq, group);
-      States<Dual> states;
-      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
-        INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], slopes[n][v]};
+  void linearize(const double* q) override {
+    if constexpr (keeps_gradient) {
+      gradients_.resize(groups_.size());
+      for (std::size_t at = 0; at < groups_.size(); ++at) {
+        States<Pack>& slopes = gradients_[at] = gradient(q, groups_[at]);
+        if (lag_ == 0) continue;
+        const auto lagged = compact_blocks(load_states(q, groups_[at]), groups_[at], 0);
+        for (int n = 0; n < Kernel::near; ++n) {
+          for (int v = 0; v < size; ++v) slopes[n][v] += lag_ * (lagged[n][v][first_output] - slopes[n][v]);
+        }
       }
-      const auto flux = kernel.flux(states, group.constants);
-      std::array<Pack, size> change;
-      INLAY_UNROLL for (int v = 0; v < size; ++v) change[v] = flux[v].slope;
-      scatter(dr, group, change);
     }
   }
 
-  [[gnu::flatten]] void adjoint(const double* q, const double* weights, double* out) const override {
-    constexpr int inputs = slot_count * size;
-    const Kernel kernel = kernel_;
-    for (const Group& group : groups_) {
-      Tape<inputs, Kernel::tape, Kernel::hot> tape;
-      TapeHead head{tape.steps.data(), inputs};
-      const States<Pack> values = load_states(q, group);
-      States<Taped> states;
-      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
-        INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], n * size + v, &head};
-      }
-      const auto flux = kernel.flux(states, group.constants);
-      if (head.next > Kernel::tape) throw std::logic_error("a flux is too long for its tape");
-      const auto from = load<size>(weights, stride_, group.targets[0]);
-      const auto to = load<size>(weights, stride_, group.targets[1]);
-      tape.clear(head.next);
-      INLAY_UNROLL for (int v = 0; v < size; ++v) tape.adjoints[flux[v].entry] += from[v] - to[v];
-      tape.rewind(head.next);
-      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
-        std::array<Pack, size> sums;
-        INLAY_UNROLL for (int v = 0; v < size; ++v) sums[v] = tape.adjoints[n * size + v];
-        flow::add<size>(out, stride_, group.slots[n], sums);
-      }
+  void tangent(const double* q, const double* dq, double* dr) const override {
+    if constexpr (keeps_gradient) {
+      multiply_gradients(dq, dr);
+    } else {
+      run_duals(q, dq, dr);
+    }
+  }
+
+  void adjoint(const double* q, const double* weights, double* out) const override {
+    if constexpr (keeps_gradient) {
+      spread_gradients(weights, out);
+    } else {
+      run_tapes(q, weights, out);
     }
   }
 
@@ -110,17 +112,7 @@ class Sweep final : public Term {
     for (const Group& group : groups_) {
       const auto blocks = compact_blocks(load_states(q, group), group, damping);
       for (int lane = 0; lane < lanes; ++lane) {
-        for (int n = 0; n < Kernel::near; ++n) {
-          std::array<float, size * size> block;
-          INLAY_UNROLL for (int v = 0; v < size; ++v) {
-            INLAY_UNROLL for (int e = 0; e < size; ++e) {
-              block[v * size + e] =
-                  float(sink.couplings.transposed() ? blocks[n][e][v][lane] : blocks[n][v][e][lane]);
-            }
-          }
-          add_block(sink, group.targets[0][lane], group.slots[n][lane], block, 1);
-          add_block(sink, group.targets[1][lane], group.slots[n][lane], block, -1);
-        }
+        for (int n = 0; n < Kernel::near; ++n) add_block(sink, group, lane, n, blocks);
       }
     }
   }
@@ -136,6 +128,12 @@ class Sweep final : public Term {
   }
 
  private:
+  static constexpr int inputs = slot_count * size;
+  static constexpr int first_output = outputs_of<Kernel>().first, last_output = outputs_of<Kernel>().second;
+  /// The Jacobian of a single equation is small enough to store, and then far cheaper to apply.
+  static constexpr bool keeps_gradient = last_output - first_output == 1;
+  using KernelTape = Tape<inputs, Kernel::tape, Kernel::hot>;
+
   struct Group {
     std::array<Pack, Kernel::constants> constants;
     std::array<LaneSlots, slot_count> slots;
@@ -185,33 +183,136 @@ class Sweep final : public Term {
     }
   }
 
-  /// Entry [n][v][e] is the derivative of flux component e by component v of state n.
+  [[gnu::flatten]] void run_duals(const double* q, const double* dq, double* dr) const {
+    const Kernel kernel = kernel_;
+    for (const Group& group : groups_) {
+      const States<Pack> values = load_states(q, group), slopes = load_states(dq, group);
+      States<Dual> states;
+      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
+        INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], slopes[n][v]};
+      }
+      const auto flux = kernel.flux(states, group.constants);
+      std::array<Pack, size> change;
+      INLAY_UNROLL for (int v = 0; v < size; ++v) change[v] = flux[v].slope;
+      scatter(dr, group, change);
+    }
+  }
+
+  /// The derivatives of the flux by the states, with each of its components weighted by `weights`.
+  States<Pack> pulled_back(const Kernel& kernel, const double* q, const Group& group,
+                           const std::array<Pack, size>& weights) const {
+    KernelTape tape;
+    TapeHead head{tape.steps.data(), inputs};
+    const auto flux = kernel.flux(recorded(load_states(q, group), head), group.constants);
+    return play_back(tape, head.next, flux, weights);
+  }
+
+  [[gnu::flatten]] void run_tapes(const double* q, const double* weights, double* out) const {
+    const Kernel kernel = kernel_;
+    for (const Group& group : groups_) {
+      auto weight = load<size>(weights, stride_, group.targets[0]);
+      const auto to = load<size>(weights, stride_, group.targets[1]);
+      INLAY_UNROLL for (int v = 0; v < size; ++v) weight[v] -= to[v];
+      const States<Pack> sums = pulled_back(kernel, q, group, weight);
+      INLAY_UNROLL for (int n = 0; n < slot_count; ++n)
+          flow::add<size>(out, stride_, group.slots[n], sums[n]);
+    }
+  }
+
+  [[gnu::flatten]] States<Pack> gradient(const double* q, const Group& group) const {
+    return pulled_back(kernel_, q, group, unit(first_output));
+  }
+
+  [[gnu::flatten]] void multiply_gradients(const double* dq, double* dr) const {
+    for (std::size_t at = 0; at < groups_.size(); ++at) {
+      const Group& group = groups_[at];
+      Pack change{};
+      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
+        const auto slopes = load<size>(dq, stride_, group.slots[n]);
+        INLAY_UNROLL for (int v = 0; v < size; ++v) change += gradients_[at][n][v] * slopes[v];
+      }
+      INLAY_UNROLL for (int lane = 0; lane < lanes; ++lane) {
+        dr[group.targets[0][lane] * stride_ + first_output] += change[lane];
+        dr[group.targets[1][lane] * stride_ + first_output] -= change[lane];
+      }
+    }
+  }
+
+  [[gnu::flatten]] void spread_gradients(const double* weights, double* out) const {
+    for (std::size_t at = 0; at < groups_.size(); ++at) {
+      const Group& group = groups_[at];
+      const Pack weight = load<size>(weights, stride_, group.targets[0])[first_output] -
+                          load<size>(weights, stride_, group.targets[1])[first_output];
+      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
+        std::array<Pack, size> sums;
+        INLAY_UNROLL for (int v = 0; v < size; ++v) sums[v] = weight * gradients_[at][n][v];
+        flow::add<size>(out, stride_, group.slots[n], sums);
+      }
+    }
+  }
+
+  static std::array<Pack, size> unit(int component) {
+    std::array<Pack, size> weights;
+    INLAY_UNROLL for (int v = 0; v < size; ++v) weights[v] = (v == component ? 1.0 : 0.0) - Pack{};
+    return weights;
+  }
+
+  static States<Pack> play_back(KernelTape& tape, int end, const std::array<Taped, size>& flux,
+                                const std::array<Pack, size>& weights) {
+    if (end > Kernel::tape) throw std::logic_error("a flux is too long for its tape");
+    tape.clear(end);
+    INLAY_UNROLL for (int v = first_output; v < last_output; ++v) tape.adjoints[flux[v].entry] += weights[v];
+    tape.rewind(end);
+    States<Pack> sums;
+    INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
+      INLAY_UNROLL for (int v = 0; v < size; ++v) sums[n][v] = tape.adjoints[n * size + v];
+    }
+    return sums;
+  }
+
+  /// Entry [n][v][e] is the derivative of flux component e by component v of state n. One recording is
+  /// played back for each component that the kernel gives.
   [[gnu::flatten]] auto compact_blocks(const States<Pack>& values, const Group& group, double damping) const {
     std::array<std::array<std::array<Pack, size>, size>, Kernel::near> blocks;
     const Kernel kernel = kernel_;
+    KernelTape tape;
+    TapeHead head{tape.steps.data(), inputs};
+    const auto flux = kernel.compact(recorded(values, head), group.constants, damping);
 #pragma GCC unroll 1
-    for (int seed = 0; seed < Kernel::near * size; ++seed) {
-      States<Dual> states;
-      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
-        INLAY_UNROLL for (int v = 0; v < size; ++v) {
-          states[n][v] = {values[n][v], (n < Kernel::near && seed == n * size + v ? 1.0 : 0.0) - Pack{}};
-        }
+    for (int e = first_output; e < last_output; ++e) {
+      const States<Pack> row = play_back(tape, head.next, flux, unit(e));
+      INLAY_UNROLL for (int n = 0; n < Kernel::near; ++n) {
+        INLAY_UNROLL for (int v = 0; v < size; ++v) blocks[n][v][e] = row[n][v];
       }
-      const auto flux = kernel.compact(states, group.constants, damping);
-      INLAY_UNROLL for (int e = 0; e < size; ++e) blocks[seed / size][seed % size][e] = flux[e].slope;
     }
     return blocks;
   }
 
-  void add_block(const JacobianSink& sink, int target, int slot, const std::array<float, size * size>& block,
-                 float sign) const {
-    sink.couplings.for_each(target, slot, [&](int row, int column, float weight) {
-      float* sum = sink.matrix.block(sink.matrix.pattern.find(row, column));
-      INLAY_UNROLL for (int v = 0; v < size; ++v) {
-        INLAY_UNROLL for (int e = 0; e < size; ++e) sum[v * stride_ + e] +=
-            sign * weight * block[v * size + e];
-      }
-    });
+  static States<Taped> recorded(const States<Pack>& values, TapeHead& head) {
+    States<Taped> states;
+    INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
+      INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], n * size + v, &head};
+    }
+    return states;
+  }
+
+  /// Adds one lane's derivatives by state `n` to the matrix.
+  template <class Blocks>
+  void add_block(const JacobianSink& sink, const Group& group, int lane, int n, const Blocks& blocks) const {
+    for (int side = 0; side < 2; ++side) {
+      const auto add = [&](int row, int column, float share) {
+        float* sum = sink.matrix.block(sink.matrix.pattern.find(row, column));
+        const float weight = side == 0 ? share : -share;
+        const std::size_t by_state = sink.couplings.transposed() ? 1 : stride_,
+                          by_flux = stride_ + 1 - by_state;
+        INLAY_UNROLL for (int v = 0; v < size; ++v) {
+          INLAY_UNROLL for (int e = first_output; e < last_output; ++e) {
+            sum[v * by_state + e * by_flux] += weight * float(blocks[n][v][e][lane]);
+          }
+        }
+      };
+      sink.couplings.for_each(group.targets[side][lane], group.slots[n][lane], add);
+    }
   }
 
   Kernel kernel_;
@@ -219,6 +320,8 @@ class Sweep final : public Term {
   int nowhere_;
   int count_ = 0;
   std::vector<Group> groups_;
+  double lag_ = 0;
+  std::vector<States<Pack>> gradients_;  // For each group, if it is kept.
 };
 
 /// Moves a finished sweep into a list of terms, unless it is empty.

@@ -16,6 +16,12 @@ enum class Scheme {
   second_order_scalar  ///< One face at a time, to measure what SIMD gains.
 };
 
+/// Departures from the true equations and their Jacobian, while the state is far from a solution.
+struct Aids {
+  double dissipation = 0;  ///< Adds to the weight of the second difference.
+  double lag = 0;  ///< The share of the turbulence equation's derivatives that are the compact Jacobian's.
+};
+
 /// Collects the compact Jacobian, or its transpose.
 struct JacobianSink {
   BlockMatrix& matrix;
@@ -28,7 +34,11 @@ class Term {
  public:
   virtual ~Term() = default;
 
+  virtual void set_aids(const Aids& aids) = 0;
+
   virtual void residual(const double* q, double* r, Scheme scheme) const = 0;
+  /// Prepares the next two for the state `q`.
+  virtual void linearize(const double* q) = 0;
   /// dr += (dR/dq) dq
   virtual void tangent(const double* q, const double* dq, double* dr) const = 0;
   /// out += (dR/dq)^T weights

@@ -1,38 +1,9 @@
 #include <inlay/flow/models.hpp>
 #include <inlay/flow/spalart_allmaras.hpp>
-#include <inlay/geometry/wall_distance.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 namespace inlay::flow {
 namespace {
-
-/// A cell's wall distance is the mean of its nodes'. Its centre would not do: it lies under the chord, which
-/// on a curved wall can be further inside than the cell is high.
-class CellDistances {
- public:
-  CellDistances(const mesh::Grid& grid, const Settings& settings)
-      : grid_(grid), distance_(settings.wall_distance), nodes_(grid.blocks.size()) {
-    if (!distance_) distance_ = geometry::WallDistance(grid);
-  }
-
-  double operator()(const mesh::CellRef& cell) {
-    const mesh::Block& block = grid_.blocks[cell.block];
-    std::vector<double>& known = nodes_[cell.block];
-    if (known.empty()) known.assign(block.points.size(), -1);
-    double sum = 0;
-    for (int n = 0; n < 1 << grid_.dim; ++n) {
-      const std::int64_t node = block.nodes.offset(cell.at + mesh::corner(n));
-      if (known[node] < 0) known[node] = distance_(block.points[node]);
-      sum += known[node];
-    }
-    return sum / (1 << grid_.dim);
-  }
-
- private:
-  const mesh::Grid& grid_;
-  std::function<double(const mesh::Point&)> distance_;
-  std::vector<std::vector<double>> nodes_;
-};
 
 struct Neighbour {
   int slot = 0;
@@ -72,7 +43,6 @@ std::unique_ptr<Term> turbulence_term(const ModelContext& context) {
   const mesh::Composite& composite = context.slots.composite();
   auto sweep = std::make_unique<Sweep<Kernel>>(Kernel{Viscosity(context.settings)}, Kernel::size,
                                                context.shared.nowhere);
-  CellDistances distance(composite.grid(), context.settings);
   for (int slot = 0; slot < context.cells.size(); ++slot) {
     const mesh::CellRef& stored = context.cells[slot];
     const mesh::LevelCell cell = composite.hierarchy().level_cell(stored);
@@ -91,7 +61,7 @@ std::unique_ptr<Term> turbulence_term(const ModelContext& context) {
       numbers[Dim + 2] = next.interpolated ? 1 : 0;
     }
     constants[Kernel::volume] = volume;
-    constants[Kernel::nearness] = std::pow(distance(stored), -2);
+    constants[Kernel::nearness] = std::pow(context.distances(stored), -2);
     sweep->add(slots, slot, -1, constants);
   }
   sweep->shrink();

@@ -42,6 +42,7 @@ template <int Dim, bool Turbulent>
 struct ViscousFlux {
   static constexpr int size = Dim + (Turbulent ? 3 : 2), slots = 4 * Dim - 2, near = 2;
   static constexpr int constants = Dim + Dim * Dim, tape = Dim == 2 ? 170 : 300;
+  static constexpr std::pair outputs{1, Dim + 2};
   static constexpr bool hot = true;
   template <class T>
   using State = std::array<T, size>;

@@ -3,6 +3,7 @@
 #include <set>
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/transfer.hpp>
 
 namespace inlay::mesh {
 namespace {
@@ -133,6 +134,8 @@ Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<ch
         for (int v = 0; v < field.components; ++v) out[v] += weight * field.values({b, source})[v];
       }
       for (int v = 0; v < field.components; ++v) out[v] /= total;
+      const Index holder{lines[0][at[0]].near, lines[1][at[1]].near, lines[2][at[2]].near};
+      if (known[{b, holder}] != 0) limit_child(field.values({b, holder}), fine.dim, field.components, out);
     }
   }
   return result;

@@ -18,7 +18,7 @@ struct Coarsening {
 /// few cells would go, or if a cell would fold.
 std::optional<Coarsening> coarsen(const Grid& grid);
 
-/// Interpolates a field of the coarse grid to `fine`, which has no patches, linearly inside each block.
+/// Interpolates a flow state of the coarse grid to `fine`, which has no patches, linearly inside each block.
 /// Coarse cells for which `known` is zero are not read.
 Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<char>& known, const Grid& fine);
 

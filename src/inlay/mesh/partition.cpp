@@ -5,6 +5,8 @@
 #include <numeric>
 #include <tuple>
 
+#include <inlay/mesh/thin_columns.hpp>
+
 namespace inlay::mesh {
 namespace {
 
@@ -14,6 +16,7 @@ struct Located {
   float width = 1;
   CellRef cell;
   int order = 0, rank = 0;
+  int leader = 0;  // The order of the cell whose rank it shares.
 };
 
 /// The side of a root with the most wall on it, or else the last.
@@ -50,8 +53,23 @@ std::vector<Located> sweep_order(const Composite& composite) {
   }
   std::ranges::sort(located, {},
                     [](const Located& cell) { return std::tie(cell.root, cell.centre, cell.cell); });
-  for (int n = 0; n < located.size(); ++n) located[n].order = n;
+  for (int n = 0; n < located.size(); ++n) located[n].order = located[n].leader = n;
   return located;
+}
+
+/// Moves all cells of a column of thin ones to the place of one of them, so that no cut runs between them.
+void bind_columns(const Composite& composite, std::vector<Located>& located) {
+  PerCell<int> orders(composite.grid(), 1, -1);
+  for (const Located& cell : located) orders[cell.cell] = cell.order;
+  ThinColumns(composite.hierarchy()).for_each([&](const std::vector<CellRef>& column) {
+    const Located* leader = nullptr;
+    for (const CellRef& member : column) {
+      if (orders[member] < 0) continue;
+      Located& cell = located[orders[member]];
+      if (leader == nullptr) leader = &cell;
+      std::tie(cell.root, cell.centre, cell.leader) = std::tie(leader->root, leader->centre, leader->order);
+    }
+  });
 }
 
 void bisect(std::span<Located> cells, int dim, int first_rank, int ranks) {
@@ -64,7 +82,7 @@ void bisect(std::span<Located> cells, int dim, int first_rank, int ranks) {
   const auto split = [&](int axis) {
     std::nth_element(
         cells.begin(), cells.begin() + middle, cells.end(), [&](const Located& a, const Located& b) {
-          return std::tie(a.root, a.centre[axis], a.order) < std::tie(b.root, b.centre[axis], b.order);
+          return std::tie(a.root, a.centre[axis], a.leader) < std::tie(b.root, b.centre[axis], b.leader);
         });
   };
   int best_axis = 0;
@@ -78,8 +96,12 @@ void bisect(std::span<Located> cells, int dim, int first_rank, int ranks) {
     if (cut < fewest) std::tie(fewest, best_axis) = std::pair(cut, axis);
   }
   if (best_axis != dim - 1) split(best_axis);
-  bisect(cells.first(middle), dim, first_rank, low_ranks);
-  bisect(cells.subspan(middle), dim, first_rank + low_ranks, ranks - low_ranks);
+  const auto before_cut = [leader = cells[middle].leader](const Located& cell) {
+    return cell.leader != leader;
+  };
+  const std::size_t cut = std::partition(cells.begin(), cells.begin() + middle, before_cut) - cells.begin();
+  bisect(cells.first(cut), dim, first_rank, low_ranks);
+  bisect(cells.subspan(cut), dim, first_rank + low_ranks, ranks - low_ranks);
 }
 
 }  // namespace
@@ -87,6 +109,7 @@ void bisect(std::span<Located> cells, int dim, int first_rank, int ranks) {
 Partition::Partition(const Comm& comm, const Composite& composite)
     : comm_(comm), numbers_(composite.grid(), 1, -1), starts_(comm.size() + 1) {
   std::vector<Located> located = sweep_order(composite);
+  if (comm.size() > 1) bind_columns(composite, located);
   bisect(located, composite.dim(), 0, comm.size());
   for (const Located& cell : located) ++starts_[cell.rank + 1];
   cells_.resize(starts_[comm.rank() + 1]);

@@ -9,7 +9,7 @@
 namespace inlay::mesh {
 
 /// Spreads the compute cells evenly over the ranks, by recursive bisection in the roots' index spaces,
-/// so that patches stay with the cells around them.
+/// so that patches stay with the cells around them. A column of thin cells stays on one rank.
 class Partition {
  public:
   /// Not collective: every rank finds the same answer.

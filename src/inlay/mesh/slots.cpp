@@ -22,8 +22,14 @@ Slots::Slots(const Composite& composite, const std::vector<CellRef>& cells)
 
 int& Slots::entry(const CellRef& cell) {
   const Box& box = composite_->grid().blocks[cell.block].cells;
-  if (stored_[cell.block].empty()) stored_[cell.block].assign(box.size(), -1);
-  return stored_[cell.block][box.offset(cell.at)];
+  if (stored_[cell.block].empty()) stored_[cell.block].assign(box.size() / page_size + 1, -1);
+  const std::int64_t offset = box.offset(cell.at);
+  int& page = stored_[cell.block][offset / page_size];
+  if (page < 0) {
+    page = int(pages_.size());
+    pages_.emplace_back().fill(-1);
+  }
+  return pages_[page][offset % page_size];
 }
 
 int Slots::add_slot(int representative) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <vector>
 
@@ -37,6 +38,14 @@ class Slots {
   int beyond(const LevelCell& cell, Face face);
   /// A slot that belongs to no cell, and that `fill` leaves alone.
   int spare() { return add_slot(-1); }
+  /// The slot of a stored cell, or -1 if it has none.
+  int known(const CellRef& cell) const {
+    const auto& pages = stored_[cell.block];
+    if (pages.empty()) return -1;
+    const std::int64_t offset = composite_->grid().blocks[cell.block].cells.offset(cell.at);
+    const int page = pages[offset / page_size];
+    return page < 0 ? -1 : pages_[page][offset % page_size];
+  }
   /// The slot of a stored cell if it is one of the own cells, else -1.
   int own(const CellRef& cell) const {
     const int slot = known(cell);
@@ -56,6 +65,8 @@ class Slots {
   std::vector<Point> centres(const std::vector<CellRef>& cells) const;
 
  private:
+  static constexpr int page_size = 128;
+
   struct Ghost {
     int slot = 0, begin = 0, end = 0;
     int mirror = -1;  // The plane that reflects the sum of the sources, if any.
@@ -64,10 +75,6 @@ class Slots {
     Point normal, point;
   };
 
-  int known(const CellRef& cell) const {
-    const auto& block = stored_[cell.block];
-    return block.empty() ? -1 : block[composite_->grid().blocks[cell.block].cells.offset(cell.at)];
-  }
   int& entry(const CellRef& cell);
   int add_slot(int representative);
   int add_ghost(const std::vector<Source>& sources, int mirror = -1);
@@ -79,7 +86,10 @@ class Slots {
 
   const Composite* composite_;
   int own_count_;
-  std::vector<std::vector<int>> stored_;  // For each block that was touched: its cells' slots, or -1.
+  // The slots of stored cells, or -1, in pages: a few cells of a large block then cost little. Each block
+  // that was touched lists its pages' numbers, or -1.
+  std::vector<std::vector<int>> stored_;
+  std::deque<std::array<int, page_size>> pages_;
   LevelCellMap<int> unstored_;
   std::map<std::pair<LevelCell, Face>, int> outside_;
   std::vector<int> representatives_;

@@ -101,22 +101,24 @@ void Sampler::interpolate(const LevelCell& child, double* out) {
     for (int n = 0; n < family_.count; ++n) sum += weights[n] * family_values_[n][v];
     out[v] = sum;
   }
-  if (!positive_) return;
-  for (const int v : {0, dim + 1}) out[v] = std::max(out[v], family_values_[0][v] / 2);
-  if (field_->components <= dim + 2) return;
+  if (positive_) limit_child(family_values_[0], dim, field_->components, out);
+}
+
+void limit_child(const double* parent, int dim, int components, double* child) {
+  for (const int v : {0, dim + 1}) child[v] = std::max(child[v], parent[v] / 2);
+  if (components <= dim + 2) return;
   // Where a wall ends, a wake's velocity and turbulence dwarf those of the wall cell beside it. In a linear
   // profile, a child differs from the wall cell by half.
-  const double* parent_values = family_values_[0];
   for (const auto& [first, last] : {std::pair(1, dim), std::pair(dim + 2, dim + 2)}) {
     double size = 0, change = 0;
     for (int v = first; v <= last; ++v) {
-      size += parent_values[v] * parent_values[v];
-      change += (out[v] - parent_values[v]) * (out[v] - parent_values[v]);
+      size += parent[v] * parent[v];
+      change += (child[v] - parent[v]) * (child[v] - parent[v]);
     }
     constexpr double most = 0.7;
     if (change <= most * most * size) continue;
     for (int v = first; v <= last; ++v)
-      out[v] = std::lerp(parent_values[v], out[v], most * std::sqrt(size / change));
+      child[v] = std::lerp(parent[v], child[v], most * std::sqrt(size / change));
   }
 }
 

@@ -31,6 +31,9 @@ class Sampler {
   std::array<const double*, 19> family_values_{};
 };
 
+/// Keeps a flow state that was interpolated for a part of a cell near that of the whole.
+void limit_child(const double* parent, int dim, int components, double* child);
+
 /// Carries a completed field to a grid with the same roots and other patches. `to` may also have its roots
 /// refined uniformly.
 Field transfer(const Composite& from, const Field& field, const Grid& to, bool positive = false);

@@ -23,21 +23,32 @@ bool is_unsteady(const flow::Solution& solution) {
   return solution.stall && solution.stall->cause == flow::Stall::Cause::unsteady;
 }
 
-/// Starts cold solutions on a sequence of coarser grids, where shocks find their place cheaply.
-class BuiltInSolver final : public Solver {
+/// The options, less what names blocks that `grid` does not have.
+assembly::Options for_blocks_of(const mesh::Grid& grid, assembly::Options options) {
+  const auto is_gone = [&](const std::string& name) {
+    return std::ranges::count(grid.blocks, name, &mesh::Block::name) == 0;
+  };
+  std::erase_if(options.priorities,
+                [&](const assembly::Priority& priority) { return is_gone(priority.block); });
+  std::erase_if(options.cuts, [&](const assembly::Cut& cut) {
+    return !cut.blocks.empty() && std::ranges::all_of(cut.blocks, is_gone);
+  });
+  for (assembly::Cut& cut : options.cuts) std::erase_if(cut.blocks, is_gone);
+  return options;
+}
+
+/// The attempts at one request. Cold ones start on a sequence of coarser grids, where shocks find their place
+/// cheaply.
+class Attempts {
  public:
-  flow::Solution solve(const mesh::Comm& comm, const Request& request) override {
+  flow::Solution solve(const mesh::Comm& comm, const Request& request) {
     const mesh::Stopwatch watch;
     flow::Solution solution = solve_directly(comm, request);
     if (is_unsteady(solution)) {
-      // A flow that is damped already has nothing to gain from a state that is only just steady.
-      auto found = request.settings.damping == 0 ? solve_by_continuation(comm, request) : std::nullopt;
-      if (!found || found->stall) found = solve_with_damping(comm, request);
-      if (found) {
-        found->newton_steps += solution.newton_steps;
-        solution = std::move(*found);
-      }
+      if (auto damped = solve_with_damping(comm, request)) solution = std::move(*damped);
     }
+    solution.newton_steps = newton_steps_;
+    solution.linear_iterations = linear_iterations_;
     solution.flow_seconds = watch.seconds() - solution.adjoint_seconds;
     return solution;
   }
@@ -45,38 +56,12 @@ class BuiltInSolver final : public Solver {
  private:
   flow::Solution solve_directly(const mesh::Comm& comm, const Request& request) {
     const auto start = request.guess == nullptr ? coarse_start(comm, request) : std::nullopt;
-    return flow::solve(comm, {request.grid, request.overset}, request.settings, request.controls,
-                       request.adjoints, start ? &*start : request.guess);
-  }
-
-  /// Pseudo-time follows the flow, and never settles where that is unstable, as in a separated cove. With
-  /// more dissipation it does, and Newton's method can follow that solution down to the dissipation that was
-  /// asked for.
-  std::optional<flow::Solution> solve_by_continuation(const mesh::Comm& comm, const Request& request) {
-    flow::Settings settings = request.settings;
-    flow::Controls controls = relabelled(request.controls, "flow with more dissipation");
-    controls.flow_tolerance = std::max(controls.flow_tolerance, 1e-6);
-    double doublings = 4, stride = 1;
-    settings.k4 = request.settings.k4 * std::exp2(doublings);
-    flow::Solution last = solve_directly(comm, {request.grid, request.overset, settings, controls, {}});
-    int steps = last.newton_steps;
-    controls.near_guess = true;
-    controls.max_steps = 15;
-    const mesh::Composite composite(request.grid, request.overset);
-    while (last.converged && doublings > 0 && stride > 0.05 && steps < request.controls.max_steps) {
-      const double fewer = std::max(doublings - stride, 0.0);
-      settings.k4 = request.settings.k4 * std::exp2(fewer);
-      flow::Solution next = flow::solve(comm, composite, settings, controls, {}, &last);
-      steps += next.newton_steps;
-      stride *= next.converged ? 1.25 : 0.4;
-      if (next.converged) std::tie(doublings, last) = std::pair(fewer, std::move(next));
-    }
-    if (!last.converged || doublings > 0) return std::nullopt;
-    controls = request.controls;
-    controls.near_guess = true;
-    last = flow::solve(comm, composite, request.settings, controls, request.adjoints, &last);
-    last.newton_steps += steps;
-    return last;
+    flow::Solution solution =
+        flow::solve(comm, {request.grid, request.overset}, request.settings, request.controls,
+                    request.adjoints, start ? &*start : request.guess);
+    newton_steps_ += solution.newton_steps;
+    linear_iterations_ += solution.linear_iterations;
+    return solution;
   }
 
   /// The solution with the least further damping that has one.
@@ -85,11 +70,10 @@ class BuiltInSolver final : public Solver {
     // The first level acts on slip walls alone.
     if (settings.model != flow::Model::euler) settings.damping = std::max(settings.damping, 1);
     const flow::Controls controls = relabelled(request.controls, "flow with more damping");
-    int steps = 0;
     while (++settings.damping <= flow::most_damping) {
-      flow::Solution solution = solve_directly(
-          comm, {request.grid, request.overset, settings, controls, request.adjoints, request.guess});
-      steps = solution.newton_steps += steps;
+      flow::Solution solution =
+          solve_directly(comm, {request.grid, request.overset, settings, controls, request.adjoints,
+                                request.guess, request.cycle, request.assembly});
       if (!solution.stall) return solution;
     }
     return std::nullopt;
@@ -103,9 +87,12 @@ class BuiltInSolver final : public Solver {
     controls.flow_tolerance = std::max(controls.flow_tolerance, 1e-4);
     controls.max_steps = std::min(controls.max_steps, 100);
     try {
-      mesh::Overset overset = assembly::assemble(comm, grid);
+      const auto options =
+          fine.assembly != nullptr ? for_blocks_of(grid, *fine.assembly) : assembly::Options{};
+      mesh::Overset overset = assembly::assemble(comm, grid, options);
       if (overset.count(mesh::Status::orphan) > 0) return std::nullopt;
-      flow::Solution solution = solve_directly(comm, {grid, overset, fine.settings, controls, {}});
+      flow::Solution solution =
+          solve_directly(comm, {grid, overset, fine.settings, controls, {}, nullptr, fine.cycle, &options});
       constexpr double useful_drop = 1e-2;
       if (!(solution.loads.residual_drop < useful_drop)) return std::nullopt;
       return std::pair(std::move(overset), std::move(solution));
@@ -139,6 +126,15 @@ class BuiltInSolver final : public Solver {
     }
     start.state = mesh::prolong(*coarse, rough->second.state, known, grid);
     return start;
+  }
+
+  int newton_steps_ = 0, linear_iterations_ = 0;
+};
+
+class BuiltInSolver final : public Solver {
+ public:
+  flow::Solution solve(const mesh::Comm& comm, const Request& request) override {
+    return Attempts().solve(comm, request);
   }
 };
 

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include <inlay/assembly/options.hpp>
 #include <inlay/flow/solution.hpp>
 #include <inlay/mesh/comm.hpp>
 #include <inlay/mesh/error.hpp>
@@ -19,6 +20,7 @@ struct Request {
   std::vector<flow::Objective> adjoints;
   const flow::Solution* guess = nullptr;  ///< A state, and any adjoints, on this grid to start from.
   int cycle = 0;
+  const assembly::Options* assembly = nullptr;  ///< What `overset` was assembled with, if not the defaults.
 };
 
 /// The solver itself failed, whatever the grid: it could not be run, or gave nothing usable.
@@ -36,7 +38,7 @@ class Solver {
 };
 
 /// The solver of `flow/`. Where it finds no steady state, it raises `damping`, and the solution's loads say
-/// how far.
+/// how far. Its steps and iterations count every attempt, those on coarser grids too.
 std::unique_ptr<Solver> built_in_solver();
 
 }  // namespace inlay::solver_bridge
