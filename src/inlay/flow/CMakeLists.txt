@@ -1,4 +1,5 @@
-inlay_folder(flow SIMD PUBLIC inlay::mesh inlay::geometry PRIVATE MPI::MPI_CXX PkgConfig::PETSC)
+inlay_folder(flow SIMD PUBLIC inlay::mesh inlay::geometry PRIVATE MPI::MPI_CXX PkgConfig::PETSC
+  ${METIS_LIBRARY})
 
 # GCC turns a kernel's tape into straight code only if it may follow every store to it.
 foreach(target inlay_flow inlay_flow_avx2)

@@ -1,5 +1,7 @@
 #include <inlay/flow/dissection.hpp>
 
+#include <metis.h>
+
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -50,18 +52,58 @@ class Dissector {
     return {graph_.columns.data() + graph_.starts[vertex], graph_.columns.data() + graph_.starts[vertex + 1]};
   }
 
-  /// The best level set of a search from `start`, for `share` of the vertices before it. `fussiness` is the
-  /// power of the imbalance in a cut's cost.
-  Cut cut_from(std::span<const int> part, int start, double share, double fussiness) {
+  /// What a cut should be: `share` of the vertices before it, with `fussiness` the power of the imbalance in
+  /// its cost.
+  struct Balance {
+    double share, fussiness;
+
+    double cost(int begin, int end, std::size_t size) const {
+      const double before = begin / share, after = double(size - end) / (1 - share);
+      if (before == 0 || after == 0) return std::numeric_limits<double>::infinity();
+      return (end - begin + 0.1) *
+             std::pow((before + after) * (before + after) / (before * after), fussiness);
+    }
+  };
+
+  /// METIS's separator. Among nested patches it is far shorter than any level set.
+  Cut multilevel_cut(std::span<const int> part, const Balance& balance) {
+    for (int n = 0; n < part.size(); ++n) marks_[part[n]] = n;
+    std::vector<idx_t> starts{0}, adjacent, sides(part.size());
+    for (const int vertex : part) {
+      for (const int next : neighbours(vertex)) {
+        if (next != vertex && marks_[next] >= 0) adjacent.push_back(marks_[next]);
+      }
+      starts.push_back(idx_t(adjacent.size()));
+    }
+    for (const int vertex : part) marks_[vertex] = outside;
+    idx_t count = idx_t(part.size()), separator_size = 0;
+    Cut cut;
+    if (METIS_ComputeVertexSeparator(&count, starts.data(), adjacent.data(), nullptr, nullptr,
+                                     &separator_size, sides.data()) != METIS_OK) {
+      return cut;
+    }
+    const auto take = [&](idx_t side) {
+      for (int n = 0; n < part.size(); ++n) {
+        if (sides[n] == side) cut.vertices.push_back(part[n]);
+      }
+      return int(cut.vertices.size());
+    };
+    constexpr idx_t near = 0, far = 1, separator = 2;
+    cut.begin = take(near);
+    cut.end = take(separator);
+    take(far);
+    cut.cost = balance.cost(cut.begin, cut.end, part.size());
+    return cut;
+  }
+
+  /// The best level set of a search from `start`.
+  Cut cut_from(std::span<const int> part, int start, const Balance& balance) {
     for (const int vertex : part) marks_[vertex] = unseen;
     Cut cut;
     std::vector<int>& found = cut.vertices;
     found.reserve(part.size());
     const auto consider = [&](int begin, int end) {
-      const double before = begin / share, after = double(part.size() - end) / (1 - share);
-      if (before == 0 || after == 0) return;
-      const double cost =
-          (end - begin + 0.1) * std::pow((before + after) * (before + after) / (before * after), fussiness);
+      const double cost = balance.cost(begin, end, part.size());
       if (cost < cut.cost) std::tie(cut.begin, cut.end, cut.cost) = std::tuple(begin, end, cost);
     };
     for (int begin = 0, next_seed = 0; begin < part.size();) {
@@ -102,10 +144,15 @@ class Dissector {
     const int low_ranks = std::max(ranks / 2, 1);
     Cut best;
     if (part.size() > leaf_size) {
+      const Balance balance = ranks > 1 ? Balance{double(low_ranks) / ranks, 6} : Balance{0.5, 0.7};
+      const bool large = part.size() > 200;
+      if (large) {
+        if (Cut cut = multilevel_cut(part, balance); cut.cost < best.cost) best = std::move(cut);
+      }
       // Each search starts where the last ended; large parts are worth also trying from the sides.
-      const int tries = part.size() > 200 ? 12 : 2;
+      const int tries = large ? 4 : 2;
       for (int n = 0, start = part[0]; n < tries; ++n) {
-        Cut cut = cut_from(part, start, ranks > 1 ? double(low_ranks) / ranks : 0.5, ranks > 1 ? 6 : 0.7);
+        Cut cut = cut_from(part, start, balance);
         start = n % 2 == 0 ? cut.vertices.back() : cut.vertices[part.size() * (n + 1) / (tries + 1)];
         if (cut.cost < best.cost) best = std::move(cut);
       }

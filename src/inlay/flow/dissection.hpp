@@ -28,8 +28,8 @@ struct Dissection {
   std::vector<Front> fronts;  ///< Children before their parents.
 };
 
-/// Orders a square pattern by nested dissection, with the level sets of breadth-first searches as separators.
-/// The first cuts give each of `ranks` ranks a subtree.
+/// Orders a square pattern by nested dissection, with METIS's separators or the level sets of breadth-first
+/// searches, whichever are better. The first cuts give each of `ranks` ranks a subtree.
 Dissection dissect(const Pattern& pattern, int ranks);
 
 }  // namespace inlay::flow
