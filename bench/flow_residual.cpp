@@ -27,12 +27,12 @@ double seconds(int repeats, const Work& work) {
 
 /// The operations of one inner flux, as its tape counts them. Adding a constant leaves no mark there.
 int flux_operations() {
-  using Flux = flow::JstFlux<2, false>;
+  using Flux = flow::JstFlux<2>;
   std::vector<flow::TapeStep> steps(Flux::tape);
   flow::TapeHead head{steps.data(), 0};
   std::array<Flux::State<flow::Taped>, Flux::slots> states;
   for (auto& state : states) state.fill({flow::Pack{} + 1, 0, &head});
-  Flux{}.flux(states, std::array<flow::Pack, Flux::constants>{});
+  Flux(flow::Settings{}).flux(states, std::array<flow::Pack, Flux::constants>{});
   return head.next + 2 * Flux::size;  // And the sums into both cells.
 }
 

@@ -98,6 +98,17 @@ def growth() -> None:
     )
 
 
+def deep_levels() -> None:
+    uniform = run(f"solve {TRANSONIC} --cells 876x384")
+    adapted = run(f"adapt {TRANSONIC} --cells 56x24 --cycles 30 --max-cells 103000")
+    print(
+        f"Adapting to {adapted.cycles[-1]['cells']} cells takes at most "
+        f"{max(cycle['newton_steps'] for cycle in adapted.cycles)} Newton steps a cycle, and "
+        f"{adapted.seconds('total') / uniform.seconds('total'):.1f} times one solution on 876x384",
+        flush=True,
+    )
+
+
 def two_ranks() -> None:
     one, two = (
         run(f"solve {TRANSONIC} --cells 438x192 --adjoint drag", ranks).seconds("total") for ranks in (1, 2)
@@ -106,6 +117,6 @@ def two_ranks() -> None:
 
 
 if __name__ == "__main__":
-    for part in (kernels, real_grids, growth, two_ranks):
+    for part in (kernels, real_grids, growth, deep_levels, two_ranks):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

@@ -23,14 +23,6 @@ std::vector<adapt::Summary> history(const adapt::Problem& problem, const mesh::G
   return summaries;
 }
 
-/// A NACA 0012 without its tail.
-geometry::Section cut_off_at(double parameter) {
-  const geometry::Section sharp = geometry::naca_section("0012");
-  std::vector<mesh::Point> points;
-  for (int n = -60; n <= 60; ++n) points.push_back(sharp.at(n / 60.0 * parameter));
-  return geometry::spline_section(points, "cut", geometry::TrailingEdge::blunt);
-}
-
 }  // namespace
 
 TEST_CASE("the bar covers the drag of a flow without shocks, which is zero") {
@@ -100,7 +92,7 @@ TEST_CASE("a run says when its budget or its solver stops it") {
 }
 
 TEST_CASE("inviscid flow past a blunt trailing edge adapts, and the base stays coarse") {
-  const geometry::Section blunt = cut_off_at(0.975);
+  const geometry::Section blunt = test::cut_off_at(0.975);
   adapt::Problem problem = airfoil_problem(blunt, {.mach = 0.5, .alpha = 2});
   problem.adapt.cycles = 5;
   const adapt::Outcome outcome = adapt::run_cycles(problem, geometry::o_grid(blunt, {56, 24}), {});
@@ -110,7 +102,7 @@ TEST_CASE("inviscid flow past a blunt trailing edge adapts, and the base stays c
 }
 
 TEST_CASE("flow past a thick base gets the damping that it needs, keeps it, and says so", "[mpi]") {
-  const geometry::Section blunt = cut_off_at(0.75);
+  const geometry::Section blunt = test::cut_off_at(0.75);
   adapt::Problem problem = airfoil_problem(blunt, {.mach = 1.3});
   problem.adapt.cycles = 2;
   const auto cycles = history(problem, geometry::o_grid(blunt, {56, 24}), adapt::Stop::cycles);

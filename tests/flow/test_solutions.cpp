@@ -163,5 +163,6 @@ TEST_CASE("a first state so rough that its ghosts are unphysical still converges
   const flow::Solution found = solver_bridge::built_in_solver()->solve(
       {}, {grid, mesh::nested_overset(grid), settings, {}, {}, &rough});
   CHECK(found.converged);
+  CHECK(found.loads.damping == 0);
   CHECK(found.loads.forces.cl == Approx(solved(grid, settings).loads.forces.cl).margin(1e-9));
 }

@@ -4,6 +4,7 @@ import json
 import resource
 import signal
 import subprocess
+import time
 import unittest
 import zlib
 
@@ -25,9 +26,28 @@ class Resume(ProgramTest):
             self.assert_same_cycles(resumed, whole)
             self.assertEqual(resumed["cycles"][:2], before["cycles"][:2])
 
+    def test_a_run_killed_in_its_first_solution_leaves_a_result_and_keeps_the_earlier_one(self):
+        earlier = self.result("solve", *SMALL, "-o", "out")
+        words = ["solve", *SMALL, "--refine", "4", "-o", "out"]
+        with subprocess.Popen([PROGRAM, *words], cwd=self.folder, stdout=subprocess.PIPE) as run:
+            next(line for line in run.stdout if line.startswith(b"Earlier results"))
+            while run.poll() is None and not (self.folder / "out/result.json").exists():
+                time.sleep(0.001)
+            run.kill()
+        left = json.loads((self.folder / "out/result.json").read_text())
+        self.assertEqual((left["status"], left["cycles"], left["settings"]["refine"]), ("unfinished", [], 4))
+        self.assertEqual(json.loads((self.folder / "out/earlier/1/result.json").read_text()), earlier)
+
+    def test_input_that_only_the_solver_refuses_leaves_the_folder_as_it_was(self):
+        self.inlay("solve", *SMALL, "-o", "out")
+        before = {path: path.stat().st_mtime_ns for path in self.folder.rglob("*.*")}
+        for folder in ("out", "new"):
+            self.inlay("solve", *SMALL, "--petsc-options", "-flow_ksp_type unknown", "-o", folder, status=2)
+        self.assertEqual({path: path.stat().st_mtime_ns for path in self.folder.rglob("*.*")}, before)
+        self.assertFalse((self.folder / "new").exists())
+
     def test_raised_damping_is_kept_by_a_resumed_run_and_a_stored_solution(self):
-        words = "adapt --airfoil naca4412 --cells 64x32 --model laminar --reynolds 2000".split()
-        words += "--mach 0.64 --alpha 1.9 -o out --cycles".split()
+        words = "adapt --airfoil naca0003 --cells 48x24 --mach 0.46 --alpha 9 -o out --cycles".split()
         first = self.result(*words, "0")["cycles"][0]
         self.assertGreater(first["damping"], 0)
         self.assertLess(self.result("drag", "out/solution.cgns")["cycles"][0]["residual_drop"], 1e-9)

@@ -15,6 +15,14 @@ inline mesh::Grid airfoil(int around = 32, int normal = 14, double first_height 
   return geometry::o_grid(geometry::naca_section("0012"), {around, normal, 20, first_height});
 }
 
+/// A NACA 0012 without its tail.
+inline geometry::Section cut_off_at(double parameter) {
+  const geometry::Section sharp = geometry::naca_section("0012");
+  std::vector<mesh::Point> points;
+  for (int n = -60; n <= 60; ++n) points.push_back(sharp.at(n / 60.0 * parameter));
+  return geometry::spline_section(points, "cut", geometry::TrailingEdge::blunt);
+}
+
 /// A 2D grid drawn out along z, between two symmetry planes.
 inline mesh::Grid extruded(const mesh::Grid& flat, int layers) {
   mesh::Grid grid;

@@ -43,8 +43,6 @@ struct Cycle {
   flow::Solution solution;
   mesh::Field indicator;  ///< Zero outside compute cells. Empty if nothing was assessed.
   Summary summary;
-  /// The cells at shocks that have moved far since the cycle before. Their indicator is zero.
-  std::vector<mesh::CellRef> at_moving_shocks;
 };
 
 }  // namespace inlay::adapt

@@ -7,7 +7,6 @@
 #include <inlay/adapt/blunt_bases.hpp>
 #include <inlay/adapt/estimate.hpp>
 #include <inlay/adapt/indicator.hpp>
-#include <inlay/adapt/moving_shocks.hpp>
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/geometry/wall_distance.hpp>
 #include <inlay/io/grid_file.hpp>
@@ -119,9 +118,6 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   cycle.solution = problem.solver->solve(
       problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid, previous),
                      problem.controls, adjoints, guess ? &*guess : nullptr, cycle.number, &problem.assembly});
-  if (guess && cycle.solution.converged && cycle.grid.coupling == mesh::Coupling::conservative) {
-    cycle.at_moving_shocks = cells_at_moving_shocks(cycle.grid, guess->state, cycle.solution.state);
-  }
   summarize(cycle);
   cycle.summary.seconds.total = watch.seconds();
   return cycle;
@@ -160,10 +156,10 @@ void assess(const Problem& problem, Cycle& cycle) {
   const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
   std::vector<mesh::Field> indicators;
   cycle.summary.estimates.clear();
-  std::vector<mesh::CellRef> unrefinable = cycle.at_moving_shocks;
+  std::vector<mesh::CellRef> unrefinable;
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
     const mesh::Grid fine = halve_unchecked(cycle.grid, problem.surface.get());
-    std::ranges::copy(folding_cells(cycle.grid, fine), std::back_inserter(unrefinable));
+    unrefinable = folding_cells(cycle.grid, fine);
     for (FineEstimate& found :
          estimate_errors(partition, cycle, fine, flow_settings(problem, fine, &cycle))) {
       cycle.summary.estimates.push_back(found.estimate);

@@ -17,12 +17,11 @@ AdjointSolver::AdjointSolver(Operator& equations, const Controls& controls)
     : equations_(equations),
       controls_(controls),
       preconditioner_(equations, true),
-      restart_(equations.dim() == 2 ? 50 : 25),
       krylov_(
           equations.comm(), equations.size(),
           [this](auto psi, auto out) { scale_rows(equations_, equations_.adjoint(psi), out); },
-          [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, restart_, preconditioner_.is_exact(),
-          "adjoint_", controls.petsc_options) {
+          [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, equations.dim() == 2 ? 50 : 25,
+          preconditioner_.is_exact(), "adjoint_", controls.petsc_options) {
   preconditioner_.update();
 }
 
@@ -43,10 +42,12 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
     result.converged = size <= goal;
     if (result.converged || !std::isfinite(size)) break;
     const double attainable = preconditioner_.is_exact() ? 0 : 1e-5;
-    const auto linear = krylov_.solve(defect, change, std::max(0.7 * goal / size, attainable), restart_);
+    const auto linear =
+        krylov_.solve(defect, change, std::max(0.7 * goal / size, attainable), krylov_.restart());
     result.iterations += linear.iterations;
     if (linear.drop < 1) std::ranges::transform(psi, change, psi.begin(), std::plus());
     const bool stalled = !(linear.drop < (equations_.dim() == 2 ? 0.2 : 0.5)) && !(linear.drop * size < goal);
+    if (stalled && equations_.dim() == 3 && linear.drop < 0.9 && krylov_.lengthen()) continue;
     if (stalled && preconditioner_.strengthen_fully()) preconditioner_.update();
   }
   result.alpha_derivative = alpha_derivative(objective, psi);

@@ -21,7 +21,6 @@ class AdjointSolver {
   Operator& equations_;
   const Controls& controls_;
   Preconditioner preconditioner_;
-  int restart_;
   Krylov krylov_;
 };
 

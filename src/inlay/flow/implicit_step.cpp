@@ -45,9 +45,9 @@ bool advance(const double* q, const double* dq, double step, int dim, int width,
   return step < wanted;
 }
 
-constexpr int most_iterations = 60;
+constexpr int usual_iterations = 60;
 /// Old exact factors are given up after about as many iterations as new ones cost.
-constexpr int most_stale_iterations = 15;
+constexpr int most_stale_iterations = 20;
 
 }  // namespace
 
@@ -92,8 +92,9 @@ Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool refresh) {
                     (2 * std::min(cfl, cfl_caps_[cell]));
   }
   for (double& entry : residual_) entry = -entry;
+  const int most_iterations = std::max(usual_iterations, krylov_.restart());
   Krylov::Result stale;
-  if (!refresh) {
+  if (!refresh && !preconditioner_.is_outdated()) {
     stale = krylov_.solve(residual_, change_, tolerance,
                           preconditioner_.is_exact() ? most_stale_iterations : most_iterations);
     if (stale.drop < 2 * tolerance) return stale;
@@ -103,6 +104,12 @@ Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool refresh) {
   Krylov::Result result = krylov_.solve(residual_, change_, tolerance, most_iterations);
   result.iterations += stale.iterations;
   return result;
+}
+
+bool ImplicitStep::strengthen(const Krylov::Result& stalled) {
+  // Unstable incomplete factors get nowhere. Slow progress is more often the restarts' doing.
+  if (dim_ == 3 && stalled.drop < 0.9 && krylov_.lengthen()) return true;
+  return preconditioner_.strengthen();
 }
 
 ImplicitStep::Trial ImplicitStep::try_step(double length) {
@@ -133,7 +140,7 @@ void ImplicitStep::adjust_local_steps(double cfl) {
     double& cap = cfl_caps_[cell];
     if (over > 1)
       cuts.emplace_back(cell, std::max(std::min({cfl, cap, felt_cfl}) / std::min(3 * over, 20.0), 1.0));
-    if (over < 0.3) cap *= 4;
+    if (over < 0.3) cap *= over < 0.05 ? 16 : 4;
   }
   for (const auto& [cell, cap] : cuts) {
     for (int n = neighbours.starts[cell]; n < neighbours.starts[cell + 1]; ++n) {

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <petscksp.h>
 
+#include <utility>
+
 #include <inlay/mesh/error.hpp>
 
 namespace inlay::flow {
@@ -58,18 +60,20 @@ struct Krylov::Objects {
   Mat matrix = nullptr;
   Vec rhs = nullptr, x = nullptr;
   KSP solver = nullptr;
+  PetscOptions options = nullptr;
 
   ~Objects() {
     KSPDestroy(&solver);
     VecDestroy(&x);
     VecDestroy(&rhs);
     MatDestroy(&matrix);
+    PetscOptionsDestroy(&options);
   }
 };
 
 Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner,
                int restart, bool flexible, const std::string& prefix, const std::string& options)
-    : objects_(new Objects{std::move(matrix), std::move(preconditioner)}) {
+    : objects_(new Objects{std::move(matrix), std::move(preconditioner)}), restart_(restart) {
   start_petsc();
   Objects& o = *objects_;
   MPI_Comm ranks = MPI_Comm_f2c(comm.handle());
@@ -91,7 +95,16 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
   check(PCShellSetApply(shell, precondition));
   check(KSPSetOptionsPrefix(o.solver, prefix.c_str()));
   try {
-    check(PetscOptionsInsertString(nullptr, options.c_str()));
+    // PETSc's global options would outlive this solver, and reach every later one.
+    if (!options.empty()) {
+      check(PetscOptionsCreate(&o.options));
+      check(PetscOptionsInsertString(o.options, options.c_str()));
+      check(PetscObjectSetOptions(reinterpret_cast<PetscObject>(o.solver), o.options));
+      check(PetscObjectSetOptions(reinterpret_cast<PetscObject>(shell), o.options));
+      PetscBool chosen = PETSC_FALSE;
+      check(PetscOptionsHasName(o.options, prefix.c_str(), "-ksp_gmres_restart", &chosen));
+      may_lengthen_ = chosen == PETSC_FALSE;
+    }
     check(KSPSetFromOptions(o.solver));
   } catch (const RunError& error) {
     throw InputError(fmt::format("PETSc options \"{}\": {}", options, error.what()));
@@ -99,6 +112,13 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
 }
 
 Krylov::~Krylov() = default;
+
+bool Krylov::lengthen() {
+  constexpr int long_restart = 100;
+  if (!std::exchange(may_lengthen_, false)) return false;
+  check(KSPGMRESSetRestart(objects_->solver, restart_ = long_restart));
+  return true;
+}
 
 Krylov::Result Krylov::solve(std::span<const double> rhs, std::span<double> x, double tolerance,
                              int max_iterations) {

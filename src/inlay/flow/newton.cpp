@@ -47,7 +47,7 @@ class Newton {
     counts_.linear_iterations += step.linear.iterations;
     ++counts_.steps;
     const bool stalled = !(step.linear.drop < std::max(2 * tolerance, equations_.dim() == 2 ? 0 : 0.3));
-    if (stalled && implicit_.preconditioner().strengthen() && !(step.linear.drop < 0.9)) {
+    if (stalled && implicit_.strengthen(step.linear) && !(step.linear.drop < 0.9)) {
       pacing_.unsolved();
       implicit_.restore();
       return;
@@ -56,11 +56,8 @@ class Newton {
     if (implicit_.reverses()) step.length = 0.5;
     Trial trial = implicit_.try_step(step.length);
     step.confined = step.length == 1 && is_confined(trial, step.linear);
-    if (step.confined) {
-      trial = relaxed(trial, step.linear);
-    } else {
-      implicit_.adjust_local_steps(cfl);
-    }
+    implicit_.adjust_local_steps(cfl);
+    if (step.confined) trial = relaxed(trial, step.linear);
     const double allowed = pacing_.allowed_growth(step.confined) * size_;
     while (!(trial.unsteady < allowed) && step.length > 0.2) trial = implicit_.try_step(step.length /= 2);
     if (!(trial.unsteady < allowed)) {
@@ -69,7 +66,7 @@ class Newton {
     }
 
     implicit_.accept();
-    step.limited = trial.limited > 0;
+    step.limited = trial.limited;
     step.ratio = trial.unsteady / size_;
     step.residual = size_ = trial.steady;
     pacing_.accepted(step);
@@ -88,7 +85,7 @@ class Newton {
 
   /// Whether a well solved step went badly, but only in a few cells: as where a shock moves, or at a tip.
   bool is_confined(const Trial& trial, const Krylov::Result& linear) {
-    constexpr double few_limited = 0.002, few_cells = 0.02;
+    constexpr double few_limited = 3e-4, few_cells = 0.2;
     if (equations_.is_part() || trial.unsteady < 0.4 * size_ || !(linear.drop < 0.3) || pacing_.cfl() < 100 ||
         trial.limited > few_limited) {
       return false;
@@ -99,20 +96,17 @@ class Newton {
   /// Solves the steady equations in the trouble spots alone, with short time steps, and keeps the result if
   /// it is better. This is the nonlinear elimination of Lanzkron, Rose and Wilkes (1996).
   Trial relaxed(const Trial& trial, const Krylov::Result& linear) {
-    constexpr double most_cells = 0.15, first_cfl = 1e3;
-    constexpr int most_steps = 15, pause_after_failure = 2;
-    if (pause_-- > 0) return trial;
+    constexpr double most_cells = 0.3, first_cfl = 1e3;
+    constexpr int most_steps = 15;
     const double expected = expected_residual(linear);
-    const auto cells = spots(expected, equations_.dim() == 2 ? 4 : 2, most_cells);
+    const auto cells = spots(expected, equations_.dim() == 2 ? 8 : 2, most_cells);
     if (!cells) return trial;
     const Trial amended = implicit_.amend(*cells, [&](std::vector<double>& q) {
       Operator part(equations_, *cells);
       Newton(part, q, petsc_options_)
           .run(expected / 2, std::min(pacing_.cfl(), first_cfl), startup_, most_steps);
     });
-    if (amended.unsteady < std::min(trial.unsteady, size_)) return amended;
-    pause_ = pause_after_failure;
-    return implicit_.try_step(1);
+    return amended.unsteady < trial.unsteady ? amended : implicit_.try_step(1);
   }
 
   /// What a good step leaves.
@@ -132,7 +126,6 @@ class Newton {
   Pacing pacing_{0, 0};
   Startup startup_;
   NewtonResult counts_;
-  int pause_ = 0;  // Confined steps to go before the trouble spots are relaxed again.
 };
 
 }  // namespace
@@ -159,9 +152,9 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
                                : controls.near_guess ? run(near_cfl, {})
                                      : run(warm_cfl, Startup::warm());
   // A flow that is damped already has nothing to gain from a state that is only just steady.
-  if (stall == Stall::Cause::unsteady && equations.settings().damping == 0 &&
-      !run(cold_cfl, Startup::cautious())) {
-    stall.reset();
+  if (stall == Stall::Cause::unsteady && equations.settings().damping == 0) {
+    if (!(newton.residual() < reference)) q = uniform_state(equations);  // It is the better state.
+    if (!run(cold_cfl, Startup::cautious())) stall.reset();
   }
   return {stall, newton.counts().steps, newton.counts().linear_iterations};
 }

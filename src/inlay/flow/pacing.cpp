@@ -19,17 +19,20 @@ void Pacing::unsolved() {
 }
 
 void Pacing::accepted(const Step& step) {
-  const bool whole = step.length == 1;
-  settled_ = whole && cfl_ >= 1e3 && step.linear.iterations <= 10;
-  converging_ = whole && !step.limited && step.ratio < 0.3;
-  note_linear_solver(!step.limited && step.linear.drop > 0.3 &&
-                     std::abs(step.ratio - step.linear.drop) < 0.1);
+  const bool whole = step.length == 1, limited = step.limited > 0;
+  // Cells with shorter steps of their own no longer show in the ratio. An impulsive start limits many anyway.
+  const bool many_limited = step.limited > 0.005 && cfl_ > 100;
+  settled_ = step.length >= 0.5 && step.linear.iterations <= (cfl_ >= 1e3 ? 14 : 2);
+  converging_ = whole && !limited && step.ratio < 0.3;
+  note_linear_solver(!limited && step.linear.drop > 0.3 && std::abs(step.ratio - step.linear.drop) < 0.1);
   if (step.linear.drop > 0.5 || step.length < 0.5) {
     slow_down(3);
   } else if (step.ratio > 1 && !tolerates(step.confined)) {
+    slow_down(limited ? 3 : 1.5);
+  } else if (many_limited) {
     slow_down(1.5);
-  } else if (whole) {
-    cfl_ = std::min(cfl_ * (step.limited ? 1.5 : step.ratio < 0.3 ? 8 : 2), 1e12);
+  } else if (whole && !(limited && step.ratio > 0.7)) {
+    cfl_ = std::min(cfl_ * (limited ? 1.5 : step.ratio < 0.3 ? 8 : 2), 1e12);
   }
   // Where the linear solution's error is all that is left, a better one pays.
   const bool linear = whole && step.ratio < 1.3 * step.linear.drop && cfl_ > 1e5;

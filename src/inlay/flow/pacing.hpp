@@ -13,7 +13,7 @@ class Pacing {
   struct Step {
     Krylov::Result linear;
     double length = 1;      ///< The share of Newton's step that was taken.
-    bool limited = false;   ///< Whether some cell took less.
+    double limited = 0;     ///< The share of cells that took less.
     bool confined = false;  ///< Whether what Newton's method missed lies in a few cells.
     double ratio = 1;       ///< The implicit step's residual norm, after over before.
     double residual = 0;    ///< The steady residual's norm after it.

@@ -1,6 +1,7 @@
 #include <inlay/flow/preconditioner.hpp>
 
 #include <limits>
+#include <utility>
 
 namespace inlay::flow {
 namespace {
@@ -43,7 +44,9 @@ Preconditioner::Preconditioner(const Operator& equations, bool transposed)
 }
 
 void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {
-  if (!multigrid_) {
+  outdated_ = false;
+  if (std::exchange(rebuild_, false)) {
+    multigrid_.reset();
     const int coarsest = exact_ ? std::numeric_limits<int>::max() : equations_.dim() == 2 ? 400 : 100;
     multigrid_ = Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(),
                                  equations_.slots().count(), equations_.dim(), coarsest);
@@ -55,15 +58,14 @@ void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {
 
 bool Preconditioner::become_exact() {
   if (exact_) return false;
-  multigrid_.reset();
-  return exact_ = true;
+  return exact_ = outdated_ = rebuild_ = true;
 }
 
 bool Preconditioner::strengthen() {
   if (exact_ || (can_be_exact_ && damping_ > multigrid_damping)) return become_exact();
   if (damping_ >= 1) return false;
   damping_ = std::min(1.5 * damping_, 1.0);
-  return true;
+  return outdated_ = true;
 }
 
 }  // namespace inlay::flow

@@ -24,6 +24,8 @@ class Preconditioner {
   bool strengthen();
   /// The same, but goes straight to the exact factorisation where there is one.
   bool strengthen_fully() { return can_be_exact_ ? become_exact() : strengthen(); }
+  /// Whether it must be updated before it is used: at first, and once it has been strengthened.
+  bool is_outdated() const { return outdated_; }
   /// Which cells are neighbours. Needs an update first.
   const Pattern& pattern() const { return multigrid_->matrix().pattern; }
   /// Whether an update costs as much as many iterations.
@@ -35,6 +37,7 @@ class Preconditioner {
   const Operator& equations_;
   Couplings couplings_;
   bool exact_, can_be_exact_;
+  bool outdated_ = true, rebuild_ = true;  // Its values, and its levels.
   double damping_;
   std::unique_ptr<Multigrid> multigrid_;
 };

@@ -1,20 +1,9 @@
 #pragma once
 
-#include <stdexcept>
-
-#include <inlay/flow/derivatives.hpp>
+#include <inlay/flow/taped_kernel.hpp>
 #include <inlay/flow/term.hpp>
 
-// Kernels are short loops over components; unrolled, their arrays live in registers.
-#define INLAY_UNROLL _Pragma("GCC unroll 16")
-
 namespace inlay::flow {
-
-template <class Kernel>
-constexpr std::pair<int, int> outputs_of() {
-  if constexpr (requires { Kernel::outputs; }) return Kernel::outputs;
-  return {0, Kernel::size};
-}
 
 /// Runs a kernel over packs of faces. The kernel is written once, for any scalar, and gives:
 ///
@@ -84,7 +73,8 @@ class Sweep final : public Term {
       for (std::size_t at = 0; at < groups_.size(); ++at) {
         States<Pack>& slopes = gradients_[at] = gradient(q, groups_[at]);
         if (lag_ == 0) continue;
-        const auto lagged = compact_blocks(load_states(q, groups_[at]), groups_[at], 0);
+        const auto lagged =
+            Reverse::compact_blocks(kernel_, load_states(q, groups_[at]), groups_[at].constants, 0);
         for (int n = 0; n < Kernel::near; ++n) {
           for (int v = 0; v < size; ++v) slopes[n][v] += lag_ * (lagged[n][v][first_output] - slopes[n][v]);
         }
@@ -110,7 +100,7 @@ class Sweep final : public Term {
 
   void compact_jacobian(const double* q, double damping, const JacobianSink& sink) const override {
     for (const Group& group : groups_) {
-      const auto blocks = compact_blocks(load_states(q, group), group, damping);
+      const auto blocks = Reverse::compact_blocks(kernel_, load_states(q, group), group.constants, damping);
       for (int lane = 0; lane < lanes; ++lane) {
         for (int n = 0; n < Kernel::near; ++n) add_block(sink, group, lane, n, blocks);
       }
@@ -128,11 +118,10 @@ class Sweep final : public Term {
   }
 
  private:
-  static constexpr int inputs = slot_count * size;
-  static constexpr int first_output = outputs_of<Kernel>().first, last_output = outputs_of<Kernel>().second;
+  using Reverse = TapedKernel<Kernel>;
+  static constexpr int first_output = Reverse::first_output, last_output = Reverse::last_output;
   /// The Jacobian of a single equation is small enough to store, and then far cheaper to apply.
   static constexpr bool keeps_gradient = last_output - first_output == 1;
-  using KernelTape = Tape<inputs, Kernel::tape, Kernel::hot>;
 
   struct Group {
     std::array<Pack, Kernel::constants> constants;
@@ -198,29 +187,20 @@ class Sweep final : public Term {
     }
   }
 
-  /// The derivatives of the flux by the states, with each of its components weighted by `weights`.
-  States<Pack> pulled_back(const Kernel& kernel, const double* q, const Group& group,
-                           const std::array<Pack, size>& weights) const {
-    KernelTape tape;
-    TapeHead head{tape.steps.data(), inputs};
-    const auto flux = kernel.flux(recorded(load_states(q, group), head), group.constants);
-    return play_back(tape, head.next, flux, weights);
-  }
-
   [[gnu::flatten]] void run_tapes(const double* q, const double* weights, double* out) const {
     const Kernel kernel = kernel_;
     for (const Group& group : groups_) {
       auto weight = load<size>(weights, stride_, group.targets[0]);
       const auto to = load<size>(weights, stride_, group.targets[1]);
       INLAY_UNROLL for (int v = 0; v < size; ++v) weight[v] -= to[v];
-      const States<Pack> sums = pulled_back(kernel, q, group, weight);
+      const States<Pack> sums = Reverse::pulled_back(kernel, load_states(q, group), group.constants, weight);
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n)
           flow::add<size>(out, stride_, group.slots[n], sums[n]);
     }
   }
 
   [[gnu::flatten]] States<Pack> gradient(const double* q, const Group& group) const {
-    return pulled_back(kernel_, q, group, unit(first_output));
+    return Reverse::pulled_back(kernel_, load_states(q, group), group.constants, Reverse::unit(first_output));
   }
 
   [[gnu::flatten]] void multiply_gradients(const double* dq, double* dr) const {
@@ -249,51 +229,6 @@ class Sweep final : public Term {
         flow::add<size>(out, stride_, group.slots[n], sums);
       }
     }
-  }
-
-  static std::array<Pack, size> unit(int component) {
-    std::array<Pack, size> weights;
-    INLAY_UNROLL for (int v = 0; v < size; ++v) weights[v] = (v == component ? 1.0 : 0.0) - Pack{};
-    return weights;
-  }
-
-  static States<Pack> play_back(KernelTape& tape, int end, const std::array<Taped, size>& flux,
-                                const std::array<Pack, size>& weights) {
-    if (end > Kernel::tape) throw std::logic_error("a flux is too long for its tape");
-    tape.clear(end);
-    INLAY_UNROLL for (int v = first_output; v < last_output; ++v) tape.adjoints[flux[v].entry] += weights[v];
-    tape.rewind(end);
-    States<Pack> sums;
-    INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
-      INLAY_UNROLL for (int v = 0; v < size; ++v) sums[n][v] = tape.adjoints[n * size + v];
-    }
-    return sums;
-  }
-
-  /// Entry [n][v][e] is the derivative of flux component e by component v of state n. One recording is
-  /// played back for each component that the kernel gives.
-  [[gnu::flatten]] auto compact_blocks(const States<Pack>& values, const Group& group, double damping) const {
-    std::array<std::array<std::array<Pack, size>, size>, Kernel::near> blocks;
-    const Kernel kernel = kernel_;
-    KernelTape tape;
-    TapeHead head{tape.steps.data(), inputs};
-    const auto flux = kernel.compact(recorded(values, head), group.constants, damping);
-#pragma GCC unroll 1
-    for (int e = first_output; e < last_output; ++e) {
-      const States<Pack> row = play_back(tape, head.next, flux, unit(e));
-      INLAY_UNROLL for (int n = 0; n < Kernel::near; ++n) {
-        INLAY_UNROLL for (int v = 0; v < size; ++v) blocks[n][v][e] = row[n][v];
-      }
-    }
-    return blocks;
-  }
-
-  static States<Taped> recorded(const States<Pack>& values, TapeHead& head) {
-    States<Taped> states;
-    INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
-      INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], n * size + v, &head};
-    }
-    return states;
   }
 
   /// Adds one lane's derivatives by state `n` to the matrix.
