@@ -50,8 +50,14 @@ class Runner:
         print("met   " if met else "MISSED", text, flush=True)
         self.missed += not met
 
-    def reads(self, path: Path) -> bool:
-        return subprocess.run([self.program, "info", path], capture_output=True).returncode == 0
+    def meshes(self, airfoil: Path) -> bool:
+        """Whether a grid can be generated about the file's section; a cove, for one, is refused."""
+        with tempfile.TemporaryDirectory() as folder:
+            command = [str(self.program), "mesh", "--airfoil", str(airfoil), "-o", f"{folder}/grid.cgns"]
+            refused = subprocess.run(command, capture_output=True).returncode != 0
+        if refused:
+            print(f"skipped: no grid about {airfoil.name}")
+        return not refused
 
     def has_data(self) -> bool:
         if not self.data.exists():

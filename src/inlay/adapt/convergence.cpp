@@ -46,9 +46,8 @@ std::string describe_stall(const Problem& problem, const Cycle& cycle) {
   if (solution.stall->cause == flow::Stall::Cause::linear_solver) {
     return fmt::format(
         "{}: the linear solver stalls with the residual at {:.1e}, largest near ({:.4g}, {:.4g}, {:.4g}). "
-        "The flow "
-        "itself may well be steady. Check the grid there for jumps in size and skewed cells, or try "
-        "--petsc-options \"-flow_ksp_gmres_restart 60\".",
+        "The flow itself may well be steady. Check the grid there for jumps in size and skewed cells, or try "
+        "--petsc-options \"-flow_ksp_gmres_restart 300\".",
         start, drop, at.x, at.y, at.z);
   }
   return fmt::format(

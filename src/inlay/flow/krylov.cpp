@@ -101,9 +101,10 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
       check(PetscOptionsInsertString(o.options, options.c_str()));
       check(PetscObjectSetOptions(reinterpret_cast<PetscObject>(o.solver), o.options));
       check(PetscObjectSetOptions(reinterpret_cast<PetscObject>(shell), o.options));
-      PetscBool chosen = PETSC_FALSE;
-      check(PetscOptionsHasName(o.options, prefix.c_str(), "-ksp_gmres_restart", &chosen));
-      may_lengthen_ = chosen == PETSC_FALSE;
+      PetscInt users_restart = 0;
+      check(PetscOptionsGetInt(o.options, prefix.c_str(), "-ksp_gmres_restart", &users_restart, nullptr));
+      restart_ = std::max(restart_, int(users_restart));
+      may_lengthen_ = users_restart == 0;
     }
     check(KSPSetFromOptions(o.solver));
   } catch (const RunError& error) {

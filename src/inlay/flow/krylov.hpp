@@ -28,6 +28,7 @@ class Krylov {
   /// Starts from zero.
   Result solve(std::span<const double> rhs, std::span<double> x, double tolerance, int max_iterations);
 
+  /// The iterations between restarts, at most.
   int restart() const { return restart_; }
   /// Restarts far less often from now on. That takes memory, but each slow mode of a separated flow needs a
   /// vector of its own. Returns false if it has been done already, or the options set the restart.
