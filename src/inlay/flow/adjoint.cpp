@@ -1,6 +1,7 @@
 #include <inlay/flow/adjoint.hpp>
 
 #include <numeric>
+#include <utility>
 
 #include <inlay/flow/norms.hpp>
 
@@ -31,27 +32,39 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
   scale_rows(equations_, equations_.gradient(objective), rhs);
   const double reference = norm(comm, rhs), goal = controls_.adjoint_tolerance * reference;
   Adjoint result{objective};
-  // Each round starts from the true residual, which corrects the preconditioner's single precision.
-  constexpr int most_rounds = 100;
-  for (int round = 0; round < most_rounds; ++round) {
+  const auto true_defect = [&] {
     scale_rows(equations_, equations_.adjoint(psi), defect);
     for (std::size_t n = 0; n < psi.size(); ++n) defect[n] = rhs[n] - defect[n];
-    const double size = norm(comm, defect);
-    if (controls_.on_progress)
-      controls_.on_progress({stage_name(objective), result.iterations, size / reference});
-    result.converged = size <= goal;
-    if (result.converged || !std::isfinite(size)) break;
+    return norm(comm, defect);
+  };
+  // Each round starts from the true residual, which corrects the preconditioner's single precision.
+  constexpr int most_rounds = 100;
+  double size = true_defect();
+  for (int round = 0; round < most_rounds && std::isfinite(size) && size > goal; ++round) {
     const double attainable = preconditioner_.is_exact() ? 0 : 1e-5;
     const auto linear =
         krylov_.solve(defect, change, std::max(0.7 * goal / size, attainable), krylov_.restart());
     result.iterations += linear.iterations;
-    if (linear.drop < 1) std::ranges::transform(psi, change, psi.begin(), std::plus());
-    const bool stalled = !(linear.drop < (equations_.dim() == 2 ? 0.2 : 0.5)) && !(linear.drop * size < goal);
-    if (stalled && equations_.dim() == 3 && linear.drop < 0.9 && krylov_.lengthen()) continue;
-    if (stalled && preconditioner_.strengthen_fully()) preconditioner_.update();
+    const bool spoilt = equations_.dim() == 3 && linear.unstable() && preconditioner_.strengthen();
+    if (!spoilt) {
+      if (linear.drop < 1) std::ranges::transform(psi, change, psi.begin(), std::plus());
+      const double before = std::exchange(size, true_defect());
+      if (size > goal && !hasten(size / before)) break;
+    }
+    if (preconditioner_.is_outdated()) preconditioner_.update();
+    if (controls_.on_progress)
+      controls_.on_progress({stage_name(objective), result.iterations, size / reference});
   }
+  result.converged = size <= goal;
   result.alpha_derivative = alpha_derivative(objective, psi);
   return result;
+}
+
+bool AdjointSolver::hasten(double drop) {
+  if (drop < (equations_.dim() == 2 ? 0.2 : 0.5)) return true;
+  constexpr double standstill = 0.999;
+  return (equations_.dim() == 3 && krylov_.lengthen()) || preconditioner_.strengthen_fully() ||
+         !(standstill < drop && drop <= 1);
 }
 
 double AdjointSolver::alpha_derivative(Objective objective, const std::vector<double>& psi) {

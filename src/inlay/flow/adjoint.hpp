@@ -16,6 +16,8 @@ class AdjointSolver {
   Adjoint solve(Objective objective, std::vector<double>& psi);
 
  private:
+  /// Strengthens the solver if a round left too much of the residual. Returns whether another can help.
+  bool hasten(double drop);
   double alpha_derivative(Objective objective, const std::vector<double>& psi);
 
   Operator& equations_;

@@ -106,10 +106,9 @@ Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool refresh) {
   return result;
 }
 
-bool ImplicitStep::strengthen(const Krylov::Result& stalled) {
-  // Unstable incomplete factors get nowhere. Slow progress is more often the restarts' doing.
-  if (dim_ == 3 && stalled.drop < 0.9 && krylov_.lengthen()) return true;
-  return preconditioner_.strengthen();
+bool ImplicitStep::strengthen(const Krylov::Result& linear, bool stalled) {
+  if (dim_ == 3 && linear.unstable() && preconditioner_.strengthen()) return true;
+  return stalled && ((dim_ == 3 && krylov_.lengthen()) || preconditioner_.strengthen());
 }
 
 ImplicitStep::Trial ImplicitStep::try_step(double length) {

@@ -26,8 +26,8 @@ class ImplicitStep {
 
   /// Solves for the step with that CFL number, with the old preconditioner unless `refresh` or it fails.
   Krylov::Result solve(double cfl, double tolerance, bool refresh);
-  /// Makes the linear solver stronger after that result, if it can be.
-  bool strengthen(const Krylov::Result& stalled);
+  /// Makes the linear solver stronger if that result calls for it. Returns whether it did.
+  bool strengthen(const Krylov::Result& linear, bool stalled);
   /// Sets the operator to the state after that share of the step.
   Trial try_step(double length);
   /// Each cell's part of the square of the last trial's unsteady norm.

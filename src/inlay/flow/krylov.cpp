@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <petscksp.h>
 
+#include <cmath>
 #include <utility>
 
 #include <inlay/mesh/error.hpp>
@@ -87,6 +88,7 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
   check(KSPSetType(o.solver, flexible ? KSPFGMRES : KSPGMRES));
   check(KSPGMRESSetRestart(o.solver, restart));
   check(KSPGMRESSetBreakdownTolerance(o.solver, PETSC_MAX_REAL));
+  check(KSPSetComputeSingularValues(o.solver, PETSC_TRUE));
   check(KSPSetPCSide(o.solver, PC_RIGHT));
   PC shell = nullptr;
   check(KSPGetPC(o.solver, &shell));
@@ -133,9 +135,11 @@ Krylov::Result Krylov::solve(std::span<const double> rhs, std::span<double> x, d
   check(KSPGetIterationNumber(o.solver, &iterations));
   check(KSPGetResidualNorm(o.solver, &last));
   check(VecNorm(o.rhs, NORM_2, &first));
+  double gain = HUGE_VAL, least_gain = 0;
+  if (std::isfinite(last)) check(KSPComputeExtremeSingularValues(o.solver, &gain, &least_gain));
   check(VecResetArray(o.x));
   check(VecResetArray(o.rhs));
-  return {iterations, first > 0 ? last / first : 0};
+  return {iterations, first > 0 ? last / first : 0, gain};
 }
 
 }  // namespace inlay::flow

@@ -18,6 +18,11 @@ class Krylov {
   struct Result {
     int iterations = 0;
     double drop = 1;  ///< The solver's own estimate of the residual over the right-hand side.
+    double gain = 1;  ///< The most that the preconditioned matrix was seen to stretch a vector.
+
+    /// Sound preconditioners have gains up to about ten. Incomplete factors that are unstable, as at a strong
+    /// shock, have thousands; in single precision, `drop` is then not to be trusted.
+    bool unstable() const { return gain > 100; }
   };
 
   /// `size` counts this rank's unknowns. Options that begin with `-<prefix>` apply.

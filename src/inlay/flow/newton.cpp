@@ -47,7 +47,7 @@ class Newton {
     counts_.linear_iterations += step.linear.iterations;
     ++counts_.steps;
     const bool stalled = !(step.linear.drop < std::max(2 * tolerance, equations_.dim() == 2 ? 0 : 0.3));
-    if (stalled && implicit_.strengthen(step.linear) && !(step.linear.drop < 0.9)) {
+    if (implicit_.strengthen(step.linear, stalled) && !(step.linear.drop < 0.9)) {
       pacing_.unsolved();
       implicit_.restore();
       return;
