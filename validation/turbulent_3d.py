@@ -96,7 +96,7 @@ def adapts(runner: Runner, name: str, case: str) -> Any:
 
 def adapted_bump(runner: Runner) -> None:
     if runner.has_data():
-        last = adapts(runner, "bump", f"{GRID}bump3d_9x89x41.p3dfmt {BUMP} --max-cells 150000")
+        last = adapts(runner, "bump", f"{GRID}bump3d_9x89x41.p3dfmt {BUMP} --max-cells 150000 --cycles 10")
         runner.check(abs(last["cd"] - BUMP_DRAG) <= 1.3e-4, f"bump: CL {last['cl']:.5f}, CD {last['cd']:.6f}")
 
 

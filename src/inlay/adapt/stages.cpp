@@ -183,6 +183,8 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   options.coupling =
       problem.adapt.method == Method::paper ? mesh::Coupling::interpolated : mesh::Coupling::conservative;
   options.whole_columns = refines_columns(problem);
+  // In 3D each side of a column is an edge through the boundary layer, so gaps are better filled.
+  if (options.whole_columns && cycle.grid.dim == 3) options.white_space = 2;
   options.max_cells = problem.adapt.max_cells;
   options.mirror = problem.flow.alpha == 0;
   options.lift_axis = problem.flow.lift_axis;

@@ -24,7 +24,7 @@ class Newton {
     startup_ = startup;
     startup_.apply(equations_);
     size_ = implicit_.restore();
-    pacing_ = {size_, cfl};
+    pacing_ = {size_, cfl, equations_.settings().model != Model::euler};
     const auto done = [&] { return size_ <= goal && startup_.over(); };
     while (!done() && std::isfinite(size_) && counts_.steps < max_steps && !pacing_.hopeless()) {
       step(std::clamp(0.3 * goal / size_, pacing_.tolerance(), 0.5));
@@ -123,7 +123,7 @@ class Newton {
   const std::string& petsc_options_;
   ImplicitStep implicit_;
   double size_;  // Of the accepted state's residual.
-  Pacing pacing_{0, 0};
+  Pacing pacing_{0, 0, false};
   Startup startup_;
   NewtonResult counts_;
 };

@@ -39,6 +39,11 @@ void Pacing::accepted(const Step& step) {
   tolerance_ = linear ? std::max(tolerance_ / 5, tight) : loose;
   since_best_ = step.residual < 0.9 * best_ ? 0 : since_best_ + 1;
   if (since_best_ == 0) best_ = step.residual;
+  // Long steps that bring no new low throw a separation about. Short ones let it settle as it would in time.
+  // In inviscid flow they are a shock's way across fine cells.
+  constexpr int patience = 6;
+  constexpr double settling_cfl = 300;
+  if (viscous_ && since_best_ % patience == patience - 1) cfl_ = std::min(cfl_, settling_cfl);
 }
 
 }  // namespace inlay::flow

@@ -19,7 +19,7 @@ class Pacing {
     double residual = 0;    ///< The steady residual's norm after it.
   };
 
-  Pacing(double residual, double cfl) : cfl_(cfl), best_(residual) {}
+  Pacing(double residual, double cfl, bool viscous) : cfl_(cfl), best_(residual), viscous_(viscous) {}
 
   double cfl() const { return cfl_; }
   /// For the linear solution.
@@ -51,6 +51,7 @@ class Pacing {
   void note_linear_solver(bool held) { held_ += 0.1 * ((held ? 1 : 0) - held_); }
 
   double cfl_, best_;
+  bool viscous_;
   double tolerance_ = loose;
   double held_ = 0;  // A running mean.
   int since_best_ = 0;
