@@ -39,7 +39,7 @@ class Dissector {
 
  private:
   static constexpr int outside = -2, unseen = -1;
-  static constexpr int leaf_size = 4;
+  static constexpr int leaf_size = 4, least_multilevel = 1000;
 
   /// The vertices in the order of one search, and the stretch of them that separates the rest.
   struct Cut {
@@ -145,12 +145,11 @@ class Dissector {
     Cut best;
     if (part.size() > leaf_size) {
       const Balance balance = ranks > 1 ? Balance{double(low_ranks) / ranks, 6} : Balance{0.5, 0.7};
-      const bool large = part.size() > 200;
-      if (large) {
+      if (part.size() > least_multilevel) {
         if (Cut cut = multilevel_cut(part, balance); cut.cost < best.cost) best = std::move(cut);
       }
-      // Each search starts where the last ended; large parts are worth also trying from the sides.
-      const int tries = large ? 4 : 2;
+      // Each search starts where the last ended. Uneven shares, which METIS misses, also try from the sides.
+      const int tries = ranks > 1 ? 12 : 2;
       for (int n = 0, start = part[0]; n < tries; ++n) {
         Cut cut = cut_from(part, start, balance);
         start = n % 2 == 0 ? cut.vertices.back() : cut.vertices[part.size() * (n + 1) / (tries + 1)];
