@@ -47,7 +47,7 @@ bool advance(const double* q, const double* dq, double step, int dim, int width,
 
 constexpr int usual_iterations = 60;
 /// Old exact factors are given up after about as many iterations as new ones cost.
-constexpr int most_stale_iterations = 20;
+constexpr int most_stale_iterations = 12;
 
 }  // namespace
 

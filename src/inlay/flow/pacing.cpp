@@ -22,7 +22,7 @@ void Pacing::accepted(const Step& step) {
   const bool whole = step.length == 1, limited = step.limited > 0;
   // Cells with shorter steps of their own no longer show in the ratio. An impulsive start limits many anyway.
   const bool many_limited = step.limited > 0.005 && cfl_ > 100;
-  settled_ = step.length >= 0.5 && step.linear.iterations <= (cfl_ >= 1e3 ? 14 : 2);
+  settled_ = step.length >= 0.5 && step.linear.iterations <= (cfl_ >= 1e3 ? 8 : 2);
   converging_ = whole && !limited && step.ratio < 0.3;
   note_linear_solver(!limited && step.linear.drop > 0.3 && std::abs(step.ratio - step.linear.drop) < 0.1);
   if (step.linear.drop > 0.5 || step.length < 0.5) {
