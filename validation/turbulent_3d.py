@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Solves and adapts turbulent 3D flow with default settings, on other people's grids and on generated ones."""
+"""Solves and adapts turbulent 3D flow with default settings, on published grids and on generated ones."""
 
 import random
 from typing import Any
