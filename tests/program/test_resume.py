@@ -47,7 +47,11 @@ class Resume(ProgramTest):
         self.assertFalse((self.folder / "new").exists())
 
     def test_raised_damping_is_kept_by_a_resumed_run_and_a_stored_solution(self):
-        words = "adapt --airfoil naca0003 --cells 48x24 --mach 0.46 --alpha 9 -o out --cycles".split()
+        # Inviscid flow behind a thick base has no steady state, and the base is not refined.
+        upper = [(x, 0.15 * x**0.5 * (1 - x) + 0.025 * x) for x in ((n / 40) ** 2 for n in range(41))]
+        outline = upper[::-1] + [(x, -y) for x, y in upper[1:]]
+        (self.folder / "blunt.dat").write_text("blunt\n" + "".join(f"{x:.7f} {y:.7f}\n" for x, y in outline))
+        words = "adapt --airfoil blunt.dat --cells 56x24 --mach 0.8 --alpha 1 -o out --cycles".split()
         first = self.result(*words, "0")["cycles"][0]
         self.assertGreater(first["damping"], 0)
         self.assertLess(self.result("drag", "out/solution.cgns")["cycles"][0]["residual_drop"], 1e-9)
