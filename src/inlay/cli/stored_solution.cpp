@@ -138,8 +138,7 @@ StoredSolution read_solution(const mesh::Comm& comm, const std::string& command,
   if (!cycle.solution.converged) {
     constexpr const char* other_flux =
         " Nor is viscous flow that the first release stored, whose flux was another. Its forces hold, but "
-        "the "
-        "places of its entropy do not; \"inlay solve --grid\" on this file solves it anew.";
+        "the places of its entropy do not; \"inlay solve --grid\" on this file solves it anew.";
     console.warning(fmt::format(
         "The stored flow is not converged for these settings: its residual is {:.1e}.{}",
         cycle.solution.loads.residual_drop, problem.flow.model == flow::Model::euler ? "" : other_flux));

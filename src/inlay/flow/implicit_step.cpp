@@ -76,10 +76,10 @@ double ImplicitStep::evaluate(const std::vector<double>& q) {
 }
 
 double ImplicitStep::start() {
-  const State uniform = free_stream(equations_.settings(), dim_);
   double size = evaluate(q_);
   for (int attempt = 0; attempt < 30 && !std::isfinite(size); ++attempt) {
-    for (std::size_t n = 0; n < q_.size(); ++n) q_[n] += 0.1 * (uniform[n % width_] - q_[n]);
+    const std::vector<double> uniform = uniform_state(equations_);
+    for (std::size_t n = 0; n < q_.size(); ++n) q_[n] += 0.1 * (uniform[n] - q_[n]);
     size = evaluate(q_);
   }
   return size;
