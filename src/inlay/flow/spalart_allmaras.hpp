@@ -4,8 +4,8 @@
 
 namespace inlay::flow {
 
-/// The whole Spalart-Allmaras equation of one cell, in the negative-safe form of Allmaras, Johnson and
-/// Spalart (2012). Convection is first-order upwind, and diffusion acts along each index direction.
+/// The Spalart-Allmaras equation of one cell, in the negative-safe form of Allmaras, Johnson and Spalart
+/// (2012), but for the diffusion that `ViscousFlux` has. Convection is first-order upwind.
 ///
 /// States: the cell, then its neighbour on each side. Constants for each side: the area vector; the area over
 /// the distance between the centres; the factor on the neighbour (-1 at a wall, whose neighbour is the cell);
@@ -14,7 +14,7 @@ namespace inlay::flow {
 template <int Dim>
 struct SpalartAllmaras {
   static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots,
-                       tape = Dim == 2 ? 300 : 480;
+                       tape = Dim == 2 ? 320 : 510;
   static constexpr std::pair outputs{Dim + 2, size};
   static constexpr bool hot = true;
   static constexpr int per_side = Dim + 3, volume = sides * per_side, nearness = volume + 1,
@@ -37,9 +37,9 @@ struct SpalartAllmaras {
   }
 
  private:
-  static constexpr double cb1 = 0.1355, cb2 = 0.622, sigma = 2.0 / 3, kappa = 0.41;
+  static constexpr double cb1 = 0.1355, cb2 = 0.622, kappa = 0.41;
   static constexpr double cw1 = cb1 / (kappa * kappa) + (1 + cb2) / sigma, cw2 = 0.3, cw3 = 2;
-  static constexpr double ct3 = 1.2, ct4 = 0.5, cv2 = 0.7, cv3 = 0.9, cn1 = 16;
+  static constexpr double ct3 = 1.2, ct4 = 0.5, cv2 = 0.7, cv3 = 0.9;
 
   template <bool Compact, class T, class G>
   State<T> equation(const std::array<State<T>, slots>& q, const G& g) const {
@@ -51,13 +51,16 @@ struct SpalartAllmaras {
     INLAY_UNROLL for (T& part : result) part = transport;
     std::array<T, Dim == 2 ? 1 : 3> curl;
     INLAY_UNROLL for (T& part : curl) part = transport;
+    std::array<T, Dim> spans;  // The variable's rise across the cell, from neighbour to neighbour.
     INLAY_UNROLL for (int s = 0; s < sides; ++s) {
       const auto* side = &g[s * per_side];
       const T& other = q[1 + s][Dim + 2];
       const T rise = side[Dim + 1] * (1 - side[Dim + 2] * positive(-value(other))) * other - own;
       const T speed = along<Dim>(q[0], side);
       const T half = 0.5 * viscosity.kinematic(rise), on_face = nu_tilde + half;
-      T diffusivity = nu + on_face * negative_damping(on_face / nu) + cb2 * half;
+      spans[s / 2] = s % 2 == 0 ? rise : rise - spans[s / 2];
+      const auto is_wall = 0.5 - 0.5 * side[Dim + 1];
+      T diffusivity = is_wall * nu + on_face * positive(value(on_face)) + cb2 * half;
       if constexpr (Compact) diffusivity = without_slope(diffusivity);
       transport = transport + (speed * positive(-value(speed)) - side[Dim] / sigma * diffusivity) * rise;
       std::array<T, Dim> step;
@@ -66,6 +69,9 @@ struct SpalartAllmaras {
         curl[a] = curl[a] + side[a] * step[(a + 1) % Dim] - side[(a + 1) % Dim] * step[a];
       }
     }
+    T skewed = cross_products(spans, g);
+    if constexpr (Compact) skewed = without_slope(skewed);
+    transport = transport - cb2 / sigma * viscosity.kinematic(skewed);
     T squares = curl[0] * curl[0];
     INLAY_UNROLL for (int a = 1; a < curl.size(); ++a) squares = squares + curl[a] * curl[a];
     // The floor keeps the root smooth in uniform flow. It is far below any rate that makes turbulence.
@@ -76,11 +82,21 @@ struct SpalartAllmaras {
     return result;
   }
 
-  /// The function fn: one where chi is positive.
-  template <class T>
-  static T negative_damping(const T& chi) {
-    const T below = chi * positive(-value(chi)), cube = below * below * below;
-    return (cn1 + cube) / (cn1 - cube);
+  /// What skewed axes add to the square of the gradient, times the volume.
+  template <class T, class G>
+  static T cross_products(const std::array<T, Dim>& spans, const G& g) {
+    T sum;
+    INLAY_UNROLL for (int a = 0; a < (Dim == 2 ? 1 : 3); ++a) {
+      const int b = (a + 1) % Dim;
+      const auto areas = [&](int axis, int c) {
+        return g[(2 * axis + 1) * per_side + c] - g[2 * axis * per_side + c];
+      };
+      auto skew = areas(a, 0) * areas(b, 0);
+      INLAY_UNROLL for (int c = 1; c < Dim; ++c) skew += areas(a, c) * areas(b, c);
+      const T product = skew * (spans[a] * spans[b]);
+      sum = a == 0 ? product : sum + product;
+    }
+    return 0.125 / g[volume] * sum;
   }
 
   /// Production less destruction. `rate` is the variable over the squared wall distance.
