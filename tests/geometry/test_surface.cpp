@@ -95,6 +95,38 @@ TEST_CASE("a fit through wall nodes converges at fourth order, and keeps the tra
   CHECK(norm(fine.project_to_edge({0.2, 0}, 2).value() - Point{1, 0}) < 1e-14);
 }
 
+TEST_CASE("a fit through few points knows most of its own error") {
+  const Section section = placed(naca_section(GENERATE("0012", "4415")), 2, 10, {1, 1});
+  const Grid grid = o_grid(section, {GENERATE(32, 48), 4});
+  std::vector<Point> points;
+  for (const Index node : layer(grid.blocks[0].nodes, {1, false}))
+    points.push_back(grid.blocks[0].point(node));
+  const Section from_file = placed(placed(spline_section(points, "few"), 0.5, 30, {}), 2, -30, {});
+  for (const Surface& fit : {Surface(grid), Surface(from_file)}) {
+    double error = 0, unknown = 0;
+    for (int i = -499; i < 500; ++i) {
+      const Point truth = section.at(i / 500.0), foot = fit.project(truth);
+      error += norm(truth - foot);
+      unknown += norm(truth - foot - fit.fit_error(foot));
+    }
+    CHECK(unknown < 0.5 * error);
+  }
+  CHECK_FALSE(Surface(section).has_fit_error());
+}
+
+TEST_CASE("a fit through a wing's wall nodes knows most of its own error") {
+  const Wing wing;
+  const Surface fit(wing_grid(wing, {{32, 4, 5}, 8}));
+  double error = 0, unknown = 0;
+  for (const Point& truth : root_walls(wing_grid(wing, {{240, 4, 5}, 11})).points) {
+    if (truth.z > 0.8 * wing.semi_span) continue;
+    const Point foot = fit.project(truth);
+    error += norm(truth - foot);
+    unknown += norm(truth - foot - fit.fit_error(foot));
+  }
+  CHECK(unknown < 0.5 * error);
+}
+
 TEST_CASE("a fit is smooth across a seam, and covers several bodies") {
   const Section circle{"circle", [](double s) { return on_circle((1 - s) / 2); }};
   const std::vector<Section> bodies{circle, placed(circle, 0.5, 0, {2, 0})};

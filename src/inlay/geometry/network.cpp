@@ -32,7 +32,7 @@ void Network::link_pairs(std::size_t point_count) {
   }
 }
 
-std::vector<Arc> Network::fit(std::span<const mesh::Point> points) const {
+std::vector<Arc> Network::fit(std::span<const mesh::Point> points, ArcMaker make) const {
   std::vector<Arc> arcs(edges.size());
   std::vector<bool> done(edges.size());
   const auto fit_line = [&](int first, int side, bool closed) {
@@ -47,7 +47,7 @@ std::vector<Arc> Network::fit(std::span<const mesh::Point> points) const {
       if (e >= 0) side = edges[e].side(point);
     }
     if (closed) line.pop_back();
-    for (int i = 0; const Arc& arc : fit_arcs(line, closed)) {
+    for (int i = 0; const Arc& arc : make(line, closed)) {
       const auto [e, forward] = members[i++];
       arcs[e] = forward ? arc : arc.reversed();
     }

@@ -32,7 +32,7 @@ class Network {
   void link_pairs(std::size_t point_count);
 
   /// An arc for each edge, from its first end to its second, from a smooth fit along each line.
-  std::vector<Arc> fit(std::span<const mesh::Point> points) const;
+  std::vector<Arc> fit(std::span<const mesh::Point> points, ArcMaker make = fit_arcs) const;
 
   /// The points where the fitted `arcs` of a network of lines meet at an angle, as arcs that stay there.
   std::vector<Arc> corners(const std::vector<Arc>& arcs) const;

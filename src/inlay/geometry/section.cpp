@@ -122,11 +122,11 @@ std::optional<Section> named_section(std::string_view name) {
 Section placed(const Section& section, double scale, double degrees, const Point& offset) {
   Section moved = section;
   moved.symmetric = section.symmetric && degrees == 0 && offset.y == 0;
-  moved.at = [at = section.at, c = scale * std::cos(degrees * degree), s = scale * std::sin(degrees * degree),
-              offset](double parameter) {
-    const Point p = at(parameter);
-    return offset + Point{c * p.x + s * p.y, c * p.y - s * p.x};
-  };
+  const auto turned = [c = scale * std::cos(degrees * degree), s = scale * std::sin(degrees * degree)](
+                          const Point& p) { return Point{c * p.x + s * p.y, c * p.y - s * p.x}; };
+  moved.at = [at = section.at, turned, offset](double s) { return offset + turned(at(s)); };
+  if (section.fit_error)
+    moved.fit_error = [error = section.fit_error, turned](double s) { return turned(error(s)); };
   return moved;
 }
 

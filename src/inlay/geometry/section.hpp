@@ -21,6 +21,8 @@ struct Section {
   std::vector<double> corners;  ///< Rising parameters of the corners, other than one at the ends.
   bool symmetric = false;       ///< Whether `at(-s)` is the mirror image of `at(s)` in y = 0.
   std::string note;             ///< What was changed in a file's shape, for the user. Usually empty.
+  /// For a fit through points, the estimated way from `at(s)` to the shape that they were taken from.
+  std::function<mesh::Point(double)> fit_error;
 
   double chord() const { return norm(at(1) - at(nose)); }
 };

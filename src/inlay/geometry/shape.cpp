@@ -11,21 +11,22 @@ using Parameters = std::array<double, 2>;
 
 double squared(const Point& a) { return dot(a, a); }
 
-/// The cubic through four evenly spaced points.
-Arc arc_through(const std::array<Point, 4>& p) {
-  const Point a = p[1] - p[0], b = p[2] - p[0], c = p[3] - p[0];
-  return Arc::hermite(p[0], p[3], 9 * a - 4.5 * b + c, 4.5 * a - 9 * b + 5.5 * c);
-}
-
 /// Covers the section from `from` to `to` with cubics, halving until they follow it within `tolerance`.
-void add_arcs(const Section& section, double from, double to, double tolerance, std::vector<Arc>& arcs) {
+void add_arcs(const Section& section, double from, double to, double tolerance, Shape& shape) {
   const auto at = [&](double t) { return section.at(std::lerp(from, to, t)); };
-  const Arc arc = arc_through({at(0), at(1.0 / 3), at(2.0 / 3), at(1)});
+  const Arc arc = Arc::through({at(0), at(1.0 / 3), at(2.0 / 3), at(1)});
   double error = 0;
   for (const double t : {0.125, 0.5, 0.875}) error = std::max(error, norm(arc.at(t) - at(t)));
-  if (to - from < 1e-6 || (to - from < 0.02 && error < tolerance)) return arcs.push_back(arc);
-  add_arcs(section, from, 0.5 * (from + to), tolerance, arcs);
-  add_arcs(section, 0.5 * (from + to), to, tolerance, arcs);
+  if (to - from < 1e-6 || (to - from < 0.02 && error < tolerance)) {
+    shape.arcs.push_back(arc);
+    const auto miss = [&](double t) {
+      return section.fit_error ? section.fit_error(std::lerp(from, to, t)) : Point{};
+    };
+    shape.arc_errors.push_back(Arc::through({miss(0), miss(1.0 / 3), miss(2.0 / 3), miss(1)}));
+    return;
+  }
+  add_arcs(section, from, 0.5 * (from + to), tolerance, shape);
+  add_arcs(section, 0.5 * (from + to), to, tolerance, shape);
 }
 
 /// Newton's method inside the sheet. Returns nothing if the nearest point seems to be on the outline.
@@ -113,9 +114,9 @@ Parameters nearest_parameters(const Sheet& sheet, const Point& point) {
   try_side(sheet.across(0), {0, 0}, {0, 1});
   if (sheet.triangle) {
     const double third = 1.0 / 3;
-    try_side(
-        arc_through({sheet.at(1, 0), sheet.at(2 * third, third), sheet.at(third, 2 * third), sheet.at(0, 1)}),
-        {1, 0}, {0, 1});
+    try_side(Arc::through(
+                 {sheet.at(1, 0), sheet.at(2 * third, third), sheet.at(third, 2 * third), sheet.at(0, 1)}),
+             {1, 0}, {0, 1});
     return best;
   }
   Arc top;
@@ -136,7 +137,7 @@ Shape section_shape(std::span<const Section> sections) {
     const std::size_t first = shape.arcs.size();
     for (std::size_t b = 1; b < breaks.size(); ++b) {
       if (breaks[b] - breaks[b - 1] > 1e-12)
-        add_arcs(section, breaks[b - 1], breaks[b], 5e-11 * section.chord(), shape.arcs);
+        add_arcs(section, breaks[b - 1], breaks[b], 5e-11 * section.chord(), shape);
     }
     for (const double s : section.corners) shape.edges.push_back({{section.at(s)}});
     // Chords stand in for tangents, which vanish at the end of a conformal parameter.
@@ -145,6 +146,8 @@ Shape section_shape(std::span<const Section> sections) {
       shape.edges.push_back({{tail}});
     }
   }
+  if (std::ranges::none_of(sections, [](const Section& one) { return bool(one.fit_error); }))
+    shape.arc_errors.clear();
   return shape;
 }
 

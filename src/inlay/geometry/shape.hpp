@@ -39,6 +39,9 @@ struct Shape {
   std::vector<Sheet> sheets;  ///< In 3D. Their normals point into the fluid.
   std::vector<Arc> edges;     ///< The sharp edges. In 2D, corners, as arcs that stay at one point.
   std::vector<int> bodies;    ///< For a shape made of triangles, the connected part that each piece is in.
+  /// For a fit through points, the estimated way from each arc or sheet to the true surface.
+  std::vector<Arc> arc_errors;
+  std::vector<Sheet> sheet_errors;
 };
 
 Shape section_shape(std::span<const Section> sections);

@@ -82,16 +82,71 @@ std::vector<Arc> spline(std::span<const Point> points) {
   return arcs;
 }
 
-}  // namespace
+/// The polynomial through the `count` points nearest to the step from point `step`, over which its parameter
+/// runs from 0 to 1. The parameter grows with each step's length to that `power`.
+class LocalCurve {
+ public:
+  LocalCurve(std::span<const Point> line, int step, int count, double power)
+      : count_(std::min(count, int(line.size()))) {
+    const int first = std::clamp(step + 1 - count_ / 2, 0, int(line.size()) - count_);
+    const double unit = norm(line[step + 1] - line[step]);
+    for (int n = 0; n < count_; ++n) {
+      points_[n] = line[first + n];
+      if (n > 0) knots_[n] = knots_[n - 1] + std::pow(norm(points_[n] - points_[n - 1]) / unit, power);
+    }
+    for (const double start = knots_[step - first]; double& knot : knots_) knot -= start;
+  }
 
-std::vector<Arc> fit_arcs(std::span<const Point> points, bool closed) {
+  Point at(double u) const {
+    std::array<Point, 6> p = points_;
+    for (int width = 1; width < count_; ++width) {
+      for (int n = 0; n + width < count_; ++n)
+        p[n] += (u - knots_[n]) / (knots_[n + width] - knots_[n]) * (p[n + 1] - p[n]);
+    }
+    return p[0];
+  }
+
+  /// From `point` to the curve, square to `direction`.
+  Point way_from(const Point& point, const Point& direction) const {
+    double low = 0, high = 1;
+    for (int n = 0; n < 16; ++n)
+      (dot(at((low + high) / 2) - point, direction) < 0 ? low : high) = (low + high) / 2;
+    const Point way = at(low) - point, unit = normalized(direction);
+    return way - dot(way, unit) * unit;
+  }
+
+ private:
+  int count_;
+  std::array<Point, 6> points_;
+  std::array<double, 6> knots_{};
+};
+
+/// Compares the spline with local quintics. Points that crowd smoothly into a bend lie on a better polynomial
+/// in their index than in chord length, so each quintic takes the parameter in which it is nearest to a
+/// cubic.
+std::vector<Arc> spline_errors(std::span<const Point> points) {
+  std::vector<Arc> errors = spline(points);
+  for (int step = 0; step < errors.size(); ++step) {
+    const double power = std::ranges::min({1.0, 0.75, 0.5, 0.25, 0.0}, {}, [&](double tried) {
+      return norm(LocalCurve(points, step, 6, tried).at(0.5) - LocalCurve(points, step, 4, tried).at(0.5));
+    });
+    const LocalCurve better(points, step, 6, power);
+    const auto way = [&, arc = errors[step]](double t) { return better.way_from(arc.at(t), arc.slope(t)); };
+    errors[step] = Arc::through({Point{}, way(1.0 / 3), way(2.0 / 3), Point{}});
+  }
+  return errors;
+}
+
+/// Joins what `make` gives for each stretch of the line between its breaks.
+std::vector<Arc> piecewise(std::span<const Point> points, bool closed,
+                           std::vector<Arc> (*make)(std::span<const Point>)) {
   const int n = int(points.size());
   if (n < 2) return {};
   std::vector<Arc> arcs(closed ? n : n - 1);
   const auto fit = [&](int from, int to, int margin) {
     std::vector<Point> piece;
     for (int i = from - margin; i <= to + margin; ++i) piece.push_back(points[(i % n + n) % n]);
-    const std::vector<Arc> fitted = spline(piece);
+    const std::vector<Arc> fitted = make(piece);
     for (int i = from; i < to; ++i) arcs[i % n] = fitted[i - from + margin];
   };
   std::vector<int> breaks = find_breaks(points, closed);
@@ -103,6 +158,16 @@ std::vector<Arc> fit_arcs(std::span<const Point> points, bool closed) {
   breaks.push_back(closed ? breaks.front() + n : n - 1);
   for (std::size_t b = 0; b + 1 < breaks.size(); ++b) fit(breaks[b], breaks[b + 1], 0);
   return arcs;
+}
+
+}  // namespace
+
+std::vector<Arc> fit_arcs(std::span<const Point> points, bool closed) {
+  return piecewise(points, closed, spline);
+}
+
+std::vector<Arc> fit_errors(std::span<const Point> points, bool closed) {
+  return piecewise(points, closed, spline_errors);
 }
 
 bool is_corner(const Arc& before, const Arc& after) {

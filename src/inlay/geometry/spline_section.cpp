@@ -108,10 +108,13 @@ struct Chain {
     for (const double length = knots.back(); double& knot : knots) knot = 2 * knot / length - 1;
   }
 
-  Point at(double s) const {
-    if (std::abs(s) >= 1) return arcs.front().at(0);
+  Point at(double s) const { return along(arcs, s); }
+
+  /// Of `pieces`, which has one for each arc.
+  Point along(const std::vector<Arc>& pieces, double s) const {
+    if (std::abs(s) >= 1) return pieces.front().at(0);
     const auto i = std::ranges::upper_bound(knots, s) - knots.begin() - 1;
-    return arcs[i].at((s - knots[i]) / (knots[i + 1] - knots[i]));
+    return pieces[i].at((s - knots[i]) / (knots[i + 1] - knots[i]));
   }
 };
 
@@ -147,10 +150,12 @@ Section spline_section(std::span<const Point> given, std::string name, TrailingE
   }
   refuse_crossing(points, section.name);
 
-  std::vector<Arc> arcs = fit_arcs(points, false);
+  std::vector<Arc> arcs = fit_arcs(points, false), errors = fit_errors(points, false);
   if (points.front() != points.back()) {
     arcs.insert(arcs.begin(), Arc::line(tail_of(points), points.front()));
     arcs.push_back(Arc::line(points.back(), tail_of(points)));
+    errors.insert(errors.begin(), Arc{});
+    errors.emplace_back();
   }
   const auto chain = std::make_shared<const Chain>(std::move(arcs));
   for (std::size_t i = 1; i < chain->arcs.size(); ++i) {
@@ -162,6 +167,7 @@ Section spline_section(std::span<const Point> given, std::string name, TrailingE
     const Point upper = chain->at(std::abs(s));
     return Point{upper.x, s == 0 || std::abs(s) == 1 ? 0 : s < 0 ? -upper.y : upper.y};
   };
+  section.fit_error = [chain, errors](double s) { return chain->along(errors, s); };
   return section;
 }
 

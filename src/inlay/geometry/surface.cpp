@@ -269,6 +269,19 @@ std::optional<Point> Surface::project_to_edge(const Point& point, double reach) 
   return best;
 }
 
+bool Surface::has_fit_error() const {
+  return !search_->shape.arc_errors.empty() || !search_->shape.sheet_errors.empty();
+}
+
+Point Surface::fit_error(const Point& point, const Point& normal_hint) const {
+  if (!has_fit_error()) return {};
+  const Shape& shape = search_->shape;
+  const auto [where, distance, piece] = search_->nearest(point, normal_hint, 1);
+  if (shape.dim == 2) return shape.arc_errors[piece].at(nearest_parameter(shape.arcs[piece], point));
+  const auto [u, v] = nearest_parameters(shape.sheets[piece], point);
+  return dot(shape.sheet_errors[piece].at(u, v), where.normal) * where.normal;
+}
+
 double Surface::distance(const Point& point) const { return search_->nearest(point, {}, 0.999).distance; }
 
 }  // namespace inlay::geometry

@@ -54,6 +54,11 @@ class Surface {
   /// Exact near the surface; never more than 0.1% too large far from it.
   double distance(const mesh::Point& point) const;
 
+  /// Whether it is a fit through points whose error is estimated. Formulas and 3D triangles count as exact.
+  bool has_fit_error() const;
+  /// The estimated way, along the normal, from the nearest point to the shape that was sampled.
+  mesh::Point fit_error(const mesh::Point& point, const mesh::Point& normal_hint = {}) const;
+
  private:
   struct Search;
   std::shared_ptr<const Search> search_;

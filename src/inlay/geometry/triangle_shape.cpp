@@ -249,6 +249,7 @@ Shape cut_shape(const mesh::Triangles& triangles, const mesh::GridForm& form) {
   if (network.edges.empty()) throw InputError("The surface does not cross the plane of the 2D grid.");
   network.link_pairs(points.size());
   shape.arcs = network.fit(points);
+  shape.arc_errors = network.fit(points, fit_errors);
   shape.edges = network.corners(shape.arcs);
   return shape;
 }

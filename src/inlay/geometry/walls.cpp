@@ -37,6 +37,7 @@ Shape fit_lines(const Walls& walls) {
   network.link_pairs(walls.points.size());
   Shape shape{.dim = 2, .arcs = network.fit(walls.points)};
   shape.edges = network.corners(shape.arcs);
+  shape.arc_errors = network.fit(walls.points, fit_errors);
   return shape;
 }
 
@@ -51,18 +52,22 @@ Shape fit_sheets(const Walls& walls) {
     }
   }
   link_opposites(network, walls.points.size());
-  const std::vector<Arc> arcs = network.fit(walls.points);
+  const std::vector<Arc> arcs = network.fit(walls.points), errors = network.fit(walls.points, fit_errors);
 
   Shape shape;
   std::vector<Point> first_normal(arcs.size());
   constexpr std::array<std::array<double, 2>, 4> middles{{{0.5, 0}, {1, 0.5}, {0.5, 1}, {0, 0.5}}};
   for (std::size_t f = 0; f < outlines.size(); ++f) {
-    std::array<Arc, 4> sides;
-    for (int k = 0; k < 4; ++k) {
-      const int e = outlines[f][k];
-      sides[k] = network.edges[e].ends[0] == walls.faces[f][k] ? arcs[e] : arcs[e].reversed();
-    }
-    shape.sheets.push_back(Sheet::from_outline(sides));
+    const auto spanned = [&](const std::vector<Arc>& by_edge) {
+      std::array<Arc, 4> sides;
+      for (int k = 0; k < 4; ++k) {
+        const int e = outlines[f][k];
+        sides[k] = network.edges[e].ends[0] == walls.faces[f][k] ? by_edge[e] : by_edge[e].reversed();
+      }
+      return Sheet::from_outline(sides);
+    };
+    shape.sheets.push_back(spanned(arcs));
+    shape.sheet_errors.push_back(spanned(errors));
     for (int k = 0; k < 4; ++k) {
       const int e = outlines[f][k];
       const Point normal = shape.sheets.back().normal(middles[k][0], middles[k][1]);

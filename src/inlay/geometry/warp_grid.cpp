@@ -1,3 +1,4 @@
+#include <inlay/geometry/symmetry_planes.hpp>
 #include <inlay/geometry/walls.hpp>
 #include <inlay/geometry/warp.hpp>
 #include <inlay/mesh/metrics.hpp>
@@ -7,40 +8,8 @@ namespace {
 
 using namespace mesh;
 
-struct Plane {
-  Point origin, normal;
-
-  Point reflected(const Point& vector) const { return vector - 2 * dot(vector, normal) * normal; }
-  double height(const Point& point) const { return dot(point - origin, normal); }
-};
-
-Plane plane_of(const Block& block, int dim, const Boundary& boundary) {
-  Point area, origin;
-  for (const Index cell : boundary.cells) {
-    area += face_area(block, dim, cell, boundary.face);
-    origin += face_centre(block, dim, cell, boundary.face);
-  }
-  return {origin / double(boundary.cells.size()), normalized(area)};
-}
-
 Box boundary_nodes(const Boundary& boundary, int dim) {
   return layer(nodes_of(boundary.cells, dim), boundary.face);
-}
-
-/// The distinct planes of the symmetry conditions. Those closer than `slack` are one.
-std::vector<Plane> symmetry_planes(const Grid& grid, double slack) {
-  std::vector<Plane> planes;
-  for (const Block& block : grid.blocks) {
-    for (const Boundary& boundary : block.boundaries) {
-      if (boundary.kind != BoundaryKind::symmetry) continue;
-      const Plane plane = plane_of(block, grid.dim, boundary);
-      const auto is_same = [&](const Plane& other) {
-        return norm(cross(plane.normal, other.normal)) < 1e-3 && std::abs(other.height(plane.origin)) < slack;
-      };
-      if (std::ranges::none_of(planes, is_same)) planes.push_back(plane);
-    }
-  }
-  return planes;
 }
 
 }  // namespace

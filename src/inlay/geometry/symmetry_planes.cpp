@@ -1,0 +1,33 @@
+#include <inlay/geometry/symmetry_planes.hpp>
+
+#include <inlay/mesh/metrics.hpp>
+
+namespace inlay::geometry {
+
+using namespace mesh;
+
+Plane plane_of(const Block& block, int dim, const Boundary& boundary) {
+  Point area, origin;
+  for (const Index cell : boundary.cells) {
+    area += face_area(block, dim, cell, boundary.face);
+    origin += face_centre(block, dim, cell, boundary.face);
+  }
+  return {origin / double(boundary.cells.size()), normalized(area)};
+}
+
+std::vector<Plane> symmetry_planes(const Grid& grid, double slack) {
+  std::vector<Plane> planes;
+  for (const Block& block : grid.blocks) {
+    for (const Boundary& boundary : block.boundaries) {
+      if (boundary.kind != BoundaryKind::symmetry) continue;
+      const Plane plane = plane_of(block, grid.dim, boundary);
+      const auto is_same = [&](const Plane& other) {
+        return norm(cross(plane.normal, other.normal)) < 1e-3 && std::abs(other.height(plane.origin)) < slack;
+      };
+      if (std::ranges::none_of(planes, is_same)) planes.push_back(plane);
+    }
+  }
+  return planes;
+}
+
+}  // namespace inlay::geometry
