@@ -15,6 +15,7 @@ Array: TypeAlias = NDArray[np.float64]
 #: A function of x, y and z that is true inside, or closed STL surfaces.
 Cut: TypeAlias = Callable[[float, float, float], bool] | FilePath | Sequence[FilePath]
 Cutter: TypeAlias = Literal["automatic", "implicit", "xray", "flood"]
+Overlap: TypeAlias = Literal["automatic", "least", "wide"]
 
 EXAMPLES = Path(__file__).parent / "cases"
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._core import Assembly, Grid, InputError, RunError, Surface
-from ._settings import Array, Cut, Cutter, FilePath, make_case, split_cut
+from ._settings import Array, Cut, Cutter, FilePath, Overlap, make_case, split_cut
 
 
 def read_grid(*paths: FilePath, boundary: Mapping[str, str] | None = None) -> Grid:
@@ -59,10 +59,10 @@ def warp(grid: Grid, motion: Callable[[Array], ArrayLike], *, tolerance: float =
 
 def assemble(grid: Grid, *, cutter: Cutter | None = None, cut: Cut | None = None,
              cut_blocks: Sequence[str] | None = None, priority: Mapping[str, float] | None = None,
-             comm: Any = None, check: bool = True) -> Assembly:
+             comm: Any = None, check: bool = True, overlap: Overlap | None = None) -> Assembly:
     """Cuts holes and finds donors. With `check`, orphans raise RunError. Collective."""
     inside, files = split_cut(cut)
-    settings = make_case(cutter=cutter, cut=files, cut_blocks=cut_blocks, priority=priority)
+    settings = make_case(cutter=cutter, cut=files, cut_blocks=cut_blocks, priority=priority, overlap=overlap)
     assembly = _core.assemble(grid, settings, inside, comm)
     if check and assembly.orphans > 0:
         raise RunError(assembly.describe_orphans())

@@ -21,7 +21,7 @@ struct Problem {
   flow::Settings flow;
   flow::Controls controls;
   Settings adapt;
-  assembly::Options assembly;
+  assembly::Options assembly{.wide_overlap = true};
   std::shared_ptr<solver_bridge::Solver> solver = solver_bridge::built_in_solver();
 };
 

@@ -50,6 +50,7 @@ mesh::Overset run_stages(const mesh::Comm& comm, const Domain& domain, const Opt
   } else {
     cut_implicitly(comm, domain, roles, history.tile_seconds);
   }
+  if (options.wide_overlap) widen_overlap(comm, domain.topology, roles);
   finished("implicit_cut");
 
   const Fringes fringes = settle_fringes(comm, fringe_queries(domain, roles, earlier.receivers), roles);

@@ -81,6 +81,23 @@ void yield_to_patches(const Domain& domain, Roles& roles) {
   yield(beaten, roles);
 }
 
+void widen_overlap(const mesh::Comm& comm, const Topology& topology, Roles& roles) {
+  const auto touches_compute = [&](const CellRef& cell) {
+    for (const Index at : grown(single(cell.at), topology.dim(), 1)) {
+      const auto next = topology.resolve({cell.block, at});
+      if (next && roles[topology.id(*next)] == Role::compute) return true;
+    }
+    return false;
+  };
+  const auto find = [&](CellId first, CellId last, std::vector<CellId>& found) {
+    for (CellId id = first; id < last; ++id) {
+      if (roles[id] == Role::yielded && touches_compute(topology.cell(id))) found.push_back(id);
+    }
+  };
+  for (const CellId id : gather_runs<CellId>(comm, topology.cell_count(), 4096, find))
+    roles[id] = Role::compute;
+}
+
 void cut_implicitly(const mesh::Comm& comm, const Domain& domain, Roles& roles,
                     std::vector<double>& tile_seconds) {
   const auto& tiles = domain.tiles.all();

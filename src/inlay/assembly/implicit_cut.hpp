@@ -15,4 +15,8 @@ void cut_implicitly(const mesh::Comm& comm, const Domain& domain, Roles& roles,
 /// The part of that in which cells yield to their own patches. Not collective.
 void yield_to_patches(const Domain& domain, Roles& roles);
 
+/// Lets the cells that yielded compute again where they touch a compute cell, if only at a corner.
+/// Collective.
+void widen_overlap(const mesh::Comm& comm, const Topology& topology, Roles& roles);
+
 }  // namespace inlay::assembly

@@ -38,6 +38,9 @@ struct Options {
   std::vector<Priority> priorities;
   std::vector<Cut> cuts;
   Cutter cutter = Cutter::automatic;
+  /// Lets each grid compute one layer of cells further than it must. With the least overlap, small spaces lie
+  /// in no compute cell, and single cells compute amid their own fringe. Patches resolve both, and diverge.
+  bool wide_overlap = false;
 };
 
 }  // namespace inlay::assembly

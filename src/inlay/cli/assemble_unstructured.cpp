@@ -167,6 +167,8 @@ Zones read_zones(const Case& settings, const io::Notify& note) {
 }
 
 assembly::PartOptions part_options(int dim, const Case& settings) {
+  if (settings.word("overlap") == "wide")
+    settings.refuse("overlap", "can be wide only among structured grids.");
   return {dim, assembly::Centring(settings.choices("centring")[0]), int(*settings.number("layers")),
           assembly::Cutter(settings.choices("cutter")[0])};
 }

@@ -185,6 +185,8 @@ void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Consol
   if (uses(job, Group::solver) || uses(job, Group::adaptation)) {
     problem.adapt.method = settle_method(settings, job.grid, foreign);
   }
+  if (uses(job, Group::solver) && settings.word("overlap") == "automatic")
+    problem.assembly.wide_overlap = problem.adapt.method == adapt::Method::conservative;
   if (uses(job, Group::adaptation))
     problem.adapt = adapt_settings(settings, problem.adapt.method, job.grid.dim, foreign);
   if (uses(job, Group::solve)) job.adjoints = objectives_of(settings, "adjoint");

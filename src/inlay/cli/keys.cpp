@@ -46,6 +46,7 @@ std::vector<Key> key_table() {
     {G::assembly, "cut", paths, "FILE", "", "Remove the cells inside this closed STL surface"},
     {G::assembly, "cut_blocks", texts, "BLOCK", "", "The blocks to cut; else all"},
     {G::assembly, "cutter", choice, "automatic|implicit|xray|flood", "automatic", "How holes are cut"},
+    {G::assembly, "overlap", choice, "automatic|least|wide", "automatic", "How far grids compute alongside"},
 
     {G::motion, "move", texts, "NAME", "", "Move this zone or wall family"},
     {G::motion, "shift", point, "X,Y,Z", "", "How far it moves in all"},

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <set>
 
+#include <inlay/assembly/shared_volumes.hpp>
 #include <inlay/cli/command_line.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/io/vtk_file.hpp>
@@ -28,6 +30,10 @@ std::string stored_keys(const Job& job, const adapt::Cycle& cycle) {
     keys += "surface = " + (settings.files().contains(surface) ? absolute(settings.word(surface))
                                                                : settings.literal(surface));
     keys += "\ntrailing_edge = " + settings.literal("trailing_edge") + "\n";
+  }
+  if (!cycle.overset.receivers.empty()) {
+    keys += "cutter = " + settings.literal("cutter") + "\n";
+    if (job.problem.assembly.wide_overlap) keys += "overlap = \"wide\"\n";
   }
   if (settings.has("cut_blocks")) keys += "cut_blocks = " + settings.literal("cut_blocks") + "\n";
   std::string cuts;
@@ -102,18 +108,24 @@ std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string
 
 void add_drag_split(const Job& job, const adapt::Cycle& cycle, report::Run& run) {
   run.split = flow::split_drag(job.problem.comm, cycle.grid, cycle.overset, settings_of(job.problem, cycle),
-                               cycle.solution.state);
+                               cycle.solution.state,
+                               assembly::shared_volumes(job.problem.comm, cycle.grid, cycle.overset));
   constexpr double noticeable = 1e-5;  // A tenth of a count.
-  auto destroying = run.split->interfaces;
-  std::erase_if(destroying, [](const flow::InterfaceDrag& part) { return part.cd > -noticeable; });
-  if (destroying.empty()) return;
-  if (cycle.overset.receivers.empty()) {
-    // Matched fluxes shift a little entropy from one interface to the next. Only their sum can bias the drag.
-    double net = 0;
-    for (const flow::InterfaceDrag& part : run.split->interfaces) net += part.cd;
-    const adapt::Estimate* known = report::find_estimate(cycle.summary, flow::Objective::drag);
-    if (-net < std::max(noticeable, known != nullptr ? known->error_bar : 0)) return;
+  std::set<std::string> matched;
+  for (const mesh::Block& block : cycle.grid.blocks) {
+    if (block.patch && cycle.grid.coupling == mesh::Coupling::conservative) matched.insert(block.name);
   }
+  // Matched fluxes shift a little entropy from one interface to the next. Only their sum can bias the drag.
+  double net = 0;
+  for (const flow::InterfaceDrag& part : run.split->interfaces)
+    net += matched.contains(part.block) ? part.cd : 0;
+  const adapt::Estimate* known = report::find_estimate(cycle.summary, flow::Objective::drag);
+  const bool harmless = -net < std::max(noticeable, known != nullptr ? known->error_bar : 0);
+  auto destroying = run.split->interfaces;
+  std::erase_if(destroying, [&](const flow::InterfaceDrag& part) {
+    return part.cd + part.uncertainty > -noticeable || (harmless && matched.contains(part.block));
+  });
+  if (destroying.empty()) return;
   const flow::InterfaceDrag worst = std::ranges::min(destroying, {}, &flow::InterfaceDrag::cd);
   run.warnings.push_back(fmt::format(
       "The interface of block {} destroys entropy, worth {:.2f} counts of drag{}. The drag may be too low.",

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -13,10 +14,12 @@ namespace inlay::flow {
 Loads measure_loads(const mesh::Comm& comm, const mesh::Grid& grid, const mesh::Overset& overset,
                     const Settings& settings, const mesh::Field& state);
 
-/// The entropy drag made in the cells of one block that touch a coarser or an overset neighbour.
+/// The entropy drag that the scheme makes in the cells of one block that touch a coarser or an overset
+/// neighbour, and that interpolation adds there.
 struct InterfaceDrag {
   std::string block;
   double cd = 0;
+  double uncertainty = 0;  ///< Of what was made in the overlap, and had to be taken out.
 };
 
 /// Entropy drag by where it is made. The parts add up to `total`.
@@ -24,11 +27,13 @@ struct DragSplit {
   double total = 0, shocks = 0, smooth = 0;
   std::vector<InterfaceDrag> interfaces;
   mesh::Field production;  ///< The drag coefficient made in each compute cell.
+  double viscous = 0;      ///< The part of `smooth` that friction and heat conduction make.
 };
 
-/// Collective.
+/// `shared` keeps what is made where grids overlap from counting twice. Collective.
 DragSplit split_drag(const mesh::Comm& comm, const mesh::Grid& grid, const mesh::Overset& overset,
-                     const Settings& settings, const mesh::Field& state);
+                     const Settings& settings, const mesh::Field& state,
+                     std::span<const mesh::SharedVolume> shared = {});
 
 /// The local Mach number.
 mesh::Field mach_field(const mesh::Grid& grid, const mesh::Field& state);

@@ -42,6 +42,13 @@ struct WallShare {
   double wetted = 0;
 };
 
+/// The part of a compute cell's volume that another block, which computes there too, accounts for.
+struct SharedVolume {
+  CellRef cell;
+  int block = 0;
+  double part = 0;
+};
+
 /// The result of assembly. Every rank holds the same.
 ///
 /// Under `Coupling::conservative`, receivers, donors and wall shares refer to roots alone, as if there were
