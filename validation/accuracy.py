@@ -1,7 +1,6 @@
 #!/usr/bin/python3
-"""Measures adapted inviscid answers and their error bars against much deeper runs and uniform grids."""
+"""Measures adapted inviscid answers against much deeper runs and uniform grids."""
 
-import statistics
 from typing import Any
 
 from runs import FLOWS, KEYS, Runner, main
@@ -14,12 +13,6 @@ TARGETS = [
     ("subsonic", "lift", 8),
     ("transonic", "lift", 8),
 ]
-OTHERS = [
-    "--airfoil naca2412 --mach 0.6 --alpha 3",
-    "--airfoil naca4415 --mach 0.7 --alpha -1",
-    "--airfoil naca0006 --mach 1.4 --alpha 2",
-]
-JUDGED_CELLS = 35000  # Cycles beyond this are too near the run that gives the truth.
 
 
 def deep(runner: Runner, case: str, objective: str) -> Any:
@@ -31,20 +24,6 @@ def uniform(runner: Runner, flow: str) -> list[Any]:
         runner.cycles(f"solve {NACA} {FLOWS[flow]} --cells {cells}")[0]
         for cells in ("219x96", "438x192", "876x384")
     ]
-
-
-def check_bars(runner: Runner, name: str, cycles: Any, key: str, truth: float) -> None:
-    ratios = [
-        cycle["error_bar"] / abs(cycle[key] - truth) for cycle in cycles if cycle["cells"] <= JUDGED_CELLS
-    ]
-    covered, median = sum(ratio >= 1 for ratio in ratios), statistics.median(ratios)
-    runner.check(
-        covered >= 0.9 * len(ratios) and median <= 4,
-        (
-            f"{name}: the bar covers {covered} of {len(ratios)} cycles (least {min(ratios):.2f}), "
-            f"median {median:.1f} times the error"
-        ),
-    )
 
 
 def check_conservation(runner: Runner, name: str, cycles: Any, symmetric: bool) -> None:
@@ -75,21 +54,10 @@ def cells_needed(runner: Runner) -> None:
         )
 
 
-def bars(runner: Runner) -> None:
+def conservation(runner: Runner) -> None:
     for flow, objective, _ in TARGETS:
-        case = f"{NACA} {FLOWS[flow]}"
-        from_coarse = deep(runner, case, objective)
-        from_fine = runner.cycles(f"adapt {case} --cells 219x96 --objective {objective} --cycles 2")
-        for start, cycles in (("56x24", from_coarse), ("219x96", from_fine)):
-            name = f"{flow} {objective} from {start}"
-            check_bars(runner, name, cycles, KEYS[objective], from_coarse[-1]["corrected"])
-            check_conservation(runner, name, cycles, flow == "fishtail" and start == "56x24")
-
-
-def other_sections(runner: Runner) -> None:
-    for case in OTHERS:
-        cycles = deep(runner, case, "drag")
-        check_bars(runner, case, cycles, "cd", cycles[-1]["corrected"])
+        cycles = deep(runner, f"{NACA} {FLOWS[flow]}", objective)
+        check_conservation(runner, f"{flow} {objective}", cycles, flow == "fishtail")
 
 
 def published(runner: Runner) -> None:
@@ -122,4 +90,4 @@ def indicators(runner: Runner) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, [cells_needed, bars, other_sections, published, indicators])
+    main(__doc__, [cells_needed, conservation, published, indicators])

@@ -1,8 +1,7 @@
 #!/usr/bin/python3
 """Adapts flows past two overset elements and past wings."""
 
-import csv
-
+from bar_cases import WILLIAMS, write_sections
 from runs import ROOT, Runner, main
 
 M6 = "--grid {data}/adflow/m6_euler_small.cgns --mach 0.8395 --alpha 3.06 --reference-area 0.7532"
@@ -11,22 +10,8 @@ M6 = "--grid {data}/adflow/m6_euler_small.cgns --mach 0.8395 --alpha 3.06 --refe
 def williams(runner: Runner) -> None:
     if not runner.has_data():
         return
-    with open(runner.data / "airfoil" / "williams_two_element.csv") as table:
-        rows = list(csv.DictReader(table))
-    runner.store.mkdir(parents=True, exist_ok=True)
-    case = "--mach 0.05"
-    for element in ("main", "flap"):
-        # The table's -0.07214 lies off the curve through its neighbours, and is taken for a misprint.
-        points = [
-            f"{row['x']} {row['y'].replace('-0.07214', '-0.07124')}"
-            for row in rows
-            if row["element"] == element
-        ]
-        path = runner.store.resolve() / f"williams_{element}.dat"
-        path.write_text("\n".join([element, points[-1], *points]))
-        case += f" --airfoil {path}"
-    case += " --point-vortex"
-    cycles = runner.cycles(f"adapt {case} --objective lift,drag --cycles 5")
+    write_sections(runner)
+    cycles = runner.cycles(f"adapt {WILLIAMS} --objective lift,drag --cycles 5")
     drags = ", ".join(f"{1e4 * cycle['cd']:.1f}" for cycle in cycles)
     runner.check(
         abs(cycles[-1]["cl"] / 3.735 - 1) < 0.015 and abs(cycles[-1]["cd"]) < abs(cycles[0]["cd"]) / 4,
@@ -37,7 +22,8 @@ def williams(runner: Runner) -> None:
     )
     step = 1e-3
     below, above = (
-        runner.cycles(f"solve {case} --alpha {alpha} --flow-tolerance 1e-11")[0] for alpha in (-step, step)
+        runner.cycles(f"solve {WILLIAMS} --alpha {alpha} --flow-tolerance 1e-11")[0]
+        for alpha in (-step, step)
     )
     error = cycles[0]["dcl_dalpha"] / ((above["cl"] - below["cl"]) / (2 * step)) - 1
     runner.check(

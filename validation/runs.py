@@ -24,13 +24,16 @@ class Runner:
         self.program, self.store, self.data = program, store, data
         self.missed = 0
 
+    def expanded(self, word: str) -> str:
+        return word.format(data=self.data, store=self.store.resolve())
+
     def result(self, words: str) -> Any:
-        """The result.json of `inlay WORDS`, in which {data} stands for the folder of real files."""
+        """The result.json of `inlay WORDS`, in which {data} and {store} stand for those folders."""
         kept = self.store / (hashlib.sha256(words.encode()).hexdigest()[:16] + ".json")
         if not kept.exists():
             self.store.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory() as folder:
-                command = [str(self.program), *(word.format(data=self.data) for word in words.split())]
+                command = [str(self.program), *(self.expanded(word) for word in words.split())]
                 done = subprocess.run([*command, "--json", "-o", folder], capture_output=True, text=True)
                 if not done.stdout:
                     sys.exit(f"inlay {words}\n{done.stderr}")

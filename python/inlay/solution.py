@@ -37,6 +37,8 @@ class Summary(TypedDict, total=False):
     dcm_dalpha: float
     corrected: float
     error_bar: float
+    shape_error: float
+    farfield_error: float
     estimates: dict[str, dict[str, float]]
     seconds: dict[str, float]
 

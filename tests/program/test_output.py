@@ -94,6 +94,18 @@ class SolveAndDrag(ProgramTest):
         self.assertAlmostEqual(parts, split["total"], delta=1e-12)
         self.assertGreater(split["shocks"], 0)
 
+    def test_errors_that_refinement_cannot_remove_stand_beside_the_bar(self):
+        self.inlay("mesh", "--airfoil", "naca0012", "--cells", "24x12", "--farfield", "10", "-o", "few.cgns")
+        words = ["adapt", "--grid", "few.cgns", "--mach", "0.8", "--alpha", "1", "--cycles", "2"]
+        done = self.inlay(*words, "--tolerance", "1e-5", "-o", "out", status=3)
+        self.assertRegex(done.stdout, "bar leaves out: about .* wall's fit, about .* far field")
+        self.assertRegex(done.stderr, "warning: The fit of the wall.*--surface")
+        self.assertRegex(done.stderr, "warning: The far field.*--point-vortex")
+        fitted = json.loads((self.folder / "out/result.json").read_text())["cycles"][-1]
+        true = self.result(*words, "--surface", "naca0012", "--point-vortex")["cycles"][-1]
+        self.assertEqual(true["shape_error"], 0)
+        self.assertLess(true["farfield_error"], fitted["farfield_error"] / 2)
+
     def test_drag_warns_of_an_interface_that_destroys_entropy(self):
         self.inlay("adapt", *SMALL, "--cycles", "1", "--method", "paper", "-o", "out")
         done = self.inlay("drag", "out/solution.cgns", "--json")

@@ -4,15 +4,27 @@
 #include <vector>
 
 #include <inlay/flow/solution.hpp>
+#include <inlay/mesh/hierarchy.hpp>
 #include <inlay/mesh/overset.hpp>
 
 namespace inlay::adapt {
+
+/// A place where the flow is not smooth, such as a trailing edge, and how fast its error shrinks.
+struct Singularity {
+  mesh::LevelCell peak;   ///< Its roughest cell.
+  double change = 0;      ///< What solving there on the once-refined grid adds to the objective.
+  double ratio = 0.5;     ///< Of its error at one level to that at the level before.
+  bool measured = false;  ///< Otherwise the ratio is that of its kind.
+};
 
 /// The discretisation error of one objective.
 struct Estimate {
   flow::Objective objective = flow::Objective::drag;
   double corrected = 0;
   double error_bar = 0;  ///< Around the uncorrected value.
+  std::vector<Singularity> singularities;
+  double move = 0;      ///< How far this cycle moved the objective, over the last cycle's bar.
+  double widening = 1;  ///< The factor that the bar has because this move or the last was above one.
 };
 
 struct Seconds {
@@ -33,6 +45,8 @@ struct Summary {
   bool converged = false;
   Seconds seconds;
   int damping = 0;  ///< That the flow was solved with.
+  /// The errors of the first objective that refinement cannot remove. They are no part of its bar.
+  std::optional<double> shape_error, farfield_error;
 };
 
 /// One solved grid, with all that the next cycle needs.
@@ -43,6 +57,7 @@ struct Cycle {
   flow::Solution solution;
   mesh::Field indicator;  ///< Zero outside compute cells. Empty if nothing was assessed.
   Summary summary;
+  Summary earlier;  ///< Of the cycle that it was solved from, if any. Only `assess` reads it.
 };
 
 }  // namespace inlay::adapt

@@ -21,12 +21,22 @@ double largest_bar(const Summary& summary) {
   return std::ranges::max(summary.estimates, {}, &Estimate::error_bar).error_bar;
 }
 
+/// Whether neither of the last two cycles moved an objective out of the bar before it.
+bool bars_held(const Summary& summary) {
+  return std::ranges::all_of(summary.estimates,
+                             [](const Estimate& estimate) { return estimate.widening == 1; });
+}
+
 Outcome stopped(const Settings& settings, Stop stop, std::string message, Cycle last) {
   const bool failed = stop == Stop::not_converged || stop == Stop::invalid_grid;
   const bool short_of_tolerance = settings.tolerance && stop != Stop::tolerance;
   if (short_of_tolerance && !failed) {
-    message += fmt::format(" The error bar, {:.3g}, is still above the tolerance of {:.3g}.",
-                           largest_bar(last.summary), *settings.tolerance);
+    const double bar = largest_bar(last.summary);
+    message +=
+        bar > *settings.tolerance
+            ? fmt::format(" The error bar, {:.3g}, is still above the tolerance of {:.3g}.", bar,
+                          *settings.tolerance)
+            : " The error bar is within the tolerance, but the last cycles do not agree with their bars.";
   }
   return {stop, std::move(message), !failed && !short_of_tolerance, std::move(last)};
 }
@@ -34,7 +44,7 @@ Outcome stopped(const Settings& settings, Stop stop, std::string message, Cycle 
 std::optional<std::pair<Stop, std::string>> reason_to_stop(const Problem& problem, const Cycle& cycle) {
   const Settings& settings = problem.adapt;
   if (!cycle.solution.converged) return {{Stop::not_converged, describe_stall(problem, cycle)}};
-  if (settings.tolerance && largest_bar(cycle.summary) <= *settings.tolerance) {
+  if (settings.tolerance && largest_bar(cycle.summary) <= *settings.tolerance && bars_held(cycle.summary)) {
     return {{Stop::tolerance,
              fmt::format("The error bar is within the tolerance of {:.3g}.", *settings.tolerance)}};
   }

@@ -7,6 +7,7 @@
 #include <inlay/adapt/blunt_bases.hpp>
 #include <inlay/adapt/estimate.hpp>
 #include <inlay/adapt/indicator.hpp>
+#include <inlay/adapt/lasting_errors.hpp>
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/geometry/wall_distance.hpp>
 #include <inlay/io/grid_file.hpp>
@@ -114,7 +115,10 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   io::check_computed_cells(cycle.grid, cycle.overset);
   cycle.summary.seconds.assembly = watch.seconds();
   std::optional<flow::Solution> guess;
-  if (previous != nullptr) guess = carried_over(*previous, cycle.grid);
+  if (previous != nullptr) {
+    guess = carried_over(*previous, cycle.grid);
+    cycle.earlier = previous->summary;
+  }
   cycle.solution = problem.solver->solve(
       problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid, previous),
                      problem.controls, adjoints, guess ? &*guess : nullptr, cycle.number, &problem.assembly});
@@ -162,9 +166,16 @@ void assess(const Problem& problem, Cycle& cycle) {
     unrefinable = folding_cells(cycle.grid, fine);
     for (FineEstimate& found :
          estimate_errors(partition, cycle, fine, flow_settings(problem, fine, &cycle))) {
-      cycle.summary.estimates.push_back(found.estimate);
+      cycle.summary.estimates.push_back(
+          extrapolate(found.terms, cycle.grid.dim, cycle.summary, cycle.earlier));
       indicators.push_back(std::move(found.indicator));
     }
+  }
+  if (!cycle.summary.estimates.empty()) {
+    const flow::Settings settings = flow_settings(problem, cycle.grid, &cycle);
+    cycle.summary.shape_error =
+        problem.surface ? shape_error(partition, cycle, settings, *problem.surface) : 0;
+    cycle.summary.farfield_error = farfield_error(partition, cycle, settings);
   }
   if (kind == Indicator::coarse)
     indicators = coarse_indicators(partition, cycle, flow_settings(problem, cycle.grid, &cycle));

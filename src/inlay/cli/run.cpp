@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <utility>
 
+#include <inlay/adapt/cautions.hpp>
 #include <inlay/adapt/convergence.hpp>
 #include <inlay/adapt/study_uniform.hpp>
 #include <inlay/cli/rendezvous.hpp>
@@ -104,7 +105,9 @@ class Runner {
     comm_.broadcast(bytes_);
     if (bytes_.empty()) return std::nullopt;
     SavedRun saved = decode(std::exchange(bytes_, {}), saved_name);
-    saved.last.overset = assembly::assemble(comm_, saved.last.grid, job_.problem.assembly);
+    assembly::Options options = job_.problem.assembly;
+    options.wide_overlap = saved.wide_overlap;
+    saved.last.overset = assembly::assemble(comm_, saved.last.grid, options);
     result_.run.cycles = saved.cycles;
     if (comm_.rank() == 0) saved_.last = saved.last;
     console_.line(fmt::format("Going on from the saved cycle {}.", saved.last.number));
@@ -129,6 +132,7 @@ class Runner {
     cycles.push_back(cycle.summary);
     comm_.on_root([&] {
       saved_.cycles = cycles;
+      saved_.wide_overlap = job_.problem.assembly.wide_overlap;
       if (cycle.summary.converged || cycle.number == 0) saved_.last = cycle;
       const bool single = job_.command == "solve";
       const std::string label = job_.command == "study"
@@ -192,6 +196,7 @@ void set_ending(report::Run& run, const adapt::Problem& problem, const adapt::Ou
   run.status = outcome.success ? "done" : broke ? run.stop : "tolerance_not_reached";
   run.message = outcome.message;
   if (const auto damped = adapt::describe_damping(problem, run.cycles)) run.warnings.push_back(*damped);
+  std::ranges::move(adapt::describe_cautions(problem, run.cycles), std::back_inserter(run.warnings));
 }
 
 Finished execute(Job& job, Console& console) { return Runner(job, console).run(); }

@@ -23,7 +23,7 @@ std::string checksum(std::string_view bytes) {
 class Archive {
  public:
   explicit Archive(std::string& out) : out_(&out) {}
-  explicit Archive(std::string_view in) : in_(in) {}
+  Archive(std::string_view in, int format) : in_(in), format_(format) {}
 
   template <class... Values>
   void operator()(Values&... values) {
@@ -90,10 +90,16 @@ class Archive {
     (*this)(x.state, x.loads, x.adjoints, x.converged, x.newton_steps, x.linear_iterations, x.flow_seconds,
             x.adjoint_seconds);
   }
+  void item(adapt::Estimate& x) {
+    std::int32_t padding = 0;
+    (*this)(x.objective, padding, x.corrected, x.error_bar);
+    if (format_ >= 2) (*this)(x.singularities, x.move, x.widening);
+  }
   void item(adapt::Summary& x) {
     (*this)(x.cells, x.stored_cells, x.orphans, x.patches, x.levels, x.forces, x.cd_oswatitsch, x.cd_momentum,
             x.residual_drop, x.mass_imbalance, x.dcd_dalpha, x.dcl_dalpha, x.dcm_dalpha, x.estimates,
             x.newton_steps, x.linear_iterations, x.adjoint_iterations, x.converged, x.seconds);
+    if (format_ >= 2) (*this)(x.shape_error, x.farfield_error);
   }
   void item(adapt::Cycle& x) { (*this)(x.number, x.grid, x.solution, x.indicator, x.summary); }
   void item(SavedRun& x) {
@@ -101,16 +107,18 @@ class Archive {
     if (out_ == nullptr && exhausted()) return;  // A save that ends here had no damping.
     for (adapt::Summary& cycle : x.cycles) item(cycle.damping);
     (*this)(x.last.summary.damping, x.last.solution.loads.damping);
+    if (format_ >= 2) item(x.wide_overlap);
   }
 
   std::string* out_ = nullptr;
   std::string_view in_;
+  int format_ = saved_format;
 };
 
 constexpr std::string_view signature = "Inlay saved run, ";
 
 /// The first line goes on with the version that wrote it, which no reader depends on.
-std::string heading() { return fmt::format("{}format {}, ", signature, saved_format); }
+std::string heading(int format) { return fmt::format("{}format {}, ", signature, format); }
 
 std::string value_of(const Case& settings, const std::string& key) {
   return settings.words(key).empty() ? "not given" : settings.literal(key);
@@ -158,7 +166,7 @@ std::string describe_change(const Fingerprint& before, const Fingerprint& now,
 }
 
 std::string encode(const SavedRun& run) {
-  std::string bytes = fmt::format("{}version {}\n", heading(), version());
+  std::string bytes = fmt::format("{}version {}\n", heading(saved_format), version());
   Archive{bytes}(const_cast<SavedRun&>(run));  // Writing changes nothing.
   bytes += checksum(bytes);
   return bytes;
@@ -169,13 +177,15 @@ SavedRun decode(std::string_view bytes, const std::string& path) try {
   const std::string_view line = bytes.substr(0, bytes.find('\n'));
   if (!line.starts_with(signature) || bytes.size() <= line.size() + checksum_size)
     throw InputError("it is damaged");
-  if (!line.starts_with(heading())) {
+  int format = saved_format;
+  while (format > 0 && !line.starts_with(heading(format))) --format;
+  if (format == 0) {
     throw InputError("it has " + io::excerpt(line.substr(signature.size())) + ", which needs a later Inlay");
   }
   const std::string_view body = bytes.substr(0, bytes.size() - checksum_size);
   if (!bytes.ends_with(checksum(body))) throw InputError("it is damaged");
   SavedRun run;
-  Archive archive(body.substr(line.size() + 1));
+  Archive archive(body.substr(line.size() + 1), format);
   archive(run);
   if (!archive.exhausted()) throw InputError("it has another layout");
   return run;

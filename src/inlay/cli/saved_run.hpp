@@ -25,14 +25,15 @@ std::string describe_change(const Fingerprint& before, const Fingerprint& now,
 struct SavedRun {
   Fingerprint fingerprint;
   std::vector<adapt::Summary> cycles;
-  adapt::Cycle last;  ///< Its assembly is not saved, since it follows from the grid.
+  adapt::Cycle last;          ///< Its assembly is not saved, since it follows from the grid.
+  bool wide_overlap = false;  ///< Of that assembly.
 };
 
-inline constexpr int saved_format = 1;
+inline constexpr int saved_format = 2;
 
 std::string encode(const SavedRun& run);
 
-/// Throws InputError, which names `path`, if the bytes are damaged or of another format.
+/// Throws InputError, which names `path`, if the bytes are damaged or of a later format.
 SavedRun decode(std::string_view bytes, const std::string& path);
 
 }  // namespace inlay::cli

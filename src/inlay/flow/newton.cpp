@@ -130,6 +130,14 @@ class Newton {
 
 }  // namespace
 
+bool relax(Operator& part, std::vector<double>& q) {
+  constexpr double drop = 1e-3, cfl = 1e4;
+  constexpr int most_steps = 12;
+  const std::string no_options;
+  Newton newton(part, q, no_options);
+  return newton.run(drop * newton.residual(), cfl, Startup(), most_steps);
+}
+
 NewtonResult converge(Operator& equations, std::vector<double>& q, const Controls& controls, bool warm) {
   const double reference = free_stream_norm(equations), goal = controls.flow_tolerance * reference;
   Newton newton(equations, q, controls.petsc_options);

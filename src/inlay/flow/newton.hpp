@@ -14,4 +14,8 @@ struct NewtonResult {
 /// Collective.
 NewtonResult converge(Operator& equations, std::vector<double>& q, const Controls& controls, bool warm);
 
+/// Takes most of the residual out of `q` on a part of a grid, in a few steps. `q` must be near a solution.
+/// Returns whether it succeeded.
+bool relax(Operator& part, std::vector<double>& q);
+
 }  // namespace inlay::flow

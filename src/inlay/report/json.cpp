@@ -37,6 +37,8 @@ Json cycle_json(const adapt::Summary& cycle, flow::Objective objective) {
     if (estimate.objective == objective) entry.update(pair);
     entry["estimates"][name_of(estimate.objective)] = pair;
   }
+  if (cycle.shape_error) entry["shape_error"] = *cycle.shape_error;
+  if (cycle.farfield_error) entry["farfield_error"] = *cycle.farfield_error;
   const adapt::Seconds& seconds = cycle.seconds;
   entry["seconds"] = {{"flow", seconds.flow},         {"adjoint", seconds.adjoint},
                       {"estimate", seconds.estimate}, {"refinement", seconds.refinement},
@@ -49,8 +51,11 @@ Json split_json(const flow::DragSplit& split) {
   for (const flow::InterfaceDrag& part : split.interfaces) {
     interfaces.push_back({{"block", part.block}, {"cd", part.cd}});
   }
-  return {
-      {"total", split.total}, {"shocks", split.shocks}, {"smooth", split.smooth}, {"interfaces", interfaces}};
+  return {{"total", split.total},
+          {"shocks", split.shocks},
+          {"smooth", split.smooth},
+          {"viscous", split.viscous},
+          {"interfaces", interfaces}};
 }
 
 Json ending_json(const Run& run) {

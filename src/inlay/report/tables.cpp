@@ -18,12 +18,14 @@ std::string with_bar(flow::Objective objective, double value, double bar) {
 std::string history_line(const Run& run, int number) {
   const adapt::Summary& cycle = run.cycles[number];
   const adapt::Estimate* estimate = find_estimate(cycle, run.objective);
-  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", number, cycle.cells,
+  const auto field = [](std::optional<double> value) { return value ? fmt::format("{}", *value) : ""; };
+  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", number, cycle.cells,
                      cycle.stored_cells, cycle.patches, cycle.levels, cycle.orphans, cycle.forces.cl,
                      cycle.forces.cd, cycle.forces.cm, cycle.forces.cd_friction, cycle.cd_oswatitsch,
                      estimate ? fmt::format("{},{}", estimate->corrected, estimate->error_bar) : ",",
                      cycle.residual_drop, cycle.mass_imbalance, int(cycle.converged), cycle.seconds.flow,
-                     cycle.seconds.adjoint, cycle.seconds.assembly, cycle.seconds.total);
+                     cycle.seconds.adjoint, cycle.seconds.assembly, cycle.seconds.total,
+                     field(cycle.shape_error), field(cycle.farfield_error));
 }
 
 }  // namespace
@@ -87,6 +89,12 @@ std::string cycle_table(const Run& run) {
     }
     text += fmt::format(" {:8.2f}{}\n", cycle.seconds.total, cycle.converged ? "" : "  not converged");
   }
+  if (const adapt::Summary* last = answering_cycle(run); last != nullptr && last->farfield_error) {
+    const auto size = [](double error) { return error > 0 ? fmt::format("about {:.1e}", error) : "none"; };
+    text += fmt::format(
+        "Error in {} that the bar leaves out: {} from the wall's fit, {} from the far field.\n",
+        symbol_of(run.objective), size(last->shape_error.value_or(0)), size(*last->farfield_error));
+  }
   return text;
 }
 
@@ -105,6 +113,7 @@ std::string drag_table(const Run& run) {
   text += "Entropy drag, by where it is made\n";
   line("shocks", run.split->shocks);
   line("smooth regions", run.split->smooth);
+  if (run.split->viscous != 0) line("  of which friction and conduction", run.split->viscous);
   auto interfaces = run.split->interfaces;
   std::ranges::stable_sort(interfaces, {}, [](const auto& part) { return -std::abs(part.cd); });
   double rest = 0;
@@ -150,7 +159,7 @@ std::string history_csv(const Result& result) {
   text +=
       "cycle,cells,stored_cells,patches,levels,orphans,cl,cd,cm,cd_friction,cd_oswatitsch,corrected,"
       "error_bar,residual_drop,mass_imbalance,converged,flow_seconds,adjoint_seconds,assembly_seconds,"
-      "total_seconds\n";
+      "total_seconds,shape_error,farfield_error\n";
   for (int n = 0; n < result.run.cycles.size(); ++n) text += history_line(result.run, n);
   for (const Run& run : result.runs) {
     for (int n = 0; n < run.cycles.size(); ++n) text += csv_text(run.name) + "," + history_line(run, n);

@@ -1,0 +1,48 @@
+#include <inlay/adapt/cautions.hpp>
+
+#include <fmt/format.h>
+
+namespace inlay::adapt {
+namespace {
+
+const char* name_of(const Estimate& estimate) {
+  return std::array{"drag", "lift", "moment"}[int(estimate.objective)];
+}
+
+}  // namespace
+
+std::vector<std::string> describe_cautions(const Problem& problem, const std::vector<Summary>& cycles) {
+  std::vector<std::string> warnings;
+  const Summary* last = nullptr;
+  for (int n = 0; n < cycles.size(); ++n) {
+    for (const Estimate& estimate : cycles[n].estimates) {
+      last = &cycles[n];
+      if (estimate.move <= 1) continue;
+      warnings.push_back(
+          fmt::format("Cycle {} moved the {} by {:.2f} times the error bar of the cycle before. Its own bar "
+                      "and the next are "
+                      "widened as much, and neither can end the run.",
+                      n, name_of(estimate), estimate.move));
+    }
+  }
+  if (last == nullptr) return warnings;
+
+  const Estimate& first = last->estimates.front();
+  const auto caution = [&](std::optional<double> error, const char* cause, const char* remedy) {
+    if (error.value_or(0) <= problem.adapt.tolerance.value_or(first.error_bar)) return;
+    warnings.push_back(fmt::format(
+        "{} puts the {} off by about {:.1e}, which is more than the {}, and which no refinement removes. {}",
+        cause, name_of(first), *error, problem.adapt.tolerance ? "tolerance" : "error bar", remedy));
+  };
+  caution(last->shape_error, "The fit of the wall through its points",
+          "Give the true shape with --surface, or more points where the wall bends most.");
+  const bool could_add_vortex =
+      !problem.flow.point_vortex && std::abs(last->forces.cl) > std::abs(last->forces.cd);
+  caution(last->farfield_error, "The far field's nearness",
+          could_add_vortex
+              ? "Use a grid that reaches further (--farfield, for a generated one), or in 2D, --point-vortex."
+              : "Use a grid that reaches further (--farfield, for a generated one).");
+  return warnings;
+}
+
+}  // namespace inlay::adapt
