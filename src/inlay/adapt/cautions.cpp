@@ -28,8 +28,11 @@ std::vector<std::string> describe_cautions(const Problem& problem, const std::ve
   if (last == nullptr) return warnings;
 
   const Estimate& first = last->estimates.front();
+  const double value = last->forces.of(first.objective);
+  const double allowed =
+      problem.adapt.tolerance.value_or(std::max({first.error_bar, 1e-4, 1e-3 * std::abs(value)}));
   const auto caution = [&](std::optional<double> error, const char* cause, const char* remedy) {
-    if (error.value_or(0) <= problem.adapt.tolerance.value_or(first.error_bar)) return;
+    if (error.value_or(0) <= allowed) return;
     warnings.push_back(fmt::format(
         "{} puts the {} off by about {:.1e}, which is more than the {}, and which no refinement removes. {}",
         cause, name_of(first), *error, problem.adapt.tolerance ? "tolerance" : "error bar", remedy));
