@@ -4,6 +4,8 @@
 #include <petscksp.h>
 
 #include <cmath>
+#include <optional>
+#include <set>
 #include <utility>
 
 #include <inlay/mesh/error.hpp>
@@ -19,16 +21,35 @@ void check(PetscErrorCode code) {
   throw RunError(fmt::format("PETSc: {}", detail != nullptr && *detail != 0 ? detail : text));
 }
 
-void start_petsc() {
-  PetscBool running = PETSC_FALSE;
-  check(PetscInitialized(&running));
-  if (running == PETSC_TRUE) return;
-  // Each solver names its own communicator, so starting need not be collective.
-  PETSC_COMM_WORLD = MPI_COMM_SELF;
-  check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
-  check(PetscInitializeNoArguments());
-  check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
-}
+/// Keeps PETSc running while any solver lives. If it had to be started for them, it is then ended, so that a
+/// host program can still start it with its own ranks and options.
+class PetscSession {
+ public:
+  PetscSession() {
+    PetscBool running = PETSC_FALSE;
+    check(PetscInitialized(&running));
+    if (running == PETSC_FALSE) {
+      MPI_Initialized(&may_end_);  // Otherwise PETSc starts MPI, and would end that for good.
+      world_ = std::exchange(PETSC_COMM_WORLD, MPI_COMM_SELF);  // Each solver names its own ranks.
+      check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
+      check(PetscInitializeNoArguments());
+      check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+    }
+    ++users_;
+  }
+  ~PetscSession() {
+    if (--users_ > 0 || std::exchange(may_end_, 0) == 0) return;
+    PetscPopErrorHandler();
+    PetscFinalize();
+    PETSC_COMM_WORLD = world_;
+  }
+  PetscSession(const PetscSession&) = delete;
+  PetscSession& operator=(const PetscSession&) = delete;
+
+ private:
+  static inline int users_ = 0, may_end_ = 0;
+  static inline MPI_Comm world_ = MPI_COMM_NULL;
+};
 
 PetscErrorCode call(const LinearMap& map, Vec in, Vec out) {
   PetscInt size = 0;
@@ -62,6 +83,11 @@ struct Krylov::Objects {
   Vec rhs = nullptr, x = nullptr;
   KSP solver = nullptr;
   PetscOptions options = nullptr;
+  // The user's choices, which win over those of each solution.
+  std::optional<double> relative;
+  double absolute = 0;
+  std::optional<int> iterations;
+  PetscSession session;
 
   ~Objects() {
     KSPDestroy(&solver);
@@ -75,7 +101,6 @@ struct Krylov::Objects {
 Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner,
                int restart, bool flexible, const std::string& prefix, const std::string& options)
     : objects_(new Objects{std::move(matrix), std::move(preconditioner)}), restart_(restart) {
-  start_petsc();
   Objects& o = *objects_;
   MPI_Comm ranks = MPI_Comm_f2c(comm.handle());
   const auto n = PetscInt(size);
@@ -107,6 +132,15 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
       check(PetscOptionsGetInt(o.options, prefix.c_str(), "-ksp_gmres_restart", &users_restart, nullptr));
       restart_ = std::max(restart_, int(users_restart));
       may_lengthen_ = users_restart == 0;
+      const auto given = [&](const char* name) {
+        double number = 0;
+        PetscBool set = PETSC_FALSE;
+        check(PetscOptionsGetReal(o.options, prefix.c_str(), name, &number, &set));
+        return set == PETSC_TRUE ? std::optional(number) : std::nullopt;
+      };
+      o.relative = given("-ksp_rtol");
+      o.absolute = given("-ksp_atol").value_or(0);
+      if (const auto most = given("-ksp_max_it")) o.iterations = int(std::min(*most, 1e9));
     }
     check(KSPSetFromOptions(o.solver));
   } catch (const RunError& error) {
@@ -115,6 +149,23 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
 }
 
 Krylov::~Krylov() = default;
+
+std::vector<std::string> Krylov::unused_options(const std::string& options) {
+  std::vector<std::string> unused;
+  std::set<std::string> seen;
+  for (const char* prefix : {"flow_", "adjoint_"}) {
+    if (options.empty()) break;
+    const Krylov probe({}, 1, {}, {}, 1, false, prefix, options);
+    PetscInt count = 0;
+    char **names = nullptr, **values = nullptr;
+    check(PetscOptionsLeftGet(probe.objects_->options, &count, &names, &values));
+    for (PetscInt n = 0; n < count; ++n) {
+      if (!seen.insert(names[n]).second) unused.push_back(std::string("-") + names[n]);
+    }
+    check(PetscOptionsLeftRestore(probe.objects_->options, &count, &names, &values));
+  }
+  return unused;
+}
 
 bool Krylov::lengthen() {
   constexpr int long_restart = 100;
@@ -128,7 +179,8 @@ Krylov::Result Krylov::solve(std::span<const double> rhs, std::span<double> x, d
   Objects& o = *objects_;
   check(VecPlaceArray(o.rhs, rhs.data()));
   check(VecPlaceArray(o.x, x.data()));
-  check(KSPSetTolerances(o.solver, tolerance, 0, PETSC_DEFAULT, max_iterations));
+  check(KSPSetTolerances(o.solver, o.relative.value_or(tolerance), o.absolute, PETSC_DEFAULT,
+                         o.iterations.value_or(max_iterations)));
   check(KSPSolve(o.solver, o.rhs, o.x));
   PetscInt iterations = 0;
   double first = 0, last = 0;

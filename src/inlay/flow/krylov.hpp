@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include <inlay/mesh/comm.hpp>
 
@@ -29,6 +30,9 @@ class Krylov {
   Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner, int restart,
          bool flexible, const std::string& prefix, const std::string& options);
   ~Krylov();
+
+  /// Those of `options` that neither the flow's solver nor the adjoint's reads. Not collective.
+  static std::vector<std::string> unused_options(const std::string& options);
 
   /// Starts from zero.
   Result solve(std::span<const double> rhs, std::span<double> x, double tolerance, int max_iterations);

@@ -12,12 +12,31 @@
 
 namespace inlay::io {
 
-std::int64_t memory_limit() {
-  std::int64_t limit = std::int64_t{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGESIZE);
-  for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    std::int64_t bytes = 0;
-    if (std::ifstream(path) >> bytes) limit = std::min(limit, bytes);
+std::int64_t control_group_limit(const std::string& membership, const std::string& mount) {
+  std::int64_t limit = INT64_MAX;
+  const auto take_along = [&](const std::string& top, std::string group, const char* file) {
+    for (;; group.erase(group.rfind('/'))) {
+      std::int64_t bytes = 0;
+      if (std::ifstream(top + group + '/' + file) >> bytes) limit = std::min(limit, bytes);
+      if (group.find('/') == std::string::npos) return;
+    }
+  };
+  std::string unified, own;  // Each line is "number:controllers:group".
+  std::ifstream lines(membership);
+  for (std::string line; std::getline(lines, line);) {
+    const std::size_t first = line.find(':'), second = line.find(':', first + 1);
+    if (second == std::string::npos) continue;
+    if (second == first + 1) unified = line.substr(second + 1);
+    if (line.substr(first, second - first).find("memory") != std::string::npos) own = line.substr(second + 1);
   }
+  take_along(mount, unified, "memory.max");
+  take_along(mount + "/memory", own, "memory.limit_in_bytes");
+  return limit;
+}
+
+std::int64_t memory_limit() {
+  std::int64_t limit = std::min(std::int64_t{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGESIZE),
+                                control_group_limit("/proc/self/cgroup", "/sys/fs/cgroup"));
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     rlimit own{};
     if (getrlimit(resource, &own) == 0 && own.rlim_cur < rlim_t(limit)) limit = std::int64_t(own.rlim_cur);

@@ -60,12 +60,13 @@ Comm Comm::world() { return from_handle(MPI_Comm_c2f(MPI_COMM_WORLD)); }
 Comm Comm::from_handle(int handle) {
   Comm comm;
   comm.handle_ = handle;
+  comm.has_handle_ = true;
   MPI_Comm_rank(MPI_Comm_f2c(handle), &comm.rank_);
   MPI_Comm_size(MPI_Comm_f2c(handle), &comm.size_);
   return comm;
 }
 
-int Comm::handle() const { return handle_ >= 0 ? handle_ : MPI_Comm_c2f(MPI_COMM_SELF); }
+int Comm::handle() const { return has_handle_ ? handle_ : MPI_Comm_c2f(MPI_COMM_SELF); }
 
 void Comm::sum(std::span<double> values) const {
   if (size_ == 1) return;

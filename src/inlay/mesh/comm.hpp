@@ -107,7 +107,8 @@ class Comm {
   void all_gather_items(const void* mine, std::int64_t count, int item_bytes, void* all) const;
   void broadcast_bytes(std::span<std::byte> bytes, int from) const;
 
-  int handle_ = -1, rank_ = 0, size_ = 1;
+  int handle_ = 0, rank_ = 0, size_ = 1;
+  bool has_handle_ = false;  // No number can stand for none: MPICH uses negative handles too.
 };
 
 }  // namespace inlay::mesh

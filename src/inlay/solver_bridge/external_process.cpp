@@ -88,11 +88,15 @@ pid_t start(const Process& process, const std::string& log) {
                              std::strerror(error)));
 }
 
+/// In place of a status that cannot be had, as when the host program ignores SIGCHLD.
+constexpr int lost = -1;
+
 /// The child's status, or nothing if the time ran out or, when `interruptible`, a signal came.
 std::optional<int> wait_for(pid_t child, double seconds, bool interruptible) {
   const mesh::Stopwatch waited;
   int status = 0;
-  while (waitpid(child, &status, WNOHANG) == 0) {
+  for (pid_t ended = 0; (ended = waitpid(child, &status, WNOHANG)) != child;) {
+    if (ended < 0 && errno != EINTR) return lost;
     if (waited.seconds() > seconds || (interruptible && interruption != 0)) return std::nullopt;
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
@@ -132,6 +136,8 @@ void run_process(const Process& process, const std::string& log) {
   if (!status) {
     end_group(child);
     cause = interruption != 0 ? "was interrupted" : fmt::format("timed out after {} s", process.timeout);
+  } else if (status == lost) {
+    cause = "ended, but its exit status is lost, as it is when SIGCHLD is ignored";
   } else if (WIFSIGNALED(*status)) {
     cause = fmt::format("was killed by signal {} ({})", WTERMSIG(*status), strsignal(WTERMSIG(*status)));
   } else {
