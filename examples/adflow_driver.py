@@ -27,6 +27,10 @@ def solver_options(case: dict[str, Any], folder: Path) -> dict[str, Any]:
         "liftIndex": 2 if case["lift_axis"] == "y" else 3,
         "vis2": float(case["k2"]),
         "vis4": float(case["k4"]),
+        # Inlay's form of the Spalart-Allmaras model, and the scale that its preset takes out of the adjoint.
+        "turbulenceProduction": "vorticity",
+        "eddyVisInfRatio": 0.210438,
+        "turbResScale": 1e4,
         "MGCycle": "sg",  # Patches cannot be coarsened.
         "useANKSolver": True,
         "ANKSecondOrdSwitchTol": 1e-2,  # With first-order Jacobians alone, it stalls on patched grids.
@@ -45,19 +49,21 @@ def solver_options(case: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 def aero_problem(case: dict[str, Any]) -> Any:
     if case["model"] == "euler":
-        air = {"P": 101325.0}
+        air = {"P": float(case.get("pressure", 101325.0))}
     else:
         air = {"reynolds": float(case["reynolds"]), "reynoldsLength": 1.0}
     x, y, z = case["moment_center"]
     return AeroProblem(
         name="inlay", mach=float(case["mach"]), alpha=float(case["alpha"]), T=float(case["temperature"]),
         areaRef=float(case["reference_area"]), chordRef=float(case["reference_length"]),
-        xRef=x, yRef=y, zRef=z, **air)
+        beta=float(case.get("sideslip", 0.0)), xRef=x, yRef=y, zRef=z, **air)
 
 
 def main(case_path: Path) -> None:
     case = tomllib.loads(case_path.read_text())
     folder = case_path.parent
+    if "force_walls" in case:
+        sys.exit("This driver's adjoints are those of all walls, so it cannot serve force_walls.")
     solver = ADFLOW(options=solver_options(case, folder))
     problem = aero_problem(case)
     solver(problem)

@@ -75,7 +75,7 @@ CALIBRATION = [
         f"{OWN} {TRANSONIC}",
         "moment",
         5,
-        f"{PYHYP} {TRANSONIC} --fraction 0.04 --cycles 12",
+        f"--airfoil naca0012 --cells 112x48 {TRANSONIC} --cycles 12",
     ),
     Case("nested cylinder, laminar", NESTED, "drag", 10, f"{NESTED} --refine 1 --cycles 4"),
     Case("NASA 0012, turbulent", NASA_0012, "drag", 3, 122.72, "published"),

@@ -105,8 +105,8 @@ class Problem:
         self.settings = resolved
         self.grid = self._job.grid()
         self.surface = self._job.surface()
-        if not keys.has("mach"):
-            warnings.warn(f"No Mach number is given, so it is {resolved['mach']}.", stacklevel=2)
+        for warning in self._job.warnings():
+            warnings.warn(warning, stacklevel=2)
 
     def solve(self, grid: Grid | None = None, *, adjoint: str | Sequence[str] | None = None,
               previous: Cycle | None = None, check: bool = True) -> Cycle:
@@ -140,7 +140,7 @@ class Problem:
         """
         report = None if on_cycle is None else lambda core: on_cycle(Cycle(core))
         result = Result(self._job, *self._job.run(None if start is None else start._core, report))
-        for warning in result.data["warnings"]:
+        for warning in result.data["warnings"][len(self._job.warnings()):]:
             warnings.warn(warning, stacklevel=2)
         if check and result.status != "done":
             raise _failure(result.message, result)

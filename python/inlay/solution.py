@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from . import _core
 from ._settings import Array
@@ -21,6 +21,8 @@ class Summary(TypedDict, total=False):
     cl: float
     cd: float
     cm: float
+    cy: float
+    walls: list[dict[str, Any]]
     cd_pressure: float
     cd_friction: float
     cd_oswatitsch: float

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <inlay/cli/problem_check.hpp>
 #include <inlay/cli/results.hpp>
 #include <inlay/cli/run.hpp>
 #include <inlay/flow/diagnostics.hpp>
@@ -189,6 +190,7 @@ void require_indicator(const Cycle& cycle) {
 
 /// The result, and the last cycle.
 py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
+  cli::require_wall(job);
   report::Result result = cli::empty_result(job);
   result.run.objective = job.problem.adapt.objectives[0];
   const auto record = [&](const Cycle& cycle) {
@@ -275,6 +277,7 @@ void bind_problem(py::module_& module) {
       .def(py::init(&make_job))
       .def("grid", [](const std::shared_ptr<Job>& self) { return std::shared_ptr<Grid>(self, &self->grid); })
       .def("surface", [](const Job& self) { return std::const_pointer_cast<Surface>(self.problem.surface); })
+      .def("warnings", [](const Job& self) { return self.warnings; })
       .def("json", [](const Job& self) { return self.settings.json(self.groups); })
       .def("solve", &solve)
       .def("assess", &assess)

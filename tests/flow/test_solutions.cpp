@@ -27,9 +27,8 @@ flow::Solution solved(const mesh::Grid& grid, const flow::Settings& settings,
   return solution;
 }
 
-void check_derivatives(const mesh::Grid& grid, flow::Settings settings) {
+void check_derivatives(const mesh::Grid& grid, flow::Settings settings, double step = 1e-4) {
   const flow::Solution middle = solved(grid, settings, {Objective::drag, Objective::lift, Objective::moment});
-  constexpr double step = 1e-4;
   settings.alpha += step;
   const flow::Forces ahead = solved(grid, settings, {}, &middle).loads.forces;
   settings.alpha -= 2 * step;
@@ -101,6 +100,36 @@ TEST_CASE("adjoint derivatives by incidence match central differences") {
   SECTION("in turbulent flow with patches") {
     check_derivatives(test::patched(test::airfoil(40, 28, 1e-5), 1, &surface),
                       {.mach = 0.4, .alpha = 3, .model = Model::spalart_allmaras, .reynolds = 1e6});
+  }
+  SECTION("with sideslip") {
+    mesh::Grid grid = test::twisted(test::extruded(test::airfoil(24, 10), 3));
+    for (mesh::Boundary& side : grid.blocks[0].boundaries) {
+      if (side.kind == BoundaryKind::symmetry) side.kind = BoundaryKind::farfield;
+    }
+    check_derivatives(grid, {.mach = 0.5, .alpha = 3, .sideslip = 12});
+  }
+  SECTION("of some of the walls, with the vortex of all") {
+    mesh::Grid grid = test::airfoil();
+    auto& boundaries = grid.blocks[0].boundaries;
+    mesh::Boundary& wall = *std::ranges::find(boundaries, BoundaryKind::wall, &mesh::Boundary::kind);
+    mesh::Boundary part = wall;
+    part.family = "part";
+    part.cells.hi[0] = wall.cells.lo[0] = 20;
+    boundaries.push_back(part);
+    check_derivatives(test::patched(grid, 1, &surface),
+                      {.mach = 0.6, .alpha = 2, .point_vortex = true, .force_walls = {"part"}});
+  }
+  SECTION("with a hot wall, a given inflow and a back pressure") {
+    mesh::Grid grid =
+        geometry::generate({.name = "flat_plate", .cells = {24, 16}, .first_height = 2e-3}).grid;
+    for (mesh::Boundary& boundary : grid.blocks[0].boundaries) {
+      boundary.data = {.pressure = 101000,
+                       .total_pressure = 108500,
+                       .total_temperature = 320,
+                       .direction = mesh::Point{1, 0.02},
+                       .temperature = 500};
+    }
+    check_derivatives(grid, {.mach = 0.3, .alpha = 1, .model = Model::laminar, .reynolds = 1e3}, 2e-2);
   }
   SECTION("in 3D with patches") {
     check_derivatives(test::patched(test::twisted(test::extruded(test::airfoil(24, 10), 3)), 1), transonic);

@@ -117,8 +117,8 @@ class MovingAndMixed(unittest.TestCase):
         (self.folder / "out" / "solution.cgns").rename(self.folder / "moved.cgns")
         self.assertEqual(self.assemble("moved.cgns")["cells"], result["cells"])
         with h5py.File(self.folder / "moved.cgns", "r+") as file:
-            file["Base/Inlay/Format/ data"][0] = 2
-        self.assertIn("has format 2", self.assemble("moved.cgns", status=2))
+            file["Base/Inlay/Format/ data"][0] = 9
+        self.assertIn("has format 9", self.assemble("moved.cgns", status=2))
 
     def test_a_closed_surface_cuts_an_unstructured_grid(self) -> None:
         with new_file(self.folder / "boxes.cgns") as base:

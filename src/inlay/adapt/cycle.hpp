@@ -47,6 +47,7 @@ struct Summary {
   int damping = 0;  ///< That the flow was solved with.
   /// The errors of the first objective that refinement cannot remove. They are no part of its bar.
   std::optional<double> shape_error, farfield_error;
+  std::vector<flow::WallForces> walls;
 };
 
 /// One solved grid, with all that the next cycle needs.

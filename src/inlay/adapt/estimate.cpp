@@ -27,7 +27,7 @@ struct Weighing {
 class FineFlow {
  public:
   FineFlow(const Cycle& cycle, const mesh::Grid& fine, const flow::Settings& settings)
-      : lift_(cycle.solution.loads.forces.cl),
+      : lift_(cycle.solution.loads.whole_lift()),
         settings_(settings),
         dim_(fine.dim),
         coarse_(cycle.grid, cycle.overset),

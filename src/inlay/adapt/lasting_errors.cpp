@@ -28,7 +28,7 @@ double lagrangian(const Cycle& cycle, const mesh::Grid& grid, const flow::Settin
     const int width = equations.width();
     equations.set_state([&](const mesh::CellRef& cell,
                             double* out) { std::copy_n(cycle.solution.state.values(cell), width, out); },
-                        cycle.solution.loads.forces.cl);
+                        cycle.solution.loads.whole_lift());
     for (const double* r = equations.residual().data(); const mesh::CellRef& cell : some) {
       sum -= std::inner_product(r, r + width, adjoint.psi.values(cell), 0.0);
       r += width;

@@ -136,6 +136,7 @@ void summarize(Cycle& cycle) {
   summary.patches = int(cycle.grid.blocks.size()) - cycle.grid.root_count();
   summary.levels = cycle.grid.level_count();
   summary.forces = solution.loads.forces;
+  summary.walls = solution.loads.walls;
   summary.cd_oswatitsch = solution.loads.cd_oswatitsch;
   summary.cd_momentum = solution.loads.cd_momentum;
   summary.residual_drop = solution.loads.residual_drop;

@@ -20,8 +20,14 @@ namespace {
 
 /// Of the whole grid, on this machine.
 double bytes_per_cell(const mesh::Comm& comm, int dim) {
-  const char* here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-  const double ranks_here = parse_number(here != nullptr ? here : "1").value_or(1);
+  // Asking MPI would be collective. Without a launcher's word, all ranks may be here.
+  double ranks_here = comm.size();
+  for (const char* name : {"SLURM_STEP_TASKS_PER_NODE", "PALS_LOCAL_SIZE", "MV2_COMM_WORLD_LOCAL_SIZE",
+                           "MPI_LOCALNRANKS", "OMPI_COMM_WORLD_LOCAL_SIZE"}) {
+    const char* count = std::getenv(name);
+    if (const long here = count != nullptr ? std::strtol(count, nullptr, 10) : 0; here > 0)
+      ranks_here = double(here);
+  }
   return (dim == 2 ? 4e3 : 5e3) * std::min(1.0, ranks_here / comm.size());
 }
 

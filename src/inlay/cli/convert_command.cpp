@@ -8,6 +8,15 @@
 namespace inlay::cli {
 namespace {
 
+bool states_more_than_a_grid(const mesh::Grid& grid) {
+  const auto keeps = [](const auto& part) { return !part.kept.empty(); };
+  return keeps(grid.form.facts) || std::ranges::any_of(grid.blocks, [&](const mesh::Block& block) {
+           return keeps(block.form) || !block.form.units.empty() ||
+                  std::ranges::any_of(block.boundaries, keeps) ||
+                  std::ranges::any_of(block.connections, keeps);
+         });
+}
+
 void convert(const Arguments& arguments) {
   const std::string in = *arguments.text("IN"), out = *arguments.text("OUT");
   const GridOutput output(out, arguments.text("--format"));
@@ -26,6 +35,7 @@ void convert(const Arguments& arguments) {
       options.on_note(fmt::format("{}: a Plot3D grid has no place for the solution.", out));
   } else {
     if (solution) contents.text = solution->text();
+    if (!contents.text.empty()) contents.format = solution->format();
     if (!components.empty()) contents.fields.push_back({"solution", components, solution->field(components)});
     if (auto status = solution ? solution->status() : std::nullopt) {
       overset.status = std::move(*status);
@@ -36,6 +46,11 @@ void convert(const Arguments& arguments) {
   if (grid.level_count() > 1 && !output.is_cgns()) {
     options.on_note(fmt::format("{}: the patches are written as plain overset blocks.", out));
   }
+  const mesh::FileFacts& facts = grid.form.facts;
+  for (const std::string& warning : facts.warnings) options.on_note(warning);
+  if (!output.is_cgns() && states_more_than_a_grid(grid))
+    options.on_note(
+        fmt::format("{}: has no place for units, boundary data, periodicity or a reference state.", out));
   fmt::print("{}\n", written);
 }
 

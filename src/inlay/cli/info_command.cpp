@@ -96,6 +96,7 @@ void describe_grid(const std::string& path, io::FileKind kind, Description& out)
   std::optional<io::SolutionFile> solution;
   if (kind == io::FileKind::cgns) solution.emplace(path, options);
   const mesh::Grid grid = solution ? solution->grid() : io::read_grid(path, options);
+  std::ranges::copy(grid.form.facts.warnings, std::back_inserter(out.notes));
   const char* format = solution ? "CGNS" : kind == io::FileKind::vtk ? "VTK" : "Plot3D";
   const auto patches = std::ssize(grid.blocks) - grid.root_count();
   out.json = {{"kind", "grid"},        {"file_format", format},

@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <inlay/adapt/refinement.hpp>
+#include <inlay/cli/body.hpp>
+#include <inlay/cli/boundary_values.hpp>
 #include <inlay/cli/output_folder.hpp>
+#include <inlay/cli/problem_check.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/metrics.hpp>
 #include <inlay/report/tables.hpp>
 #include <inlay/solver_bridge/external_solver.hpp>
 
@@ -24,16 +26,7 @@ std::vector<flow::Objective> objectives_of(const Case& settings, const std::stri
 /// z if the grid has a symmetry plane normal to y and none normal to z, else y.
 std::string usual_lift_axis(const mesh::Grid& grid) {
   if (grid.dim == 2) return io::to_file_frame(grid, {0, 1, 0}).z != 0 ? "z" : "y";
-  std::array<bool, 3> mirrored{};
-  for (const mesh::Block& block : grid.blocks) {
-    for (const mesh::Boundary& boundary : block.boundaries) {
-      if (boundary.kind != mesh::BoundaryKind::symmetry) continue;
-      mesh::Point area;
-      for (const mesh::Index cell : boundary.cells) area += face_area(block, 3, cell, boundary.face);
-      for (int a = 0; a < 3; ++a) mirrored[a] = mirrored[a] || std::abs(normalized(area)[a]) > 0.99;
-    }
-  }
-  return mirrored[1] && !mirrored[2] ? "z" : "y";
+  return axis_along_symmetry(grid) == 2 ? "z" : "y";
 }
 
 flow::Settings flow_settings(Case& settings, const mesh::Grid& grid) {
@@ -43,6 +36,9 @@ flow::Settings flow_settings(Case& settings, const mesh::Grid& grid) {
   flow::Settings flow;
   flow.mach = *settings.number("mach");
   flow.alpha = *settings.number("alpha");
+  flow.sideslip = *settings.number("sideslip");
+  flow.pressure = settings.number("pressure").value_or(flow.pressure);
+  flow.force_walls = settings.words("force_walls");
   flow.model = flow::Model(settings.choices("model")[0]);
   if (flow.model == flow::Model::euler) settings.erase("reynolds");
   flow.reynolds = settings.number("reynolds").value_or(0);
@@ -175,12 +171,13 @@ void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Consol
   const bool external = uses(job, Group::external) && settings.has("solver_command");
   if (external) settings.resolve("preset", "cgns");
   const bool foreign = (external || job.command == "refine") && settings.word("preset") != "inlay";
-  if (!settings.has("mach"))
-    console.warning("No Mach number is given, so it is " + settings.word("mach") + ".");
+  const Case given = settings;
+  settle_boundary_values(job, console);
 
   problem.comm = comm;
   problem.flow = flow_settings(settings, job.grid);
   problem.controls = controls_of(settings);
+  check_problem(job, given);
   problem.assembly = assembly_options(settings, job.grid);
   if (uses(job, Group::solver) || uses(job, Group::adaptation)) {
     problem.adapt.method = settle_method(settings, job.grid, foreign);
@@ -205,14 +202,20 @@ void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Consol
   if (problem.surface && problem.surface->empty()) problem.surface = nullptr;
   for (int n = 0; n < refinements; ++n) job.grid = adapt::refine_uniformly(job.grid, problem.surface.get());
   console.line(describe(job));
+  console.line(describe_references(job));
 }
 
 void prepare(const mesh::Comm& comm, Job& job, Console& console) {
   comm.together([&] {
     const auto note = [&](const std::string& text) { console.line(text); };
     prepare_problem(comm, job, load_geometry(job.settings, comm, note), console);
+    if (uses(job, Group::adaptation)) require_wall(job);
     require_room(comm, job.grid.dim, double(job.grid.cell_count()), job.uniform.value_or(0));
   });
+  // They come again at the end, which may be hours away.
+  if (job.grid.cell_count() > 100000 || job.settings.has("tolerance")) {
+    for (const std::string& warning : job.warnings) console.warning(warning);
+  }
   if (job.uniform) return;
   // Cycles stop at what memory holds, as at any budget, and are not killed for it.
   const auto fit = std::int64_t(comm.min(double(cells_that_fit(comm, job.grid.dim))));

@@ -26,6 +26,7 @@ struct Job {
   mesh::Grid grid;
   adapt::Problem problem;
   std::vector<flow::Objective> adjoints;
+  std::vector<std::string> warnings;  ///< Of a problem that may not be the one that is meant.
 };
 
 /// The argument CASE, the flags of `groups`, and `-o`, `--json` and `--resume`.

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include <inlay/cli/problem_check.hpp>
 #include <inlay/cli/results.hpp>
 #include <inlay/cli/stored_solution.hpp>
 #include <inlay/mesh/error.hpp>
@@ -24,6 +25,7 @@ Exit run_refine(const mesh::Comm& comm, const Arguments& arguments) {
   Console console(comm, arguments.has("--json"));
   StoredSolution stored = read_solution(comm, "refine", groups, arguments, console);
   Job& job = stored.job;
+  require_wall(job);
   // "-o fine.cgns" asks for the grid alone.
   const bool grid_only = job.folder.ends_with(".cgns");
   const std::string path =

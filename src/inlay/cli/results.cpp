@@ -53,7 +53,8 @@ void write_solution(const OutputFolder& folder, const Job& job, const adapt::Cyc
     centres.push_back(io::to_file_frame(grid, sample.centre));
   folder.write("surface.csv", report::surface_csv(grid, cycle.solution.loads.wall, centres));
 
-  io::Contents contents{&cycle.overset, solver_bridge::named_fields(grid.dim, cycle.solution),
+  io::Contents contents{&cycle.overset,
+                        solver_bridge::named_fields(grid.dim, job.problem.flow, cycle.solution),
                         stored_keys(job, cycle)};
   const auto add = [&](const std::string& name, mesh::Field field) {
     if (!field.empty()) contents.fields.push_back({name, {name}, std::move(field)});
@@ -82,6 +83,7 @@ mesh::Field pressure_coefficient(const adapt::Cycle& cycle, double mach) {
 report::Result empty_result(const Job& job) {
   report::Result result{job.command, version(), job.title, job.settings.json(job.groups)};
   result.run.objective = job.adjoints.empty() ? job.problem.adapt.objectives[0] : job.adjoints[0];
+  result.run.warnings = job.warnings;
   result.run.message = "The run has not ended. If it was stopped, --resume goes on from its last cycle.";
   return result;
 }

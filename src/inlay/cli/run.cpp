@@ -105,6 +105,7 @@ class Runner {
     comm_.broadcast(bytes_);
     if (bytes_.empty()) return std::nullopt;
     SavedRun saved = decode(std::exchange(bytes_, {}), saved_name);
+    restore_file_facts(job_.grid, saved.last.grid);
     assembly::Options options = job_.problem.assembly;
     options.wide_overlap = saved.wide_overlap;
     saved.last.overset = assembly::assemble(comm_, saved.last.grid, options);

@@ -82,8 +82,14 @@ class Archive {
   void item(mesh::GridForm& x) { (*this)(x.file_dim, x.span_axis, x.span); }
   void item(mesh::Grid& x) { (*this)(x.dim, x.blocks, x.coupling, x.form, x.source); }
   void item(mesh::Field& x) { (*this)(x.components, x.boxes, x.blocks); }
+  void item(flow::Forces& x) {
+    (*this)(x.cl, x.cd, x.cm, x.cd_friction);
+    if (format_ >= 2) item(x.cy);
+  }
+  void item(flow::WallForces& x) { (*this)(x.name, x.forces); }
   void item(flow::Loads& x) {
     (*this)(x.forces, x.cd_oswatitsch, x.cd_momentum, x.mass_imbalance, x.residual_drop, x.wall);
+    if (format_ >= 2) item(x.walls);
   }
   void item(flow::Adjoint& x) { (*this)(x.objective, x.psi, x.alpha_derivative, x.converged, x.iterations); }
   void item(flow::Solution& x) {
@@ -99,7 +105,7 @@ class Archive {
     (*this)(x.cells, x.stored_cells, x.orphans, x.patches, x.levels, x.forces, x.cd_oswatitsch, x.cd_momentum,
             x.residual_drop, x.mass_imbalance, x.dcd_dalpha, x.dcl_dalpha, x.dcm_dalpha, x.estimates,
             x.newton_steps, x.linear_iterations, x.adjoint_iterations, x.converged, x.seconds);
-    if (format_ >= 2) (*this)(x.shape_error, x.farfield_error);
+    if (format_ >= 2) (*this)(x.shape_error, x.farfield_error, x.walls);
   }
   void item(adapt::Cycle& x) { (*this)(x.number, x.grid, x.solution, x.indicator, x.summary); }
   void item(SavedRun& x) {
@@ -163,6 +169,22 @@ std::string describe_change(const Fingerprint& before, const Fingerprint& now,
     if (key == "command") return fmt::format("it was made by \"inlay {}\"", old);
   }
   return changes;
+}
+
+void restore_file_facts(const mesh::Grid& from, mesh::Grid& saved) {
+  saved.form.facts = from.form.facts;
+  for (int b = 0; b < saved.blocks.size() && saved.place(b).root < from.blocks.size(); ++b) {
+    const mesh::Block& root = from.blocks[saved.place(b).root];
+    saved.blocks[b].form = root.form;
+    for (mesh::Boundary& boundary : saved.blocks[b].boundaries) {
+      for (const mesh::Boundary& given : root.boundaries) {
+        if (given.face != boundary.face || given.kind != boundary.kind || given.name != boundary.name)
+          continue;
+        boundary.data = given.data;
+        boundary.kept = given.kept;
+      }
+    }
+  }
 }
 
 std::string encode(const SavedRun& run) {

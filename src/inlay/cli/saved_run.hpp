@@ -31,6 +31,10 @@ struct SavedRun {
 
 inline constexpr int saved_format = 2;
 
+/// A saved grid leaves out what its file and its case say beside the blocks, such as boundary data. This
+/// takes that from the grid that the run started with.
+void restore_file_facts(const mesh::Grid& from, mesh::Grid& saved);
+
 std::string encode(const SavedRun& run);
 
 /// Throws InputError, which names `path`, if the bytes are damaged or of a later format.

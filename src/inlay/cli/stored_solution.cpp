@@ -3,44 +3,82 @@
 #include <fmt/core.h>
 
 #include <filesystem>
-#include <numbers>
 
+#include <inlay/cli/body.hpp>
 #include <inlay/cli/output_folder.hpp>
 #include <inlay/flow/diagnostics.hpp>
+#include <inlay/flow/gas.hpp>
+#include <inlay/io/file_form.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/stopwatch.hpp>
 
 namespace inlay::cli {
 namespace {
 
+/// The stream's direction in the file's reference state, in the grid's frame.
+std::optional<mesh::Point> stated_stream(const io::SolutionFile& file) {
+  for (const std::string vector : {"VelocityUnitVector", "Velocity"}) {
+    const auto part = [&](char axis) { return file.reference(vector + axis).value_or(0); };
+    const mesh::Point along{part('X'), part('Y'), part('Z')};
+    if (norm(along) > 0) return normalized(io::from_file_frame(file.grid(), along));
+  }
+  return std::nullopt;
+}
+
 /// The free stream that another solver's file states, for the keys that the user has not given.
-void take_reference_state(Case& settings, const io::SolutionFile& file, const std::string& path,
-                          Console& console) {
-  const auto take = [&](const std::string& key, double value) {
+void take_reference_state(Job& job, const io::SolutionFile& file, const std::string& path, Console& console) {
+  Case& settings = job.settings;
+  const mesh::Grid& grid = file.grid();
+  const auto take_word = [&](const std::string& key, const std::string& word) {
     if (settings.has(key)) return;
-    settings.set(key, {fmt::format("{:.7g}", value)}, {path + ": ReferenceState: " + key});
+    settings.set(key, {word}, {path + ": ReferenceState: " + key});
     console.line(fmt::format("{}: its reference state gives {} = {}.", path, key, settings.word(key)));
+  };
+  const auto take = [&](const std::string& key, double value) {
+    take_word(key, fmt::format("{:.7g}", value));
   };
   if (const auto mach = file.reference("Mach")) take("mach", *mach);
   if (!settings.has("mach"))
     throw InputError(path + ": the file states no Mach number. Give --mach and --alpha.");
-  for (const std::string vector : {"VelocityUnitVector", "Velocity"}) {
-    const auto along = file.reference(vector + "X");
-    const double y = file.reference(vector + "Y").value_or(0), z = file.reference(vector + "Z").value_or(0);
-    if (along) take("alpha", std::atan2(std::abs(y) > std::abs(z) ? y : z, *along) * 180 / std::numbers::pi);
+
+  if (const auto stream = stated_stream(file)) {
+    if (grid.dim == 3) {
+      const auto shape =
+          axis_along_symmetry(grid) ? axis_along_symmetry(grid) : find_body(grid, {}).flat_axis();
+      take_word("lift_axis",
+                shape.value_or(std::abs(stream->z) > std::abs(stream->y) ? 2 : 1) == 2 ? "z" : "y");
+    }
+    const bool z_up = grid.dim == 3 && settings.word("lift_axis") == "z";
+    take("alpha", std::atan2(z_up ? stream->z : stream->y, stream->x) / flow::degree);
+    const double to_port = z_up ? -stream->y : stream->z;
+    if (grid.dim == 3 && std::abs(to_port) > 1e-7) take("sideslip", std::asin(to_port) / flow::degree);
   }
   if (!settings.has("alpha"))
-    console.warning(path + " states no incidence, so it is 0. Give --alpha if it is not.");
+    job.warnings.push_back(path + " states no incidence, so it is 0. Give --alpha if it is not.");
+
+  const auto reynolds = file.reference("Reynolds");
+  if (reynolds > 0 && file.equations() != "Euler")
+    take("reynolds", *reynolds / file.reference("Reynolds_Length").value_or(1));
+  if (!settings.has("reynolds")) {
+    if (!settings.has("model") && (file.equations().starts_with("NS") || file.has("TurbulentSANuTilde")))
+      job.warnings.push_back(
+          path + " holds viscous flow, but no Reynolds number, so friction is left out. Give --reynolds.");
+    return;
+  }
+  // The forces of any model need only the laminar viscosity, which is all that a wall has.
+  if (!settings.has("flow_fields") && !file.has("TurbulentSANuTilde")) take_word("model", "laminar");
+  const auto& stated = grid.form.facts.reference;
+  if (stated.contains("Temperature") && stated.at("Temperature") > 20)
+    take("temperature", stated.at("Temperature"));
 }
 
-Case settings_of(const io::SolutionFile& file, const Case& given, const std::string& path, Console& console) {
+Case settings_of(const io::SolutionFile& file, const Case& given, const std::string& path) {
   Case settings = stored_case(file.text(), path);
   settings.override_with(given);
   settings.file = given.file;
   if (settings.has("airfoil")) settings.resolve("surface", settings.word("airfoil"));
   for (const char* key : {"grid", "airfoil", "generate"}) settings.erase(key);
   settings.resolve("preset", file.text().empty() ? "cgns" : "inlay");
-  if (file.text().empty()) take_reference_state(settings, file, path, console);
   return settings;
 }
 
@@ -80,7 +118,8 @@ void read_fields(const mesh::Comm& comm, const Arguments& arguments, Console& co
   const Case given = read_case(case_path, keys);
   const io::SolutionFile file(path, read_options(given, note));
   io::check_solvable(file.grid());
-  job.settings = settings_of(file, given, path, console);
+  job.settings = settings_of(file, given, path);
+  if (file.text().empty()) take_reference_state(job, file, path, console);
   const std::filesystem::path place = std::filesystem::absolute(path).lexically_normal();
   job.title = (place.stem() == "solution" ? place.parent_path().filename() : place.stem()).string();
   job.folder = output_path(arguments, job.title, job.command);
@@ -139,7 +178,7 @@ StoredSolution read_solution(const mesh::Comm& comm, const std::string& command,
     constexpr const char* other_flux =
         " Nor is viscous flow that the first release stored, whose flux was another. Its forces hold, but "
         "the places of its entropy do not; \"inlay solve --grid\" on this file solves it anew.";
-    console.warning(fmt::format(
+    stored.job.warnings.push_back(fmt::format(
         "The stored flow is not converged for these settings: its residual is {:.1e}.{}",
         cycle.solution.loads.residual_drop, problem.flow.model == flow::Model::euler ? "" : other_flux));
   }

@@ -120,6 +120,9 @@ void set_ending(report::Result& result) {
   result.run.status = "done";
   result.run.message = fmt::format("Compared {} runs.", result.runs.size());
   for (const report::Run& run : result.runs) {
+    for (const std::string& warning : run.warnings) {
+      if (std::ranges::count(result.run.warnings, warning) == 0) result.run.warnings.push_back(warning);
+    }
     if (run.status == "done") continue;
     const std::string message = fmt::format("Run {}: {}", quoted_text(run.name), run.message);
     if (run.status == "tolerance_not_reached" || result.run.status != "done") {

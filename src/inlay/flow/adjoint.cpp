@@ -68,9 +68,12 @@ bool AdjointSolver::hasten(double drop) {
 }
 
 double AdjointSolver::alpha_derivative(Objective objective, const std::vector<double>& psi) {
-  double turning = 0;  // The lift and drag directions turn with the free stream.
-  if (objective == Objective::drag) turning = equations_.output(Objective::lift);
-  if (objective == Objective::lift) turning = -equations_.output(Objective::drag);
+  // The lift and drag directions turn with the free stream.
+  const Forces forces = equations_.forces();
+  const double beta = equations_.settings().sideslip * degree;
+  const double turning =
+      std::array{std::cos(beta) * forces.cl, -std::cos(beta) * forces.cd - std::sin(beta) * forces.cy,
+                 0.0}[int(objective)];
   const auto change = equations_.alpha_tangent();
   return degree *
          (turning - equations_.comm().sum(std::inner_product(psi.begin(), psi.end(), change.begin(), 0.0)));

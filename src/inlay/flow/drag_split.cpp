@@ -1,5 +1,6 @@
 // Entropy drag is carried with the mass flux; what a cell makes is the net flux out of it.
 
+#include <inlay/flow/boundary_data.hpp>
 #include <inlay/flow/diagnostics.hpp>
 
 #include <inlay/flow/loads.hpp>
@@ -57,6 +58,7 @@ class Splitter {
       touched[block] = 1;
     }
     const std::vector<char> in_shock = shock_cells();
+    const bool heated = is_heated(grid);  // Entropy then tells nothing of drag.
     DragSplit result;
     for (int cell = 0; cell < equations_.cell_count(); ++cell) {
       const int block = interface_[cell];
@@ -77,7 +79,8 @@ class Splitter {
     result.total = result.shocks + result.smooth;
     for (int b = 0; b < leaks_.size(); ++b) {
       if (touched[b] > 0)
-        result.interfaces.push_back({grid.blocks[b].name, leaks_[b], share_error * doubled[b]});
+        result.interfaces.push_back(
+            {grid.blocks[b].name, leaks_[b], heated ? HUGE_VAL : share_error * doubled[b]});
       result.total += leaks_[b];
     }
     result.production = mesh::Field(grid);

@@ -16,7 +16,9 @@ FarDisturbance::FarDisturbance(const mesh::Composite& composite, const Settings&
       stream_(drag_direction(settings)) {
   double wetted = 0;
   for (const WallSample& sample : loads.wall) wetted += composite.wall_share(sample.cell, sample.face).wetted;
-  const double friction = loads.forces.cd_friction * settings.reference_area / wetted;
+  double friction = 0;
+  for (const WallForces& wall : loads.walls)
+    friction += wall.forces.cd_friction * settings.reference_area / wetted;
   // A wake displaces more than its lack of momentum says, because it is warm.
   const double warmth = 1 + (gamma - 1) * settings.mach * settings.mach;
   std::vector<Singularity> on_walls;
@@ -32,7 +34,7 @@ FarDisturbance::FarDisturbance(const mesh::Composite& composite, const Settings&
   reflect(composite.grid());
   if (cause == Cause::forces && dim_ == 2 && settings.point_vortex) {
     vortex_ = {settings.moment_center,
-               0.5 * loads.forces.cl * settings.reference_area * lift_direction(settings)};
+               0.5 * loads.whole_lift() * settings.reference_area * lift_direction(settings)};
   }
 }
 

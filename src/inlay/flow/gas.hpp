@@ -16,16 +16,23 @@ inline constexpr double degree = std::numbers::pi / 180;
 /// which makes it about as large as the other components.
 inline constexpr double turbulence_scale = 1e-3;
 
-inline mesh::Point drag_direction(const Settings& settings) {
-  mesh::Point direction{std::cos(settings.alpha * degree), 0, 0};
-  direction[settings.lift_axis] = std::sin(settings.alpha * degree);
-  return direction;
-}
-
 inline mesh::Point lift_direction(const Settings& settings) {
   mesh::Point direction{-std::sin(settings.alpha * degree), 0, 0};
   direction[settings.lift_axis] = std::cos(settings.alpha * degree);
   return direction;
+}
+
+inline mesh::Point drag_direction(const Settings& settings) {
+  mesh::Point level{std::cos(settings.alpha * degree), 0, 0};
+  level[settings.lift_axis] = std::sin(settings.alpha * degree);
+  if (settings.sideslip == 0) return level;
+  const mesh::Point starboard = cross(lift_direction(settings), level);
+  return std::cos(settings.sideslip * degree) * level - std::sin(settings.sideslip * degree) * starboard;
+}
+
+/// To starboard, for a body whose nose points against the stream.
+inline mesh::Point side_direction(const Settings& settings) {
+  return cross(lift_direction(settings), drag_direction(settings));
 }
 
 inline double free_speed(const Settings& settings) { return settings.mach * std::sqrt(gamma); }

@@ -192,13 +192,19 @@ struct OpenFlux {
   using State = std::array<T, size>;
 
   mesh::BoundaryKind kind = mesh::BoundaryKind::farfield;
+  bool heated = false;  ///< Whether any boundary gives the flow another total temperature.
 
   template <class T, class G>
   State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
     State<T> state = q[0];
     if (kind == mesh::BoundaryKind::farfield) state = characteristic(q[0], exterior(q[1], q[2][0], g), g);
-    if (kind == mesh::BoundaryKind::inflow) state = from_reservoir(q[0], q[1]);
-    if (kind == mesh::BoundaryKind::outflow) state[Dim + 1] = q[1][Dim + 1];
+    if (kind == mesh::BoundaryKind::inflow) state = from_reservoir(q[0], prescribed(q[1], g));
+    if (kind == mesh::BoundaryKind::outflow) {
+      // A back pressure cannot reach into flow that leaves faster than sound.
+      const T speed = along<Dim>(state, g) / g[Dim];
+      const auto subsonic = positive(value(gamma * state[Dim + 1] / state[0] - speed * speed));
+      state[Dim + 1] = state[Dim + 1] + subsonic * (prescribed(q[1], g)[Dim + 1] - state[Dim + 1]);
+    }
     return euler_flux<Dim>(state, g);
   }
 
@@ -208,6 +214,12 @@ struct OpenFlux {
   }
 
  private:
+  template <class T, class G>
+  static State<T> prescribed(State<T> state, const G& g) {
+    INLAY_UNROLL for (int v = 0; v < size; ++v) state[v] = state[v] + g[excess + v];
+    return state;
+  }
+
   /// Adds the compressible point vortex of Thomas and Salas, to first order in its strength.
   template <class T, class G>
   static State<T> exterior(State<T> state, const T& strength, const G& g) {
@@ -219,13 +231,12 @@ struct OpenFlux {
     state[1] = state[1] + swirl * y;
     state[2] = state[2] - swirl * x;
     state[Dim + 1] = state[Dim + 1] + pressure;
-    INLAY_UNROLL for (int v = 0; v < size; ++v) state[v] = state[v] + g[excess + v];
-    return state;
+    return prescribed(state, g);
   }
 
   /// Takes each wave from the side that it comes from.
   template <class T, class G>
-  static State<T> characteristic(const State<T>& inside, State<T> state, const G& g) {
+  State<T> characteristic(const State<T>& inside, State<T> state, const G& g) const {
     std::array<std::decay_t<decltype(g[0])>, Dim> normal;
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) normal[a] = g[a] / g[Dim];
     const T sound_squared = gamma * (state[Dim + 1] / state[0]);
@@ -239,8 +250,11 @@ struct OpenFlux {
     };
     const T convected = leaving(speed);
     // A wake is slow because it is hot, not because a wave is coming in.
-    const T heating = inside[Dim + 1] / inside[0] - state[Dim + 1] / state[0] -
-                      (gamma - 1) / gamma * pressure_jump / state[0];
+    // Heat that a wall put in slows nothing, so the total temperature's excess is then taken out.
+    const T warmth =
+        heated ? (gamma - 1) / (2 * gamma) * (along<Dim>(state, &state[1]) - along<Dim>(inside, &inside[1]))
+               : inside[Dim + 1] / inside[0] - state[Dim + 1] / state[0];
+    const T heating = warmth - (gamma - 1) / gamma * pressure_jump / state[0];
     speed_jump =
         speed_jump + gamma / (gamma - 1) * convected * speed * heating / along<Dim>(state, &state[1]);
     const T forward = 0.5 * (leaving(speed + sound) - convected) * (pressure_jump + impedance * speed_jump);
@@ -253,16 +267,18 @@ struct OpenFlux {
     return state;
   }
 
-  /// The free stream's direction, total pressure and total temperature, at the cell's speed.
+  /// The direction, total pressure and total temperature of `state`, at the cell's speed.
   template <class T>
   static State<T> from_reservoir(const State<T>& inside, State<T> state) {
     static_assert(gamma == 1.4, "the isentrope's exponent is written out");
     const T speed_squared = along<Dim>(state, &state[1]);
     const T ratio = along<Dim>(inside, &state[1]) / speed_squared;
-    const T temperature = 1.0 + (gamma - 1) / (2 * gamma) * speed_squared * (1.0 - ratio * ratio);
-    state[0] = temperature * temperature * sqrt(temperature);
+    const T warming =
+        1.0 + (gamma - 1) / (2 * gamma) * speed_squared * (1.0 - ratio * ratio) * state[0] / state[Dim + 1];
+    const T compression = warming * warming * sqrt(warming);
+    state[0] = state[0] * compression;
     INLAY_UNROLL for (int a = 1; a <= Dim; ++a) state[a] = ratio * state[a];
-    state[Dim + 1] = state[0] * temperature;
+    state[Dim + 1] = state[Dim + 1] * compression * warming;
     return state;
   }
 };

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include <inlay/flow/boundary_data.hpp>
 #include <inlay/flow/gas.hpp>
 #include <inlay/flow/inviscid_kernels.hpp>
 #include <inlay/flow/models.hpp>
@@ -81,22 +82,27 @@ class InviscidTerms final : public TermBuilder {
     const mesh::Point position = arm == mesh::Point{} ? drag_direction(settings_) : arm;
     constants[Open::position] = position.x;
     constants[Open::position + 1] = position.y;
-    if (settings_.exterior) {
+    const auto given = prescribed_state(composite_, settings_, face);
+    const mesh::BoundaryKind kind = given ? face.kind : well_posed_kind(face);
+    if (given) {
+      std::copy_n(given->begin(), Dim + 2, &constants[Open::excess]);
+    } else if (settings_.exterior && kind == mesh::BoundaryKind::farfield) {
       const State uniform = free_stream(settings_, Dim);
       State exterior = uniform;
       settings_.exterior(face.centre, exterior.data());
       for (int v = 0; v < Dim + 2; ++v) constants[Open::excess + v] = exterior[v] - uniform[v];
     }
-    const mesh::BoundaryKind kind = well_posed_kind(face);
-    open_.try_emplace(kind, Open{kind}, stride_, shared_.nowhere)
-        .first->second.add({face.slots[0], shared_.free_stream, shared_.circulation}, face.slots[0], row,
-                           constants);
+    // A given state does not turn with the free stream, so it is added to a slot that stays zero.
+    const int base = given ? shared_.nowhere : shared_.free_stream;
+    open_.try_emplace(kind, Open{kind, heated_}, stride_, shared_.nowhere)
+        .first->second.add({face.slots[0], base, shared_.circulation}, face.slots[0], row, constants);
   }
 
   const Settings& settings_;
   const mesh::Composite& composite_;
   SharedSlots shared_;
   int stride_;
+  bool heated_ = is_heated(composite_.grid());
   Sweep<Inner> inner_;
   Sweep<SymmetryFlux<Dim, Inner>> symmetry_;
   Sweep<WallFlux<Dim>> wall_;

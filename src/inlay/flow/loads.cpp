@@ -1,6 +1,9 @@
 #include <inlay/flow/loads.hpp>
 
+#include <map>
+
 #include <inlay/flow/norms.hpp>
+#include <inlay/flow/wall_groups.hpp>
 
 namespace inlay::flow {
 namespace {
@@ -24,6 +27,24 @@ WallSample wall_sample(const Operator& equations, const Border& border) {
   return sample;
 }
 
+std::vector<WallForces> forces_by_wall(const Operator& equations) {
+  const mesh::Composite& composite = equations.slots().composite();
+  const mesh::Grid& grid = composite.grid();
+  std::map<const mesh::Boundary*, std::string> names;
+  std::map<std::string, std::vector<Border>> borders;
+  for (const Border& border : equations.borders()) {
+    const mesh::BoundaryFace& face = border.face;
+    if (!mesh::is_wall(face.kind)) continue;
+    const mesh::Boundary* wall = composite.hierarchy().boundary(face.cell, face.face);
+    if (!names.contains(wall)) names[wall] = wall_name(grid, grid.place(face.stored.block).root, *wall);
+    borders[names[wall]].push_back(border);
+  }
+  std::vector<WallForces> walls;
+  for (const std::string& name : wall_names(grid))
+    walls.push_back({name, equations.forces(load_outputs(composite, equations.settings(), borders[name]))});
+  return walls;
+}
+
 }  // namespace
 
 double entropy_drag(const Settings& settings, double entropy) {
@@ -40,8 +61,8 @@ Loads loads_of(Operator& equations, std::span<const double> q) {
   const double reference = free_stream_norm(equations);
   equations.set_state(q);
   loads.residual_drop = residual_norm(equations) / reference;
-  loads.forces = {equations.output(Objective::lift), equations.output(Objective::drag),
-                  equations.output(Objective::moment), equations.output(Objective::drag, true)};
+  loads.forces = equations.forces();
+  loads.walls = forces_by_wall(equations);
 
   double net = 0, inflow = 0, momentum = 0, oswatitsch = 0;
   for (const Border& border : equations.borders()) {

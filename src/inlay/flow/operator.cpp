@@ -16,26 +16,6 @@ std::vector<std::unique_ptr<TermBuilder>> model_builders(const ModelContext& con
   return builders;
 }
 
-/// The load's component `force . F + axis . M`, with the moment about the moment centre.
-Output load_output(const mesh::Composite& composite, const Settings& settings,
-                   const std::vector<Border>& borders, const mesh::Point& force, const mesh::Point& axis) {
-  Output output;
-  const double scale = 1 / (dynamic_pressure(settings) * settings.reference_area);
-  for (const Border& border : borders) {
-    const mesh::BoundaryFace& face = border.face;
-    if (!mesh::is_wall(face.kind) || face.area == mesh::Point{}) continue;
-    const mesh::WallShare share = composite.wall_share(face.stored, face.face);
-    const double per_pressure = scale * (dot(force, share.area) +
-                                         dot(axis, share.moment - cross(settings.moment_center, share.area)));
-    output.parts.push_back({border.inviscid, -per_pressure / dot(face.area, face.area) * face.area});
-    output.offset -= per_pressure;
-    if (border.viscous < 0) continue;
-    const mesh::Point lever = force + cross(axis, face.centre - settings.moment_center);
-    output.parts.push_back({border.viscous, -scale * share.wetted / norm(face.area) * lever, true});
-  }
-  return output;
-}
-
 std::vector<mesh::CellRef> chosen(const std::vector<mesh::CellRef>& cells, std::span<const int> numbers) {
   std::vector<mesh::CellRef> some;
   for (const int number : numbers) some.push_back(cells[number]);
@@ -103,12 +83,9 @@ void Operator::build() {
   }
 
   const mesh::Composite& composite = slots_.composite();
-  mesh::Point up;
-  up[settings_.lift_axis] = 1 / settings_.reference_length;
-  outputs_ = {load_output(composite, settings_, borders_, drag_direction(settings_), {}),
-              load_output(composite, settings_, borders_, lift_direction(settings_), {}),
-              load_output(composite, settings_, borders_, {}, cross(up, {1, 0, 0}))};
+  outputs_ = load_outputs(composite, settings_, chosen_walls(composite, settings_, borders_));
   if (uses_vortex(settings_, dim_)) {
+    whole_ = load_outputs(composite, settings_, borders_);
     const double circulation = free_speed(settings_) * settings_.reference_area / 2;
     vortex_per_lift_ = circulation * std::sqrt(1 - settings_.mach * settings_.mach) / (2 * std::numbers::pi);
   }
@@ -141,7 +118,7 @@ std::span<const double> Operator::residual(Scheme scheme) {
   std::ranges::fill(r_, 0);
   for (const auto& term : terms_.inner) term->residual(q_.data(), r_.data(), scheme);
   if (vortex_per_lift_ != 0) {
-    if (!is_part_) lift_ = output(Objective::lift);
+    if (!is_part_) lift_ = value(whole_[int(Objective::lift)]);
     *slot_of(q_, shared_.circulation) = vortex_per_lift_ * lift_;
   }
   for (const auto& term : terms_.far) term->residual(q_.data(), r_.data(), scheme);
@@ -163,8 +140,13 @@ double Operator::local_sum(const Output& output, const std::vector<double>& rows
   return sum;
 }
 
-double Operator::output(Objective objective, bool friction_only) const {
-  const Output& wanted = outputs_[int(objective)];
+Forces Operator::forces(const Outputs& of) const {
+  const Output& drag = of[int(Objective::drag)];
+  return {value(of[int(Objective::lift)]), value(drag), value(of[int(Objective::moment)]), value(drag, true),
+          value(of[side_force])};
+}
+
+double Operator::value(const Output& wanted, bool friction_only) const {
   return comm().sum(local_sum(wanted, r_, friction_only) + (friction_only ? 0 : wanted.offset));
 }
 
@@ -186,9 +168,10 @@ std::span<const double> Operator::tangent(std::span<const double> dq) {
 std::span<const double> Operator::alpha_tangent() {
   input_.assign(q_.size(), 0);
   for (int a = 0; a < dim_; ++a) {
-    slot_of(input_, shared_.free_stream)[1 + a] = free_speed(settings_) * lift_direction(settings_)[a];
+    slot_of(input_, shared_.free_stream)[1 + a] =
+        free_speed(settings_) * std::cos(settings_.sideslip * degree) * lift_direction(settings_)[a];
   }
-  return finish_tangent(-output(Objective::drag));
+  return finish_tangent(-value(whole_[int(Objective::drag)]));
 }
 
 std::span<const double> Operator::finish_tangent(double lift_change) {
@@ -196,7 +179,7 @@ std::span<const double> Operator::finish_tangent(double lift_change) {
   output_.assign(q_.size(), 0);
   for (const auto& term : terms_.inner) term->tangent(q_.data(), input_.data(), output_.data());
   if (vortex_per_lift_ != 0 && !is_part_) {
-    lift_change += comm().sum(local_sum(outputs_[int(Objective::lift)], output_));
+    lift_change += comm().sum(local_sum(whole_[int(Objective::lift)], output_));
     *slot_of(input_, shared_.circulation) = vortex_per_lift_ * lift_change;
   }
   for (const auto& term : terms_.far) term->tangent(q_.data(), input_.data(), output_.data());
@@ -226,8 +209,7 @@ std::span<const double> Operator::finish_adjoint() {
   output_.assign(q_.size(), 0);
   for (const auto& term : terms_.far) term->adjoint(q_.data(), input_.data(), output_.data());
   if (vortex_per_lift_ != 0) {
-    seed(outputs_[int(Objective::lift)],
-         vortex_per_lift_ * comm().sum(*slot_of(output_, shared_.circulation)));
+    seed(whole_[int(Objective::lift)], vortex_per_lift_ * comm().sum(*slot_of(output_, shared_.circulation)));
   }
   for (const auto& term : terms_.inner) term->adjoint(q_.data(), input_.data(), output_.data());
   slots_.collect(output_.data(), width_);

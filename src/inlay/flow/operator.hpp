@@ -5,21 +5,11 @@
 
 #include <inlay/flow/cell_distances.hpp>
 #include <inlay/flow/gas.hpp>
-#include <inlay/flow/term.hpp>
+#include <inlay/flow/outputs.hpp>
+#include <inlay/flow/solution.hpp>
 #include <inlay/mesh/partition.hpp>
 
 namespace inlay::flow {
-
-/// A force coefficient as a weighted sum of the momentum residuals of boundary slots.
-struct Output {
-  struct Part {
-    int slot = 0;
-    mesh::Point weight;
-    bool friction = false;
-  };
-  std::vector<Part> parts;
-  double offset = 0;  ///< Takes out the free stream's pressure.
-};
 
 /// The discrete flow equations R(q) = F(G(q)) on some compute cells: G fills every ghost and F sums the
 /// fluxes. Vectors hold `width()` numbers for each of those cells. Derivatives are taken at the last state
@@ -63,7 +53,10 @@ class Operator {
   std::span<const double> residual(Scheme scheme = Scheme::second_order);
   /// The flux out through a boundary face's slot.
   State boundary_flux(int slot) const;
-  double output(Objective objective, bool friction_only = false) const;
+  double output(Objective objective) const { return value(outputs_[int(objective)]); }
+  /// On the walls that count, or on any others.
+  Forces forces() const { return forces(outputs_); }
+  Forces forces(const Outputs& of) const;
 
   /// (dR/dq) dq. This and the next three results stay valid until another of them is called.
   std::span<const double> tangent(std::span<const double> dq);
@@ -81,6 +74,7 @@ class Operator {
  private:
   void build();
   void linearize();
+  double value(const Output& wanted, bool friction_only = false) const;
   double local_sum(const Output& output, const std::vector<double>& rows, bool friction_only = false) const;
   void seed(const Output& output, double weight);
   std::span<const double> finish_tangent(double lift_change);
@@ -97,7 +91,8 @@ class Operator {
   Terms terms_;
   std::vector<Border> borders_;
   std::vector<double> perimeters_;
-  std::array<Output, 3> outputs_;  // By objective.
+  Outputs outputs_;
+  Outputs whole_;  // Of every wall, if there is a point vortex.
   double vortex_per_lift_ = 0;
   bool is_part_ = false, linearized_ = false;
   double lift_ = 0;                             // That the point vortex has.

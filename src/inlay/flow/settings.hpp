@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 #include <inlay/mesh/point.hpp>
 
@@ -38,6 +39,11 @@ struct Settings {
   std::function<double(const mesh::Point&)> wall_distance;
   /// The state outside the far field where it is not the free stream, as for an exact solution.
   std::function<void(const mesh::Point& position, double* state)> exterior;
+
+  double sideslip = 0;       ///< Degrees, in 3D. Positive for a wind from starboard.
+  double pressure = 101325;  ///< Of the free stream, in the unit of the boundaries' data.
+  /// The families, boundaries or root blocks whose walls count in the forces. Empty for all.
+  std::vector<std::string> force_walls;
 };
 
 inline constexpr int most_damping = 3;

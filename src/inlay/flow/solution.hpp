@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include <inlay/flow/settings.hpp>
@@ -12,10 +13,17 @@ namespace inlay::flow {
 struct Forces {
   double cl = 0, cd = 0, cm = 0;
   double cd_friction = 0;  ///< The part of `cd` that is not pressure drag.
+  double cy = 0;           ///< The side force.
 
   double of(Objective objective) const {
     return objective == Objective::drag ? cd : objective == Objective::lift ? cl : cm;
   }
+};
+
+/// The load on one family of walls, or on one boundary that has no family.
+struct WallForces {
+  std::string name;
+  Forces forces;
 };
 
 /// The flow on one wall face of a compute cell.
@@ -30,11 +38,19 @@ struct WallSample {
 struct Loads {
   Forces forces;
   double cd_oswatitsch = 0;
-  double cd_momentum = 0;        ///< From the momentum that crosses the far field.
-  double mass_imbalance = 0;     ///< Net over inflowing far-field mass flux.
-  double residual_drop = 1;      ///< The residual's norm over the free stream's.
-  std::vector<WallSample> wall;  ///< Sorted by cell.
-  int damping = 0;               ///< Of the scheme that gave these fluxes.
+  double cd_momentum = 0;         ///< From the momentum that crosses the far field.
+  double mass_imbalance = 0;      ///< Net over inflowing far-field mass flux.
+  double residual_drop = 1;       ///< The residual's norm over the free stream's.
+  std::vector<WallSample> wall;   ///< Sorted by cell.
+  int damping = 0;                ///< Of the scheme that gave these fluxes.
+  std::vector<WallForces> walls;  ///< Also those that `forces` leaves out.
+
+  /// The lift of every wall, which a point vortex has.
+  double whole_lift() const {
+    double lift = walls.empty() ? forces.cl : 0;
+    for (const WallForces& one : walls) lift += one.forces.cl;
+    return lift;
+  }
 };
 
 /// Solves (dR/dU)^T psi = dJ/dU, for a residual R that sums the fluxes out of each cell.

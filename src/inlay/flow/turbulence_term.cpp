@@ -25,8 +25,10 @@ Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, me
     case mesh::BoundaryKind::symmetry:
       self.slot = context.slots.beyond(cell, side);
       break;
-    case mesh::BoundaryKind::farfield:
     case mesh::BoundaryKind::inflow:
+      if (composite.hierarchy().boundary(cell, side)->data.feeds()) self.slot = context.shared.free_stream;
+      [[fallthrough]];
+    case mesh::BoundaryKind::farfield:
       if (dot(drag_direction(context.settings), area) <= 0) self.slot = context.shared.free_stream;
       break;
     default:

@@ -132,21 +132,23 @@ struct ViscousFlux {
   }
 };
 
-/// The stress on an adiabatic no-slip wall. Constants: the unit normal, then the area over the height of the
-/// cell's centre.
+/// The stress and the heat flux on a no-slip wall. Constants: the unit normal; the area over the height of
+/// the cell's centre; the wall's temperature, or zero if it is adiabatic.
 template <int Dim>
 struct WallStress {
-  static constexpr int size = Dim + 2, slots = 1, constants = Dim + 1, near = 1, tape = 48;
+  static constexpr int size = Dim + 2, slots = 1, constants = Dim + 2, near = 1, tape = 64;
   static constexpr bool hot = false;
 
   Viscosity viscosity;
 
   template <class T, class G>
   std::array<T, size> flux(const std::array<std::array<T, size>, slots>& q, const G& g) const {
-    const T drag = g[Dim] * viscosity.laminar(q[0][Dim + 1] / q[0][0]);
+    const T temperature = q[0][Dim + 1] / q[0][0], excess = (temperature - g[Dim + 1]) * positive(g[Dim + 1]);
+    const T drag = g[Dim] * viscosity.laminar(temperature - 0.5 * excess);
     const T normal = along<Dim>(q[0], g) / 3.0;
     std::array<T, size> flux;
-    flux[0] = flux[Dim + 1] = 0.0 * drag;
+    flux[0] = 0.0 * drag;
+    flux[Dim + 1] = gamma / ((gamma - 1) * prandtl) * drag * excess;
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux[1 + a] = drag * (q[0][1 + a] + normal * g[a]);
     return flux;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <inlay/flow/boundary_data.hpp>
 #include <inlay/flow/models.hpp>
 #include <inlay/flow/viscous_kernels.hpp>
 #include <inlay/mesh/metrics.hpp>
@@ -12,7 +13,8 @@ template <int Dim, bool Turbulent>
 class ViscousTerms final : public TermBuilder {
  public:
   explicit ViscousTerms(const ModelContext& context)
-      : slots_(context.slots),
+      : settings_(context.settings),
+        slots_(context.slots),
         composite_(slots_.composite()),
         inner_({Viscosity(context.settings)}, Flux::size, context.shared.nowhere),
         wall_({Viscosity(context.settings)}, Flux::size, context.shared.nowhere) {}
@@ -39,9 +41,10 @@ class ViscousTerms final : public TermBuilder {
     if (face.area == mesh::Point{} || face.kind == mesh::BoundaryKind::slip_wall) return;
     const double volume = composite_.volume(face.cell);
     if (face.kind != mesh::BoundaryKind::wall) return add_open_or_mirrored(face, volume);
-    std::array<double, Dim + 1> numbers{};
+    std::array<double, Dim + 2> numbers{};
     for (int a = 0; a < Dim; ++a) numbers[a] = normalized(face.area)[a];
     numbers[Dim] = 2 * dot(face.area, face.area) / volume;
+    numbers[Dim + 1] = wall_temperature(composite_, settings_, face);
     border.viscous = slots_.spare();
     wall_.add({face.slots[0]}, face.slots[0], border.viscous, numbers);
   }
@@ -89,6 +92,7 @@ class ViscousTerms final : public TermBuilder {
     inner_.add(slots, face.slots[0], -1, constants(areas, volume));
   }
 
+  const Settings& settings_;
   mesh::Slots& slots_;
   const mesh::Composite& composite_;
   Sweep<Flux> inner_;

@@ -11,7 +11,7 @@
 namespace inlay::io {
 
 /// The version of what Inlay adds to a CGNS file. Files with a higher one are refused.
-inline constexpr int cgns_format = 1;
+inline constexpr int cgns_format = 2;
 
 struct CgnsOptions {
   bool adf = false;     ///< ADF in place of HDF5.
@@ -49,6 +49,12 @@ class SolutionFile {
 
   /// A number in the base's ReferenceState, such as "Mach".
   std::optional<double> reference(const std::string& name) const;
+  /// The base's GoverningEquations, such as "Euler" or "NSTurbulent". Empty if it states none.
+  const std::string& equations() const;
+  /// The scale of a component's DataConversion, which `field` has applied.
+  double conversion(const std::string& component) const;
+  /// The `cgns_format` that it was written in, or zero if another program wrote it.
+  int format() const;
 
  private:
   struct Data;

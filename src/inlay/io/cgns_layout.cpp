@@ -40,6 +40,15 @@ CgnsNode grid_base(const CgnsNode& root) {
   return *best;
 }
 
+std::vector<CgnsNode> grid_bases(const CgnsNode& root) {
+  const int dim = grid_base(root).integers()[0];
+  std::vector<CgnsNode> bases = root.labelled("CGNSBase_t");
+  std::erase_if(bases, [&](const CgnsNode& base) {
+    return base.labelled("Zone_t").empty() || base.integers().empty() || base.integers()[0] != dim;
+  });
+  return bases;
+}
+
 std::vector<CgnsNode> zones_of(const CgnsNode& base) {
   const std::vector<CgnsNode> zones = base.labelled("Zone_t");
   if (zones.size() > max_blocks) base.refuse(fmt::format("has more than the limit of {} zones", max_blocks));

@@ -18,6 +18,9 @@ std::string last_name(const std::string& path);
 /// The base that holds the grid: the first with volume zones. Refuses one that a newer Inlay wrote.
 CgnsNode grid_base(const CgnsNode& root);
 
+/// That base, and the others whose cells have its dimension.
+std::vector<CgnsNode> grid_bases(const CgnsNode& root);
+
 /// The zones of a base, in the order of the grid's blocks.
 std::vector<CgnsNode> zones_of(const CgnsNode& base);
 

@@ -221,6 +221,23 @@ std::string CgnsNode::characters() const {
 
 std::string CgnsNode::text() const { return std::string(trimmed(characters().c_str())); }
 
+mesh::FileNode CgnsNode::copy(int depth) const {
+  Word word{};
+  check(cgio_get_data_type(handle_->file->number, handle_->id, word.data()));
+  const std::string type = word.data();
+  mesh::FileNode node{name_, label_};
+  if (type == "C1") {
+    node = {name_, label_, type, shape(), characters()};
+  } else if (type == "R4" || type == "R8" || type == "I4" || type == "I8") {
+    node = {name_, label_, type[0] == 'I' ? "I4" : type, shape(), {}, reals()};
+  }
+  if (node.text.empty() && node.numbers.empty()) node = {name_, label_};
+  for (const CgnsNode& child : children()) {
+    if (depth > 0 && child.broken_link_.empty()) node.children.push_back(child.copy(depth - 1));
+  }
+  return node;
+}
+
 NewCgnsNode NewCgnsNode::create(const std::string& path, bool adf, const std::string& shown) {
   NewCgnsNode root;
   root.handle_ = CgnsHandle::root(path, CGIO_MODE_WRITE, adf ? CGIO_FILE_ADF : CGIO_FILE_HDF5);
@@ -271,6 +288,24 @@ NewCgnsNode NewCgnsNode::add(const std::string& name, const char* label, const s
                              std::vector<int> shape) const {
   if (shape.empty()) shape = {int(values.size())};
   return add_data(name, label, "R8", shape, values.data());
+}
+
+void NewCgnsNode::add(const mesh::FileNodes& nodes) const {
+  NodeNames names;
+  for (const mesh::FileNode& node : nodes) {
+    std::vector<float> singles;
+    std::vector<int> whole;
+    for (const double number : node.numbers) {
+      if (node.type == "R4") singles.push_back(float(number));
+      if (node.type == "I4") whole.push_back(int(std::clamp(number, -2e9, 2e9)));
+    }
+    const void* data = node.numbers.data();
+    if (node.type == "C1") data = node.text.data();
+    if (node.type == "R4") data = singles.data();
+    if (node.type == "I4") data = whole.data();
+    add_data(names.take(node.name), node.label.c_str(), node.type.c_str(), node.shape, data)
+        .add(node.children);
+  }
 }
 
 std::string NodeNames::valid(std::string_view name) {

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include <inlay/mesh/file_node.hpp>
+
 // CGNS files as trees of nodes, over the library's cgio layer. The layer above it refuses a whole file for a
 // fault in a part that we never read, and any file of a newer major version.
 namespace inlay::io {
@@ -42,6 +44,9 @@ class CgnsNode {
   std::string characters() const;
   std::string text() const;
 
+  /// The node with its children, down to `depth`. Children with broken links are left out.
+  mesh::FileNode copy(int depth = 5) const;
+
   [[noreturn]] void refuse(const std::string& cause) const;
 
  private:
@@ -69,6 +74,7 @@ class NewCgnsNode {
                   std::vector<int> shape = {}) const;
   NewCgnsNode add(const std::string& name, const char* label, const std::vector<double>& values,
                   std::vector<int> shape = {}) const;
+  void add(const mesh::FileNodes& nodes) const;
 
  private:
   NewCgnsNode add_data(const std::string& name, const char* label, const char* type,

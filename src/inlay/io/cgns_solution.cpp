@@ -5,6 +5,7 @@
 
 #include <inlay/io/cgns_file.hpp>
 #include <inlay/io/cgns_layout.hpp>
+#include <inlay/io/cgns_units.hpp>
 #include <inlay/io/file_grid.hpp>
 #include <inlay/io/file_kind.hpp>
 #include <inlay/io/text.hpp>
@@ -38,6 +39,12 @@ std::map<std::string, StoredArray> stored_arrays(const CgnsNode& zone) {
   return arrays;
 }
 
+std::vector<CgnsNode> all_zones(const CgnsNode& root) {
+  std::vector<CgnsNode> zones;
+  for (const CgnsNode& base : grid_bases(root)) std::ranges::move(zones_of(base), std::back_inserter(zones));
+  return zones;
+}
+
 /// The file's name for each component, by its name in the grid's frame.
 std::map<std::string, std::string> turned_names(const Grid& grid, const std::vector<std::string>& stored) {
   std::map<std::string, std::string> names;
@@ -62,7 +69,7 @@ void read_component(const StoredArray& stored, const Grid& grid, int b, int comp
   Box core = file_cells(grid, b);
   for (int a = 0; a < 3; ++a) core.hi[to_file.axis[a]] += corner(corners - 1)[a];
   const Box box = array_box(stored.solution, stored.array, core, grid.dim == 2 ? grid.form.file_dim : 3);
-  const std::vector<double> values = stored.array.reals();
+  const std::vector<double> values = converted_reals(stored.array);
   const bool is_status = lower_case(stored.array.name()) == "iblank";
   for (const Index at : grid.blocks[b].cells) {
     double sum = 0, least = 1;
@@ -124,25 +131,31 @@ struct SolutionFile::Data {
   Grid grid;
   std::string text;
   std::map<std::string, std::string> names;
-  std::map<std::string, double> references;
+  std::map<std::string, double> references, conversions;
+  std::string equations;
+  int format = 0;
 };
 
 SolutionFile::SolutionFile(const std::string& path, const ReadOptions& options) {
   if (file_kind(path) != FileKind::cgns) throw InputError(fmt::format("{}: is not a CGNS file.", path));
   auto data = std::make_shared<Data>();
   data->grid = read_grid(path, options);
-  const CgnsNode base = grid_base(CgnsNode::open(path));
+  const CgnsNode root = CgnsNode::open(path), base = grid_base(root);
   const auto own = base.child("Inlay");
   if (const auto text = own ? own->child("Text") : std::nullopt) data->text = text->characters();
+  if (own) data->format = required(*own, "Format").integers(1)[0];
+  for (const CgnsNode& set : base.labelled("FlowEquationSet_t"))
+    data->equations = set.text_of("GoverningEquations_t");
   for (const CgnsNode& state : base.labelled("ReferenceState_t")) {
     for (const CgnsNode& array : state.labelled("DataArray_t")) {
-      if (array.shape() == std::vector{1}) data->references[array.name()] = array.reals()[0];
+      if (array.shape() == std::vector{1}) data->references[array.name()] = converted_reals(array)[0];
     }
   }
   std::map<std::string, int> counts;
   std::vector<std::string> everywhere;
-  for (const CgnsNode& zone : zones_of(base)) {
+  for (const CgnsNode& zone : all_zones(root)) {
     for (const auto& [name, array] : stored_arrays(zone)) {
+      if (!counts.contains(name)) data->conversions[name] = conversion_scale(array.array);
       if (++counts[name] == data->grid.blocks.size()) everywhere.push_back(name);
     }
   }
@@ -174,7 +187,7 @@ Field SolutionFile::field(const std::vector<std::string>& wanted) const {
         names.empty() ? "It holds no solution." : fmt::format("It has {}.", fmt::join(names, ", "))));
   }
   const auto changed = [&] { return InputError(fmt::format("{}: changed while it was read.", grid.source)); };
-  const std::vector<CgnsNode> zones = zones_of(grid_base(CgnsNode::open(grid.source)));
+  const std::vector<CgnsNode> zones = all_zones(CgnsNode::open(grid.source));
   if (zones.size() != grid.blocks.size()) throw changed();
   Field field(grid, int(wanted.size()));
   for (int b = 0; b < zones.size(); ++b) {
@@ -198,6 +211,14 @@ std::optional<PerCell<Status>> SolutionFile::status() const {
 
 std::optional<PerCell<Status>> SolutionFile::status(const Grid& onto) const {
   return has("Iblank") ? std::optional(as_status(onto, field({"Iblank"}, onto))) : std::nullopt;
+}
+
+int SolutionFile::format() const { return data_->format; }
+
+const std::string& SolutionFile::equations() const { return data_->equations; }
+
+double SolutionFile::conversion(const std::string& component) const {
+  return has(component) ? data_->conversions.at(data_->names.at(component)) : 1;
 }
 
 std::optional<double> SolutionFile::reference(const std::string& name) const {

@@ -4,8 +4,10 @@
 
 #include <inlay/io/atomic_file.hpp>
 #include <inlay/io/boundary_types.hpp>
+#include <inlay/io/cgns_facts.hpp>
 #include <inlay/io/cgns_file.hpp>
 #include <inlay/io/cgns_node.hpp>
+#include <inlay/io/donor_cells.hpp>
 #include <inlay/io/file_grid.hpp>
 #include <inlay/mesh/error.hpp>
 
@@ -17,7 +19,7 @@ namespace {
 
 /// A 2D grid as one layer of right-handed cells, if its file had a single plane of nodes.
 Grid extruded(Grid grid) {
-  grid.form = {3, grid.form.span_axis, {grid.form.span[0], grid.form.span[0] + 1}};
+  grid.form = {3, grid.form.span_axis, {grid.form.span[0], grid.form.span[0] + 1}, grid.form.facts};
   const bool span_runs_backwards = to_file_frame(grid, {0, 0, 1})[grid.form.span_axis] < 0;
   for (Block& block : grid.blocks) {
     BlockForm& form = block.form;
@@ -31,6 +33,7 @@ Grid extruded(Grid grid) {
 std::string type_for(const FileBoundary& boundary, bool is_span, bool adflow) {
   const bool valid = is_cgns_type(boundary.type);
   if (!boundary.kind) return valid ? boundary.type : "UserDefined";
+  if (boundary.kind == BoundaryKind::wall && boundary.data.temperature) return "BCWallViscousIsothermal";
   const auto implied = kind_of_cgns_type(boundary.type);
   const bool keep = !adflow && valid &&
                     (is_span || !implied || implied == boundary.kind ||
@@ -42,6 +45,7 @@ class Writer {
  public:
   Writer(const Grid& grid, const Contents& contents, const CgnsOptions& options)
       : grid_(grid),
+        roots_(grid, false),
         contents_(contents),
         adflow_(options.adflow),
         dim_(grid.dim == 2 ? grid.form.file_dim : 3),
@@ -59,7 +63,7 @@ class Writer {
     std::int64_t bytes = 65536 + std::ssize(contents_.text);
     for (const Block& block : grid_.blocks) {
       const std::size_t nodes =
-          24 + arrays_.size() + 4 * (block.boundaries.size() + block.connections.size());
+          24 + arrays_.size() + 16 * (block.boundaries.size() + block.connections.size());
       bytes += 2048 * nodes + 24 * block.nodes.size() * (grid_.dim == 2 ? span_planes(grid_) : 1) +
                (8 * arrays_.size() + 16) * block.cells.size();
     }
@@ -70,14 +74,22 @@ class Writer {
     const NewCgnsNode base = root.add("Base", "CGNSBase_t", std::vector{dim_, coordinates_});
     for (int b = 0; b < grid_.blocks.size(); ++b) write_zone(base, b);
     if (!adflow_) write_families(base);
+    base.add(fitting(grid_.form.facts.kept));
     const NewCgnsNode own = base.add("Inlay", "UserDefinedData_t");
-    own.add("Format", "DataArray_t", std::vector{cgns_format});
+    own.add("Format", "DataArray_t", std::vector{contents_.format > 0 ? contents_.format : cgns_format});
     own.add("Coupling", "Descriptor_t",
             grid_.coupling == Coupling::conservative ? "conservative" : "interpolated");
     if (!contents_.text.empty()) own.add("Text", "Descriptor_t", contents_.text);
   }
 
  private:
+  /// A run of ours solves its own equations.
+  FileNodes fitting(FileNodes kept) const {
+    if (!contents_.text.empty())
+      std::erase_if(kept, [](const FileNode& node) { return node.label == "FlowEquationSet_t"; });
+    return kept;
+  }
+
   std::vector<int> first_dims(const Index& at) const { return {at.begin(), at.begin() + dim_}; }
 
   void append(std::vector<int>& list, const Index& at) const {
@@ -106,8 +118,10 @@ class Writer {
     std::vector<double> values(zone.points.size());
     for (int a = 0; a < coordinates_; ++a) {
       std::ranges::transform(zone.points, values.begin(), [a](const Point& point) { return point[a]; });
-      coordinates.add(std::string("Coordinate") + "XYZ"[a], "DataArray_t", values, first_dims(zone.nodes.hi));
+      coordinates.add(std::string("Coordinate") + "XYZ"[a], "DataArray_t", values, first_dims(zone.nodes.hi))
+          .add(zone.units);
     }
+    node.add(fitting(zone.kept));
     if (!zone.boundaries.empty()) write_boundaries(node.add("ZoneBC", "ZoneBC_t"), zone, b);
     write_connectivity(node, zone, b);
     if (!arrays_.empty() || contents_.overset != nullptr) write_solution(node, b);
@@ -129,6 +143,7 @@ class Writer {
       const NewCgnsNode node =
           parent.add(names.take(boundary.name.empty() ? kind : boundary.name), "BC_t", type);
       write_range(node, "PointRange", boundary.range);
+      node.add(boundary.kept.empty() ? data_sets_for(boundary.data, type) : boundary.kept);
       const std::string family = boundary.family.empty() && adflow_ ? kind : boundary.family;
       if (!family.empty()) {
         node.add("FamilyName", "FamilyName_t", NodeNames::valid(family));
@@ -163,22 +178,14 @@ class Writer {
     const auto& all = contents_.overset->receivers;
     for (const Receiver& receiver :
          std::ranges::equal_range(all, b, {}, [](const Receiver& r) { return r.cell.block; })) {
-      const Transform to_file = file_indices(grid_, receiver.base.block);
-      const Box cells = file_cells(grid_, receiver.base.block);
-      Index cell = to_file.cell(receiver.base.at);
-      Point fraction;
-      for (int a = 0; a < grid_.dim; ++a) {
-        // A dual cell that reaches out of the block is given as the last one inside, and a fraction beyond
-        // it.
-        const int axis = to_file.axis[a];
-        const double position = cell[axis] + to_file.sign[a] * receiver.fraction[a];
-        cell[axis] =
-            std::clamp(cell[axis] - (to_file.sign[a] < 0 ? 1 : 0), 0, std::max(cells.hi[axis] - 2, 0));
-        fraction[axis] = position - cell[axis];
-      }
-      Donors& list = donors[receiver.base.block];
+      const DonorCell donor = donor_cell(roots_, receiver);
+      const Transform to_file = file_indices(grid_, donor.cell.block);
+      Point fraction{0.5, 0.5, 0.5};
+      for (int a = 0; a < grid_.dim; ++a)
+        fraction[to_file.axis[a]] = to_file.sign[a] > 0 ? donor.fraction[a] : 1 - donor.fraction[a];
+      Donors& list = donors[donor.cell.block];
       append(list.receivers, file_indices(grid_, b).cell(receiver.cell.at));
-      append(list.cells, cell);
+      append(list.cells, to_file.cell(donor.cell.at));
       for (int a = 0; a < dim_; ++a) list.fractions.push_back(fraction[a]);
     }
     return donors;
@@ -198,15 +205,18 @@ class Writer {
     const bool overset = contents_.overset != nullptr && !adflow_;
     const auto donors = overset ? donors_of(b) : std::map<int, Donors>{};
     const auto holes = overset ? holes_of(b) : std::vector<int>{};
-    if (zone.connections.empty() && donors.empty() && holes.empty()) return;
+    if (zone.connections.empty() && donors.empty() && holes.empty() && zone.joints.empty()) return;
     const NewCgnsNode all = parent.add("ZoneGridConnectivity", "ZoneGridConnectivity_t");
     NodeNames names;
+    for (const FileNode& joint : zone.joints) names.take(joint.name);
+    all.add(zone.joints);
     for (const FileConnection& connection : zone.connections) {
       const NewCgnsNode node = all.add(names.take(connection.name.empty() ? "connection" : connection.name),
                                        "GridConnectivity1to1_t", zone_names_[connection.donor]);
       node.add("Transform", "\"int[IndexDimension]\"", first_dims(connection.turn));
       write_range(node, "PointRange", connection.range);
       write_range(node, "PointRangeDonor", connection.donor_range);
+      node.add(connection.kept);
     }
     for (const auto& [donor, list] : donors) {
       const NewCgnsNode node =
@@ -226,6 +236,8 @@ class Writer {
   void write_solution(const NewCgnsNode& zone, int b) const {
     const NewCgnsNode node = zone.add("FlowSolution", "FlowSolution_t");
     node.add("GridLocation", "GridLocation_t", "CellCenter");
+    // Without this, our scaled fields would take the class of the base.
+    if (!contents_.text.empty()) node.add("DataClass", "DataClass_t", "NormalizedByUnknownDimensional");
     const std::vector<int> shape = first_dims(file_cells(grid_, b).hi);
     for (const FileArray& array : arrays_) {
       node.add(array.name, "DataArray_t", in_file_order<double>(grid_, b, array.field, array.component),
@@ -236,6 +248,7 @@ class Writer {
   }
 
   const Grid& grid_;
+  Hierarchy roots_;
   const Contents& contents_;
   bool adflow_;
   int dim_, coordinates_ = 3;

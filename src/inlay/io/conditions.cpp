@@ -36,6 +36,7 @@ void apply_by_name(Grid& grid, const Condition& condition, std::optional<int> on
       if (!named(boundary)) continue;
       found = true;
       if (boundary.kind != condition.kind || is_vague_type(boundary.file_type)) boundary.file_type.clear();
+      if (boundary.kind != condition.kind) boundary.data = {}, boundary.kept.clear();
       boundary.kind = condition.kind;
     }
     for (const SpanSide& side : block.form.span_sides) {

@@ -118,7 +118,46 @@ Connection take_rectangle(Matches& matches, int dim) {
   return whole;
 }
 
+/// Another root with an overset face that looks at this side of a cell from less than a cell's height away.
+std::optional<int> facing_root(const Grid& grid, const CellRef& cell, Face face) {
+  const Block& own = grid.blocks[cell.block];
+  const Point centre = face_centre(own, grid.dim, cell.at, face),
+              area = face_area(own, grid.dim, cell.at, face);
+  const double height = std::abs(cell_volume(own, grid.dim, cell.at)) / norm(area);
+  for (int b = 0; b < grid.root_count(); ++b) {
+    const Block& block = grid.blocks[b];
+    for (const Boundary& other : block.boundaries) {
+      for (const Index at : b != cell.block && other.kind == BoundaryKind::overset ? other.cells : Box{}) {
+        const Point middle = face_centre(block, grid.dim, at, other.face);
+        const Point corner = block.point(shifted(at, other.face.axis, int(other.face.high)));
+        if (norm(centre - middle) > 1.5 * norm(corner - middle) + height) continue;
+        const Point normal = normalized(face_area(block, grid.dim, at, other.face));
+        if (dot(normal, normalized(area)) < -0.9 && std::abs(dot(centre - middle, normal)) < height) return b;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
 }  // namespace
+
+bool is_periodic(const FileNodes& properties) {
+  return std::ranges::any_of(properties, [](const FileNode& property) {
+    return std::ranges::count(property.children, "Periodic_t", &FileNode::label) > 0;
+  });
+}
+
+std::optional<int> abutting_root(const Grid& grid, int root, const Boundary& boundary) {
+  constexpr int samples = 5;
+  std::optional<int> found;
+  for (int n = 0; n < samples; ++n) {
+    Index cell = boundary.cells.lo;
+    for (int a = 0; a < 3; ++a) cell[a] += (2 * n + 1) * boundary.cells.extent(a) / (2 * samples);
+    found = facing_root(grid, {root, cell}, boundary.face);
+    if (!found) break;
+  }
+  return found;
+}
 
 void connect_by_geometry(Grid& grid, const Notify& note) {
   constexpr int most_listed = 8;

@@ -14,6 +14,7 @@ struct Contents {
   /// such as "VelocityX", "VelocityY" (and "VelocityZ" in 3D) are a vector, written in the file's frame.
   std::vector<mesh::NamedField> fields;
   std::string text;  ///< Free text, kept by CGNS alone.
+  int format = 0;    ///< For fields copied from one of our files, its `cgns_format`. Else zero.
 };
 
 }  // namespace inlay::io

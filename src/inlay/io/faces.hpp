@@ -23,6 +23,9 @@ std::vector<mesh::Box> uncovered(const mesh::Block& block, mesh::Face face);
 /// Takes `cells` out of the boundaries on that side. Returns whether any had some of them.
 bool cut_out(std::vector<mesh::Boundary>& boundaries, mesh::Face face, const mesh::Box& cells);
 
+/// Whether the properties of a connection make it periodic.
+bool is_periodic(const mesh::FileNodes& properties);
+
 /// The same connection, as the donor sees it.
 mesh::Connection mirror(const mesh::Connection& connection, int block);
 
@@ -44,6 +47,9 @@ std::string describe_block(const mesh::Grid& grid, int block);
 
 /// Connects the uncovered cell faces that coincide.
 void connect_by_geometry(mesh::Grid& grid, const Notify& note);
+
+/// Whether an overset face of a root lies on one of another root, with no overlap. Gives that root.
+std::optional<int> abutting_root(const mesh::Grid& grid, int root, const mesh::Boundary& boundary);
 
 /// Applies one of the user's conditions. Throws InputError if it matches nothing.
 void apply_condition(mesh::Grid& grid, const Condition& condition);

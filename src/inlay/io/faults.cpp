@@ -62,6 +62,7 @@ void check_cover(const Grid& grid, int b, Face face, Faults& faults) {
 }
 
 std::optional<std::string> connection_fault(const Grid& grid, int b, const Connection& connection) {
+  if (is_periodic(connection.kept)) return "is periodic, which is not supported";
   const Block& donor = grid.blocks[connection.donor];
   const Connection back = mirror(connection, b);
   if (intersection(back.cells, layer(donor.cells, back.face)) != back.cells)
@@ -95,6 +96,16 @@ Faults list_faults(const Grid& grid, bool with_folds) {
                                    describe_face(grid, b, connection.face, connection.cells),
                                    grid.blocks[connection.donor].name, *fault));
     }
+    for (const Boundary& boundary : grid.blocks[b].boundaries) {
+      if (grid.blocks[b].patch || boundary.kind != BoundaryKind::overset) continue;
+      const auto other = abutting_root(grid, b, boundary);
+      if (!other) continue;
+      faults.push_back(
+          fmt::format("face {} abuts \"{}\" without matching its nodes. Mismatched connections are not "
+                      "supported: match the "
+                      "nodes, or let the blocks overlap.",
+                      describe_face(grid, b, boundary.face, boundary.cells), grid.blocks[*other].name));
+    }
     for (const std::string& fault : faults) all.push_back(describe_block(grid, b) + ": " + fault);
   }
   return all;
@@ -109,7 +120,11 @@ bool roots_overlap(const Grid& grid) {
          });
 }
 
-std::vector<std::string> find_faults(const Grid& grid) { return list_faults(grid, true); }
+std::vector<std::string> find_faults(const Grid& grid) {
+  Faults faults = list_faults(grid, true);
+  faults.insert(faults.begin(), grid.form.facts.unsupported.begin(), grid.form.facts.unsupported.end());
+  return faults;
+}
 
 void check_computed_cells(const Grid& grid, const Overset& overset) {
   for (int b = 0; b < grid.blocks.size(); ++b) {
@@ -121,8 +136,9 @@ void check_computed_cells(const Grid& grid, const Overset& overset) {
 
 void check_solvable(const Grid& grid) {
   constexpr std::size_t most_listed = 8;
-  const Faults faults = list_faults(grid, !roots_overlap(grid));
+  Faults faults = list_faults(grid, !roots_overlap(grid));
   if (faults.empty()) return;
+  faults.insert(faults.begin(), grid.form.facts.unsupported.begin(), grid.form.facts.unsupported.end());
   std::string message = faults[0];
   for (std::size_t n = 1; n < std::min(faults.size(), most_listed); ++n) message += '\n' + faults[n];
   if (faults.size() > most_listed) {

@@ -49,8 +49,8 @@ FileConnection to_file_connection(const Grid& grid, int block, const Connection&
                                .then(file_indices(grid, connection.donor));
   Index turn;
   for (int a = 0; a < 3; ++a) turn[a] = across.sign[a] * (across.axis[a] + 1);
-  return {
-      connection.name, connection.donor, range, {across.node(range.first), across.node(range.last)}, turn};
+  return {connection.name, connection.donor, range, {across.node(range.first), across.node(range.last)}, turn,
+          connection.kept};
 }
 
 /// Whether `dim` names, from `first` on, are one stem with X, Y and Z.
@@ -130,7 +130,12 @@ Zone to_zone(const Grid& grid, int b) {
   const Transform to_file = file_indices(grid, b);
   Box nodes = block.nodes;
   if (grid.dim == 2) nodes.hi[2] = span_planes(grid);
-  Zone zone{.name = block.name, .patch = block.patch};
+  const BlockForm& form = form_of(grid, b);
+  Zone zone{.name = block.name,
+            .patch = block.patch,
+            .kept = form.kept,
+            .units = form.units,
+            .joints = form.joints};
   for (int a = 0; a < 3; ++a) zone.nodes.hi[to_file.axis[a]] = nodes.hi[a];
   zone.points.resize(nodes.size());
   for (const Index at : nodes) {
@@ -140,7 +145,10 @@ Zone to_zone(const Grid& grid, int b) {
   }
   const auto add = [&](const Boundary& boundary, std::optional<BoundaryKind> kind) {
     const NodeRange range = file_range(grid, b, face_nodes(boundary.cells, boundary.face, grid.dim));
-    zone.boundaries.push_back({boundary.name, boundary.family, boundary.file_type, kind, range});
+    BoundaryData data = boundary.data;
+    if (data.direction) data.direction = to_file_frame(grid, *data.direction);
+    zone.boundaries.push_back(
+        {boundary.name, boundary.family, boundary.file_type, kind, range, data, boundary.kept});
   };
   for (const Boundary& boundary : block.boundaries) add(boundary, boundary.kind);
   for (const Boundary& boundary : block.unknown) add(boundary, std::nullopt);

@@ -20,6 +20,8 @@ struct FileBoundary {
   std::string name, family, type;
   std::optional<mesh::BoundaryKind> kind;
   NodeRange range;
+  mesh::BoundaryData data;
+  mesh::FileNodes kept;
 };
 
 struct FileConnection {
@@ -27,6 +29,7 @@ struct FileConnection {
   int donor = 0;
   NodeRange range, donor_range;
   mesh::Index turn;  ///< As CGNS's Transform: the donor's direction, from 1 and signed. Zero if not known.
+  mesh::FileNodes kept;
 };
 
 struct Zone {
@@ -36,7 +39,9 @@ struct Zone {
   std::vector<FileBoundary> boundaries;
   std::vector<FileConnection> connections;
   std::optional<mesh::Patch> patch;
-  bool has_donors = false;  ///< Whether the file gives it overset connectivity.
+  bool has_donors = false;              ///< Whether the file gives it overset connectivity.
+  mesh::FileNodes kept, units, joints;  ///< As in `BlockForm`.
+  std::vector<mesh::Index> holes;       ///< The nodes that a Plot3D file's iblank removes.
 };
 
 struct FileGrid {
@@ -44,6 +49,7 @@ struct FileGrid {
   int dim = 3;  ///< The number of index directions.
   std::vector<Zone> zones;
   mesh::Coupling coupling = mesh::Coupling::conservative;
+  mesh::FileFacts facts;
 };
 
 FileGrid read_cgns_zones(const std::string& path, const Notify& note, bool skip_unstructured);
@@ -58,6 +64,9 @@ mesh::Grid from_file_grid(FileGrid file, const Notify& note);
 
 /// Reads what `read_grids` does, from zones that are already in memory.
 mesh::Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options);
+
+/// Names, as unsupported, the holes that lie beyond every other zone. Assembly would solve them as fluid.
+void check_holes(std::vector<FileGrid>& files);
 
 /// The inverse of `from_file_grid`, for one block.
 Zone to_zone(const mesh::Grid& grid, int block);

@@ -43,6 +43,7 @@ Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options) {
   const Notify note = notifier(options);
   std::vector<Grid> grids;
   std::vector<Licence> licences;
+  check_holes(files);
   for (FileGrid& file : files) {
     std::vector<bool> has_donors;
     for (const Zone& zone : file.zones) has_donors.push_back(zone.has_donors);
@@ -86,6 +87,7 @@ Grid join_grids(std::vector<Grid> grids) {
   };
   std::vector<Origin> order;
   std::vector<std::vector<int>> numbers;
+  FileFacts facts{grids[0].form.facts.kept};
   for (int g = 0; g < grids.size(); ++g) {
     const Grid& grid = grids[g];
     if (grid.dim != all.dim) {
@@ -103,10 +105,15 @@ Grid join_grids(std::vector<Grid> grids) {
     if (std::pair(span_planes(grid), grid.form.file_dim) > std::pair(span_planes(all), all.form.file_dim)) {
       all.form = grid.form;
     }
+    const FileFacts& own = grid.form.facts;
+    facts.reference.insert(own.reference.begin(), own.reference.end());
+    facts.warnings.insert(facts.warnings.end(), own.warnings.begin(), own.warnings.end());
+    facts.unsupported.insert(facts.unsupported.end(), own.unsupported.begin(), own.unsupported.end());
     all.source += (g > 0 ? " + " : "") + grid.source;
     for (int b = 0; b < grid.blocks.size(); ++b) order.push_back({grid.place(b).level, g, b});
     numbers.emplace_back(grid.blocks.size());
   }
+  all.form.facts = std::move(facts);
   std::ranges::stable_sort(order, {}, &Origin::level);
   for (int n = 0; n < order.size(); ++n) numbers[order[n].grid][order[n].block] = n;
   std::set<std::string> names;

@@ -44,14 +44,15 @@ mesh::Grid read_grids(const std::vector<std::string>& paths, const ReadOptions& 
 mesh::Grid join_grids(std::vector<mesh::Grid> grids);
 
 /// What keeps a flow from being solved on `grid`, in the file's own indices: folded cells, faces with no
-/// condition or with two, and connections that are one-sided or do not meet.
+/// condition or with two, connections that are one-sided or do not meet, and what the file asks for that is
+/// not supported.
 std::vector<std::string> find_faults(const mesh::Grid& grid);
 
 /// Whether there are several roots, and some have overset faces.
 bool roots_overlap(const mesh::Grid& grid);
 
-/// Throws InputError if `find_faults` finds any. Folded cells pass where roots overlap, since assembly may
-/// blank them: `check_computed_cells` then has the last word.
+/// Throws InputError if `find_faults` finds any in the blocks themselves. Folded cells pass where roots
+/// overlap, since assembly may blank them: `check_computed_cells` then has the last word.
 void check_solvable(const mesh::Grid& grid);
 
 /// Throws InputError if a cell that computes is folded.

@@ -1,7 +1,11 @@
 // Neutral map files. Faces 1 to 6 are kmin, kmax, imin, imax, jmin and jmax, and a face's two ranges run
-// along the next two directions in the cycle i, j, k. Names and families, which the format lacks, are kept in
+// along the next two directions in the cycle i, j, k. A 2D map may number imin, imax, jmin and jmax from 1 to
+// 4 instead, with one range that counts. Names and families, which the format lacks, are kept in
 // comments.
 #include <fmt/format.h>
+
+#include <set>
+#include <span>
 
 #include <inlay/io/boundary_types.hpp>
 #include <inlay/io/plot3d_layout.hpp>
@@ -67,6 +71,8 @@ std::vector<Line> parse_lines(const std::string& path, std::string_view text) {
 struct MappedBlock {
   Index size;
   Index axis{0, 1, 2};  ///< The zone's direction for each of the map's.
+  int number = 0;       ///< That the entries know it by.
+  bool four_faces = false;
 };
 
 MappedBlock map_block(const Line& line, const Zone& zone) {
@@ -98,12 +104,20 @@ struct Side {
 
 Side read_side(const Line& line, std::size_t first, const std::vector<MappedBlock>& blocks,
                const FileGrid& file) {
-  Side side{line.number(first, 1, int(blocks.size()), "block") - 1, {}, {}};
-  const auto& [size, axis] = blocks[side.block];
-  const int face = line.number(first + 1, 1, 6, "face") - 1, normal = (face / 2 + 2) % 3;
+  const int number = line.number(first, 0, INT32_MAX, "block");
+  const auto block =
+      blocks.size() == 1 ? blocks.begin() : std::ranges::find(blocks, number, &MappedBlock::number);
+  if (block == blocks.end())
+    line.refuse(fmt::format("names the block {}, which the map does not list", number));
+  Side side{int(block - blocks.begin()), {}, {}};
+  const Index &size = block->size, &axis = block->axis;
+  const int face = line.number(first + 1, 1, 6, "face") - 1,
+            normal = block->four_faces ? face / 2 : (face / 2 + 2) % 3;
   for (int n = 0; n < 3; ++n) {
-    const int a = (normal + n) % 3, last = file.zones[side.block].nodes.hi[axis[a]] - 1;
+    const int a = block->four_faces ? std::array{normal, 1 - normal, 2}[n] : (normal + n) % 3;
+    const int last = file.zones[side.block].nodes.hi[axis[a]] - 1;
     const auto node = [&](std::size_t word) {
+      if (block->four_faces && n == 2) return word % 2 == first % 2 ? 0 : last;
       return std::min(n == 0 ? face % 2 * last : line.number(word, 1, size[a], "node") - 1, last);
     };
     side.axes[n] = axis[a];
@@ -111,6 +125,23 @@ Side read_side(const Line& line, std::size_t first, const std::vector<MappedBloc
     side.range.last[axis[a]] = node(first + 2 * n + 1);
   }
   return side;
+}
+
+/// Tools number blocks from 0, or give several the same number. The entries then count them in order.
+void settle_numbering(const std::vector<Line>& lines, std::vector<MappedBlock>& blocks) {
+  std::set<int> numbers;
+  for (const MappedBlock& block : blocks) numbers.insert(block.number);
+  const auto entries = std::span(lines).subspan(blocks.size() + 1);
+  const bool four_faces = std::ranges::none_of(entries, [](const Line& line) {
+    const auto beyond = [&](std::size_t n) {
+      return n < line.words.size() && parse_integer(line.words[n]) > 4;
+    };
+    return beyond(1) || beyond(7);
+  });
+  for (int b = 0; b < blocks.size(); ++b) {
+    if (numbers.size() < blocks.size()) blocks[b].number = b + 1;
+    blocks[b].four_faces = four_faces && blocks[b].size[2] == 1;
+  }
 }
 
 void read_connection(const Line& line, const std::vector<MappedBlock>& blocks, FileGrid& file) {
@@ -164,7 +195,7 @@ struct Formatter {
   }
 
   std::string type(int block, const FileBoundary& boundary) const {
-    const auto& [name, family, file_type, kind, range] = boundary;
+    const auto& [name, family, file_type, kind, range, data, kept] = boundary;
     if (!kind) return file_type.empty() ? "unknown" : file_type;
     if (!is_cgns_type(file_type) && kind_of_map_type(file_type) == kind) return file_type;
     if (kind != BoundaryKind::symmetry) return std::string(map_type_of(*kind));
@@ -191,7 +222,7 @@ struct Formatter {
       text += fmt::format("{:22}{}  #{}{}\n", "'" + type(b, boundary) + "'", side(b, boundary.range),
                           remark("name", boundary.name), remark("family", boundary.family));
     }
-    for (const auto& [name, donor, range, donor_range, turn] : zone.connections) {
+    for (const auto& [name, donor, range, donor_range, turn, kept] : zone.connections) {
       Index donor_first;
       for (int a = 0; a < 3; ++a) donor_first[a] = std::min(donor_range.first[a], donor_range.last[a]);
       const auto own = std::tuple(b, normal(b, range), range.first);
@@ -219,10 +250,11 @@ void read_map(const std::string& path, FileGrid& file) {
   for (int b = 0; b < count; ++b) {
     const Line& line = lines[b + 1];
     if (!line.type.empty()) line.refuse(fmt::format("should give the size of block {}", b + 1));
-    line.number(0, b + 1, b + 1, "block");
     blocks.push_back(map_block(line, file.zones[b]));
+    blocks.back().number = line.number(0, 0, INT32_MAX, "block");
     file.zones[b].name = line.remark("name", file.zones[b].name);
   }
+  settle_numbering(lines, blocks);
   for (std::size_t n = count + 1; n < lines.size(); ++n) {
     const Line& line = lines[n];
     if (line.type.empty()) line.refuse("does not start with a type, such as 'viscous_solid'");

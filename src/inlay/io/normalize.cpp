@@ -94,7 +94,7 @@ void add_block(Grid& grid, const Zone& zone, const Span* span) {
     throw InputError(fmt::format("{}: block \"{}\": node i={} j={} k={} is not at a finite position.",
                                  grid.source, zone.name, at[0] + 1, at[1] + 1, at[2] + 1));
   }
-  BlockForm form;
+  BlockForm form{.kept = zone.kept, .units = zone.units, .joints = zone.joints};
   if (span != nullptr) {
     form.axis = {span->index == 0 ? 1 : 0, span->index == 2 ? 1 : 2, span->index};
     form.reversed[2] =
@@ -155,7 +155,7 @@ Location locate(const Grid& grid, int b, const Zone& zone, const NodeRange& rang
 
 void add_boundaries(Grid& grid, int b, const Zone& zone, const Notify& note) {
   Block& block = grid.blocks[b];
-  for (const auto& [name, family, type, kind, range] : zone.boundaries) {
+  for (const auto& [name, family, type, kind, range, file_data, kept] : zone.boundaries) {
     const Location at = locate(grid, b, zone, range, fmt::format("condition \"{}\"", name));
     if (at.what == Location::edge) {
       note(fmt::format("{}: condition \"{}\" covers no cell face, and is left out.", describe_block(grid, b),
@@ -166,8 +166,10 @@ void add_boundaries(Grid& grid, int b, const Zone& zone, const Notify& note) {
       note(fmt::format("{}: the wall \"{}\" bounds the span, and has no effect in 2D.",
                        describe_block(grid, b), name));
     } else {
+      BoundaryData data = file_data;
+      if (data.direction) data.direction = from_file_frame(grid, *data.direction);
       (kind ? block.boundaries : block.unknown)
-          .push_back({at.face, at.cells, kind.value_or(BoundaryKind::wall), name, family, type});
+          .push_back({at.face, at.cells, kind.value_or(BoundaryKind::wall), name, family, type, data, kept});
     }
   }
 }
@@ -211,7 +213,7 @@ void add_connections(Grid& grid, int b, const FileGrid& file) {
     };
     auto& connections = grid.blocks[b].connections;
     if (std::ranges::any_of(connections, repeats)) continue;
-    connections.push_back({here.face, here.cells, given.donor, *transform, given.name});
+    connections.push_back({here.face, here.cells, given.donor, *transform, given.name, given.kept});
   }
 }
 
@@ -271,6 +273,49 @@ Zone make_zone(std::string name, const Index& nodes, const std::string& place) {
   return {.name = std::move(name), .nodes = {{}, nodes}, .points = std::vector<Point>(std::size_t(count))};
 }
 
+void check_holes(std::vector<FileGrid>& files) {
+  const auto has_holes = [](const FileGrid& file) {
+    return std::ranges::any_of(file.zones, [](const Zone& zone) { return !zone.holes.empty(); });
+  };
+  if (std::ranges::none_of(files, has_holes)) return;
+  // A body's grid, or the grids round it together, span the hole that the body cuts in another.
+  std::vector<std::pair<const Zone*, std::array<Point, 2>>> bounds;
+  for (const FileGrid& file : files) {
+    for (const Zone& zone : file.zones) {
+      std::array<Point, 2> box;
+      for (int a = 0; a < 3; ++a) {
+        const auto [low, high] = std::ranges::minmax(zone.points, {}, [a](const Point& p) { return p[a]; });
+        box[0][a] = low[a], box[1][a] = high[a];
+      }
+      bounds.emplace_back(&zone, box);
+    }
+  }
+  for (FileGrid& file : files) {
+    for (const Zone& zone : file.zones) {
+      Point low{HUGE_VAL, HUGE_VAL, HUGE_VAL}, high = -low;
+      for (const auto& [other, box] : bounds) {
+        for (int a = 0; a < 3 && other != &zone; ++a)
+          low[a] = std::min(low[a], box[0][a]), high[a] = std::max(high[a], box[1][a]);
+      }
+      const auto bare = std::ranges::find_if(zone.holes, [&](const Index& node) {
+        const Point& p = zone.points[zone.nodes.offset(node)];
+        bool inner = true, beyond = false;
+        for (int a = 0; a < 3; ++a) {
+          inner = inner && (zone.nodes.hi[a] <= 2 || (node[a] > 0 && node[a] < zone.nodes.hi[a] - 1));
+          beyond = beyond || p[a] < low[a] || p[a] > high[a];
+        }
+        return inner && beyond;
+      });
+      if (bare == zone.holes.end()) continue;
+      file.facts.unsupported.push_back(
+          fmt::format("{}: block \"{}\": its iblank removes the node i={} j={} k={}, which no other block "
+                      "covers. Bodies that "
+                      "only iblank marks are not supported.",
+                      file.source, zone.name, (*bare)[0] + 1, (*bare)[1] + 1, (*bare)[2] + 1));
+    }
+  }
+}
+
 Grid from_file_grid(FileGrid file, const Notify& note) {
   Grid grid{.coupling = file.coupling, .source = file.source};
   const std::vector<Span> spans = find_spans(file);
@@ -278,6 +323,7 @@ Grid from_file_grid(FileGrid file, const Notify& note) {
     grid.dim = 2;
     grid.form = {file.dim, spans[0].coordinate, spans[0].planes};
   }
+  grid.form.facts = std::move(file.facts);
   for (int b = 0; b < file.zones.size(); ++b) {
     add_block(grid, file.zones[b], spans.empty() ? nullptr : &spans[b]);
     file.zones[b].points = std::vector<Point>();

@@ -93,6 +93,7 @@ std::optional<FileGrid> read_as(const std::string& path, const Stream& stream, c
         const auto value = load<std::int32_t>(&stream.bytes[at], stream.swapped);
         if (value < -max_blocks || value > max_blocks) return std::nullopt;
         any_kept = any_kept || value != 0;
+        if (value == 0) zone.holes.push_back(zone.nodes.index(std::int64_t(first + n)));
       }
     }
   }
@@ -103,7 +104,7 @@ std::optional<FileGrid> read_as(const std::string& path, const Stream& stream, c
 
 FileGrid parse_plot3d_binary(const std::string& path, std::string bytes, const Notify& note) {
   std::optional<Plot3dHeader> likeliest;
-  bool has_records = false;
+  bool has_records = false, is_solution = false;
   std::string data;
   for (const int width : {4, 8, 0}) {
     for (const bool swapped : {false, true}) {
@@ -121,9 +122,14 @@ FileGrid parse_plot3d_binary(const std::string& path, std::string bytes, const N
           if (iblank) note_iblank(path, note);
           return std::move(*file);
         }
+        for (const int real_bytes : {4, 8}) {
+          const double numbers = (double(stream.bytes.size()) - 4 * header.length()) / real_bytes;
+          is_solution = is_solution || (stream.complete && header.fits_solution(numbers));
+        }
       }
     }
   }
+  if (is_solution) refuse_solution(path);
   if (!likeliest)
     throw InputError(fmt::format("{}: is binary, and does not start with a whole Plot3D header.", path));
   throw InputError(

@@ -92,6 +92,10 @@ void note_iblank(const std::string& path, const Notify& note) {
   note(fmt::format("{}: its iblank is left out, since assembly decides which cells compute.", path));
 }
 
+void refuse_solution(const std::string& path) {
+  throw InputError(path + ": is a Plot3D solution file, which holds no coordinates. Give its grid file.");
+}
+
 std::string without_extension(const std::string& path) {
   const auto dot = path.rfind('.'), name = path.rfind('/') + 1;
   return dot != std::string::npos && dot > name ? path.substr(0, dot) : path;

@@ -22,6 +22,10 @@ struct Plot3dHeader {
   double nodes() const;
   /// Such as "1 block of 2x113x33 nodes".
   std::string describe() const;
+  /// Whether that many numbers after it make a solution file: four for each block, and a state for each node.
+  bool fits_solution(double numbers) const {
+    return numbers == 4 * double(sizes.size()) + (dim + 2) * nodes();
+  }
 };
 
 /// Every header that the numbers allow, the most usual first. `number` gives nothing where there is none.
@@ -32,6 +36,8 @@ FileGrid empty_zones(const std::string& path, const Plot3dHeader& header);
 
 /// Tells that a file's iblank is not used.
 void note_iblank(const std::string& path, const Notify& note);
+
+[[noreturn]] void refuse_solution(const std::string& path);
 
 FileGrid parse_plot3d_text(const std::string& path, std::string text, const Notify& note);
 FileGrid parse_plot3d_binary(const std::string& path, std::string bytes, const Notify& note);

@@ -134,6 +134,7 @@ std::optional<FileGrid> read_as(const std::string& path, const Numbers& numbers,
     for (std::size_t n = 0; iblank && n < zone.points.size(); ++n) {
       const double value = cursor.next().value;
       if (value != std::floor(value)) return std::nullopt;
+      if (value == 0) zone.holes.push_back(zone.nodes.index(std::int64_t(n)));
     }
   }
   return file;
@@ -170,6 +171,9 @@ FileGrid parse_plot3d_text(const std::string& path, std::string text, const Noti
     throw InputError(fmt::format(
         "{}: does not start with a Plot3D header: at most {} blocks, and the node counts of each.", path,
         max_blocks));
+  }
+  for (const Plot3dHeader& header : headers) {
+    if (header.fits_solution(numbers.count - header.length())) refuse_solution(path);
   }
   const double promised = headers[0].dim * headers[0].nodes(), held = numbers.count - headers[0].length();
   if (held > promised && text.find('.') == std::string::npos && text.find(',') != std::string::npos) {

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include <inlay/mesh/box.hpp>
+#include <inlay/mesh/file_node.hpp>
 #include <inlay/mesh/point.hpp>
 
 namespace inlay::mesh {
@@ -16,6 +18,16 @@ constexpr bool is_wall(BoundaryKind kind) {
   return kind == BoundaryKind::wall || kind == BoundaryKind::slip_wall;
 }
 
+/// What a condition prescribes in place of the free stream, in pascals and kelvins.
+struct BoundaryData {
+  std::optional<double> pressure;                           ///< At an outflow.
+  std::optional<double> total_pressure, total_temperature;  ///< At an inflow.
+  std::optional<Point> direction;                           ///< At an inflow. Of unit length.
+  std::optional<double> temperature;                        ///< Of a no-slip wall, which is else adiabatic.
+
+  bool feeds() const { return total_pressure || total_temperature || direction; }
+};
+
 /// A condition on part of a block's face.
 struct Boundary {
   Face face;
@@ -23,6 +35,8 @@ struct Boundary {
   BoundaryKind kind = BoundaryKind::wall;
   std::string name, family;
   std::string file_type;  ///< The type in the file it came from, if any, so that it is written back alike.
+  BoundaryData data;
+  FileNodes kept;  ///< Its data sets as the file had them. If there are none, `data` is written.
 };
 
 /// A one-to-one connection on part of a block's face. Both sides list it.
@@ -32,6 +46,7 @@ struct Connection {
   int donor = 0;        ///< The block on the other side, which may be this one.
   Transform transform;  ///< Takes the cells just beyond the face to the donor's own cells.
   std::string name;
+  FileNodes kept;  ///< Its properties, such as periodicity.
 };
 
 /// Where a refinement block lies: its cells are `box`, in its root's index space refined `level` times.
@@ -52,6 +67,9 @@ struct BlockForm {
   Index axis{0, 1, 2};                 ///< The file's index direction for each of ours.
   std::array<bool, 3> reversed{};      ///< Whether ours runs against the file's.
   std::array<SpanSide, 2> span_sides;  ///< In the order of `GridForm::span`.
+  FileNodes kept;                      ///< What the file says of the zone, such as its rotation.
+  FileNodes units;                     ///< Of the coordinates.
+  FileNodes joints;                    ///< Connections that are neither one-to-one nor overset.
 };
 
 /// A right-handed structured block.
@@ -78,11 +96,20 @@ struct Block {
   const Point& point(const Index& node) const { return points[nodes.offset(node)]; }
 };
 
+/// What a file says beside its zones.
+struct FileFacts {
+  FileNodes kept;                           ///< Of the base, such as its units and its reference state.
+  std::map<std::string, double> reference;  ///< The reference state's numbers, in SI where they have units.
+  std::vector<std::string> warnings;        ///< Of what bears on the flow, and is not used.
+  std::vector<std::string> unsupported;     ///< What keeps the flow from being solved.
+};
+
 /// How a 2D grid lay in its file's space. Ours is always in the x-y plane.
 struct GridForm {
   int file_dim = 3;                    ///< Index dimension of the file.
   int span_axis = 2;                   ///< The file's coordinate that is normal to the plane.
   std::vector<double> span{0.0, 1.0};  ///< That coordinate on each node plane: one or two values.
+  FileFacts facts;                     ///< In 3D too.
 };
 
 /// How patches exchange flow with their parents.

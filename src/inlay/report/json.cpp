@@ -29,6 +29,11 @@ Json cycle_json(const adapt::Summary& cycle, flow::Objective objective) {
              {"newton_steps", cycle.newton_steps},
              {"linear_iterations", cycle.linear_iterations},
              {"adjoint_iterations", cycle.adjoint_iterations}};
+  entry["cy"] = cycle.forces.cy;
+  entry["walls"] = Json::array();
+  for (const auto& [name, forces] : cycle.walls)
+    entry["walls"].push_back(
+        {{"name", name}, {"cl", forces.cl}, {"cd", forces.cd}, {"cm", forces.cm}, {"cy", forces.cy}});
   if (cycle.dcd_dalpha) entry["dcd_dalpha"] = *cycle.dcd_dalpha;
   if (cycle.dcl_dalpha) entry["dcl_dalpha"] = *cycle.dcl_dalpha;
   if (cycle.dcm_dalpha) entry["dcm_dalpha"] = *cycle.dcm_dalpha;

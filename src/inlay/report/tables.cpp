@@ -28,6 +28,18 @@ std::string history_line(const Run& run, int number) {
                      field(cycle.shape_error), field(cycle.farfield_error));
 }
 
+std::string wall_table(const std::vector<flow::WallForces>& walls) {
+  constexpr std::size_t most_listed = 12;
+  std::string text = fmt::format("\n{:<31} {:>10} {:>10} {:>10}\n", "wall", "CL", "CD", "CM");
+  for (std::size_t n = 0; n < std::min(walls.size(), most_listed); ++n) {
+    const auto& [name, forces] = walls[n];
+    text += fmt::format("{:<31} {:10.6f} {:10.7f} {:10.6f}\n", name, forces.cl, forces.cd, forces.cm);
+  }
+  if (walls.size() > most_listed)
+    text += fmt::format("and {} more in result.json\n", walls.size() - most_listed);
+  return text;
+}
+
 }  // namespace
 
 std::string grouped(std::int64_t count) {
@@ -89,7 +101,9 @@ std::string cycle_table(const Run& run) {
     }
     text += fmt::format(" {:8.2f}{}\n", cycle.seconds.total, cycle.converged ? "" : "  not converged");
   }
-  if (const adapt::Summary* last = answering_cycle(run); last != nullptr && last->farfield_error) {
+  const adapt::Summary* last = answering_cycle(run);
+  if (last != nullptr && last->walls.size() > 1) text += wall_table(last->walls);
+  if (last != nullptr && last->farfield_error) {
     const auto size = [](double error) { return error > 0 ? fmt::format("about {:.1e}", error) : "none"; };
     text += fmt::format(
         "Error in {} that the bar leaves out: {} from the wall's fit, {} from the far field.\n",

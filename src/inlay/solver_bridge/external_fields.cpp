@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include <inlay/flow/gas.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
@@ -60,6 +61,11 @@ double outer_value(const mesh::Grid& grid, const mesh::Field& field, int compone
   return values.empty() ? 0 : values[values.size() / 2];
 }
 
+/// The kinematic viscosity that our turbulence variable counts in, with speeds over sqrt(p / rho).
+double kinematic_unit(const flow::Settings& settings) {
+  return flow::free_speed(settings) / settings.reynolds / flow::turbulence_scale;
+}
+
 }  // namespace
 
 Conventions adflow_conventions() {
@@ -68,6 +74,7 @@ Conventions adflow_conventions() {
           .density = 1,
           .pressure = 1,
           .adjoint_per_volume = true,
+          .turbulence_residual_scale = 1e4,
           .grid_options = {.adflow = true}};
 }
 
@@ -75,9 +82,15 @@ std::string name_of(flow::Objective objective) {
   return std::array{"drag", "lift", "moment"}[int(objective)];
 }
 
-std::vector<mesh::NamedField> named_fields(int dim, const flow::Solution& solution) {
+std::vector<mesh::NamedField> named_fields(int dim, const flow::Settings& settings,
+                                           const flow::Solution& solution) {
   const int equations = solution.state.components;
   std::vector<mesh::NamedField> fields{{"Flow", flow_names(dim, equations, false), solution.state}};
+  if (equations > dim + 2) {
+    for (std::vector<double>& block : fields[0].field.blocks) {
+      for (std::size_t n = dim + 2; n < block.size(); n += equations) block[n] *= kinematic_unit(settings);
+    }
+  }
   for (const flow::Adjoint& adjoint : solution.adjoints) {
     const Names names = adjoint_names(dim, equations, adjoint.objective);
     fields.push_back({names[0].substr(0, names[0].rfind("Mass")), names, adjoint.psi});
@@ -110,6 +123,22 @@ FieldReader::FieldReader(const io::SolutionFile& flow_file, const mesh::Grid& gr
     });
   }
   find_scales(note);
+  if (settings.model == flow::Model::spalart_allmaras) find_turbulence_unit(settings, note);
+}
+
+void FieldReader::find_turbulence_unit(const flow::Settings& settings, const io::Notify& note) {
+  if (file_.format() == 1 && !file_.text().empty()) return;  // That format holds our own variable.
+  turbulence_unit_ = *conventions_.velocity * kinematic_unit(settings);
+  if (!file_.text().empty()) return;
+  const double outer = outer_value(grid_, primitive_, grid_.dim + 2),
+               chi = outer / turbulence_unit_ / flow::turbulence_scale;
+  if (chi < 1000) return;
+  turbulence_unit_ = outer / flow::free_stream(settings, grid_.dim)[grid_.dim + 2];
+  if (!note) return;
+  note(
+      fmt::format("{}: far from the body, {} is {:.2g} times the viscosity, so it is in another unit. It is "
+                  "scaled to 3 times there.",
+                  file_.grid().source, conventions_.flow_fields.back(), chi));
 }
 
 mesh::Field FieldReader::read(const io::SolutionFile& file, Names names, const std::string& key) const {
@@ -133,10 +162,12 @@ mesh::Field FieldReader::read(const io::SolutionFile& file, Names names, const s
 void FieldReader::find_scales(const io::Notify& note) {
   const double density = outer_value(grid_, primitive_, 0),
                pressure = outer_value(grid_, primitive_, grid_.dim + 1);
+  const double rho = file_.conversion("Density"),
+               p = file_.conversion(conventions_.conservative ? "EnergyStagnationDensity" : "Pressure");
   const std::array<std::array<double, 2>, 4> usual{
-      {{1, 1},
-       {1, 1 / flow::gamma},
-       {1, 1 / (flow::gamma * mach_ * mach_)},
+      {{rho, p},
+       {rho, p / flow::gamma},
+       {rho, p / (flow::gamma * mach_ * mach_)},
        {file_.reference("Density").value_or(1), file_.reference("Pressure").value_or(1)}}};
   const bool given = conventions_.density && conventions_.pressure;
   double least = HUGE_VAL;
@@ -171,6 +202,7 @@ mesh::Field FieldReader::state() const {
     w[0] /= *conventions_.density;
     for (int a = 1; a < last; ++a) w[a] /= *conventions_.velocity;
     w[last] /= *conventions_.pressure;
+    if (equations_ > last + 1) w[last + 1] /= turbulence_unit_;
     if (w[0] > 0 && w[last] > 0 && std::all_of(w, w + equations_, [](double v) { return std::isfinite(v); }))
       return;
     if (!status_ || (*status_)[cell] == mesh::Status::compute) {
@@ -199,6 +231,9 @@ flow::Adjoint FieldReader::adjoint(const io::SolutionFile& file, flow::Objective
   std::vector<double> units(equations_, *conventions_.density * speed);
   std::fill_n(units.begin() + 1, grid_.dim, *conventions_.pressure);
   units[grid_.dim + 1] = *conventions_.pressure * speed;
+  // Our own adjoint is stored as it is solved.
+  if (equations_ > grid_.dim + 2 && file.text().empty())
+    units.back() = turbulence_unit_ * speed * conventions_.turbulence_residual_scale;
   for_each_cell(grid_, [&](const mesh::CellRef& cell) {
     double* psi = adjoint.psi.values(cell);
     // Our own files hold a value in every cell, which the error estimate interpolates.

@@ -20,8 +20,9 @@ struct Conventions {
   std::optional<double> density, pressure;
   std::optional<double> velocity;  ///< sqrt(pressure / density) in the file's unit of velocity.
   double adjoint_scale = 1;  ///< Brings the adjoint to a coefficient's, with the sign of `flow::Adjoint`.
-  bool adjoint_per_volume = false;  ///< The solver's residual is divided by the cell's volume.
-  io::CgnsOptions grid_options;     ///< For the grids that the solver is given.
+  bool adjoint_per_volume = false;       ///< The solver's residual is divided by the cell's volume.
+  double turbulence_residual_scale = 1;  ///< By which the solver multiplies its turbulence equation.
+  io::CgnsOptions grid_options;          ///< For the grids that the solver is given.
 };
 
 Conventions adflow_conventions();
@@ -30,7 +31,8 @@ Conventions adflow_conventions();
 std::string name_of(flow::Objective objective);
 
 /// The state and the adjoints, under the names that the default `Conventions` read.
-std::vector<mesh::NamedField> named_fields(int dim, const flow::Solution& solution);
+std::vector<mesh::NamedField> named_fields(int dim, const flow::Settings& settings,
+                                           const flow::Solution& solution);
 
 /// Brings a solver's fields to Inlay's variables and scaling, on `grid`. All throw InputError.
 class FieldReader {
@@ -47,11 +49,13 @@ class FieldReader {
   mesh::Field read(const io::SolutionFile& file, std::vector<std::string> names,
                    const std::string& key) const;
   void find_scales(const io::Notify& note);
+  void find_turbulence_unit(const flow::Settings& settings, const io::Notify& note);
 
   const io::SolutionFile& file_;
   const mesh::Grid& grid_;
   int equations_;
   double mach_;
+  double turbulence_unit_ = 1;  // Our turbulence variable's, in the file.
   Conventions conventions_;
   mesh::Field primitive_;  // In the file's units.
   std::optional<mesh::PerCell<mesh::Status>> status_;

@@ -156,6 +156,11 @@ std::string flow_keys(const flow::Settings& settings, const mesh::Grid& grid) {
       settings.temperature, settings.reference_length, settings.reference_area, centre.x, centre.y, centre.z,
       lift.z != 0 ? "z" : "y", settings.point_vortex, settings.k2, settings.k4);
   if (settings.model != flow::Model::euler) keys += fmt::format("reynolds = {}\n", settings.reynolds);
+  if (settings.sideslip != 0) keys += fmt::format("sideslip = {}\n", settings.sideslip);
+  if (settings.pressure != flow::Settings().pressure)
+    keys += fmt::format("pressure = {}\n", settings.pressure);
+  if (!settings.force_walls.empty())
+    keys += fmt::format("force_walls = [{:?}]\n", fmt::join(settings.force_walls, ", "));
   if (settings.damping > 0) keys += fmt::format("{}{}\n", damping_key, settings.damping);
   return keys;
 }

@@ -119,6 +119,13 @@ function dragSection({ cycles, drag_split: split }) {
   return section("Drag", row(figures), note("A count is 0.0001."));
 }
 
+function wallTable(walls) {
+  return table(
+    ["Wall", "CL", "CD", "CM"],
+    walls.map(({ name, cl, cd, cm }) => [name, fixed(cl, 6), fixed(cd, 7), fixed(cm, 6)]),
+  );
+}
+
 function cycleTable(cycles) {
   const headings = [
     "Cycle",
@@ -296,6 +303,7 @@ function buildPage() {
       sound.cycles.length > 1 && convergence(sound),
       grids,
       sound.cycles.length > 0 && dragSection(sound),
+      sound.cycles.at(-1)?.walls?.length > 1 && section("Forces by wall", wallTable(sound.cycles.at(-1).walls)),
       section("Solved grids", cycleTable(result.cycles)),
     ];
   }

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+
+#include <inlay/flow/gas.hpp>
+#include <inlay/mesh/faces.hpp>
+
+namespace inlay::flow {
+
+/// For an inflow or an outflow that has data: a state with that pressure, or with that total state and
+/// direction. What the data leave out is the free stream's, and the direction is then square to the face.
+std::optional<State> prescribed_state(const mesh::Composite& composite, const Settings& settings,
+                                      const mesh::BoundaryFace& face);
+
+/// A wall's temperature over the free stream's, or zero if it is adiabatic.
+double wall_temperature(const mesh::Composite& composite, const Settings& settings,
+                        const mesh::BoundaryFace& face);
+
+/// Whether a wall or an inflow has a temperature of its own.
+bool is_heated(const mesh::Grid& grid);
+
+}  // namespace inlay::flow

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+
+#include <inlay/flow/settings.hpp>
+#include <inlay/flow/term.hpp>
+
+namespace inlay::flow {
+
+/// A force coefficient as a weighted sum of the momentum residuals of boundary slots.
+struct Output {
+  struct Part {
+    int slot = 0;
+    mesh::Point weight;
+    bool friction = false;
+  };
+  std::vector<Part> parts;
+  double offset = 0;  ///< Takes out the free stream's pressure.
+};
+
+/// The coefficients of the load on some walls: those of each `Objective` in its order, then the side force's.
+using Outputs = std::array<Output, 4>;
+inline constexpr int side_force = 3;
+
+/// Of the walls among `borders`.
+Outputs load_outputs(const mesh::Composite& composite, const Settings& settings,
+                     std::span<const Border> borders);
+
+/// The walls among `borders` that `settings.force_walls` names.
+std::vector<Border> chosen_walls(const mesh::Composite& composite, const Settings& settings,
+                                 std::span<const Border> borders);
+
+}  // namespace inlay::flow
