@@ -117,6 +117,25 @@ class Checks(ProblemTest):
             self.assertNotIn("warning", done.stderr)
             self.assertIn("lift along y; reference area 1, length 1, moment about 0.25,0,0", done.stdout)
 
+    def test_an_overlap_for_one_layer_of_fringe_is_solved_with_a_note(self):
+        radii = np.geomspace(0.5, 20, 33)
+        for name, shared in (("wide.cgns", 8), ("grid.cgns", 3)):
+            with self.grid(name) as base:
+                inner = ring(outer=radii[12 + shared], layers=12 + shared, around=48)
+                add_plane(base, "in", inner, jmin="BCWall", jmax="overset")
+                add_plane(
+                    base, "out", ring(radii[12], layers=20, around=40), jmin="overset", jmax="BCFarfield"
+                )
+        narrow, warnings = self.solve(*LAMINAR)
+        self.assertIn("one layer of fringe", warnings)
+        wide, warnings = self.solve(*LAMINAR, name="wide.cgns")
+        self.assertNotIn("one layer of fringe", warnings)
+        self.assertAlmostEqual(narrow["cd"] / wide["cd"], 1, delta=0.01)
+        self.assertIn("one layer of fringe", self.inlay("assemble", "grid.cgns").stderr)
+        self.assertTrue(
+            self.result("adapt", "--grid", "grid.cgns", *LAMINAR, "--cycles", 2)["cycles"][2]["converged"]
+        )
+
     def test_petsc_options_hold_or_are_named(self):
         usual = self.result("solve", *SMALL)["cycles"][0]
         tight = self.result("solve", *SMALL, "--petsc-options", "-flow_ksp_rtol 1e-6 -flow_ksp_rtoll 1")

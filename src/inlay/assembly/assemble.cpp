@@ -1,5 +1,7 @@
 #include <inlay/assembly/assemble.hpp>
 
+#include <fmt/format.h>
+
 #include <inlay/assembly/holes.hpp>
 #include <inlay/assembly/implicit_cut.hpp>
 #include <inlay/assembly/receivers.hpp>
@@ -41,7 +43,7 @@ mesh::Overset run_stages(const mesh::Comm& comm, const Domain& domain, const Opt
     history.leaks = cut_bodies(comm, domain, roles);
   }
   cut_explicitly(comm, domain, options.cuts, roles);
-  bar_incomplete(comm, domain.topology, roles);
+  const std::vector<CellId> second_layer = bar_incomplete(comm, domain.topology, roles);
   finished("holes");
 
   if (options.cutter == Cutter::xray || options.cutter == Cutter::flood) {
@@ -53,7 +55,16 @@ mesh::Overset run_stages(const mesh::Comm& comm, const Domain& domain, const Opt
   if (options.wide_overlap) widen_overlap(comm, domain.topology, roles);
   finished("implicit_cut");
 
-  const Fringes fringes = settle_fringes(comm, fringe_queries(domain, roles, earlier.receivers), roles);
+  Roles narrow = options.narrow_fringes ? roles : Roles{};
+  Fringes fringes = settle_fringes(comm, fringe_queries(domain, roles, earlier.receivers), roles);
+  if (options.narrow_fringes && !fringes.orphans.empty()) {
+    for (const CellId id : second_layer) narrow[id] = Role::yielded;
+    Fringes other = settle_fringes(comm, fringe_queries(domain, narrow, earlier.receivers, true), narrow);
+    if (other.orphans.empty()) {
+      fringes = std::move(other);
+      roles = std::move(narrow);
+    }
+  }
   history.repaired = fringes.repaired;
   finished("fringes");
 
@@ -81,6 +92,27 @@ mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Opt
 mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options) {
   History history;
   return assemble(comm, grid, options, history);
+}
+
+std::string describe_narrow_fringes(const mesh::Grid& grid, const mesh::Overset& overset) {
+  std::vector<std::string> names;
+  for (int b = 0; b < grid.root_count(); ++b) {
+    const mesh::Block& block = grid.blocks[b];
+    const auto is_narrow = [&](const mesh::Boundary& boundary) {
+      for (const Index at : boundary.kind == mesh::BoundaryKind::overset ? boundary.cells : Box{}) {
+        const Index second = shifted(at, boundary.face.axis, -boundary.face.sign());
+        if (block.cells.contains(second) && overset.status[{b, second}] == mesh::Status::compute) return true;
+      }
+      return false;
+    };
+    if (std::ranges::any_of(block.boundaries, is_narrow)) names.push_back(block.name);
+  }
+  if (names.empty()) return "";
+  return fmt::format(
+      "The overlap leaves room for only one layer of fringe in parts of \"{}\". The stencil is narrower "
+      "there, and "
+      "extrapolates the second layer.",
+      fmt::join(names, "\", \""));
 }
 
 }  // namespace inlay::assembly

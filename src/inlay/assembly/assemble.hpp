@@ -27,6 +27,9 @@ struct History {
 mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options,
                        History& history);
 
+/// Says which blocks have only one layer of fringe at an overset boundary. Empty if none has. Not collective.
+std::string describe_narrow_fringes(const mesh::Grid& grid, const mesh::Overset& overset);
+
 /// Says where the orphans are, why, and what to try. Empty if there are none. Not collective.
 std::string describe_orphans(const mesh::Grid& grid, const mesh::Overset& overset);
 

@@ -184,7 +184,7 @@ int cut_bodies(const mesh::Comm& comm, const Domain& domain, Roles& roles) {
   return flood.leaks();
 }
 
-void bar_incomplete(const mesh::Comm& comm, const Topology& topology, Roles& roles) {
+std::vector<CellId> bar_incomplete(const mesh::Comm& comm, const Topology& topology, Roles& roles) {
   const auto bar = [&](CellId id) {
     if (roles[id] == Role::compute) roles[id] = Role::barred;
   };
@@ -201,6 +201,7 @@ void bar_incomplete(const mesh::Comm& comm, const Topology& topology, Roles& rol
   for (const CellId id : near_holes) bar(id);
 
   // The cells that have a ghost beyond the boundary in their stencil: two inward, and those diagonal to it.
+  std::vector<CellId> second_layer;
   for (int b = 0; b < topology.block_count(); ++b) {
     for (const mesh::Boundary& boundary : topology.block(b).boundaries) {
       if (boundary.kind != mesh::BoundaryKind::overset) continue;
@@ -209,11 +210,19 @@ void bar_incomplete(const mesh::Comm& comm, const Topology& topology, Roles& rol
         for (int f = 0; f < 2 * topology.dim(); ++f) {
           const Face face = face_numbered(f);
           if (face == boundary.face || boundary.cells.contains(shifted(at, face.axis, face.sign()))) continue;
-          if (const auto next = topology.step({b, at}, face)) bar(topology.id(*next));
+          const auto next = topology.step({b, at}, face);
+          if (next && face.axis == boundary.face.axis) {
+            second_layer.push_back(topology.id(*next));
+          } else if (next) {
+            bar(topology.id(*next));
+          }
         }
       }
     }
   }
+  std::erase_if(second_layer, [&](CellId id) { return roles[id] != Role::compute; });
+  for (const CellId id : second_layer) bar(id);
+  return second_layer;
 }
 
 }  // namespace inlay::assembly

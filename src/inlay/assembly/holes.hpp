@@ -15,7 +15,8 @@ int cut_bodies(const mesh::Comm& comm, const Domain& domain, Roles& roles);
 /// Marks as seeds the cells that hold a body, or a part of one, which is too thin to have made a hole.
 void cut_thin_bodies(const Domain& domain, const std::vector<Severance>& severances, Roles& roles);
 
-/// Bars the cells whose stencils reach a hole or an overset boundary. Collective.
-void bar_incomplete(const mesh::Comm& comm, const Topology& topology, Roles& roles);
+/// Bars the cells whose stencils reach a hole or an overset boundary. Returns those that only their
+/// furthest cell, beyond such a boundary, bars. Collective.
+std::vector<CellId> bar_incomplete(const mesh::Comm& comm, const Topology& topology, Roles& roles);
 
 }  // namespace inlay::assembly

@@ -41,6 +41,9 @@ struct Options {
   /// Lets each grid compute one layer of cells further than it must. With the least overlap, small spaces lie
   /// in no compute cell, and single cells compute amid their own fringe. Patches resolve both, and diverge.
   bool wide_overlap = false;
+  /// Where two layers of fringe at an overset boundary would leave orphans, lets the second one compute. Its
+  /// stencils then reach one cell beyond the boundary.
+  bool narrow_fringes = false;
 };
 
 }  // namespace inlay::assembly

@@ -15,8 +15,26 @@ const CellRef* earlier_base(std::span<const mesh::Receiver> earlier, const CellR
   return found != earlier.end() && found->cell == cell && found->offset == Point{} ? &found->base : nullptr;
 }
 
+/// The dual cells of the same block beside `location`, for a point that lies within half a cell of them.
+std::vector<Location> beside(const Topology& topology, const Location& location) {
+  std::vector<Location> found;
+  const int dim = topology.dim();
+  for (int a = 0; a < dim; ++a) {
+    const int step = location.fraction[a] < 0.5 ? -1 : 1;
+    Location next{{location.base.block, shifted(location.base.at, a, step)}, {}, location.fraction};
+    next.fraction[a] -= step;
+    const Box& cells = topology.block(next.base.block).cells;
+    if (!cells.contains(next.base.at) || !cells.contains(next.base.at + mesh::corner((1 << dim) - 1)))
+      continue;
+    for (int n = 0; n < 1 << dim; ++n)
+      next.corners[n] = topology.id({next.base.block, next.base.at + mesh::corner(n)});
+    found.push_back(next);
+  }
+  return found;
+}
+
 void find_candidates(const Domain& domain, const Roles& roles, std::span<const mesh::Receiver> earlier,
-                     std::span<const CellId> cells, std::vector<Candidate>& candidates) {
+                     bool extrapolate, std::span<const CellId> cells, std::vector<Candidate>& candidates) {
   const Topology& topology = domain.topology;
   const int count = 1 << topology.dim();
   const int levels =
@@ -49,7 +67,13 @@ void find_candidates(const Domain& domain, const Roles& roles, std::span<const m
                         domain.gaps.offset(cell, centre, cluster) == Point{};
       const auto near = warm ? search.locate_from(centre, *start) : std::nullopt;
       const auto donor = near ? Donor{*near, {}} : search.find(cell, centre, cluster);
-      if (donor && usable(donor->location)) add(*donor);
+      if (donor && usable(donor->location)) {
+        add(*donor);
+      } else if (donor && extrapolate && donor->offset == Point{}) {
+        for (const Location& next : beside(topology, donor->location)) {
+          if (usable(next)) add(fit_to_centre(domain, next, centre));
+        }
+      }
     }
   }
 }
@@ -79,10 +103,11 @@ std::vector<int> order_of_cell_refs(const Topology& topology,
 }  // namespace
 
 FringeQueries fringe_queries(const Domain& domain, const Roles& roles,
-                             std::span<const mesh::Receiver> earlier) {
+                             std::span<const mesh::Receiver> earlier, bool extrapolate) {
   return {[&domain](CellId id) { return domain.topology.stencil(id); },
-          [&domain, &roles, earlier](std::span<const CellId> cells, std::vector<Candidate>& candidates) {
-            find_candidates(domain, roles, earlier, cells, candidates);
+          [&domain, &roles, earlier, extrapolate](std::span<const CellId> cells,
+                                                  std::vector<Candidate>& candidates) {
+            find_candidates(domain, roles, earlier, extrapolate, cells, candidates);
           }};
 }
 

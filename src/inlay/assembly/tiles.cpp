@@ -95,9 +95,9 @@ Box without_rim(const mesh::Block& block, const Box& cells) {
     shadow.hi[axis] = boundary.cells.hi[axis];
     if (intersection(shadow, boundary.cells) != shadow) continue;
     if (boundary.face.high) {
-      inner.hi[axis] = std::min(inner.hi[axis], block.cells.hi[axis] - 2);
+      inner.hi[axis] = std::min(inner.hi[axis], block.cells.hi[axis] - 1);
     } else {
-      inner.lo[axis] = std::max(inner.lo[axis], 2);
+      inner.lo[axis] = std::max(inner.lo[axis], 1);
     }
   }
   return inner;

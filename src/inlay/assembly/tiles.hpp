@@ -15,7 +15,7 @@ struct Tile {
   int block = 0;
   Box cells;
   Bounds bounds;
-  Bounds donor_bounds;  ///< Without the two layers at overset boundaries, which are never donors.
+  Bounds donor_bounds;               ///< Without the layer at overset boundaries, which never gives donors.
   double smallest = 0, largest = 0;  ///< Of `Tiles::size`.
 };
 

@@ -204,6 +204,9 @@ Exit run_assemble(const mesh::Comm& comm, const Arguments& arguments) {
     folder->write("report.html", report::assembly_page(title, done.grid, done.overset, json, done.problem));
     folder->write("result.json", json);
     if (done.problem.empty()) {
+      if (const std::string narrow = assembly::describe_narrow_fringes(done.grid, done.overset);
+          !narrow.empty())
+        console.warning(narrow);
       console.line(fmt::format("No orphans; wetted area {:.6g}; assembled in {:.3g} s. Report: {}",
                                done.wetted.area, done.seconds, folder->path("report.html")));
     } else {

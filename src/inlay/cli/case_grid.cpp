@@ -235,7 +235,8 @@ io::ReadOptions read_options(const Case& settings, const io::Notify& note) {
 
 assembly::Options assembly_options(const Case& settings, const mesh::Grid& grid) {
   assembly::Options options{.cutter = assembly::Cutter(settings.choices("cutter")[0]),
-                            .wide_overlap = settings.word("overlap") == "wide"};
+                            .wide_overlap = settings.word("overlap") == "wide",
+                            .narrow_fringes = true};
   for (const auto& [block, word] : settings.pairs("priority")) {
     check_block_name(settings, "priority", grid, block);
     const double factor = parse_number(word).value_or(0);

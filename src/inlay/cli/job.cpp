@@ -182,6 +182,7 @@ void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Consol
   if (uses(job, Group::solver) || uses(job, Group::adaptation)) {
     problem.adapt.method = settle_method(settings, job.grid, foreign);
   }
+  if (foreign) problem.assembly.narrow_fringes = false;  // Another solver needs both layers.
   if (uses(job, Group::solver) && settings.word("overlap") == "automatic")
     problem.assembly.wide_overlap = problem.adapt.method == adapt::Method::conservative;
   if (uses(job, Group::adaptation))

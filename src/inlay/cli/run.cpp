@@ -197,6 +197,9 @@ void set_ending(report::Run& run, const adapt::Problem& problem, const adapt::Ou
   run.status = outcome.success ? "done" : broke ? run.stop : "tolerance_not_reached";
   run.message = outcome.message;
   if (const auto damped = adapt::describe_damping(problem, run.cycles)) run.warnings.push_back(*damped);
+  if (const std::string narrow = assembly::describe_narrow_fringes(outcome.last.grid, outcome.last.overset);
+      !narrow.empty())
+    run.warnings.push_back(narrow);
   std::ranges::move(adapt::describe_cautions(problem, run.cycles), std::back_inserter(run.warnings));
 }
 
