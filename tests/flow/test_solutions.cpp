@@ -123,13 +123,13 @@ TEST_CASE("adjoint derivatives by incidence match central differences") {
     mesh::Grid grid =
         geometry::generate({.name = "flat_plate", .cells = {24, 16}, .first_height = 2e-3}).grid;
     for (mesh::Boundary& boundary : grid.blocks[0].boundaries) {
-      boundary.data = {.pressure = 101000,
+      boundary.data = {.pressure = 99000,
                        .total_pressure = 108500,
                        .total_temperature = 320,
                        .direction = mesh::Point{1, 0.02},
                        .temperature = 500};
     }
-    check_derivatives(grid, {.mach = 0.3, .alpha = 1, .model = Model::laminar, .reynolds = 1e3}, 2e-2);
+    check_derivatives(grid, {.mach = 0.3, .alpha = 1, .model = Model::laminar, .reynolds = 1e3}, 5e-3);
   }
   SECTION("in 3D with patches") {
     check_derivatives(test::patched(test::twisted(test::extruded(test::airfoil(24, 10), 3)), 1), transonic);
