@@ -42,6 +42,7 @@ class PetscSession {
     PetscPopErrorHandler();
     PetscFinalize();
     PETSC_COMM_WORLD = world_;
+    PetscFinalizeCalled = PETSC_FALSE;  // Otherwise petsc4py declines to start it.
   }
   PetscSession(const PetscSession&) = delete;
   PetscSession& operator=(const PetscSession&) = delete;
