@@ -2,14 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <inlay/solver_bridge/external_fields.hpp>
+
 namespace inlay::adapt {
-namespace {
-
-const char* name_of(const Estimate& estimate) {
-  return std::array{"drag", "lift", "moment"}[int(estimate.objective)];
-}
-
-}  // namespace
 
 std::vector<std::string> describe_cautions(const Problem& problem, const std::vector<Summary>& cycles) {
   std::vector<std::string> warnings;
@@ -22,7 +17,7 @@ std::vector<std::string> describe_cautions(const Problem& problem, const std::ve
           fmt::format("Cycle {} moved the {} by {:.2f} times the error bar of the cycle before. Its own bar "
                       "and the next are "
                       "widened as much, and neither can end the run.",
-                      n, name_of(estimate), estimate.move));
+                      n, solver_bridge::name_of(estimate.objective), estimate.move));
     }
   }
   if (last == nullptr) return warnings;
@@ -35,7 +30,8 @@ std::vector<std::string> describe_cautions(const Problem& problem, const std::ve
     if (error.value_or(0) <= allowed) return;
     warnings.push_back(fmt::format(
         "{} puts the {} off by about {:.1e}, which is more than the {}, and which no refinement removes. {}",
-        cause, name_of(first), *error, problem.adapt.tolerance ? "tolerance" : "error bar", remedy));
+        cause, solver_bridge::name_of(first.objective), *error,
+        problem.adapt.tolerance ? "tolerance" : "error bar", remedy));
   };
   caution(last->shape_error, "The fit of the wall through its points",
           "Give the true shape with --surface, or more points where the wall bends most.");

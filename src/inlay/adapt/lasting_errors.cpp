@@ -112,7 +112,8 @@ double farfield_error(const mesh::Partition& partition, const Cycle& cycle, cons
   flow::Settings bounded = settings;
   bounded.model = flow::Model::euler;  // No other flux reads the exterior.
   const auto distances = std::make_shared<flow::CellDistances>(cycle.grid, bounded);
-  double error = 0;
+  double as_posed = 0, error = 0;
+  partition.comm().together([&] { as_posed = lagrangian(cycle, cycle.grid, bounded, outermost, distances); });
   // Linear theory gives neither part well enough to let one cancel the other.
   using enum flow::FarDisturbance::Cause;
   for (const auto cause : {thickness, forces}) {
@@ -120,10 +121,8 @@ double farfield_error(const mesh::Partition& partition, const Cycle& cycle, cons
     unbounded.exterior =
         flow::FarDisturbance({cycle.grid, cycle.overset}, settings, cycle.solution.loads, cause);
     double change = 0;
-    partition.comm().together([&] {
-      change = lagrangian(cycle, cycle.grid, unbounded, outermost, distances) -
-               lagrangian(cycle, cycle.grid, bounded, outermost, distances);
-    });
+    partition.comm().together(
+        [&] { change = lagrangian(cycle, cycle.grid, unbounded, outermost, distances) - as_posed; });
     error += std::abs(partition.comm().sum(change));
   }
   return error;

@@ -115,12 +115,12 @@ void check_symmetry(Job& job) {
 /// Bases or files that are alternatives of each other would be solved side by side.
 void check_joined(Job& job) {
   const mesh::Grid& grid = job.grid;
+  if (io::roots_overlap(grid)) return;
   const int roots = grid.root_count();
   mesh::Sets parts(roots);
   for (int b = 0; b < roots; ++b) {
     for (const mesh::Connection& joint : grid.blocks[b].connections) parts.join(b, joint.donor);
   }
-  if (io::roots_overlap(grid)) return;
   for (int b = 0; b < roots; ++b) {
     if (parts.find(b) == 0) continue;
     job.warnings.push_back(

@@ -43,8 +43,8 @@ void take_reference_state(Job& job, const io::SolutionFile& file, const std::str
 
   if (const auto stream = stated_stream(file)) {
     if (grid.dim == 3) {
-      const auto shape =
-          axis_along_symmetry(grid) ? axis_along_symmetry(grid) : find_body(grid, {}).flat_axis();
+      std::optional<int> shape = axis_along_symmetry(grid);
+      if (!shape) shape = find_body(grid, {}).flat_axis();
       take_word("lift_axis",
                 shape.value_or(std::abs(stream->z) > std::abs(stream->y) ? 2 : 1) == 2 ? "z" : "y");
     }
