@@ -23,18 +23,17 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
-include(cmake/folders.cmake)
+include(cmake/modules.cmake)
 
 # Inside another project, only what that project links is built.
 if(NOT PROJECT_IS_TOP_LEVEL AND NOT INLAY_INSTALL)
   set_property(DIRECTORY PROPERTY EXCLUDE_FROM_ALL ON)
 endif()
 
-# Lowest first: a folder may include only those before it.
-foreach(folder mesh geometry io assembly flow solver_bridge adapt report cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/inlay/${folder}/CMakeLists.txt)
-    add_subdirectory(src/inlay/${folder})
-  endif()
+# Lowest first: a module may use only those before it.
+set(inlay_modules mesh geometry io assembly flow solver_bridge adapt report cli)
+foreach(module ${inlay_modules})
+  add_subdirectory(${module})
 endforeach()
 
 if(INLAY_INSTALL)

@@ -5,9 +5,10 @@
 
 #include <ctime>
 
-#include <inlay/flow/inviscid_kernels.hpp>
-#include <inlay/flow/norms.hpp>
 #include <inlay/geometry/airfoil_grid.hpp>
+
+#include "newton/norms.hpp"
+#include "physics/inviscid_kernels.hpp"
 
 namespace {
 

@@ -5,10 +5,11 @@
 
 #include <ctime>
 
-#include <inlay/geometry/walls.hpp>
 #include <inlay/geometry/warp.hpp>
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/metrics.hpp>
+
+#include "surface/walls.hpp"
 
 using namespace inlay;
 using mesh::Point;

@@ -26,8 +26,6 @@ install(DIRECTORY cases examples DESTINATION ${CMAKE_INSTALL_DATADIR}/inlay COMP
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program OPTIONAL)
 
-install(DIRECTORY src/inlay TYPE INCLUDE COMPONENT development
-  FILES_MATCHING PATTERN *.hpp PATTERN *.h PATTERN *.f90 PATTERN web EXCLUDE)
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/inlay)
 install(EXPORT inlay NAMESPACE inlay:: FILE inlay-targets.cmake DESTINATION ${config_folder} COMPONENT development)
 get_target_property(library_type inlay_mesh TYPE)

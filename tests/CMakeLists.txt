@@ -14,13 +14,14 @@ set(environment
   PYTHONDONTWRITEBYTECODE=1)
 
 # One program for each source folder. Its cases tagged [mpi] run again on three ranks.
-foreach(folder mesh geometry io assembly flow solver_bridge adapt report cli)
+foreach(folder ${inlay_modules})
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(NOT sources)
     continue()
   endif()
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_main inlay::${folder})
+  target_include_directories(test_${folder} PRIVATE ${PROJECT_SOURCE_DIR}/${folder}/src)
   if(folder STREQUAL flow)  # Its test grids are refined and assembled.
     target_link_libraries(test_${folder} PRIVATE inlay::adapt)
   endif()

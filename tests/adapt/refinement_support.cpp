@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <inlay/adapt/subdivision.hpp>
+#include "nodes/subdivision.hpp"
 
 namespace inlay::test {
 namespace {

@@ -2,12 +2,13 @@
 
 #include <catch2/catch.hpp>
 
-#include <inlay/adapt/coarse_donors.hpp>
 #include <inlay/adapt/driver.hpp>
 #include <inlay/assembly/shared_volumes.hpp>
 #include <inlay/flow/diagnostics.hpp>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/mesh/metrics.hpp>
+
+#include "estimate/coarse_donors.hpp"
 #include <support/grids.hpp>
 
 using namespace inlay;

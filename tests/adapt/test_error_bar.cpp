@@ -1,8 +1,9 @@
 #include <catch2/catch.hpp>
 
 #include <inlay/adapt/cautions.hpp>
-#include <inlay/adapt/error_bar.hpp>
 #include <inlay/io/grid_file.hpp>
+
+#include "estimate/error_bar.hpp"
 #include <support/grids.hpp>
 #include <support/shared.hpp>
 

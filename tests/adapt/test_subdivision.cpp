@@ -1,9 +1,9 @@
 #include <catch2/catch.hpp>
 
-#include <inlay/adapt/subdivision.hpp>
 #include <inlay/geometry/surface.hpp>
 #include <inlay/mesh/error.hpp>
 
+#include "nodes/subdivision.hpp"
 #include "refinement_support.hpp"
 
 using namespace inlay;

@@ -2,13 +2,13 @@
 
 #include <random>
 
-#include <inlay/assembly/dual_walk.hpp>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/geometry/wing_grid.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 #include "moving_cases.hpp"
+#include "search/dual_walk.hpp"
 #include "xray_gap.hpp"
 
 using namespace inlay;

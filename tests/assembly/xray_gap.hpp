@@ -1,7 +1,7 @@
 #pragma once
 
-#include <inlay/assembly/components.hpp>
-#include <inlay/assembly/walls.hpp>
+#include "holes/components.hpp"
+#include "search/walls.hpp"
 
 namespace inlay::test {
 

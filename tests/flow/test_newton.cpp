@@ -7,11 +7,12 @@
 #include <inlay/adapt/driver.hpp>
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/flow/krylov.hpp>
-#include <inlay/flow/norms.hpp>
 #include <inlay/flow/solve.hpp>
-#include <inlay/flow/trouble_spots.hpp>
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/solver_bridge/solver.hpp>
+
+#include "newton/norms.hpp"
+#include "newton/trouble_spots.hpp"
 #include <support/grids.hpp>
 
 using namespace inlay;

@@ -3,11 +3,12 @@
 #include <numeric>
 
 #include <inlay/assembly/assemble.hpp>
-#include <inlay/flow/direct_solver.hpp>
-#include <inlay/flow/norms.hpp>
-#include <inlay/flow/pack.hpp>
 #include <inlay/geometry/surface.hpp>
 #include <inlay/io/grid_file.hpp>
+
+#include "linalg/direct_solver.hpp"
+#include "linalg/pack.hpp"
+#include "newton/norms.hpp"
 #include <support/grids.hpp>
 #include <support/shared.hpp>
 

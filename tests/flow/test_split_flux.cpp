@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include <inlay/flow/split_flux.hpp>
+#include "physics/split_flux.hpp"
 
 using namespace inlay;
 

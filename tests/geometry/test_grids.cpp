@@ -2,16 +2,16 @@
 #include <numbers>
 
 #include <inlay/geometry/catalogue.hpp>
-#include <inlay/geometry/conformal_map.hpp>
-#include <inlay/geometry/section_system.hpp>
-#include <inlay/geometry/spline.hpp>
 #include <inlay/geometry/wing_grid.hpp>
 #include <inlay/io/airfoil_file.hpp>
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
 
+#include "generators/conformal_map.hpp"
+#include "generators/section_system.hpp"
 #include "support/shared.hpp"
+#include "surface/spline.hpp"
 
 using namespace inlay;
 using namespace inlay::geometry;

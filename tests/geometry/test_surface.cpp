@@ -4,13 +4,14 @@
 
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/geometry/flat_plate.hpp>
-#include <inlay/geometry/section_system.hpp>
 #include <inlay/geometry/wall_distance.hpp>
-#include <inlay/geometry/walls.hpp>
 #include <inlay/geometry/warp.hpp>
 #include <inlay/geometry/wing_grid.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
+
+#include "generators/section_system.hpp"
+#include "surface/walls.hpp"
 
 using namespace inlay;
 using namespace inlay::geometry;

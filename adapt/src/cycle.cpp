@@ -1,0 +1,214 @@
+// The stages of one cycle.
+
+#include <inlay/adapt/driver.hpp>
+
+#include <set>
+
+#include <inlay/adapt/refinement.hpp>
+#include <inlay/geometry/wall_distance.hpp>
+#include <inlay/io/grid_file.hpp>
+#include <inlay/mesh/error.hpp>
+#include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/thin_columns.hpp>
+#include <inlay/mesh/transfer.hpp>
+
+#include "estimate/blunt_bases.hpp"
+#include "estimate/estimate.hpp"
+#include "estimate/indicator.hpp"
+#include "estimate/lasting_errors.hpp"
+
+namespace inlay::adapt {
+namespace {
+
+flow::Solution carried_over(const Cycle& previous, const mesh::Grid& grid) {
+  const mesh::Composite from(previous.grid, previous.overset);
+  flow::Solution guess{mesh::transfer(from, previous.solution.state, grid, true)};
+  for (const flow::Adjoint& adjoint : previous.solution.adjoints) {
+    guess.adjoints.push_back({adjoint.objective, mesh::transfer(from, adjoint.psi, grid)});
+  }
+  return guess;
+}
+
+/// The cells whose children would fold, and those whose refinement would soon force theirs.
+std::vector<mesh::CellRef> folding_cells(const mesh::Grid& grid, const mesh::Grid& fine) {
+  const mesh::Hierarchy hierarchy(grid);
+  std::vector<mesh::CellRef> cells;
+  for (int b = 0; b < fine.blocks.size(); ++b) {
+    for (const mesh::Index child : fine.blocks[b].cells) {
+      if (cell_volume(fine.blocks[b], fine.dim, child) > 0) continue;
+      const mesh::LevelCell parent = hierarchy.level_cell({b, coarsened(child, fine.dim)});
+      for (const mesh::Index at : grown(single(parent.at), fine.dim, 2)) {
+        const auto near = hierarchy.resolve({parent.root, parent.level, at});
+        if (const auto stored = near ? hierarchy.find(*near) : std::nullopt) cells.push_back(*stored);
+      }
+    }
+  }
+  return cells;
+}
+
+/// In viscous flow, a patch edge between the flat sides of thin cells makes more error than the patch
+/// removes.
+bool refines_columns(const Problem& problem) {
+  return problem.flow.model != flow::Model::euler && problem.adapt.method == Method::conservative;
+}
+
+/// Gives the compute cells of each column their mean indicator, which is the error that refining it removes
+/// for each cell, or zero if one of them is `unrefinable`.
+void judge_by_columns(Cycle& cycle, const std::vector<mesh::CellRef>& unrefinable) {
+  const mesh::Hierarchy hierarchy(cycle.grid);
+  const std::set<mesh::CellRef> barred(unrefinable.begin(), unrefinable.end());
+  mesh::ThinColumns(hierarchy).for_each([&](std::vector<mesh::CellRef> cells) {
+    std::erase_if(cells,
+                  [&](const auto& cell) { return cycle.overset.status[cell] != mesh::Status::compute; });
+    double mean = 0;
+    for (const mesh::CellRef& cell : cells) mean += cycle.indicator[cell] / double(cells.size());
+    if (std::ranges::any_of(cells, [&](const auto& cell) { return barred.contains(cell); })) mean = 0;
+    for (const mesh::CellRef& cell : cells) cycle.indicator[cell] = mean;
+  });
+}
+
+/// Whether every wall is no-slip and has its nodes on the surface, to a small part of the cell's height.
+bool walls_lie_on(const geometry::Surface& surface, const mesh::Grid& grid) {
+  for (const mesh::Block& block : grid.blocks) {
+    for (const mesh::Boundary& boundary : block.boundaries) {
+      if (boundary.kind == mesh::BoundaryKind::slip_wall) return false;
+      if (boundary.kind != mesh::BoundaryKind::wall) continue;
+      for (const mesh::Index node : layer(nodes_of(boundary.cells, grid.dim), boundary.face)) {
+        const mesh::Point& above = block.point(shifted(node, boundary.face.axis, -boundary.face.sign()));
+        if (surface.distance(block.point(node)) > 0.05 * norm(above - block.point(node))) return false;
+      }
+    }
+  }
+  return true;
+}
+
+/// A patch in a boundary layer follows the true surface, also where the wall below it is still coarse.
+flow::Settings flow_settings(const Problem& problem, const mesh::Grid& grid, const Cycle* last) {
+  flow::Settings settings = last != nullptr ? settings_of(problem, *last) : problem.flow;
+  if (settings.model != flow::Model::spalart_allmaras || settings.wall_distance) return settings;
+  if (!problem.surface || !walls_lie_on(*problem.surface, grid)) {
+    settings.wall_distance = geometry::WallDistance(grid, problem.surface.get());
+  } else {
+    settings.wall_distance = [surface = problem.surface](const mesh::Point& point) {
+      return surface->distance(point);
+    };
+  }
+  return settings;
+}
+
+}  // namespace
+
+flow::Settings settings_of(const Problem& problem, const Cycle& cycle) {
+  flow::Settings settings = problem.flow;
+  settings.damping = std::max(settings.damping, cycle.solution.loads.damping);
+  return settings;
+}
+
+Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flow::Objective>& adjoints,
+                  const Cycle* previous) {
+  const mesh::Stopwatch watch;
+  Cycle cycle{previous != nullptr ? previous->number + 1 : 0, std::move(grid)};
+  cycle.overset = assembly::assemble(problem.comm, cycle.grid, problem.assembly);
+  if (cycle.overset.count(mesh::Status::orphan) > 0) {
+    throw RunError(assembly::describe_orphans(cycle.grid, cycle.overset));
+  }
+  io::check_computed_cells(cycle.grid, cycle.overset);
+  cycle.summary.seconds.assembly = watch.seconds();
+  std::optional<flow::Solution> guess;
+  if (previous != nullptr) {
+    guess = carried_over(*previous, cycle.grid);
+    cycle.earlier = previous->summary;
+  }
+  cycle.solution = problem.solver->solve(
+      problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid, previous),
+                     problem.controls, adjoints, guess ? &*guess : nullptr, cycle.number, &problem.assembly});
+  summarize(cycle);
+  cycle.summary.seconds.total = watch.seconds();
+  return cycle;
+}
+
+void summarize(Cycle& cycle) {
+  const flow::Solution& solution = cycle.solution;
+  Summary& summary = cycle.summary;
+  summary.cells = cycle.overset.count(mesh::Status::compute);
+  summary.stored_cells = cycle.grid.cell_count();
+  summary.orphans = cycle.overset.count(mesh::Status::orphan);
+  summary.patches = int(cycle.grid.blocks.size()) - cycle.grid.root_count();
+  summary.levels = cycle.grid.level_count();
+  summary.forces = solution.loads.forces;
+  summary.walls = solution.loads.walls;
+  summary.cd_oswatitsch = solution.loads.cd_oswatitsch;
+  summary.cd_momentum = solution.loads.cd_momentum;
+  summary.residual_drop = solution.loads.residual_drop;
+  summary.mass_imbalance = solution.loads.mass_imbalance;
+  summary.damping = solution.loads.damping;
+  summary.newton_steps = solution.newton_steps;
+  summary.linear_iterations = solution.linear_iterations;
+  summary.converged = solution.converged;
+  summary.seconds.flow = solution.flow_seconds;
+  summary.seconds.adjoint = solution.adjoint_seconds;
+  summary.adjoint_iterations = 0;
+  const std::array derivatives{&summary.dcd_dalpha, &summary.dcl_dalpha, &summary.dcm_dalpha};
+  for (const flow::Adjoint& adjoint : solution.adjoints) {
+    summary.adjoint_iterations += adjoint.iterations;
+    *derivatives[int(adjoint.objective)] = adjoint.alpha_derivative;
+  }
+}
+
+void assess(const Problem& problem, Cycle& cycle) {
+  const mesh::Stopwatch watch;
+  const Indicator kind = problem.adapt.indicator;
+  const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
+  std::vector<mesh::Field> indicators;
+  cycle.summary.estimates.clear();
+  std::vector<mesh::CellRef> unrefinable;
+  if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
+    const mesh::Grid fine = halve_unchecked(cycle.grid, problem.surface.get());
+    unrefinable = folding_cells(cycle.grid, fine);
+    for (FineEstimate& found :
+         estimate_errors(partition, cycle, fine, flow_settings(problem, fine, &cycle))) {
+      cycle.summary.estimates.push_back(
+          extrapolate(found.terms, cycle.grid.dim, cycle.summary, cycle.earlier));
+      indicators.push_back(std::move(found.indicator));
+    }
+  }
+  if (!cycle.summary.estimates.empty()) {
+    const flow::Settings settings = flow_settings(problem, cycle.grid, &cycle);
+    cycle.summary.shape_error =
+        problem.surface ? shape_error(partition, cycle, settings, *problem.surface) : 0;
+    cycle.summary.farfield_error = farfield_error(partition, cycle, settings);
+  }
+  if (kind == Indicator::coarse)
+    indicators = coarse_indicators(partition, cycle, flow_settings(problem, cycle.grid, &cycle));
+  if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
+  if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
+  cycle.indicator = combine_indicators(std::move(indicators));
+  for (const mesh::CellRef& cell : unrefinable) cycle.indicator[cell] = 0;
+  if (refines_columns(problem)) judge_by_columns(cycle, unrefinable);
+  cycle.summary.seconds.estimate = watch.seconds();
+  cycle.summary.seconds.total += cycle.summary.seconds.estimate;
+}
+
+Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
+  RefinementOptions options;
+  options.fraction = problem.adapt.fraction;
+  options.coupling =
+      problem.adapt.method == Method::paper ? mesh::Coupling::interpolated : mesh::Coupling::conservative;
+  options.whole_columns = refines_columns(problem);
+  // In 3D each side of a column is an edge through the boundary layer, so gaps are better filled.
+  if (options.whole_columns && cycle.grid.dim == 3) options.white_space = 2;
+  options.max_cells = problem.adapt.max_cells;
+  options.mirror = problem.flow.alpha == 0;
+  options.lift_axis = problem.flow.lift_axis;
+  mesh::Field indicator = cycle.indicator;
+  const double spared =
+      problem.flow.model == flow::Model::euler ? spare_blunt_bases(cycle.grid, indicator) : 0;
+  // A run that only its tolerance would stop gives up when little error is left that it could remove.
+  if (spared > 0.8 && problem.adapt.tolerance && !problem.adapt.cycles) return {cycle.grid};
+  return refine_where(cycle.grid, cycle.overset, indicator, problem.surface.get(), options);
+}
+
+mesh::Grid next_grid(const Problem& problem, const Cycle& cycle) { return refine_cycle(problem, cycle).grid; }
+
+}  // namespace inlay::adapt

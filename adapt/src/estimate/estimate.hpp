@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include <inlay/mesh/partition.hpp>
+
+#include "estimate/error_bar.hpp"
+
+namespace inlay::adapt {
+
+struct FineEstimate {
+  ErrorTerms terms;
+  mesh::Field indicator;  ///< Each compute cell's share of the interpolated flow's remainder, smoothed.
+};
+
+/// Weighs the residual of the solution on `fine`, its grid refined once, with each of its adjoints. Only
+/// the rough places are solved there, and one tile of its equations exists at a time. Collective.
+std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, const Cycle& cycle,
+                                          const mesh::Grid& fine, const flow::Settings& settings);
+
+}  // namespace inlay::adapt

@@ -1,0 +1,70 @@
+#include "estimate/indicator.hpp"
+
+#include <numeric>
+
+#include <inlay/flow/diagnostics.hpp>
+#include <inlay/flow/operator.hpp>
+#include <inlay/mesh/metrics.hpp>
+
+namespace inlay::adapt {
+
+std::vector<mesh::Field> coarse_indicators(const mesh::Partition& partition, const Cycle& cycle,
+                                           const flow::Settings& settings) {
+  const mesh::Composite composite(cycle.grid, cycle.overset);
+  flow::Operator equations(composite, settings, partition);
+  equations.set_state(partition.take(cycle.solution.state));
+  const auto residual = equations.residual(flow::Scheme::first_order);
+  std::vector<mesh::Field> indicators;
+  for (const flow::Adjoint& adjoint : cycle.solution.adjoints) {
+    std::vector<double> mine;
+    for (const mesh::CellRef& cell : partition.cells()) {
+      const auto fluxes = residual.subspan(mine.size() * equations.width(), equations.width());
+      mine.push_back(
+          std::abs(std::inner_product(fluxes.begin(), fluxes.end(), adjoint.psi.values(cell), 0.0)));
+    }
+    partition.gather(mine, indicators.emplace_back(cycle.grid));
+  }
+  return indicators;
+}
+
+mesh::Field mach_gradient_indicator(const Cycle& cycle) {
+  const mesh::Grid& grid = cycle.grid;
+  const mesh::Composite composite(grid, cycle.overset);
+  const mesh::Hierarchy& hierarchy = composite.hierarchy();
+  const mesh::Field mach = flow::mach_field(grid, cycle.solution.state);
+  mesh::Field indicator(grid);
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    for (const mesh::Index at : grid.blocks[b].cells) {
+      const mesh::CellRef cell{b, at};
+      if (composite.status(cell) != mesh::Status::compute) continue;
+      double jump = 0;
+      for (int side = 0; side < 2 * grid.dim; ++side) {
+        const auto next =
+            hierarchy.resolve(hierarchy.level_cell(cell).moved(side / 2, side % 2 == 0 ? -1 : 1));
+        const auto stored =
+            next && composite.role(*next) != mesh::Role::hole ? hierarchy.find(*next) : std::nullopt;
+        if (stored) jump = std::max(jump, std::abs(mach[*stored] - mach[cell]));
+      }
+      indicator[cell] = jump * std::pow(cell_volume(grid.blocks[b], grid.dim, at), 0.5 / grid.dim);
+    }
+  }
+  return indicator;
+}
+
+mesh::Field combine_indicators(std::vector<mesh::Field> indicators) {
+  if (indicators.size() == 1) return std::move(indicators.front());
+  mesh::Field sum = indicators.front();
+  for (auto& block : sum.blocks) std::ranges::fill(block, 0);
+  for (const mesh::Field& indicator : indicators) {
+    double total = 0;
+    for (const auto& block : indicator.blocks) total = std::accumulate(block.begin(), block.end(), total);
+    if (total == 0) continue;
+    for (int b = 0; b < sum.blocks.size(); ++b) {
+      for (std::size_t n = 0; n < sum.blocks[b].size(); ++n)
+        sum.blocks[b][n] += indicator.blocks[b][n] / total;
+    }
+  }
+  return sum;
+}
+
+}  // namespace inlay::adapt

@@ -1,0 +1,131 @@
+#include "estimate/lasting_errors.hpp"
+
+#include <map>
+#include <numeric>
+
+#include <inlay/flow/far_disturbance.hpp>
+#include <inlay/flow/operator.hpp>
+#include <inlay/geometry/warp.hpp>
+#include <inlay/mesh/metrics.hpp>
+
+namespace inlay::adapt {
+namespace {
+
+using mesh::Point;
+
+/// The objective less the adjoint-weighted residual, of the cycle's flow in some cells of `grid`. It changes
+/// with the grid and the settings as the converged objective does.
+double lagrangian(const Cycle& cycle, const mesh::Grid& grid, const flow::Settings& settings,
+                  std::span<const mesh::CellRef> cells,
+                  const std::shared_ptr<flow::CellDistances>& distances) {
+  constexpr std::size_t tile = 32768;
+  const mesh::Composite composite(grid, cycle.overset);
+  const flow::Adjoint& adjoint = cycle.solution.adjoints.front();
+  double sum = 0;
+  for (; !cells.empty(); cells = cells.subspan(std::min(tile, cells.size()))) {
+    const auto some = cells.first(std::min(tile, cells.size()));
+    flow::Operator equations(composite, settings, {some.begin(), some.end()}, distances);
+    const int width = equations.width();
+    equations.set_state([&](const mesh::CellRef& cell,
+                            double* out) { std::copy_n(cycle.solution.state.values(cell), width, out); },
+                        cycle.solution.loads.whole_lift());
+    for (const double* r = equations.residual().data(); const mesh::CellRef& cell : some) {
+      sum -= std::inner_product(r, r + width, adjoint.psi.values(cell), 0.0);
+      r += width;
+    }
+    sum += equations.output(adjoint.objective);
+  }
+  return sum;
+}
+
+using Key = std::array<double, 3>;
+Key key_of(const Point& point) { return {point.x, point.y, point.z}; }
+
+/// The fit's mean error over the finest faces round each wall node. The nodes that it was fitted to have
+/// none.
+std::map<Key, Point> mean_fit_errors(const mesh::Grid& grid, const geometry::Surface& surface) {
+  struct Mean {
+    int level = 0;
+    double area = 0;
+    Point sum;
+  };
+  std::map<Key, Mean> means;
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    const mesh::Block& block = grid.blocks[b];
+    for (const mesh::Boundary& wall : block.boundaries) {
+      for (const mesh::Index cell : is_wall(wall.kind) ? wall.cells : mesh::Box{}) {
+        const Point area = -face_area(block, grid.dim, cell, wall.face);
+        const Point middle = surface.fit_error(face_centre(block, grid.dim, cell, wall.face), area);
+        for (const mesh::Index node : layer(nodes_of(single(cell), grid.dim), wall.face)) {
+          Mean& mean = means[key_of(block.point(node))];
+          if (grid.place(b).level > mean.level) mean = {grid.place(b).level};
+          if (grid.place(b).level < mean.level) continue;
+          mean.area += norm(area);
+          mean.sum += norm(area) / 3 * (surface.fit_error(block.point(node), area) + 2 * middle);  // Simpson.
+        }
+      }
+    }
+  }
+  std::map<Key, Point> errors;
+  for (const auto& [key, mean] : means) errors[key] = mean.area > 0 ? mean.sum / mean.area : Point{};
+  return errors;
+}
+
+}  // namespace
+
+double shape_error(const mesh::Partition& partition, const Cycle& cycle, const flow::Settings& settings,
+                   const geometry::Surface& surface) {
+  if (!surface.has_fit_error()) return 0;
+  constexpr double step = 0.01;  // Of the error, so that the change is linear.
+  const std::map<Key, Point> errors = mean_fit_errors(cycle.grid, surface);
+  mesh::Grid apart = cycle.grid;  // As roots, the patches' walls move too.
+  for (mesh::Block& block : apart.blocks) {
+    block.patch.reset();
+    block.connections.clear();
+  }
+  apart = geometry::warped(std::move(apart),
+                           [&](const Point& node) { return node + step * errors.at(key_of(node)); });
+  mesh::Grid moved = cycle.grid;
+  for (int b = 0; b < moved.blocks.size(); ++b) moved.blocks[b].points = std::move(apart.blocks[b].points);
+
+  // The cells near a wall move with it, and keep their distances.
+  const auto distances = std::make_shared<flow::CellDistances>(cycle.grid, settings);
+  double change = 0;
+  partition.comm().together([&] {
+    change = lagrangian(cycle, moved, settings, partition.cells(), distances) -
+             lagrangian(cycle, cycle.grid, settings, partition.cells(), distances);
+  });
+  return std::abs(partition.comm().sum(change)) / step;
+}
+
+double farfield_error(const mesh::Partition& partition, const Cycle& cycle, const flow::Settings& settings) {
+  // No disturbance runs ahead of a supersonic body, and none comes back.
+  if (settings.mach >= 1 || settings.exterior || cycle.solution.loads.wall.empty()) return 0;
+  std::vector<mesh::CellRef> outermost;
+  for (const mesh::CellRef& cell : partition.cells()) {
+    const auto holds = [&](const mesh::Boundary& boundary) {
+      const bool open = !is_wall(boundary.kind) && boundary.kind != mesh::BoundaryKind::symmetry;
+      return open && boundary.cells.contains(cell.at);
+    };
+    if (std::ranges::any_of(cycle.grid.blocks[cell.block].boundaries, holds)) outermost.push_back(cell);
+  }
+  flow::Settings bounded = settings;
+  bounded.model = flow::Model::euler;  // No other flux reads the exterior.
+  const auto distances = std::make_shared<flow::CellDistances>(cycle.grid, bounded);
+  double as_posed = 0, error = 0;
+  partition.comm().together([&] { as_posed = lagrangian(cycle, cycle.grid, bounded, outermost, distances); });
+  // Linear theory gives neither part well enough to let one cancel the other.
+  using enum flow::FarDisturbance::Cause;
+  for (const auto cause : {thickness, forces}) {
+    flow::Settings unbounded = bounded;
+    unbounded.exterior =
+        flow::FarDisturbance({cycle.grid, cycle.overset}, settings, cycle.solution.loads, cause);
+    double change = 0;
+    partition.comm().together(
+        [&] { change = lagrangian(cycle, cycle.grid, unbounded, outermost, distances) - as_posed; });
+    error += std::abs(partition.comm().sum(change));
+  }
+  return error;
+}
+
+}  // namespace inlay::adapt

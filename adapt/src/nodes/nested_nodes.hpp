@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+
+#include <inlay/geometry/surface.hpp>
+#include <inlay/mesh/hierarchy.hpp>
+
+#include "nodes/subdivision.hpp"
+#include "nodes/wall_columns.hpp"
+
+namespace inlay::adapt {
+
+/// The position of any node of any level, as a function of the roots and the surface alone: subdivision, then
+/// projection of the new wall nodes, whose motion the grid lines above them follow.
+class NestedNodes {
+ public:
+  /// Nodes that the grid of `stored` holds are read rather than computed. The arguments must outlive this.
+  /// With no `surface`, nothing is projected.
+  NestedNodes(const mesh::Hierarchy& stored, Subdivision subdivision, const geometry::Surface* surface);
+
+  /// `nodes` lie inside the root.
+  NodeBox at(int root, int level, const mesh::Box& nodes);
+
+  /// The same from the level above, whatever is stored at `level`.
+  NodeBox computed(int root, int level, const mesh::Box& nodes);
+
+ private:
+  // A new wall node.
+  struct Foot {
+    mesh::Point position, motion;  // From subdivision, and from there to the surface.
+    double reach = 0;
+  };
+
+  NodeBox parent_of(int root, int level, const mesh::Box& nodes);
+  void follow_walls(int root, int level, NodeBox& fine);
+  std::vector<Foot> feet(int wall, int level, const mesh::Box& nodes);
+  Foot project(const Wall& wall, int level, const mesh::Index& node, const mesh::Point& position,
+               const NodeBox& parent) const;
+  bool on_sharp_edge(const Wall& wall, int level, const mesh::Index& node, const NodeBox& parent,
+                     const mesh::Box& ends, double length) const;
+
+  const mesh::Hierarchy& stored_;
+  const mesh::Grid& grid_;
+  Subdivision subdivision_;
+  const geometry::Surface* surface_;
+  std::optional<WallColumns> columns_;
+  mesh::LevelCellMap<Foot> feet_;  // By wall, level and node.
+};
+
+}  // namespace inlay::adapt

@@ -1,0 +1,104 @@
+#include "holes/cut_faces.hpp"
+
+#include <inlay/mesh/metrics.hpp>
+
+#include "work_sharing.hpp"
+
+namespace inlay::assembly {
+namespace {
+
+/// Patches repeat their roots' walls, so only roots cut.
+bool cuts(const Topology& topology, int cutter, int cluster) {
+  return topology.clusters()[cutter].level == 0 && !topology.related(cutter, cluster);
+}
+
+bool is_own_wall(const Domain& domain, int cluster, const WallFace& face, const Point& point) {
+  return domain.walls.shares(domain.topology.clusters()[cluster].family, face, point);
+}
+
+void sever(const Domain& domain, const CellRef& cell, std::span<const int> cutters, std::vector<int>& near,
+           std::vector<Severance>& severances) {
+  const Topology& topology = domain.topology;
+  const mesh::Block& block = topology.block(cell.block);
+  const int dim = topology.dim();
+  Bounds bounds;
+  for (int n = 0; n < 1 << dim; ++n) bounds.add(block.point(cell.at + mesh::corner(n)));
+  near.clear();
+  for (const int cutter : cutters) {
+    domain.walls.search(cutter, bounds, [&](int number) {
+      near.push_back(number);
+      return false;
+    });
+  }
+  if (near.empty()) return;
+  const Point centre = cell_centre(block, dim, cell.at);
+  for (int f = 0; f < 2 * dim; ++f) {
+    const Point end = face_centre(block, dim, cell.at, face_numbered(f));
+    const Segment spoke{centre, end - centre};
+    Bounds reach{centre, centre};
+    reach.add(end);
+    Crossing first{infinity}, last{-infinity};
+    for (const int number : near) {
+      if (!domain.walls.bounds_of_face(number).meets(reach)) continue;
+      const WallFace& wall = domain.walls.faces()[number];
+      const auto crossing = domain.walls.cross(wall, spoke);
+      if (!crossing || is_own_wall(domain, topology.cluster_of(cell.block), wall, spoke.at(crossing->t)))
+        continue;
+      if (crossing->t < first.t) first = *crossing;
+      if (crossing->t > last.t) last = *crossing;
+    }
+    if (first.t < infinity) {
+      severances.push_back({topology.id(cell), std::uint8_t(f), first.from_behind, !last.from_behind});
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Severance> find_severances(const mesh::Comm& comm, const Domain& domain) {
+  const auto& tiles = domain.tiles.all();
+  std::vector<int> cutters, near;
+  auto severances = gather_each<Severance>(comm, std::ssize(tiles), [&](int t, auto& found) {
+    const Tile& tile = tiles[t];
+    cutters.clear();
+    for (const int cutter : domain.walls.clusters()) {
+      if (cuts(domain.topology, cutter, domain.topology.cluster_of(tile.block)) &&
+          domain.walls.search(cutter, tile.bounds, [](int) { return true; })) {
+        cutters.push_back(cutter);
+      }
+    }
+    if (cutters.empty()) return;
+    for (const Index at : tile.cells) sever(domain, {tile.block, at}, cutters, near, found);
+  });
+  std::ranges::sort(severances, {}, [](const Severance& s) { return std::pair(s.cell, s.face); });
+  return severances;
+}
+
+bool inside_a_body(const Domain& domain, const CellRef& cell) {
+  const Topology& topology = domain.topology;
+  const Walls& walls = domain.walls;
+  const int cluster = topology.cluster_of(cell.block);
+  const Point centre = cell_centre(topology.block(cell.block), topology.dim(), cell.at);
+  Bounds all{centre, centre};
+  for (const int other : walls.clusters()) all.add(walls.bounds(other));
+  return enough_rays([&](int n) {
+    const Segment ray{centre, all.diagonal() * ray_direction(n, topology.dim())};
+    double nearest = 1;
+    bool behind = false;
+    for (const int other : walls.clusters()) {
+      const bool cutter = cuts(topology, other, cluster);
+      if (!cutter && other != cluster && other != topology.clusters()[cluster].family) continue;
+      walls.trace(other, ray, nearest, [&](int number, const Crossing& crossing) {
+        if (crossing.from_behind &&
+            (!cutter || is_own_wall(domain, cluster, walls.faces()[number], ray.at(crossing.t)))) {
+          return;
+        }
+        nearest = crossing.t;
+        behind = crossing.from_behind;
+      });
+    }
+    return behind;
+  });
+}
+
+}  // namespace inlay::assembly

@@ -1,0 +1,297 @@
+#include <inlay/assembly/part_assembler.hpp>
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include <inlay/mesh/error.hpp>
+#include <inlay/mesh/stopwatch.hpp>
+
+#include "parts/part_filling.hpp"
+#include "parts/part_stages.hpp"
+
+namespace inlay::assembly {
+namespace {
+
+using mesh::Status;
+
+PartMesh checked_mesh(const mesh::Comm& comm, std::vector<Part> parts, const PartOptions& options) {
+  std::optional<PartMesh> result;
+  comm.together([&] {
+    if (options.dim != 2 && options.dim != 3) throw InputError("The dimension must be 2 or 3.");
+    if (options.layers < 1 || options.layers > 16)
+      throw InputError("There must be 1 to 16 layers of fringe.");
+    if (!std::ranges::all_of(options.priorities, [](double p) { return p > 0 && p < infinity; }))
+      throw InputError("Priorities must be positive numbers.");
+    result.emplace(options.dim, std::move(parts), comm.rank());
+  });
+  return std::move(*result);
+}
+
+}  // namespace
+
+struct PartAssembler::State {
+  State(const mesh::Comm& comm, std::vector<Part> own, PartOptions chosen)
+      : options(std::move(chosen)),
+        parts(checked_mesh(comm, std::move(own), options)),
+        graph(comm, parts, options.centring),
+        tiles(graph, options.priorities),
+        motions(tiles.grid_count()),
+        deformed(tiles.grid_count()),
+        status(graph.point_count(), Status::compute),
+        guesses(graph.point_count()),
+        exchange(comm, {}) {}
+
+  void check_grid(int grid) const {
+    if (grid < 0 || grid >= tiles.grid_count())
+      throw InputError(
+          fmt::format("There is no grid {}: the grids are 0 to {}.", grid, tiles.grid_count() - 1));
+  }
+  void check_part(int part) const {
+    if (part < 0 || part >= std::ssize(parts.parts()))
+      throw InputError(fmt::format("This rank has no part {}.", part));
+  }
+  int point_at(int part, int index) const {
+    check_part(part);
+    if (index < 0 || index >= graph.points().size(part))
+      parts.refuse(part, fmt::format("has no point {}", index));
+    return graph.points().first(part) + index;
+  }
+  void check_arrays(Arrays values, int count) const {
+    graph.comm().together([&] {
+      if (count < 1 || values.size() != parts.parts().size())
+        throw InputError("A field needs an array for each part, and one component or more.");
+      for (int p = 0; p < values.size(); ++p) {
+        const std::int64_t needed = std::int64_t{count} * (graph.points().size(p));
+        if (std::ssize(values[p]) < needed)
+          parts.refuse(p, fmt::format("needs {} values, not {}", needed, values[p].size()));
+      }
+    });
+  }
+  void check_motions() const;
+  void follow_coordinates();
+  void follow_heights();
+  void follow_walls(const PartDonors& donors);
+  Roles cut_holes(const PartDonors& donors);
+  void finished(const char* stage) { stage_seconds.emplace_back(stage, std::exchange(watch, {}).seconds()); }
+  void record(const Roles& roles, const PartFringes& fringes);
+
+  mesh::Stopwatch watch;
+  bool started = false;
+  std::vector<std::pair<std::string, double>> stage_seconds;
+
+  PartOptions options;
+  PartMesh parts;
+  PartGraph graph;
+  PartTiles tiles;
+  std::vector<Rigid> motions;
+  std::vector<double> deformed;
+  std::vector<Component> components;
+  PartWalls walls;
+  bool walls_stale = true;
+
+  std::vector<Status> status;
+  Guesses guesses;
+  std::vector<Source> sources;
+  Interpolation interpolation;
+  Exchange exchange;
+  std::optional<PartFilling> filling;  // After a full update.
+};
+
+void PartAssembler::State::check_motions() const {
+  double signature = 0;
+  for (const Rigid& motion : motions)
+    signature = 0.618 * signature + dot(motion({0.31, 0.57, 0.83}), {1, 1.7, 2.9});
+  if (graph.comm().max(signature) != graph.comm().min(signature))
+    throw InputError("The ranks were given different motions. Move each grid on all of them.");
+}
+
+void PartAssembler::State::follow_coordinates() {
+  graph.comm().sum(deformed);
+  tiles.follow({deformed.begin(), deformed.end()});
+  for (const Component& component : components)
+    walls_stale =
+        walls_stale || std::ranges::any_of(component.grids, [&](int grid) { return deformed[grid] > 0; });
+  std::ranges::fill(deformed, 0);
+}
+
+/// What new weights need of `follow_walls`.
+void PartAssembler::State::follow_heights() {
+  const bool moved = !move_components(components, motions);
+  if (!graph.comm().any(walls_stale || moved || std::ranges::count(deformed, 1) > 0)) return;
+  walls = PartWalls(gather_walls(graph), components, motions);
+  walls_stale = true;
+}
+
+void PartAssembler::State::follow_walls(const PartDonors& donors) {
+  if (std::exchange(walls_stale, false) || !move_components(components, motions)) {
+    const std::vector<PartWall> faces = gather_walls(graph);
+    components = find_components(options.dim, facets_of(faces), motions);
+    walls = PartWalls(faces, components, motions);
+    if (options.cutter == Cutter::xray) measure_reaches(donors, components);
+  }
+  const bool watertight =
+      std::ranges::all_of(components, [](const Component& c) { return c.body.watertight(); });
+  if (options.cutter == Cutter::xray || (options.cutter == Cutter::automatic && !watertight))
+    take_xrays(components);
+}
+
+Roles PartAssembler::State::cut_holes(const PartDonors& donors) {
+  Roles roles(graph.point_count(), Role::compute);
+  const std::vector<int> severed = cut_bodies(donors, components, roles);
+  graph.comm().together([&] {
+    for (int point = 0; options.cut && point < roles.size(); ++point) {
+      if (options.cut(graph.grid_of(point), donors.position(point))) roles[point] = Role::cut;
+    }
+  });
+  bar_incomplete(graph, options.layers, severed, roles);
+  finished("holes");
+  if (options.cutter == Cutter::xray) {
+    cut_by_offset(donors, components, roles);
+  } else if (options.cutter != Cutter::flood) {
+    cut_implicitly(donors, roles);
+  }
+  finished("implicit_cut");
+  return roles;
+}
+
+void PartAssembler::State::record(const Roles& roles, const PartFringes& fringes) {
+  std::ranges::fill(status, Status::compute);
+  for (const int point : points_from(roles, Role::yielded)) status[point] = status_of(roles[point]);
+  for (const Source& source : fringes.receivers) status[source.point] = Status::interpolated;
+  for (const int point : fringes.orphans) status[point] = Status::orphan;
+}
+
+PartAssembler::PartAssembler(const mesh::Comm& comm, std::vector<Part> parts, PartOptions options,
+                             std::vector<Rigid> motions)
+    : state_(std::make_unique<State>(comm, std::move(parts), std::move(options))) {
+  comm.together([&] {
+    for (int grid = 0; grid < motions.size(); ++grid) move(grid, motions[grid]);
+  });
+  update();
+}
+
+PartAssembler::~PartAssembler() = default;
+
+void PartAssembler::move(int grid, const Rigid& motion) {
+  state_->check_grid(grid);
+  require_rigid(motion, state_->options.dim);
+  state_->motions[grid] = motion;
+}
+
+void PartAssembler::deform(int grid) {
+  state_->check_grid(grid);
+  state_->deformed[grid] = 1;
+}
+
+void PartAssembler::update(Update kind) {
+  State& s = *state_;
+  if (std::exchange(s.started, true)) s.watch = {};  // The first times include the set-up.
+  s.stage_seconds.clear();
+  s.filling.reset();
+  if (kind == Update::frozen) return;
+  s.check_motions();
+  kind == Update::full ? s.follow_coordinates() : s.follow_heights();
+  const PartDonors donors(s.graph, s.tiles, s.motions, s.walls, s.guesses);
+  if (kind == Update::full) {
+    s.follow_walls(donors);
+    s.finished("overlap");
+    Roles roles = s.cut_holes(donors);
+    PartFringes fringes = settle_fringes(donors, s.options.layers, roles);
+    s.finished("fringes");
+    s.filling.emplace(donors, s.status, roles);
+    s.record(roles, fringes);
+    s.sources = std::move(fringes.receivers);
+    s.guesses.forget_stale();
+  }
+  // The old plan goes first, so that two are never held.
+  s.interpolation = {};
+  s.exchange = Exchange(s.graph.comm(), {});
+  s.interpolation = donors.interpolation(s.sources);
+  s.exchange = Exchange(s.graph.comm(), s.interpolation.terms);
+  s.finished("receivers");
+}
+
+const std::vector<std::pair<std::string, double>>& PartAssembler::stage_seconds() const {
+  return state_->stage_seconds;
+}
+
+int PartAssembler::part_count() const { return int(state_->parts.parts().size()); }
+
+std::span<const Status> PartAssembler::iblank(int part) const {
+  state_->check_part(part);
+  const Runs& points = state_->graph.points();
+  return std::span(state_->status).subspan(points.first(part), points.size(part));
+}
+
+Point PartAssembler::position(int part, int index) const {
+  const int point = state_->point_at(part, index);
+  return state_->motions[state_->graph.grid_of(point)](state_->graph.position(point));
+}
+
+Point PartAssembler::wall_correction(int part, int index) const {
+  const std::int64_t entry = state_->graph.entry(state_->point_at(part, index));
+  const auto& corrections = state_->interpolation.corrections;
+  const auto found = std::ranges::lower_bound(corrections, entry, {}, &Correction::entry);
+  return found != corrections.end() && found->entry == entry ? found->offset : Point{};
+}
+
+double PartAssembler::wetted_area() const {
+  double sum = 0;
+  for (const Component& component : state_->components) sum += assembly::wetted_area(component.body);
+  return sum;
+}
+
+std::int64_t PartAssembler::count(Status status) const {
+  std::int64_t total = 0;
+  for (int point = 0; point < state_->status.size(); ++point)
+    total += state_->status[point] == status && state_->graph.is_first_copy(point) ? 1 : 0;
+  return state_->graph.comm().sum(total);
+}
+
+std::string PartAssembler::describe_orphans() const {
+  const PartGraph& graph = state_->graph;
+  const std::int64_t orphans = count(Status::orphan);
+  if (orphans == 0) return {};
+  const int point = int(std::ranges::find(state_->status, Status::orphan) - state_->status.begin());
+  const int rank =
+      int(graph.comm().min(point < graph.point_count() ? graph.comm().rank() : graph.comm().size()));
+  std::string text;
+  if (rank == graph.comm().rank()) {
+    const int part = graph.part_of(point), index = int(index_of(graph.entry(point)));
+    const Point at = position(part, index);
+    text = fmt::format(
+        "{} orphan points, first at ({:.4g}, {:.4g}, {:.4g}) in grid {}: point {} of part {} on rank {}.\n"
+        "Grids must overlap by about {} cells of the coarser. Extend or refine them there, or ask for fewer "
+        "layers.",
+        orphans, at.x, at.y, at.z, graph.grid_of(point), index, part, rank, 2 * state_->options.layers + 2);
+  }
+  graph.comm().broadcast(text, rank);
+  return text;
+}
+
+const std::vector<Term>& PartAssembler::donors() const { return state_->interpolation.terms; }
+
+const std::vector<DonorCell>& PartAssembler::donor_cells() const { return state_->interpolation.cells; }
+
+void PartAssembler::interpolate(Arrays values, int components) const {
+  state_->check_arrays(values, components);
+  state_->exchange.interpolate(values, components);
+}
+
+void PartAssembler::transpose(Arrays values, int components) const {
+  state_->check_arrays(values, components);
+  state_->exchange.transpose(values, components);
+}
+
+const std::vector<std::int64_t>& PartAssembler::uncovered() const {
+  static const std::vector<std::int64_t> none;
+  return state_->filling ? state_->filling->entries() : none;
+}
+
+void PartAssembler::fill(Arrays values, int components) const {
+  state_->check_arrays(values, components);
+  if (state_->filling) state_->filling->fill(values, components);
+}
+
+}  // namespace inlay::assembly

@@ -1,0 +1,75 @@
+#include "parts/part_filling.hpp"
+
+#include <inlay/mesh/error.hpp>
+
+#include "parts/part_stages.hpp"
+
+namespace inlay::assembly {
+namespace {
+
+/// Gives each `waiting` point the mean of its neighbours that are `known`, layer by layer.
+void average_inward(const PartGraph& graph, Roles known, std::vector<int> waiting, Arrays values,
+                    int components) {
+  const PartMesh& parts = graph.mesh();
+  const auto value = [&](int point, int c) -> double& {
+    const std::int64_t entry = graph.entry(point);
+    return values[array_of(entry)][index_of(entry) * components + c];
+  };
+  // Sums are taken over the cells around nodes, since those add up between the copies of a node.
+  const auto sum_at = [&](int node, int c) {
+    double sum = 0;
+    const auto add = [&](int point) {
+      sum += known[point] != Role::compute ? 0 : c < components ? value(point, c) : 1;
+    };
+    for (const int cell : parts.cells_around(node))
+      graph.at_nodes() ? void(std::ranges::for_each(parts.cell(cell), add)) : add(cell);
+    return sum;
+  };
+  while (graph.comm().any(!waiting.empty())) {
+    std::vector<std::vector<double>> sums(components + 1);
+    for (int c = 0; c <= components; ++c) {
+      std::vector<double> far(parts.node_count());
+      for (const auto& [node, sum] :
+           graph.tell_copies<double>([&](int own, auto send) { send(sum_at(own, c)); }))
+        far[node] += sum;
+      for (const int point : waiting) {
+        double& sum = sums[c].emplace_back();
+        const auto add = [&](int node) { sum += far[node] + sum_at(node, c); };
+        graph.at_nodes() ? add(point) : void(std::ranges::for_each(parts.cell(point), add));
+      }
+    }
+    for (std::size_t n = 0; n < waiting.size(); ++n) {
+      if (sums[components][n] == 0) continue;
+      known[waiting[n]] = Role::compute;
+      for (int c = 0; c < components; ++c) value(waiting[n], c) = sums[c][n] / sums[components][n];
+    }
+    if (!graph.comm().any(std::erase_if(waiting, [&](int point) { return known[point] == Role::compute; }) >
+                          0))
+      throw RunError("Some uncovered points are cut off from all that held a state. Take smaller steps.");
+  }
+}
+
+}  // namespace
+
+PartFilling::PartFilling(const PartDonors& donors, std::span<const mesh::Status> before, const Roles& roles)
+    : graph_(&donors.graph()), exchange_(graph_->comm(), {}), known_(roles.size()) {
+  std::ranges::transform(before, known_.begin(), [](mesh::Status status) {
+    return status == mesh::Status::compute || status == mesh::Status::interpolated ? Role::compute
+                                                                                   : Role::cut;
+  });
+  unserved_ = points_from(known_, Role::cut);
+  std::erase_if(unserved_, [&](int point) { return roles[point] != Role::compute; });
+  for (const int point : unserved_) entries_.push_back(graph_->entry(point));
+  std::vector<Source> found = donors.find(unserved_, known_);
+  found.erase(std::ranges::unique(found, {}, &Source::point).begin(), found.end());
+  exchange_ = Exchange(graph_->comm(), donors.interpolation(found).terms);
+  for (const Source& source : found) known_[source.point] = Role::compute;
+  std::erase_if(unserved_, [&](int point) { return known_[point] == Role::compute; });
+}
+
+void PartFilling::fill(Arrays values, int components) const {
+  exchange_.interpolate(values, components);
+  if (graph_->comm().any(!unserved_.empty())) average_inward(*graph_, known_, unserved_, values, components);
+}
+
+}  // namespace inlay::assembly

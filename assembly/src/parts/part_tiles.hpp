@@ -1,0 +1,76 @@
+#pragma once
+
+#include <tuple>
+
+#include "parts/part_graph.hpp"
+
+namespace inlay::assembly {
+
+/// A run of cells that lie close together, in the frame of their grid. Every rank knows all of them.
+struct PartTile {
+  Bounds bounds;
+  float smallest = 0, largest = 0;  ///< Of its points' sizes.
+  int rank = 0, first = 0, last = 0;
+};
+
+/// The search structures of a rank's parts, and the directory of all ranks' tiles. Each grid has its own, in
+/// its own frame, so rigid motion changes none.
+class PartTiles {
+ public:
+  /// Collective. The graph must outlive it.
+  PartTiles(const PartGraph& graph, const std::vector<double>& priorities);
+  /// Catches up with new coordinates in the grids that are `deformed`, keeping the trees. Collective.
+  void follow(const std::vector<bool>& deformed);
+
+  int grid_count() const { return int(grids_.size()); }
+  /// The measure by which points compete: a cell's volume, or the largest at a node, over the priority.
+  float size(int point) const { return sizes_[point]; }
+  const std::vector<PartTile>& tiles(int grid) const { return grids_[grid].tiles; }
+  const BoundsTree& directory(int grid) const { return grids_[grid].directory; }
+  /// Of a tile of this rank.
+  std::span<const int> cells(int grid, const PartTile& tile) const {
+    return std::span(grids_[grid].order).subspan(tile.first, tile.last - tile.first);
+  }
+
+  /// Each point is in one tile of this rank.
+  std::span<const int> points(int grid, const PartTile& tile) const;
+
+  struct Hit {
+    int cell = 0;
+    Within within;
+    /// How far outside the cell the point is, in natural coordinates: 0 at a face, and -1 well inside.
+    double miss = 0;
+    Point centre;  ///< Of the cell.
+
+    /// The least is taken. Centres break ties in the same way on any partition.
+    auto order() const { return std::tuple(miss, centre.x, centre.y, centre.z); }
+  };
+  /// The cell of this rank that holds `point`, or nearly. Walks from the cell `guess`, unless that is
+  /// negative.
+  std::optional<Hit> find(int grid, const Point& point, int guess) const;
+
+ private:
+  struct GridTiles {
+    std::vector<int> order;               // This rank's cells, along a space-filling curve.
+    std::vector<int> nodes, node_starts;  // Each with the first tile that has it, if points are nodes.
+    std::vector<Bounds> leaves;
+    std::vector<std::array<std::uint8_t, 6>> spans;  // Each cell's bounds, in 255ths of its leaf's.
+    BoundsTree tree, directory;
+    std::vector<PartTile> tiles;
+    double handicap = 1;
+  };
+  void sort_cells(int grid);
+  void sort_nodes(int grid);
+  void measure(int grid);
+  void publish(int grid);
+  static Hit hit_in(int cell, const Element& element, const Point& point);
+  /// The first of the cells that meet at the face which holds `point`, if all of them are in one part.
+  std::optional<Hit> settle_tie(Hit best, const CellNodes& nodes, const Point& point) const;
+  std::optional<Hit> walk(const Point& point, int cell) const;
+
+  const PartGraph* graph_;
+  std::vector<GridTiles> grids_;
+  std::vector<float> sizes_;
+};
+
+}  // namespace inlay::assembly

@@ -1,0 +1,47 @@
+#include "boundary/boundary_data.hpp"
+
+namespace inlay::flow {
+
+std::optional<State> prescribed_state(const mesh::Composite& composite, const Settings& settings,
+                                      const mesh::BoundaryFace& face) {
+  if (face.kind != mesh::BoundaryKind::inflow && face.kind != mesh::BoundaryKind::outflow)
+    return std::nullopt;
+  const mesh::BoundaryData& data = composite.hierarchy().boundary(face.cell, face.face)->data;
+  const int dim = composite.dim();
+  State state = free_stream(settings, dim);
+  if (face.kind == mesh::BoundaryKind::outflow) {
+    if (!data.pressure) return std::nullopt;
+    state[dim + 1] = *data.pressure / settings.pressure;
+    return state;
+  }
+  if (!data.feeds()) return std::nullopt;
+  // The state has the free stream's Mach number, so its static values scale as its total ones do.
+  const double stagnation = 1 + (gamma - 1) / 2 * settings.mach * settings.mach;
+  const double temperature =
+      data.total_temperature ? *data.total_temperature / (settings.temperature * stagnation) : 1;
+  if (data.total_pressure)
+    state[dim + 1] = *data.total_pressure / (settings.pressure * std::pow(stagnation, gamma / (gamma - 1)));
+  state[0] = state[dim + 1] / temperature;
+  mesh::Point direction = data.direction.value_or(-face.area);
+  if (dim == 2) direction.z = 0;
+  for (int a = 0; a < dim; ++a)
+    state[1 + a] = free_speed(settings) * std::sqrt(temperature) * normalized(direction)[a];
+  return state;
+}
+
+double wall_temperature(const mesh::Composite& composite, const Settings& settings,
+                        const mesh::BoundaryFace& face) {
+  return composite.hierarchy().boundary(face.cell, face.face)->data.temperature.value_or(0) /
+         settings.temperature;
+}
+
+bool is_heated(const mesh::Grid& grid) {
+  for (int b = 0; b < grid.blocks.size() && !grid.blocks[b].patch; ++b) {
+    for (const mesh::Boundary& boundary : grid.blocks[b].boundaries) {
+      if (boundary.data.temperature || boundary.data.total_temperature) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace inlay::flow

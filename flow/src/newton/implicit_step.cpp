@@ -1,0 +1,220 @@
+#include "newton/implicit_step.hpp"
+
+#include <numeric>
+
+#include "newton/cfl_controller.hpp"
+#include "newton/norms.hpp"
+
+namespace inlay::flow {
+namespace {
+
+/// The change in mass, momentum and energy that a small change `dq` of the state `q` makes.
+State conserved_change(const double* q, const double* dq, int dim, int width) {
+  State change{dq[0]};
+  double energy = dq[dim + 1] / (gamma - 1);
+  for (int a = 1; a <= dim; ++a) {
+    change[a] = q[0] * dq[a] + q[a] * dq[0];
+    energy += q[a] * (q[0] * dq[a] + q[a] * dq[0] / 2);
+  }
+  change[dim + 1] = energy;
+  if (width > dim + 2) change[dim + 2] = dq[dim + 2];
+  return change;
+}
+
+/// A change of density, pressure or velocity, over the largest that one step may make.
+double excess(const double* q, const double* dq, int dim) {
+  constexpr double most = 0.3;  // Of the cell's density, pressure or speed of sound.
+  const double mach = mesh::norm(velocity(dq, dim)) * std::sqrt(q[0] / (gamma * q[dim + 1]));
+  return std::max({std::abs(dq[0]) / q[0], std::abs(dq[dim + 1]) / q[dim + 1], mach}) / most;
+}
+
+/// Moves one cell's state by `step * dq` in the conserved variables, in which a shock's jump is linear.
+/// Where that would change density or pressure by too much, it moves less. Returns whether it had to.
+bool advance(const double* q, const double* dq, double step, int dim, int width, double* out) {
+  const double wanted = step, speed_squared = dot(velocity(dq, dim), velocity(dq, dim));
+  step = std::min(step, 1 / excess(q, dq, dim));
+  out[0] = q[0] + step * dq[0];
+  const double inertia = q[0] / out[0];
+  for (int a = 1; a <= dim; ++a) out[a] = q[a] + step * inertia * dq[a];
+  out[dim + 1] =
+      q[dim + 1] + step * dq[dim + 1] - (gamma - 1) / 2 * q[0] * inertia * step * step * speed_squared;
+  if (width > dim + 2) {
+    const double now = q[dim + 2], room = std::abs(now) + turbulence_scale;
+    out[dim + 2] = now + std::clamp(step * dq[dim + 2], -0.8 * room, 10 * room);
+  }
+  return step < wanted;
+}
+
+constexpr int usual_iterations = 60;
+/// Old exact factors are given up after about as many iterations as new ones cost.
+constexpr int most_stale_iterations = 12;
+
+}  // namespace
+
+ImplicitStep::ImplicitStep(Operator& equations, std::vector<double>& q, const std::string& petsc_options)
+    : equations_(equations),
+      dim_(equations.dim()),
+      width_(equations.width()),
+      q_(q),
+      trial_(q.size()),
+      residual_(q.size()),
+      change_(q.size()),
+      last_change_(q.size()),
+      misfits_(equations.cell_count()),
+      speeds_(equations.cell_count()),
+      cfl_caps_(equations.cell_count(), HUGE_VAL),
+      preconditioner_(equations, false),
+      krylov_(
+          equations.comm(), q.size(), [this](auto dq, auto out) { multiply(dq, out); },
+          [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, dim_ == 2 ? 30 : 25,
+          preconditioner_.is_exact(), "flow_", petsc_options) {}
+
+double ImplicitStep::evaluate(const std::vector<double>& q) {
+  equations_.set_state(q);
+  scale_rows(equations_, equations_.residual(), residual_);
+  return norm(equations_.comm(), residual_);
+}
+
+double ImplicitStep::start() {
+  double size = evaluate(q_);
+  for (int attempt = 0; attempt < 30 && !std::isfinite(size); ++attempt) {
+    const std::vector<double> uniform = uniform_state(equations_);
+    for (std::size_t n = 0; n < q_.size(); ++n) q_[n] += 0.1 * (uniform[n] - q_[n]);
+    size = evaluate(q_);
+  }
+  return size;
+}
+
+Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool refresh) {
+  for (int cell = 0; cell < speeds_.size(); ++cell) {
+    const double* q = state(cell);
+    speeds_[cell] = (mesh::norm(velocity(q, dim_)) + std::sqrt(gamma * q[dim_ + 1] / q[0])) /
+                    (2 * std::min(cfl, cfl_caps_[cell]));
+  }
+  for (double& entry : residual_) entry = -entry;
+  const int most_iterations = std::max(usual_iterations, krylov_.restart());
+  Krylov::Result stale;
+  if (!refresh && !preconditioner_.is_outdated()) {
+    stale = krylov_.solve(residual_, change_, tolerance,
+                          preconditioner_.is_exact() ? most_stale_iterations : most_iterations);
+    if (stale.drop < 2 * tolerance) return stale;
+  }
+  factored_cfl_ = cfl;
+  preconditioner_.update([&](BlockMatrix& matrix) { add_time_blocks(matrix); });
+  Krylov::Result result = krylov_.solve(residual_, change_, tolerance, most_iterations);
+  result.iterations += stale.iterations;
+  return result;
+}
+
+bool ImplicitStep::strengthen(const Krylov::Result& linear, bool stalled) {
+  if (dim_ == 3 && linear.unstable() && preconditioner_.strengthen()) return true;
+  return stalled && ((dim_ == 3 && krylov_.lengthen()) || preconditioner_.strengthen());
+}
+
+ImplicitStep::Trial ImplicitStep::try_step(double length) {
+  std::array<double, 2> counts{0, double(speeds_.size())};
+  for (std::size_t at = 0; at < q_.size(); at += width_) {
+    if (advance(&q_[at], &change_[at], length, dim_, width_, &trial_[at])) ++counts[0];
+  }
+  equations_.comm().sum(counts);
+  limited_ = counts[0] / counts[1];
+  return measure_trial({});
+}
+
+bool ImplicitStep::reverses() const {
+  std::array<double, 2> squares{};  // Of the sum of the two steps, and of this one.
+  for (std::size_t n = 0; n < change_.size(); ++n) {
+    squares[0] += std::pow(change_[n] + last_change_[n], 2);
+    squares[1] += change_[n] * change_[n];
+  }
+  equations_.comm().sum(squares);
+  return squares[0] < 0.25 * squares[1];
+}
+
+void ImplicitStep::adjust_local_steps(double cfl) {
+  const Pattern& neighbours = preconditioner_.pattern();
+  std::vector<std::pair<int, double>> cuts;
+  for (int cell = 0; cell < cfl_caps_.size(); ++cell) {
+    const double over = excess(state(cell), &change_[std::size_t(cell) * width_], dim_);
+    double& cap = cfl_caps_[cell];
+    if (over > 1)
+      cuts.emplace_back(cell, std::max(std::min({cfl, cap, felt_cfl}) / std::min(3 * over, 20.0), 1.0));
+    if (over < 0.3) cap *= over < 0.05 ? 16 : 4;
+  }
+  for (const auto& [cell, cap] : cuts) {
+    for (int n = neighbours.starts[cell]; n < neighbours.starts[cell + 1]; ++n) {
+      const int next = neighbours.columns[n];
+      if (next < cfl_caps_.size()) cfl_caps_[next] = std::min(cfl_caps_[next], cap);
+    }
+  }
+}
+
+ImplicitStep::Trial ImplicitStep::amend(const std::vector<int>& cells,
+                                        const std::function<void(std::vector<double>&)>& relax) {
+  std::vector<double> part;
+  const auto trial_of = [&](int cell) { return trial_.begin() + std::ptrdiff_t(cell) * width_; };
+  for (const int cell : cells) part.insert(part.end(), trial_of(cell), trial_of(cell + 1));
+  equations_.comm().together([&] {
+    if (!part.empty()) relax(part);
+  });
+  for (std::size_t n = 0; n < cells.size(); ++n) std::copy_n(&part[n * width_], width_, trial_of(cells[n]));
+  limited_ = 0;
+  return measure_trial(cells);
+}
+
+ImplicitStep::Trial ImplicitStep::measure_trial(const std::vector<int>& steady_cells) {
+  const double steady = evaluate(trial_);
+  auto next_steady = steady_cells.begin();
+  for (int cell = 0; cell < speeds_.size(); ++cell) {
+    const bool is_steady = next_steady != steady_cells.end() && *next_steady == cell;
+    if (is_steady) ++next_steady;
+    const std::size_t at = std::size_t(cell) * width_;
+    State moved;
+    for (int v = 0; v < width_; ++v) moved[v] = trial_[at + v] - q_[at + v];
+    const State rate = conserved_change(state(cell), moved.data(), dim_, width_);
+    misfits_[cell] = 0;
+    for (int v = 0; v < width_; ++v) {
+      misfits_[cell] += std::pow(residual_[at + v] + (is_steady ? 0 : speeds_[cell] * rate[v]), 2);
+    }
+  }
+  return {steady, std::sqrt(equations_.comm().sum(std::reduce(misfits_.begin(), misfits_.end()))), limited_};
+}
+
+void ImplicitStep::add_time_blocks(BlockMatrix& matrix) const {
+  for (int cell = 0; cell < speeds_.size(); ++cell) {
+    float* block = matrix.block(matrix.pattern.find(cell, cell));
+    const double* q = state(cell);
+    const double rate = speeds_[cell] * equations_.perimeters()[cell];
+    // The derivatives of `conserved_change`, by columns.
+    const auto add = [&](int v, int e, double slope) { block[v * width_ + e] += float(rate * slope); };
+    add(0, 0, 1);
+    for (int a = 1; a <= dim_; ++a) {
+      add(0, a, q[a]);
+      add(0, dim_ + 1, q[a] * q[a] / 2);
+      add(a, a, q[0]);
+      add(a, dim_ + 1, q[0] * q[a]);
+    }
+    add(dim_ + 1, dim_ + 1, 1 / (gamma - 1));
+    if (width_ > dim_ + 2) add(dim_ + 2, dim_ + 2, 1);
+  }
+}
+
+template <int Dim, int Width>
+[[gnu::flatten]] void ImplicitStep::add_time_term(std::span<const double> dq, std::span<const double> product,
+                                                  std::span<double> out) {
+  for (std::size_t cell = 0, at = 0; cell < speeds_.size(); ++cell, at += Width) {
+    const State rate = conserved_change(&q_[at], &dq[at], Dim, Width);
+    const double scale = 1 / equations_.perimeters()[cell], speed = speeds_[cell];
+#pragma GCC unroll 6
+    for (int v = 0; v < Width; ++v) out[at + v] = scale * product[at + v] + speed * rate[v];
+  }
+}
+
+void ImplicitStep::multiply(std::span<const double> dq, std::span<double> out) {
+  const auto product = equations_.tangent(dq);
+  if (width_ == 4) return add_time_term<2, 4>(dq, product, out);
+  if (width_ == 6) return add_time_term<3, 6>(dq, product, out);
+  dim_ == 2 ? add_time_term<2, 5>(dq, product, out) : add_time_term<3, 5>(dq, product, out);
+}
+
+}  // namespace inlay::flow

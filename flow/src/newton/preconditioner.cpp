@@ -1,0 +1,71 @@
+#include "newton/preconditioner.hpp"
+
+#include <limits>
+#include <utility>
+
+namespace inlay::flow {
+namespace {
+
+/// The compact Jacobian's dissipation, as a share of first-order upwind's. Less is nearer the true Jacobian
+/// and saves iterations, until incomplete factors turn unstable.
+constexpr double multigrid_damping = 0.25;
+
+/// In thin cells and between components, a ghost lumped onto one cell misleads the preconditioner more with
+/// each level. There its sources are followed down to this weight.
+constexpr double least_followed_weight = 0.03;
+
+/// The exact factors' memory and work grow faster than the grid, and they are spread over few ranks.
+constexpr std::int64_t most_exact_cells = 1'500'000;
+
+bool has_fringe(const mesh::Block& block) {
+  return std::ranges::count(block.boundaries, mesh::BoundaryKind::overset, &mesh::Boundary::kind) > 0;
+}
+
+double least_weight(const Operator& equations) {
+  const mesh::Grid& grid = equations.slots().composite().grid();
+  const bool components =
+      std::any_of(grid.blocks.begin(), grid.blocks.begin() + grid.root_count(), has_fringe);
+  return equations.settings().model != Model::euler || (components && grid.dim == 2) ? least_followed_weight
+                                                                                     : 1;
+}
+
+}  // namespace
+
+Preconditioner::Preconditioner(const Operator& equations, bool transposed)
+    : equations_(equations),
+      couplings_(equations.slots(), transposed, least_weight(equations), equations.is_part()),
+      damping_(multigrid_damping) {
+  const mesh::Grid& grid = equations.slots().composite().grid();
+  can_be_exact_ =
+      grid.dim == 2 && equations.comm().sum(std::int64_t{equations.cell_count()}) <= most_exact_cells;
+  const bool plain =
+      equations.settings().model == Model::euler && std::ranges::none_of(grid.blocks, has_fringe);
+  exact_ = can_be_exact_ && !plain;
+}
+
+void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {
+  outdated_ = false;
+  if (std::exchange(rebuild_, false)) {
+    multigrid_.reset();
+    const int coarsest = exact_ ? std::numeric_limits<int>::max() : equations_.dim() == 2 ? 400 : 100;
+    multigrid_ = Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(),
+                                 equations_.slots().count(), equations_.dim(), coarsest);
+  }
+  equations_.compact_jacobian({multigrid_->matrix(), couplings_}, exact_ ? 0 : damping_);
+  if (add_to) add_to(multigrid_->matrix());
+  multigrid_->factor();
+}
+
+bool Preconditioner::become_exact() {
+  if (exact_) return false;
+  return exact_ = outdated_ = rebuild_ = true;
+}
+
+bool Preconditioner::strengthen() {
+  if (exact_ || (can_be_exact_ && damping_ > multigrid_damping)) return become_exact();
+  if (damping_ >= 1) return false;
+  damping_ = std::min(1.5 * damping_, 1.0);
+  return outdated_ = true;
+}
+
+}  // namespace inlay::flow

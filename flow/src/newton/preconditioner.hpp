@@ -1,0 +1,46 @@
+#pragma once
+
+#include <inlay/flow/operator.hpp>
+
+#include "linalg/multigrid.hpp"
+
+namespace inlay::flow {
+
+/// An approximate inverse of the scaled Jacobian, or of its transpose, made from the compact Jacobian.
+///
+/// Multigrid needs the least time and memory on plain grids and in 3D. On 2D grids with patches, fringes or
+/// boundary layers, an exact factorisation needs so many fewer iterations that it wins. All methods are
+/// collective.
+class Preconditioner {
+ public:
+  Preconditioner(const Operator& equations, bool transposed);
+
+  /// Rebuilds it at the operator's state. `add_to` may change the matrix first.
+  void update(const std::function<void(BlockMatrix&)>& add_to = {});
+  void apply(std::span<const double> rhs, std::span<double> x) {
+    multigrid_->apply(rhs, equations_.perimeters(), x);
+  }
+
+  /// Makes the next update sturdier, after a linear solution has stalled. Returns false if it cannot.
+  bool strengthen();
+  /// The same, but goes straight to the exact factorisation where there is one.
+  bool strengthen_fully() { return can_be_exact_ ? become_exact() : strengthen(); }
+  /// Whether it must be updated before it is used: at first, and once it has been strengthened.
+  bool is_outdated() const { return outdated_; }
+  /// Which cells are neighbours. Needs an update first.
+  const Pattern& pattern() const { return multigrid_->matrix().pattern; }
+  /// Whether an update costs as much as many iterations.
+  bool is_exact() const { return exact_; }
+
+ private:
+  bool become_exact();
+
+  const Operator& equations_;
+  Couplings couplings_;
+  bool exact_, can_be_exact_;
+  bool outdated_ = true, rebuild_ = true;  // Its values, and its levels.
+  double damping_;
+  std::unique_ptr<Multigrid> multigrid_;
+};
+
+}  // namespace inlay::flow

@@ -1,0 +1,48 @@
+#include "newton/trouble_spots.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace inlay::flow {
+namespace {
+
+/// The largest misfit, to a factor of two, such that the smaller ones add up to no more than `rest`.
+double threshold(const mesh::Comm& comm, std::span<const double> misfits, double rest) {
+  constexpr int octaves = 40;
+  std::vector<double> sums(octaves);  // Entry n is of misfits from rest / 2^(n + 1) to rest / 2^n.
+  for (const double misfit : misfits) {
+    if (misfit > 0 && misfit < rest) sums[std::min(std::ilogb(rest / misfit), octaves - 1)] += misfit;
+  }
+  comm.sum(sums);
+  int octave = octaves;
+  for (double sum = 0; octave > 0 && (sum += sums[octave - 1]) <= rest;) --octave;
+  return std::ldexp(rest, -octave);
+}
+
+}  // namespace
+
+std::optional<std::vector<int>> trouble_spots(const mesh::Comm& comm, std::span<const double> misfits,
+                                              double rest, const Pattern& neighbours, int layers,
+                                              double most_share) {
+  const double least = threshold(comm, misfits, rest);
+  const int count = int(misfits.size());
+  std::vector<int> cells;
+  std::vector<char> taken(count);
+  const auto take = [&](int cell) {
+    if (cell < count && std::exchange(taken[cell], 1) == 0) cells.push_back(cell);
+  };
+  for (int cell = 0; cell < count; ++cell) {
+    if (!(misfits[cell] <= least)) take(cell);
+  }
+  for (std::size_t next = 0; layers-- > 0;) {
+    for (const std::size_t end = cells.size(); next < end; ++next) {
+      const int cell = cells[next];
+      for (int n = neighbours.starts[cell]; n < neighbours.starts[cell + 1]; ++n) take(neighbours.columns[n]);
+    }
+  }
+  if (comm.sum(double(cells.size())) > most_share * comm.sum(double(count))) return std::nullopt;
+  std::ranges::sort(cells);
+  return cells;
+}
+
+}  // namespace inlay::flow

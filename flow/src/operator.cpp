@@ -1,0 +1,241 @@
+#include <inlay/flow/operator.hpp>
+
+#include "physics/models.hpp"
+
+namespace inlay::flow {
+namespace {
+
+template <int Dim>
+std::vector<std::unique_ptr<TermBuilder>> model_builders(const ModelContext& context) {
+  const Model model = context.settings.model;
+  std::vector<std::unique_ptr<TermBuilder>> builders;
+  builders.push_back(model == Model::euler ? inviscid_terms<Dim, false>(context)
+                                           : inviscid_terms<Dim, true>(context));
+  if (model == Model::laminar) builders.push_back(viscous_terms<Dim, false>(context));
+  if (model == Model::spalart_allmaras) builders.push_back(viscous_terms<Dim, true>(context));
+  return builders;
+}
+
+std::vector<mesh::CellRef> chosen(const std::vector<mesh::CellRef>& cells, std::span<const int> numbers) {
+  std::vector<mesh::CellRef> some;
+  for (const int number : numbers) some.push_back(cells[number]);
+  return some;
+}
+
+}  // namespace
+
+Operator::Operator(const mesh::Composite& composite, const Settings& settings,
+                   std::vector<mesh::CellRef> cells, std::shared_ptr<CellDistances> distances)
+    : settings_(settings),
+      dim_(composite.dim()),
+      width_(equation_count(settings.model, dim_)),
+      cells_(std::move(cells)),
+      slots_(composite, cells_),
+      distances_(std::move(distances)),
+      is_part_(true) {
+  build();
+}
+
+Operator::Operator(const Operator& whole, std::span<const int> cells)
+    : Operator(whole.slots_.composite(), whole.settings_, chosen(whole.cells_, cells), whole.distances_) {
+  const auto copy = [&](const mesh::CellRef& cell, double* out) {
+    std::copy_n(whole.state(whole.slots_.known(cell)), width_, out);
+  };
+  set_state(copy, whole.lift_);
+}
+
+Operator::Operator(const mesh::Composite& composite, const Settings& settings,
+                   const mesh::Partition& partition)
+    : settings_(settings),
+      dim_(composite.dim()),
+      width_(equation_count(settings.model, dim_)),
+      cells_(partition.cells()),
+      slots_(composite, cells_),
+      distances_(std::make_shared<CellDistances>(composite.grid(), settings)) {
+  partition.comm().together([&] { build(); });
+  halo_ = partition.halo(slots_);
+}
+
+void Operator::build() {
+  shared_ = {slots_.spare(), slots_.spare(), slots_.spare()};
+  const ModelContext context{settings_, cells_, slots_, shared_, *distances_};
+  const auto builders = dim_ == 2 ? model_builders<2>(context) : model_builders<3>(context);
+  perimeters_.resize(cells_.size());
+  const auto add_area = [&](int slot, double area) {
+    if (slot >= 0 && slot < cell_count()) perimeters_[slot] += area;
+  };
+  mesh::for_each_face(
+      cells_, slots_,
+      [&](const mesh::InnerFace& face) {
+        for (const auto& builder : builders) builder->add(face);
+        const double area = norm(face.area);
+        add_area(face.slots[0], area);
+        add_area(face.target, area);
+      },
+      [&](const mesh::BoundaryFace& face) {
+        borders_.push_back({face, slots_.spare()});
+        for (const auto& builder : builders) builder->add(borders_.back());
+        add_area(face.slots[0], norm(face.area));
+      });
+  for (const auto& builder : builders) builder->finish(terms_);
+  if (settings_.model == Model::spalart_allmaras) {
+    terms_.inner.push_back(dim_ == 2 ? turbulence_term<2>(context) : turbulence_term<3>(context));
+  }
+
+  const mesh::Composite& composite = slots_.composite();
+  outputs_ = load_outputs(composite, settings_, chosen_walls(composite, settings_, borders_));
+  if (uses_vortex(settings_, dim_)) {
+    whole_ = load_outputs(composite, settings_, borders_);
+    const double circulation = free_speed(settings_) * settings_.reference_area / 2;
+    vortex_per_lift_ = circulation * std::sqrt(1 - settings_.mach * settings_.mach) / (2 * std::numbers::pi);
+  }
+  q_.resize(std::size_t(slots_.count()) * width_);
+  r_.resize(q_.size());
+  std::copy_n(free_stream(settings_, dim_).begin(), width_, slot_of(q_, shared_.free_stream));
+}
+
+void Operator::set_aids(const Aids& aids) {
+  for (const auto& term : terms_.inner) term->set_aids(aids);
+  linearized_ = false;
+}
+
+void Operator::set_state(std::span<const double> q) {
+  std::ranges::copy(q, q_.begin());
+  halo_.fill(q_.data(), width_);
+  slots_.fill(q_.data(), width_);
+  linearized_ = false;
+}
+
+void Operator::set_state(const std::function<void(const mesh::CellRef&, double*)>& state, double lift) {
+  for (int slot = 0; slot < cell_count(); ++slot) state(cells_[slot], slot_of(q_, slot));
+  for (const auto& [slot, cell] : slots_.foreign()) state(cell, slot_of(q_, slot));
+  slots_.fill(q_.data(), width_);
+  linearized_ = false;
+  lift_ = lift;
+}
+
+std::span<const double> Operator::residual(Scheme scheme) {
+  std::ranges::fill(r_, 0);
+  for (const auto& term : terms_.inner) term->residual(q_.data(), r_.data(), scheme);
+  if (vortex_per_lift_ != 0) {
+    if (!is_part_) lift_ = value(whole_[int(Objective::lift)]);
+    *slot_of(q_, shared_.circulation) = vortex_per_lift_ * lift_;
+  }
+  for (const auto& term : terms_.far) term->residual(q_.data(), r_.data(), scheme);
+  return {r_.data(), size()};
+}
+
+State Operator::boundary_flux(int slot) const {
+  State flux{};
+  for (int v = 0; v < width_; ++v) flux[v] = -r_[std::size_t(slot) * width_ + v];
+  return flux;
+}
+
+double Operator::local_sum(const Output& output, const std::vector<double>& rows, bool friction_only) const {
+  double sum = 0;
+  for (const Output::Part& part : output.parts) {
+    if (part.friction || !friction_only)
+      sum += dot(part.weight, velocity(&rows[std::size_t(part.slot) * width_], dim_));
+  }
+  return sum;
+}
+
+Forces Operator::forces(const Outputs& of) const {
+  const Output& drag = of[int(Objective::drag)];
+  return {value(of[int(Objective::lift)]), value(drag), value(of[int(Objective::moment)]), value(drag, true),
+          value(of[side_force])};
+}
+
+double Operator::value(const Output& wanted, bool friction_only) const {
+  return comm().sum(local_sum(wanted, r_, friction_only) + (friction_only ? 0 : wanted.offset));
+}
+
+void Operator::linearize() {
+  if (std::exchange(linearized_, true)) return;
+  for (const auto* list : {&terms_.inner, &terms_.far}) {
+    for (const auto& term : *list) term->linearize(q_.data());
+  }
+}
+
+std::span<const double> Operator::tangent(std::span<const double> dq) {
+  input_.resize(q_.size());
+  std::fill(std::ranges::copy(dq, input_.begin()).out, input_.end(), 0);
+  halo_.fill(input_.data(), width_);
+  slots_.fill(input_.data(), width_);
+  return finish_tangent(0);
+}
+
+std::span<const double> Operator::alpha_tangent() {
+  input_.assign(q_.size(), 0);
+  for (int a = 0; a < dim_; ++a) {
+    slot_of(input_, shared_.free_stream)[1 + a] =
+        free_speed(settings_) * std::cos(settings_.sideslip * degree) * lift_direction(settings_)[a];
+  }
+  return finish_tangent(-value(whole_[int(Objective::drag)]));
+}
+
+std::span<const double> Operator::finish_tangent(double lift_change) {
+  linearize();
+  output_.assign(q_.size(), 0);
+  for (const auto& term : terms_.inner) term->tangent(q_.data(), input_.data(), output_.data());
+  if (vortex_per_lift_ != 0 && !is_part_) {
+    lift_change += comm().sum(local_sum(whole_[int(Objective::lift)], output_));
+    *slot_of(input_, shared_.circulation) = vortex_per_lift_ * lift_change;
+  }
+  for (const auto& term : terms_.far) term->tangent(q_.data(), input_.data(), output_.data());
+  return {output_.data(), size()};
+}
+
+void Operator::seed(const Output& output, double weight) {
+  for (const Output::Part& part : output.parts) {
+    for (int a = 0; a < dim_; ++a) slot_of(input_, part.slot)[1 + a] += weight * part.weight[a];
+  }
+}
+
+std::span<const double> Operator::adjoint(std::span<const double> psi) {
+  input_.resize(q_.size());
+  std::fill(std::ranges::copy(psi, input_.begin()).out, input_.end(), 0);
+  return finish_adjoint();
+}
+
+std::span<const double> Operator::gradient(Objective objective) {
+  input_.assign(q_.size(), 0);
+  seed(outputs_[int(objective)], 1);
+  return finish_adjoint();
+}
+
+std::span<const double> Operator::finish_adjoint() {
+  linearize();
+  output_.assign(q_.size(), 0);
+  for (const auto& term : terms_.far) term->adjoint(q_.data(), input_.data(), output_.data());
+  if (vortex_per_lift_ != 0) {
+    seed(whole_[int(Objective::lift)], vortex_per_lift_ * comm().sum(*slot_of(output_, shared_.circulation)));
+  }
+  for (const auto& term : terms_.inner) term->adjoint(q_.data(), input_.data(), output_.data());
+  slots_.collect(output_.data(), width_);
+  halo_.collect(output_.data(), width_);
+  return {output_.data(), size()};
+}
+
+BlockMatrix Operator::compact_matrix(const Couplings& couplings) const {
+  std::vector<std::pair<int, int>> entries;
+  for (const auto* list : {&terms_.inner, &terms_.far}) {
+    for (const auto& term : *list) {
+      term->couplings([&](int target, int slot) {
+        couplings.for_each(target, slot, [&](int row, int column, float) {
+          if (row != column) entries.emplace_back(row, column);
+        });
+      });
+    }
+  }
+  return {width_, Pattern(cell_count(), entries)};
+}
+
+void Operator::compact_jacobian(const JacobianSink& sink, double damping) const {
+  std::ranges::fill(sink.matrix.values, 0);
+  for (const auto* list : {&terms_.inner, &terms_.far}) {
+    for (const auto& term : *list) term->compact_jacobian(q_.data(), damping, sink);
+  }
+}
+
+}  // namespace inlay::flow

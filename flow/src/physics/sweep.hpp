@@ -1,0 +1,270 @@
+#pragma once
+
+#include <inlay/flow/term.hpp>
+
+#include "physics/taped_kernel.hpp"
+
+namespace inlay::flow {
+
+/// Runs a kernel over packs of faces. The kernel is written once, for any scalar, and gives:
+///
+///     size, slots, constants   how many components, states and numbers one face has
+///     near                     how many of the first states the compact Jacobian holds
+///     outputs                  optional: the half-open range of the flux's components that are not zero
+///     added                    optional: a variable that adds to the weight of a second difference
+///     tape                     a bound on its inputs and operations together
+///     hot                      whether it runs on most faces, and so is worth a long compilation
+///     flux(q, g)               the flux that leaves the first target and enters the second
+///     compact(q, g, damping)   its nearest-neighbour form; with a damping of 1, the first-order flux
+///     first_order(q, g)        optional: the first-order flux, where it is another
+template <class Kernel>
+class Sweep final : public Term {
+ public:
+  static constexpr int size = Kernel::size, slot_count = Kernel::slots;
+  template <class T>
+  using States = std::array<std::array<T, size>, slot_count>;
+  using Constants = std::array<double, Kernel::constants>;
+
+  Sweep(Kernel kernel, int stride, int nowhere) : kernel_(kernel), stride_(stride), nowhere_(nowhere) {}
+
+  /// A negative target is none.
+  void add(const std::array<int, slot_count>& slots, int from, int to, const Constants& constants) {
+    const int lane = count_++ % lanes;
+    if (lane == 0) {
+      // Unused lanes repeat the first face, to no effect.
+      Group& fresh = groups_.emplace_back();
+      for (int n = 0; n < slot_count; ++n) fresh.slots[n].fill(slots[n]);
+      for (LaneSlots& targets : fresh.targets) targets.fill(nowhere_);
+    }
+    Group& group = groups_.back();
+    for (int n = 0; n < slot_count; ++n) group.slots[n][lane] = slots[n];
+    group.targets[0][lane] = from;
+    group.targets[1][lane] = to >= 0 ? to : nowhere_;
+    set_constants(count_ - 1, constants);
+  }
+
+  void set_constants(int face, const Constants& constants) {
+    for (int n = 0; n < Kernel::constants; ++n) {
+      Pack& constant = groups_[face / lanes].constants[n];
+      if (face % lanes == 0) constant = constants[n] - Pack{};
+      constant[face % lanes] = constants[n];
+    }
+  }
+
+  int count() const { return count_; }
+  int slot(int face, int n) const { return groups_[face / lanes].slots[n][face % lanes]; }
+  void shrink() { groups_.shrink_to_fit(); }
+
+  void set_aids(const Aids& aids) override {
+    if constexpr (requires { kernel_.added; }) kernel_.added = aids.dissipation;
+    lag_ = aids.lag;
+  }
+
+  void residual(const double* q, double* r, Scheme scheme) const override {
+    if (scheme == Scheme::first_order) return sum_fluxes<true>(q, r);
+    if constexpr (Kernel::hot) {
+      if (scheme == Scheme::second_order_scalar) return sum_fluxes_one_by_one(q, r);
+    }
+    sum_fluxes<false>(q, r);
+  }
+
+  void linearize(const double* q) override {
+    if constexpr (keeps_gradient) {
+      gradients_.resize(groups_.size());
+      for (std::size_t at = 0; at < groups_.size(); ++at) {
+        States<Pack>& slopes = gradients_[at] = gradient(q, groups_[at]);
+        if (lag_ == 0) continue;
+        const auto lagged =
+            Reverse::compact_blocks(kernel_, load_states(q, groups_[at]), groups_[at].constants, 0);
+        for (int n = 0; n < Kernel::near; ++n) {
+          for (int v = 0; v < size; ++v) slopes[n][v] += lag_ * (lagged[n][v][first_output] - slopes[n][v]);
+        }
+      }
+    }
+  }
+
+  void tangent(const double* q, const double* dq, double* dr) const override {
+    if constexpr (keeps_gradient) {
+      multiply_gradients(dq, dr);
+    } else {
+      run_duals(q, dq, dr);
+    }
+  }
+
+  void adjoint(const double* q, const double* weights, double* out) const override {
+    if constexpr (keeps_gradient) {
+      spread_gradients(weights, out);
+    } else {
+      run_tapes(q, weights, out);
+    }
+  }
+
+  void compact_jacobian(const double* q, double damping, const JacobianSink& sink) const override {
+    for (const Group& group : groups_) {
+      const auto blocks = Reverse::compact_blocks(kernel_, load_states(q, group), group.constants, damping);
+      for (int lane = 0; lane < lanes; ++lane) {
+        for (int n = 0; n < Kernel::near; ++n) add_block(sink, group, lane, n, blocks);
+      }
+    }
+  }
+
+  void couplings(const std::function<void(int, int)>& visit) const override {
+    for (const Group& group : groups_) {
+      for (int lane = 0; lane < lanes; ++lane) {
+        for (int n = 0; n < Kernel::near; ++n) {
+          for (const LaneSlots& targets : group.targets) visit(targets[lane], group.slots[n][lane]);
+        }
+      }
+    }
+  }
+
+ private:
+  using Reverse = TapedKernel<Kernel>;
+  static constexpr int first_output = Reverse::first_output, last_output = Reverse::last_output;
+  /// The Jacobian of a single equation is small enough to store, and then far cheaper to apply.
+  static constexpr bool keeps_gradient = last_output - first_output == 1;
+
+  struct Group {
+    std::array<Pack, Kernel::constants> constants;
+    std::array<LaneSlots, slot_count> slots;
+    std::array<LaneSlots, 2> targets;
+  };
+
+  States<Pack> load_states(const double* q, const Group& group) const {
+    States<Pack> states;
+    INLAY_UNROLL for (int n = 0; n < slot_count; ++n) states[n] = load<size>(q, stride_, group.slots[n]);
+    return states;
+  }
+
+  void scatter(double* r, const Group& group, const std::array<Pack, size>& flux) const {
+    flow::add<size>(r, stride_, group.targets[0], flux, 1);
+    flow::add<size>(r, stride_, group.targets[1], flux, -1);
+  }
+
+  template <bool FirstOrder>
+  [[gnu::flatten]] void sum_fluxes(const double* q, double* r) const {
+    const Kernel kernel = kernel_;
+    for (const Group& group : groups_) {
+      const States<Pack> states = load_states(q, group);
+      if constexpr (!FirstOrder) {
+        scatter(r, group, kernel.flux(states, group.constants));
+      } else if constexpr (requires { kernel.first_order(states, group.constants); }) {
+        scatter(r, group, kernel.first_order(states, group.constants));
+      } else {
+        scatter(r, group, kernel.compact(states, group.constants, 1.0));
+      }
+    }
+  }
+
+  [[gnu::flatten]] void sum_fluxes_one_by_one(const double* q, double* r) const {
+    const Kernel kernel = kernel_;
+    for (const Group& group : groups_) {
+      for (int lane = 0; lane < lanes; ++lane) {
+        States<double> states;
+        Constants constants;
+        INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
+          INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = q[group.slots[n][lane] * stride_ + v];
+        }
+        INLAY_UNROLL for (int n = 0; n < Kernel::constants; ++n) constants[n] = group.constants[n][lane];
+        const auto flux = kernel.flux(states, constants);
+        INLAY_UNROLL for (int v = 0; v < size; ++v) r[group.targets[0][lane] * stride_ + v] += flux[v];
+        INLAY_UNROLL for (int v = 0; v < size; ++v) r[group.targets[1][lane] * stride_ + v] -= flux[v];
+      }
+    }
+  }
+
+  [[gnu::flatten]] void run_duals(const double* q, const double* dq, double* dr) const {
+    const Kernel kernel = kernel_;
+    for (const Group& group : groups_) {
+      const States<Pack> values = load_states(q, group), slopes = load_states(dq, group);
+      States<Dual> states;
+      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
+        INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], slopes[n][v]};
+      }
+      const auto flux = kernel.flux(states, group.constants);
+      std::array<Pack, size> change;
+      INLAY_UNROLL for (int v = 0; v < size; ++v) change[v] = flux[v].slope;
+      scatter(dr, group, change);
+    }
+  }
+
+  [[gnu::flatten]] void run_tapes(const double* q, const double* weights, double* out) const {
+    const Kernel kernel = kernel_;
+    for (const Group& group : groups_) {
+      auto weight = load<size>(weights, stride_, group.targets[0]);
+      const auto to = load<size>(weights, stride_, group.targets[1]);
+      INLAY_UNROLL for (int v = 0; v < size; ++v) weight[v] -= to[v];
+      const States<Pack> sums = Reverse::pulled_back(kernel, load_states(q, group), group.constants, weight);
+      INLAY_UNROLL for (int n = 0; n < slot_count; ++n)
+          flow::add<size>(out, stride_, group.slots[n], sums[n]);
+    }
+  }
+
+  [[gnu::flatten]] States<Pack> gradient(const double* q, const Group& group) const {
+    return Reverse::pulled_back(kernel_, load_states(q, group), group.constants, Reverse::unit(first_output));
+  }
+
+  [[gnu::flatten]] void multiply_gradients(const double* dq, double* dr) const {
+    for (std::size_t at = 0; at < groups_.size(); ++at) {
+      const Group& group = groups_[at];
+      Pack change{};
+      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
+        const auto slopes = load<size>(dq, stride_, group.slots[n]);
+        INLAY_UNROLL for (int v = 0; v < size; ++v) change += gradients_[at][n][v] * slopes[v];
+      }
+      INLAY_UNROLL for (int lane = 0; lane < lanes; ++lane) {
+        dr[group.targets[0][lane] * stride_ + first_output] += change[lane];
+        dr[group.targets[1][lane] * stride_ + first_output] -= change[lane];
+      }
+    }
+  }
+
+  [[gnu::flatten]] void spread_gradients(const double* weights, double* out) const {
+    for (std::size_t at = 0; at < groups_.size(); ++at) {
+      const Group& group = groups_[at];
+      const Pack weight = load<size>(weights, stride_, group.targets[0])[first_output] -
+                          load<size>(weights, stride_, group.targets[1])[first_output];
+      INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
+        std::array<Pack, size> sums;
+        INLAY_UNROLL for (int v = 0; v < size; ++v) sums[v] = weight * gradients_[at][n][v];
+        flow::add<size>(out, stride_, group.slots[n], sums);
+      }
+    }
+  }
+
+  /// Adds one lane's derivatives by state `n` to the matrix.
+  template <class Blocks>
+  void add_block(const JacobianSink& sink, const Group& group, int lane, int n, const Blocks& blocks) const {
+    for (int side = 0; side < 2; ++side) {
+      const auto add = [&](int row, int column, float share) {
+        float* sum = sink.matrix.block(sink.matrix.pattern.find(row, column));
+        const float weight = side == 0 ? share : -share;
+        const std::size_t by_state = sink.couplings.transposed() ? 1 : stride_,
+                          by_flux = stride_ + 1 - by_state;
+        INLAY_UNROLL for (int v = 0; v < size; ++v) {
+          INLAY_UNROLL for (int e = first_output; e < last_output; ++e) {
+            sum[v * by_state + e * by_flux] += weight * float(blocks[n][v][e][lane]);
+          }
+        }
+      };
+      sink.couplings.for_each(group.targets[side][lane], group.slots[n][lane], add);
+    }
+  }
+
+  Kernel kernel_;
+  std::size_t stride_;
+  int nowhere_;
+  int count_ = 0;
+  std::vector<Group> groups_;
+  double lag_ = 0;
+  std::vector<States<Pack>> gradients_;  // For each group, if it is kept.
+};
+
+/// Moves a finished sweep into a list of terms, unless it is empty.
+template <class Kernel>
+void hand_over(Sweep<Kernel>& sweep, std::vector<std::unique_ptr<Term>>& terms) {
+  sweep.shrink();
+  if (sweep.count() > 0) terms.push_back(std::make_unique<Sweep<Kernel>>(std::move(sweep)));
+}
+
+}  // namespace inlay::flow

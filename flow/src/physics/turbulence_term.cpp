@@ -1,0 +1,77 @@
+#include <inlay/mesh/metrics.hpp>
+
+#include "physics/models.hpp"
+#include "physics/spalart_allmaras.hpp"
+
+namespace inlay::flow {
+namespace {
+
+struct Neighbour {
+  int slot = 0;
+  double factor = 1, volume = 0;
+  bool interpolated = false;
+};
+
+Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, mesh::Face side,
+                    const mesh::Point& area, Neighbour self) {
+  const mesh::Composite& composite = context.slots.composite();
+  if (const auto next = composite.hierarchy().resolve(cell.moved(side.axis, side.sign()))) {
+    return {context.slots.of(*next), 1, composite.volume(*next),
+            composite.role(*next) != mesh::Role::compute};
+  }
+  switch (composite.hierarchy().boundary(cell, side)->kind) {
+    case mesh::BoundaryKind::wall:
+      self.factor = -1;
+      break;
+    case mesh::BoundaryKind::symmetry:
+      self.slot = context.slots.beyond(cell, side);
+      break;
+    case mesh::BoundaryKind::inflow:
+      if (composite.hierarchy().boundary(cell, side)->data.feeds()) self.slot = context.shared.free_stream;
+      [[fallthrough]];
+    case mesh::BoundaryKind::farfield:
+      if (dot(drag_direction(context.settings), area) <= 0) self.slot = context.shared.free_stream;
+      break;
+    default:
+      break;
+  }
+  return self;
+}
+
+}  // namespace
+
+template <int Dim>
+std::unique_ptr<Term> turbulence_term(const ModelContext& context) {
+  using Kernel = SpalartAllmaras<Dim>;
+  const mesh::Composite& composite = context.slots.composite();
+  auto sweep = std::make_unique<Sweep<Kernel>>(Kernel{Viscosity(context.settings)}, Kernel::size,
+                                               context.shared.nowhere);
+  for (int slot = 0; slot < context.cells.size(); ++slot) {
+    const mesh::CellRef& stored = context.cells[slot];
+    const mesh::LevelCell cell = composite.hierarchy().level_cell(stored);
+    const double volume = composite.volume(cell);
+    std::array<int, Kernel::slots> slots{slot};
+    std::array<double, Kernel::constants> constants{};
+    for (int s = 0; s < Kernel::sides; ++s) {
+      const mesh::Face side{s / 2, s % 2 == 1};
+      const mesh::Point area = face_area(composite.grid().blocks[stored.block], Dim, stored.at, side);
+      const Neighbour next = neighbour(context, cell, side, area, {slot, 1, volume});
+      slots[1 + s] = next.slot;
+      double* numbers = &constants[s * Kernel::per_side];
+      for (int a = 0; a < Dim; ++a) numbers[a] = area[a];
+      numbers[Dim] = 2 * dot(area, area) / (volume + next.volume);
+      numbers[Dim + 1] = next.factor;
+      numbers[Dim + 2] = next.interpolated ? 1 : 0;
+    }
+    constants[Kernel::volume] = volume;
+    constants[Kernel::nearness] = std::pow(context.distances(stored), -2);
+    sweep->add(slots, slot, -1, constants);
+  }
+  sweep->shrink();
+  return sweep;
+}
+
+template std::unique_ptr<Term> turbulence_term<2>(const ModelContext&);
+template std::unique_ptr<Term> turbulence_term<3>(const ModelContext&);
+
+}  // namespace inlay::flow

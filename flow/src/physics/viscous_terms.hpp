@@ -1,0 +1,108 @@
+#pragma once
+
+#include <inlay/mesh/metrics.hpp>
+
+#include "boundary/boundary_data.hpp"
+#include "physics/models.hpp"
+#include "physics/viscous_kernels.hpp"
+
+namespace inlay::flow {
+
+/// The viscous fluxes. Their metrics come from areas and volumes, not from the positions of centres, because
+/// on a curved wall the centres of two levels can lie many cell heights apart.
+template <int Dim, bool Turbulent>
+class ViscousTerms final : public TermBuilder {
+ public:
+  explicit ViscousTerms(const ModelContext& context)
+      : settings_(context.settings),
+        slots_(context.slots),
+        composite_(slots_.composite()),
+        inner_({Viscosity(context.settings)}, Flux::size, context.shared.nowhere),
+        wall_({Viscosity(context.settings)}, Flux::size, context.shared.nowhere) {}
+
+  void add(const mesh::InnerFace& face) override {
+    const auto right = composite_.hierarchy().find(face.right);
+    const double volume = (composite_.volume(face.left) + composite_.volume(face.right)) / 2;
+    std::array<int, Flux::slots> slots{face.slots[0], face.slots[1]};
+    std::array<mesh::Point, Dim> areas{face.area};
+    for (int k = 1; k < Dim; ++k) {
+      const mesh::Face high{(face.face.axis + k) % Dim, true}, low{high.axis, false};
+      slots[4 * k - 2] = slots_.beyond(face.left, high);
+      slots[4 * k - 1] = slots_.beyond(face.right, face.turn.face(high));
+      slots[4 * k] = slots_.beyond(face.left, low);
+      slots[4 * k + 1] = slots_.beyond(face.right, face.turn.face(low));
+      areas[k] = middle_area(face.stored, high);
+      if (right) areas[k] = 0.5 * (areas[k] + middle_area(*right, face.turn.face(high)));
+    }
+    inner_.add(slots, face.slots[0], face.target, constants(areas, volume));
+  }
+
+  void add(Border& border) override {
+    const mesh::BoundaryFace& face = border.face;
+    if (face.area == mesh::Point{} || face.kind == mesh::BoundaryKind::slip_wall) return;
+    const double volume = composite_.volume(face.cell);
+    if (face.kind != mesh::BoundaryKind::wall) return add_open_or_mirrored(face, volume);
+    std::array<double, Dim + 2> numbers{};
+    for (int a = 0; a < Dim; ++a) numbers[a] = normalized(face.area)[a];
+    numbers[Dim] = 2 * dot(face.area, face.area) / volume;
+    numbers[Dim + 1] = wall_temperature(composite_, settings_, face);
+    border.viscous = slots_.spare();
+    wall_.add({face.slots[0]}, face.slots[0], border.viscous, numbers);
+  }
+
+  void finish(Terms& terms) override {
+    hand_over(inner_, terms.inner);
+    hand_over(wall_, terms.inner);
+  }
+
+ private:
+  using Flux = ViscousFlux<Dim, Turbulent>;
+
+  /// The area vector of the cut through the middle of a cell, pointing to that side.
+  mesh::Point middle_area(const mesh::CellRef& cell, mesh::Face side) const {
+    const mesh::Block& block = composite_.grid().blocks[cell.block];
+    return 0.5 *
+           (face_area(block, Dim, cell.at, side) - face_area(block, Dim, cell.at, {side.axis, !side.high}));
+  }
+
+  static std::array<double, Flux::constants> constants(const std::array<mesh::Point, Dim>& areas,
+                                                       double volume) {
+    std::array<double, Flux::constants> numbers{};
+    for (int a = 0; a < Dim; ++a) {
+      numbers[a] = areas[0][a];
+      for (int k = 0; k < Dim; ++k) numbers[Dim + k * Dim + a] = areas[k][a] / volume;
+    }
+    return numbers;
+  }
+
+  /// Beyond a symmetry plane lie the mirror images. Across an open boundary nothing varies.
+  void add_open_or_mirrored(const mesh::BoundaryFace& face, double volume) {
+    const bool mirrored = face.kind == mesh::BoundaryKind::symmetry;
+    std::array<int, Flux::slots> slots{face.slots[0],
+                                       mirrored ? slots_.beyond(face.cell, face.face) : face.slots[0]};
+    std::array<mesh::Point, Dim> areas{face.area};
+    for (int n = 2; n < Flux::slots; n += 2) {
+      const int k = (n + 2) / 4;
+      const mesh::Face side{(face.face.axis + k) % Dim, n % 4 == 2};
+      mesh::Transform turn;
+      const auto next = composite_.hierarchy().resolve(face.cell.moved(side.axis, side.sign()), &turn);
+      slots[n] = slots_.beyond(face.cell, side);
+      slots[n + 1] = mirrored && next ? slots_.beyond(*next, turn.face(face.face)) : slots[n];
+      areas[k] = middle_area(face.stored, {side.axis, true});
+    }
+    inner_.add(slots, face.slots[0], -1, constants(areas, volume));
+  }
+
+  const Settings& settings_;
+  mesh::Slots& slots_;
+  const mesh::Composite& composite_;
+  Sweep<Flux> inner_;
+  Sweep<WallStress<Dim>> wall_;
+};
+
+template <int Dim, bool Turbulent>
+std::unique_ptr<TermBuilder> viscous_terms(const ModelContext& context) {
+  return std::make_unique<ViscousTerms<Dim, Turbulent>>(context);
+}
+
+}  // namespace inlay::flow

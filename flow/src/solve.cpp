@@ -1,0 +1,74 @@
+#include <inlay/flow/solve.hpp>
+
+#include <inlay/flow/newton.hpp>
+#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/transfer.hpp>
+
+#include "newton/adjoint.hpp"
+#include "newton/norms.hpp"
+#include "outputs/loads.hpp"
+
+namespace inlay::flow {
+namespace {
+
+std::vector<double> first_adjoint(const mesh::Partition& partition, std::size_t size, Objective objective,
+                                  const Solution* guess) {
+  if (guess != nullptr) {
+    const auto found = std::ranges::find(guess->adjoints, objective, &Adjoint::objective);
+    if (found != guess->adjoints.end()) return partition.take(found->psi);
+  }
+  return std::vector<double>(size);
+}
+
+}  // namespace
+
+mesh::Field uniform_field(const mesh::Grid& grid, const Settings& settings) {
+  const State uniform = free_stream(settings, grid.dim);
+  mesh::Field field(grid, equation_count(settings.model, grid.dim));
+  for (auto& block : field.blocks) {
+    for (auto at = block.begin(); at != block.end();) at = std::copy_n(uniform.begin(), field.components, at);
+  }
+  return field;
+}
+
+Solution solve(const mesh::Comm& comm, const mesh::Composite& composite, const Settings& settings,
+               const Controls& controls, const std::vector<Objective>& adjoints, const Solution* guess) {
+  const mesh::Stopwatch watch;
+  const mesh::Partition partition(comm, composite);
+  Operator equations(composite, settings, partition);
+  std::vector<double> q = guess != nullptr ? partition.take(guess->state) : uniform_state(equations);
+  const NewtonResult newton = converge(equations, q, controls, guess != nullptr);
+  Solution solution;
+  solution.loads = loads_of(equations, q);
+  solution.converged = !newton.stall;
+  solution.newton_steps = newton.steps;
+  solution.linear_iterations = newton.linear_iterations;
+  if (newton.stall) solution.stall = {*newton.stall, largest_residual(equations)};
+  solution.flow_seconds = watch.seconds();
+
+  std::vector<std::vector<double>> parts;
+  if (!newton.stall && !adjoints.empty()) {
+    AdjointSolver solver(equations, controls);
+    for (const Objective objective : adjoints) {
+      parts.push_back(first_adjoint(partition, q.size(), objective, guess));
+      solution.adjoints.push_back(solver.solve(objective, parts.back()));
+      solution.converged &= solution.adjoints.back().converged;
+    }
+    solution.adjoint_seconds = watch.seconds() - solution.flow_seconds;
+  }
+
+  // Whole fields are made last, when the solvers' memory is free.
+  const auto whole = [&](const std::vector<double>& mine, mesh::Field field) {
+    partition.gather(mine, field);
+    mesh::complete(composite, field);
+    return field;
+  };
+  solution.state = whole(q, uniform_field(composite.grid(), settings));
+  for (int n = 0; n < parts.size(); ++n) {
+    solution.adjoints[n].psi = whole(parts[n], mesh::Field(composite.grid(), equations.width()));
+  }
+  solution.flow_seconds = watch.seconds() - solution.adjoint_seconds;
+  return solution;
+}
+
+}  // namespace inlay::flow

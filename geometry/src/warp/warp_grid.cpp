@@ -1,0 +1,72 @@
+#include <inlay/geometry/symmetry_planes.hpp>
+#include <inlay/geometry/warp.hpp>
+#include <inlay/mesh/metrics.hpp>
+
+#include "surface/walls.hpp"
+
+namespace inlay::geometry {
+namespace {
+
+using namespace mesh;
+
+Box boundary_nodes(const Boundary& boundary, int dim) {
+  return layer(nodes_of(boundary.cells, dim), boundary.face);
+}
+
+}  // namespace
+
+std::vector<WarpSource> wall_sources(const Grid& grid, const WallMotion& motion) {
+  const Walls walls = root_walls(grid);
+  std::vector<Point> moved;
+  std::vector<WarpSource> sources;
+  double size = 0;
+  for (const Point& point : walls.points) {
+    moved.push_back(motion(point));
+    sources.push_back({point, moved.back() - point, {}, 0});
+    size = std::max(size, norm(point - walls.points[0]));
+  }
+  // The faces' rotations are averaged, not their normals, which cancel at a sharp trailing edge.
+  for (const auto& face : walls.faces) {
+    const Point area = walls.area(face, walls.points),
+                rotation = rotation_between(area, walls.area(face, moved));
+    for (const int node : face) {
+      sources[node].area += norm(area) / 4;
+      sources[node].rotation += norm(area) / 4 * rotation;
+    }
+  }
+  for (WarpSource& source : sources) {
+    if (source.area > 0) source.rotation = source.rotation / source.area;
+  }
+  for (const Plane& plane : symmetry_planes(grid, 1e-4 * size)) {
+    for (std::size_t s = 0, count = sources.size(); s < count; ++s) {
+      const WarpSource source = sources[s];
+      sources.push_back({source.position - 2 * plane.height(source.position) * plane.normal,
+                         plane.reflected(source.displacement), -plane.reflected(source.rotation),
+                         source.area});
+    }
+  }
+  return sources;
+}
+
+Grid warped(Grid grid, const WallMotion& motion, const WarpOptions& options) {
+  const Warp warp(wall_sources(grid, motion), options);
+  for (Block& block : grid.blocks) {
+    const Block given = block;
+    warp.move(block.points);
+    for (const Boundary& boundary : block.boundaries) {
+      if (!is_wall(boundary.kind)) continue;
+      for (const Index node : boundary_nodes(boundary, grid.dim))
+        block.point(node) = motion(given.point(node));
+    }
+    for (const Boundary& boundary : block.boundaries) {
+      if (boundary.kind != BoundaryKind::symmetry) continue;
+      const Point normal = plane_of(given, grid.dim, boundary).normal;
+      for (const Index node : boundary_nodes(boundary, grid.dim)) {
+        block.point(node) -= dot(block.point(node) - given.point(node), normal) * normal;
+      }
+    }
+  }
+  return grid;
+}
+
+}  // namespace inlay::geometry

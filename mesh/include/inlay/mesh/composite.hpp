@@ -1,0 +1,69 @@
+#pragma once
+
+#include <vector>
+
+#include <inlay/mesh/interpolation_stencil.hpp>
+#include <inlay/mesh/overset.hpp>
+
+namespace inlay::mesh {
+
+/// Where a cell of any level gets its state.
+enum class Role {
+  compute,    ///< It is an unknown.
+  covered,    ///< From its children.
+  unrefined,  ///< From its parent's neighbourhood: no block stores it.
+  fringe,     ///< From another component.
+  hole        ///< Nowhere.
+};
+
+struct Weighted {
+  LevelCell cell;
+  double weight = 0;
+};
+
+/// An assembled grid, seen as one field that has a value at every level. Grid and assembly must outlive it.
+class Composite {
+ public:
+  /// `grid` may be the grid that `overset` describes, refined uniformly `depth` times.
+  Composite(const Grid& grid, const Overset& overset, int depth = 0);
+
+  const Grid& grid() const { return hierarchy_.grid(); }
+  int dim() const { return grid().dim; }
+  const Hierarchy& hierarchy() const { return hierarchy_; }
+
+  Status status(const CellRef& cell) const {
+    return overset_->status[{cell.block, coarsened(cell.at, dim(), depth_)}];
+  }
+  Role role(const LevelCell& cell) const;
+
+  /// The cells that a cell which does not compute takes its state from. Throws RunError for a hole.
+  std::vector<Weighted> stencil(const LevelCell& cell) const;
+
+  /// The centre of any cell. That of an unstored one is interpolated as its state is.
+  Point centre(const LevelCell& cell) const;
+
+  /// The volume of any cell. That of an unstored one follows the growth of the cells around its parent.
+  double volume(const LevelCell& cell) const;
+
+  /// The outward area vector of a side. It follows the nodes that finer neighbours hang on its edges.
+  Point area(const CellRef& cell, Face face) const;
+
+  /// How much of a wall face counts in the forces.
+  WallShare wall_share(const CellRef& cell, Face face) const;
+
+ private:
+  bool computed(const LevelCell& cell) const;
+  std::vector<Weighted> fringe_stencil(const LevelCell& cell) const;
+  std::optional<Point> hanging_node(const LevelCell& cell, Face first, Face second) const;
+  [[noreturn]] void fail_on_hole(const LevelCell& cell) const;
+
+  const Overset* overset_;
+  int depth_;
+  Hierarchy hierarchy_;
+  PerCell<char> near_finer_;  // In 3D: whether a finer patch may touch the cell.
+  // Of unstored cells, each of which rests on a neighbourhood of every coarser level.
+  mutable LevelCellMap<Point> centres_;
+  mutable LevelCellMap<double> volumes_;
+};
+
+}  // namespace inlay::mesh

@@ -1,1 +1,0 @@
-inlay_folder(geometry PUBLIC inlay::mesh PRIVATE Boost::headers Eigen3::Eigen)

@@ -1,1 +1,0 @@
-inlay_folder(mesh PRIVATE MPI::MPI_CXX)

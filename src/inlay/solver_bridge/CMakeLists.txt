@@ -1,1 +1,0 @@
-inlay_folder(solver_bridge PUBLIC inlay::flow inlay::assembly inlay::io)
