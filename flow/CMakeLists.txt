@@ -1,5 +1,4 @@
-inlay_module(flow SIMD PUBLIC inlay::mesh inlay::geometry PRIVATE MPI::MPI_CXX PkgConfig::PETSC
-  ${METIS_LIBRARY} INSTALL settings.hpp solution.hpp solve.hpp)
+inlay_module(flow SIMD PUBLIC inlay::geometry inlay::linalg INSTALL settings.hpp solution.hpp solve.hpp)
 
 # GCC turns a kernel's tape into straight code only if it may follow every store to it.
 foreach(target inlay_flow inlay_flow_avx2)

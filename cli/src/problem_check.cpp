@@ -5,10 +5,10 @@
 #include <inlay/cli/body.hpp>
 #include <inlay/cli/words.hpp>
 #include <inlay/flow/gas.hpp>
-#include <inlay/flow/krylov.hpp>
 #include <inlay/flow/wall_groups.hpp>
 #include <inlay/geometry/symmetry_planes.hpp>
 #include <inlay/io/file_form.hpp>
+#include <inlay/linalg/krylov.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/sets.hpp>
 
@@ -162,7 +162,7 @@ void check_problem(Job& job, const Case& given) {
   std::ranges::copy(facts.warnings, std::back_inserter(job.warnings));
   check_flow_model(job);
   check_joined(job);
-  for (const std::string& option : flow::Krylov::unused_options(job.problem.controls.petsc_options))
+  for (const std::string& option : linalg::Krylov::unused_options(job.problem.controls.petsc_options))
     job.warnings.push_back(
         fmt::format("No solver reads the PETSc option {}. Options start with -flow_ or -adjoint_.", option));
   const Body body = find_body(grid, flow.force_walls);

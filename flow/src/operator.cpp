@@ -217,7 +217,7 @@ std::span<const double> Operator::finish_adjoint() {
   return {output_.data(), size()};
 }
 
-BlockMatrix Operator::compact_matrix(const Couplings& couplings) const {
+linalg::BlockMatrix Operator::compact_matrix(const Couplings& couplings) const {
   std::vector<std::pair<int, int>> entries;
   for (const auto* list : {&terms_.inner, &terms_.far}) {
     for (const auto& term : *list) {
@@ -228,7 +228,7 @@ BlockMatrix Operator::compact_matrix(const Couplings& couplings) const {
       });
     }
   }
-  return {width_, Pattern(cell_count(), entries)};
+  return {width_, linalg::Pattern(cell_count(), entries)};
 }
 
 void Operator::compact_jacobian(const JacobianSink& sink, double damping) const {

@@ -9,7 +9,7 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "estimate/coarse_donors.hpp"
-#include <support/grids.hpp>
+#include "support/grids.hpp"
 
 using namespace inlay;
 using mesh::Point;

@@ -3,7 +3,7 @@
 #include <inlay/adapt/convergence.hpp>
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/mesh/composite.hpp>
-#include <support/grids.hpp>
+#include "support/grids.hpp"
 
 using namespace inlay;
 using flow::Objective;

@@ -4,8 +4,8 @@
 #include <inlay/io/grid_file.hpp>
 
 #include "estimate/error_bar.hpp"
-#include <support/grids.hpp>
-#include <support/shared.hpp>
+#include "support/grids.hpp"
+#include "support/shared.hpp"
 
 using namespace inlay;
 using Catch::Contains;

@@ -3,7 +3,7 @@
 #include <inlay/adapt/driver.hpp>
 #include <inlay/geometry/spacing.hpp>
 #include <inlay/mesh/metrics.hpp>
-#include <support/grids.hpp>
+#include "support/grids.hpp"
 
 #include "refinement_support.hpp"
 

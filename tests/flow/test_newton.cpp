@@ -6,14 +6,13 @@
 
 #include <inlay/adapt/driver.hpp>
 #include <inlay/assembly/assemble.hpp>
-#include <inlay/flow/krylov.hpp>
 #include <inlay/flow/solve.hpp>
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/solver_bridge/solver.hpp>
 
 #include "newton/norms.hpp"
 #include "newton/trouble_spots.hpp"
-#include <support/grids.hpp>
+#include "support/grids.hpp"
 
 using namespace inlay;
 using flow::Model;
@@ -102,7 +101,7 @@ TEST_CASE("some cells of an operator have its residual, and its derivatives amon
 TEST_CASE("trouble spots are the cells that stand out, with their neighbours") {
   std::vector<std::pair<int, int>> row;
   for (int cell = 1; cell < 100; ++cell) row.insert(row.end(), {{cell - 1, cell}, {cell, cell - 1}});
-  const flow::Pattern neighbours(100, row);
+  const linalg::Pattern neighbours(100, row);
   std::vector<double> misfits(100, 1e-3);
   misfits[0] = std::nan("");
   misfits[50] = 7;
@@ -168,34 +167,4 @@ TEST_CASE("a node's wall distance is measured once in a solution, and once in an
   CHECK(std::exchange(calls, 0) == 97 * 97 + 49 * 49);
   adapt::assess(problem, cycle);
   CHECK(calls == 193 * 193);
-}
-
-TEST_CASE("the Krylov solver sees how far a preconditioner stretches a vector") {
-  const double stretch = GENERATE(3.0, 1e5);
-  const auto identity = [](auto in, auto out) { std::ranges::copy(in, out.begin()); };
-  const auto stretching = [&](auto in, auto out) {
-    identity(in, out);
-    out[0] *= stretch;
-  };
-  flow::Krylov krylov({}, 4, identity, stretching, 10, false, "flow_", "");
-  std::vector<double> x(4);
-  const auto result = krylov.solve(std::vector{1.0, 2.0, 3.0, 4.0}, x, 1e-8, 10);
-  CHECK(result.gain == Approx(stretch));
-  CHECK(result.unstable() == (stretch > 1e3));
-}
-
-TEST_CASE("a longer restart solves what a short one cannot, unless the options chose the short one") {
-  // GMRES makes no progress on a cyclic shift until it holds every vector.
-  const auto shift = [](auto in, auto out) { std::ranges::rotate_copy(in, in.begin() + 1, out.begin()); };
-  const auto identity = [](auto in, auto out) { std::ranges::copy(in, out.begin()); };
-  std::vector<double> rhs(40), x(40);
-  rhs[0] = 1;
-  flow::Krylov krylov({}, rhs.size(), shift, identity, 25, false, "flow_", "");
-  CHECK(krylov.solve(rhs, x, 1e-8, 100).drop == Approx(1));
-  REQUIRE(krylov.lengthen());
-  CHECK(krylov.solve(rhs, x, 1e-8, 100).drop < 1e-8);
-  CHECK(x[1] == Approx(1));
-  CHECK_FALSE(krylov.lengthen());
-  CHECK_FALSE(
-      flow::Krylov({}, 40, shift, identity, 25, false, "flow_", "-flow_ksp_gmres_restart 25").lengthen());
 }

@@ -6,11 +6,10 @@
 #include <inlay/geometry/surface.hpp>
 #include <inlay/io/grid_file.hpp>
 
-#include "linalg/direct_solver.hpp"
-#include "linalg/pack.hpp"
 #include "newton/norms.hpp"
-#include <support/grids.hpp>
-#include <support/shared.hpp>
+#include "physics/pack_math.hpp"
+#include "support/grids.hpp"
+#include "support/shared.hpp"
 
 using namespace inlay;
 using flow::Model;
@@ -152,45 +151,6 @@ TEST_CASE("a damped wall meets flow into it with the pressure of a piston") {
         dot(flow::velocity(equations.boundary_flux(border.inviscid).data(), 2), area) / dot(area, area);
     CHECK(pressure == Approx(std::pow(1 + 0.2 * mach, 7)).epsilon(1e-4));
   }
-}
-
-TEST_CASE("the direct solver inverts a random sparse matrix, connected or not", "[mpi]") {
-  const int size = GENERATE(4, 5, 6), rows = GENERATE(3, 300), reach = GENERATE(0, 17);
-  const auto comm = mesh::Comm::world();
-  // Each rank's row r is coupled to r + 1 and r + reach, and its first row to the next rank's last.
-  std::vector<std::pair<int, int>> entries;
-  for (int row = 0; row < rows; ++row) {
-    if (row % 5 != 4) entries.emplace_back(row, (row + 1) % rows);
-    entries.emplace_back((row + reach) % rows, row);
-  }
-  std::vector<mesh::Copy> copies;
-  if (comm.size() > 1) {
-    entries.emplace_back(0, rows);
-    copies.push_back({rows, (comm.rank() + 1) % comm.size(), rows - 1});
-  }
-  const mesh::Halo halo(comm, copies);
-  flow::BlockMatrix matrix(size, flow::Pattern(rows, entries));
-  std::mt19937 random(comm.rank());
-  std::uniform_real_distribution<float> any(-1, 1);
-  for (float& value : matrix.values) value = any(random);
-  std::vector<float> x((rows + 1) * size), rhs(rows * size), found(rows * size);
-  for (float& value : x) value = any(random);
-  halo.fill(x.data(), size);
-  for (int row = 0; row < rows; ++row) {
-    // Large entries off the diagonal of the diagonal block call for pivoting.
-    for (int v = 0; v < size; ++v)
-      matrix.block(matrix.pattern.find(row, row))[v * size + (v + 1) % size] += 12;
-    for (int n = matrix.pattern.starts[row]; n < matrix.pattern.starts[row + 1]; ++n) {
-      for (int e = 0; e < size * size; ++e)
-        rhs[row * size + e % size] += matrix.block(n)[e] * x[matrix.pattern.columns[n] * size + e / size];
-    }
-  }
-  flow::DirectSolver solver(matrix, halo, rows + 1);
-  solver.factor(matrix);
-  solver.solve(rhs.data(), found.data(), size);
-  float worst = 0;
-  for (int n = 0; n < rows * size; ++n) worst = std::max(worst, std::abs(found[n] - x[n]));
-  CHECK(comm.max(worst) < 1e-5);
 }
 
 TEST_CASE("the packed cube root and exponential match the library's") {

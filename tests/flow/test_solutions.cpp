@@ -7,7 +7,7 @@
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/solver_bridge/solver.hpp>
-#include <support/grids.hpp>
+#include "support/grids.hpp"
 
 using namespace inlay;
 using flow::Model;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <inlay/flow/krylov.hpp>
 #include <inlay/flow/operator.hpp>
 #include <inlay/flow/solution.hpp>
+#include <inlay/linalg/krylov.hpp>
 
 #include "newton/preconditioner.hpp"
 
@@ -24,7 +24,7 @@ class AdjointSolver {
   Operator& equations_;
   const Controls& controls_;
   Preconditioner preconditioner_;
-  Krylov krylov_;
+  linalg::Krylov krylov_;
 };
 
 }  // namespace inlay::flow

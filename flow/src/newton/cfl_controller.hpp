@@ -1,6 +1,6 @@
 #pragma once
 
-#include <inlay/flow/krylov.hpp>
+#include <inlay/linalg/krylov.hpp>
 
 namespace inlay::flow {
 
@@ -11,7 +11,7 @@ inline constexpr double felt_cfl = 1e6;
 class Pacing {
  public:
   struct Step {
-    Krylov::Result linear;
+    linalg::Krylov::Result linear;
     double length = 1;      ///< The share of Newton's step that was taken.
     double limited = 0;     ///< The share of cells that took less.
     bool confined = false;  ///< Whether what Newton's method missed lies in a few cells.

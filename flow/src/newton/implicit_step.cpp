@@ -85,7 +85,7 @@ double ImplicitStep::start() {
   return size;
 }
 
-Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool refresh) {
+linalg::Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool refresh) {
   for (int cell = 0; cell < speeds_.size(); ++cell) {
     const double* q = state(cell);
     speeds_[cell] = (mesh::norm(velocity(q, dim_)) + std::sqrt(gamma * q[dim_ + 1] / q[0])) /
@@ -93,20 +93,20 @@ Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool refresh) {
   }
   for (double& entry : residual_) entry = -entry;
   const int most_iterations = std::max(usual_iterations, krylov_.restart());
-  Krylov::Result stale;
+  linalg::Krylov::Result stale;
   if (!refresh && !preconditioner_.is_outdated()) {
     stale = krylov_.solve(residual_, change_, tolerance,
                           preconditioner_.is_exact() ? most_stale_iterations : most_iterations);
     if (stale.drop < 2 * tolerance) return stale;
   }
   factored_cfl_ = cfl;
-  preconditioner_.update([&](BlockMatrix& matrix) { add_time_blocks(matrix); });
-  Krylov::Result result = krylov_.solve(residual_, change_, tolerance, most_iterations);
+  preconditioner_.update([&](linalg::BlockMatrix& matrix) { add_time_blocks(matrix); });
+  linalg::Krylov::Result result = krylov_.solve(residual_, change_, tolerance, most_iterations);
   result.iterations += stale.iterations;
   return result;
 }
 
-bool ImplicitStep::strengthen(const Krylov::Result& linear, bool stalled) {
+bool ImplicitStep::strengthen(const linalg::Krylov::Result& linear, bool stalled) {
   if (dim_ == 3 && linear.unstable() && preconditioner_.strengthen()) return true;
   return stalled && ((dim_ == 3 && krylov_.lengthen()) || preconditioner_.strengthen());
 }
@@ -132,7 +132,7 @@ bool ImplicitStep::reverses() const {
 }
 
 void ImplicitStep::adjust_local_steps(double cfl) {
-  const Pattern& neighbours = preconditioner_.pattern();
+  const linalg::Pattern& neighbours = preconditioner_.pattern();
   std::vector<std::pair<int, double>> cuts;
   for (int cell = 0; cell < cfl_caps_.size(); ++cell) {
     const double over = excess(state(cell), &change_[std::size_t(cell) * width_], dim_);
@@ -180,7 +180,7 @@ ImplicitStep::Trial ImplicitStep::measure_trial(const std::vector<int>& steady_c
   return {steady, std::sqrt(equations_.comm().sum(std::reduce(misfits_.begin(), misfits_.end()))), limited_};
 }
 
-void ImplicitStep::add_time_blocks(BlockMatrix& matrix) const {
+void ImplicitStep::add_time_blocks(linalg::BlockMatrix& matrix) const {
   for (int cell = 0; cell < speeds_.size(); ++cell) {
     float* block = matrix.block(matrix.pattern.find(cell, cell));
     const double* q = state(cell);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <inlay/flow/krylov.hpp>
+#include <inlay/linalg/krylov.hpp>
 
 #include "newton/preconditioner.hpp"
 
@@ -26,9 +26,9 @@ class ImplicitStep {
   double start();
 
   /// Solves for the step with that CFL number, with the old preconditioner unless `refresh` or it fails.
-  Krylov::Result solve(double cfl, double tolerance, bool refresh);
+  linalg::Krylov::Result solve(double cfl, double tolerance, bool refresh);
   /// Makes the linear solver stronger if that result calls for it. Returns whether it did.
-  bool strengthen(const Krylov::Result& linear, bool stalled);
+  bool strengthen(const linalg::Krylov::Result& linear, bool stalled);
   /// Sets the operator to the state after that share of the step.
   Trial try_step(double length);
   /// Each cell's part of the square of the last trial's unsteady norm.
@@ -51,7 +51,7 @@ class ImplicitStep {
  private:
   const double* state(int cell) const { return &q_[std::size_t(cell) * width_]; }
   double evaluate(const std::vector<double>& q);
-  void add_time_blocks(BlockMatrix& matrix) const;
+  void add_time_blocks(linalg::BlockMatrix& matrix) const;
   void multiply(std::span<const double> dq, std::span<double> out);
   template <int Dim, int Width>
   void add_time_term(std::span<const double> dq, std::span<const double> product, std::span<double> out);
@@ -65,7 +65,7 @@ class ImplicitStep {
   std::vector<double> cfl_caps_;
   double limited_ = 0, factored_cfl_ = 0;
   Preconditioner preconditioner_;
-  Krylov krylov_;
+  linalg::Krylov krylov_;
 };
 
 }  // namespace inlay::flow

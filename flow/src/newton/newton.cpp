@@ -84,7 +84,7 @@ class Newton {
   }
 
   /// Whether a well solved step went badly, but only in a few cells: as where a shock moves, or at a tip.
-  bool is_confined(const Trial& trial, const Krylov::Result& linear) {
+  bool is_confined(const Trial& trial, const linalg::Krylov::Result& linear) {
     constexpr double few_limited = 3e-4, few_cells = 0.2;
     if (equations_.is_part() || trial.unsteady < 0.4 * size_ || !(linear.drop < 0.3) || pacing_.cfl() < 100 ||
         trial.limited > few_limited) {
@@ -95,7 +95,7 @@ class Newton {
 
   /// Solves the steady equations in the trouble spots alone, with short time steps, and keeps the result if
   /// it is better. This is the nonlinear elimination of Lanzkron, Rose and Wilkes (1996).
-  Trial relaxed(const Trial& trial, const Krylov::Result& linear) {
+  Trial relaxed(const Trial& trial, const linalg::Krylov::Result& linear) {
     constexpr double most_cells = 0.3, first_cfl = 1e3;
     constexpr int most_steps = 15;
     const double expected = expected_residual(linear);
@@ -110,7 +110,7 @@ class Newton {
   }
 
   /// What a good step leaves.
-  double expected_residual(const Krylov::Result& linear) const {
+  double expected_residual(const linalg::Krylov::Result& linear) const {
     return std::max(0.2, 1.2 * linear.drop) * size_;
   }
 

@@ -43,13 +43,13 @@ Preconditioner::Preconditioner(const Operator& equations, bool transposed)
   exact_ = can_be_exact_ && !plain;
 }
 
-void Preconditioner::update(const std::function<void(BlockMatrix&)>& add_to) {
+void Preconditioner::update(const std::function<void(linalg::BlockMatrix&)>& add_to) {
   outdated_ = false;
   if (std::exchange(rebuild_, false)) {
     multigrid_.reset();
     const int coarsest = exact_ ? std::numeric_limits<int>::max() : equations_.dim() == 2 ? 400 : 100;
-    multigrid_ = Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(),
-                                 equations_.slots().count(), equations_.dim(), coarsest);
+    multigrid_ = linalg::Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(),
+                                         equations_.slots().count(), equations_.dim(), coarsest);
   }
   equations_.compact_jacobian({multigrid_->matrix(), couplings_}, exact_ ? 0 : damping_);
   if (add_to) add_to(multigrid_->matrix());

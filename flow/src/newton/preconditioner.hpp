@@ -1,8 +1,7 @@
 #pragma once
 
 #include <inlay/flow/operator.hpp>
-
-#include "linalg/multigrid.hpp"
+#include <inlay/linalg/multigrid.hpp>
 
 namespace inlay::flow {
 
@@ -16,7 +15,7 @@ class Preconditioner {
   Preconditioner(const Operator& equations, bool transposed);
 
   /// Rebuilds it at the operator's state. `add_to` may change the matrix first.
-  void update(const std::function<void(BlockMatrix&)>& add_to = {});
+  void update(const std::function<void(linalg::BlockMatrix&)>& add_to = {});
   void apply(std::span<const double> rhs, std::span<double> x) {
     multigrid_->apply(rhs, equations_.perimeters(), x);
   }
@@ -28,7 +27,7 @@ class Preconditioner {
   /// Whether it must be updated before it is used: at first, and once it has been strengthened.
   bool is_outdated() const { return outdated_; }
   /// Which cells are neighbours. Needs an update first.
-  const Pattern& pattern() const { return multigrid_->matrix().pattern; }
+  const linalg::Pattern& pattern() const { return multigrid_->matrix().pattern; }
   /// Whether an update costs as much as many iterations.
   bool is_exact() const { return exact_; }
 

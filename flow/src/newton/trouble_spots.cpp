@@ -22,7 +22,7 @@ double threshold(const mesh::Comm& comm, std::span<const double> misfits, double
 }  // namespace
 
 std::optional<std::vector<int>> trouble_spots(const mesh::Comm& comm, std::span<const double> misfits,
-                                              double rest, const Pattern& neighbours, int layers,
+                                              double rest, const linalg::Pattern& neighbours, int layers,
                                               double most_share) {
   const double least = threshold(comm, misfits, rest);
   const int count = int(misfits.size());

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include <inlay/flow/block_matrix.hpp>
+#include <inlay/linalg/block_matrix.hpp>
 #include <inlay/mesh/comm.hpp>
 
 namespace inlay::flow {
@@ -11,7 +11,7 @@ namespace inlay::flow {
 /// The few cells that hold all of the sum of `misfits` but `rest`, with `layers` of their `neighbours`: this
 /// rank's, in rising order. Returns nothing if they are more than `most_share` of all cells. Collective.
 std::optional<std::vector<int>> trouble_spots(const mesh::Comm& comm, std::span<const double> misfits,
-                                              double rest, const Pattern& neighbours, int layers,
+                                              double rest, const linalg::Pattern& neighbours, int layers,
                                               double most_share);
 
 }  // namespace inlay::flow

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <concepts>
 
-#include "linalg/pack.hpp"
+#include "physics/pack_math.hpp"
 
 namespace inlay::flow {
 

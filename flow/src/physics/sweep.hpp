@@ -132,13 +132,14 @@ class Sweep final : public Term {
 
   States<Pack> load_states(const double* q, const Group& group) const {
     States<Pack> states;
-    INLAY_UNROLL for (int n = 0; n < slot_count; ++n) states[n] = load<size>(q, stride_, group.slots[n]);
+    INLAY_UNROLL for (int n = 0; n < slot_count; ++n) states[n] =
+        linalg::gather<size>(q, stride_, group.slots[n]);
     return states;
   }
 
   void scatter(double* r, const Group& group, const std::array<Pack, size>& flux) const {
-    flow::add<size>(r, stride_, group.targets[0], flux, 1);
-    flow::add<size>(r, stride_, group.targets[1], flux, -1);
+    linalg::scatter_add<size>(r, stride_, group.targets[0], flux, 1);
+    linalg::scatter_add<size>(r, stride_, group.targets[1], flux, -1);
   }
 
   template <bool FirstOrder>
@@ -191,12 +192,12 @@ class Sweep final : public Term {
   [[gnu::flatten]] void run_tapes(const double* q, const double* weights, double* out) const {
     const Kernel kernel = kernel_;
     for (const Group& group : groups_) {
-      auto weight = load<size>(weights, stride_, group.targets[0]);
-      const auto to = load<size>(weights, stride_, group.targets[1]);
+      auto weight = linalg::gather<size>(weights, stride_, group.targets[0]);
+      const auto to = linalg::gather<size>(weights, stride_, group.targets[1]);
       INLAY_UNROLL for (int v = 0; v < size; ++v) weight[v] -= to[v];
       const States<Pack> sums = Reverse::pulled_back(kernel, load_states(q, group), group.constants, weight);
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n)
-          flow::add<size>(out, stride_, group.slots[n], sums[n]);
+          linalg::scatter_add<size>(out, stride_, group.slots[n], sums[n]);
     }
   }
 
@@ -209,7 +210,7 @@ class Sweep final : public Term {
       const Group& group = groups_[at];
       Pack change{};
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
-        const auto slopes = load<size>(dq, stride_, group.slots[n]);
+        const auto slopes = linalg::gather<size>(dq, stride_, group.slots[n]);
         INLAY_UNROLL for (int v = 0; v < size; ++v) change += gradients_[at][n][v] * slopes[v];
       }
       INLAY_UNROLL for (int lane = 0; lane < lanes; ++lane) {
@@ -222,12 +223,12 @@ class Sweep final : public Term {
   [[gnu::flatten]] void spread_gradients(const double* weights, double* out) const {
     for (std::size_t at = 0; at < groups_.size(); ++at) {
       const Group& group = groups_[at];
-      const Pack weight = load<size>(weights, stride_, group.targets[0])[first_output] -
-                          load<size>(weights, stride_, group.targets[1])[first_output];
+      const Pack weight = linalg::gather<size>(weights, stride_, group.targets[0])[first_output] -
+                          linalg::gather<size>(weights, stride_, group.targets[1])[first_output];
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
         std::array<Pack, size> sums;
         INLAY_UNROLL for (int v = 0; v < size; ++v) sums[v] = weight * gradients_[at][n][v];
-        flow::add<size>(out, stride_, group.slots[n], sums);
+        linalg::scatter_add<size>(out, stride_, group.slots[n], sums);
       }
     }
   }

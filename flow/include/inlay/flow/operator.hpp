@@ -68,7 +68,7 @@ class Operator {
   std::span<const double> gradient(Objective objective);
 
   /// An empty matrix with room for `compact_jacobian`. Its columns are slots.
-  BlockMatrix compact_matrix(const Couplings& couplings) const;
+  linalg::BlockMatrix compact_matrix(const Couplings& couplings) const;
   void compact_jacobian(const JacobianSink& sink, double damping) const;
 
  private:

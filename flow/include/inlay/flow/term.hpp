@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include <inlay/flow/block_matrix.hpp>
 #include <inlay/flow/couplings.hpp>
+#include <inlay/linalg/block_matrix.hpp>
 #include <inlay/mesh/faces.hpp>
 
 namespace inlay::flow {
@@ -24,7 +24,7 @@ struct Aids {
 
 /// Collects the compact Jacobian, or its transpose.
 struct JacobianSink {
-  BlockMatrix& matrix;
+  linalg::BlockMatrix& matrix;
   const Couplings& couplings;
 };
 

@@ -1,8 +1,8 @@
-#include <inlay/flow/block_matrix.hpp>
+#include <inlay/linalg/block_matrix.hpp>
 
 #include <numeric>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 Pattern::Pattern(int rows, const std::vector<std::pair<int, int>>& entries) {
   std::vector<int> ends(rows + 1, 1);
@@ -21,4 +21,4 @@ Pattern::Pattern(int rows, const std::vector<std::pair<int, int>>& entries) {
   columns.shrink_to_fit();
 }
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -4,9 +4,9 @@
 #include <cstring>
 #include <type_traits>
 
-#include <inlay/flow/block_matrix.hpp>
+#include <inlay/linalg/block_matrix.hpp>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 /// Single-precision algebra on blocks of `Size` by `Size`.
 template <int Size>
@@ -155,4 +155,4 @@ class Ilu {
   BlockMatrix lower_, upper_;
 };
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -5,7 +5,7 @@
 
 // The dense work of a multifrontal factorisation. Most fronts have a few dozen rows, where a general library
 // spends more time on packing than on arithmetic. All matrices are stored by columns.
-namespace inlay::flow {
+namespace inlay::linalg {
 
 /// Columns are padded to a multiple of this, and `multiply` may touch this many numbers past an array's end.
 inline constexpr int column_padding = 16;
@@ -32,4 +32,4 @@ void eliminate(const DenseView& matrix, int pivots);
 /// y = matrix x, for an unpadded matrix.
 void multiply(const float* matrix, int rows, int columns, const float* x, float* y);
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -8,7 +8,7 @@
 
 #include <inlay/mesh/comm.hpp>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 /// Writes a linear function of its first argument into its second.
 using LinearMap = std::function<void(std::span<const double>, std::span<double>)>;
@@ -50,4 +50,4 @@ class Krylov {
   bool may_lengthen_ = true;
 };
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -1,13 +1,13 @@
-#include "linalg/multigrid.hpp"
+#include <inlay/linalg/multigrid.hpp>
 
 #include <deque>
 #include <optional>
 
-#include "linalg/aggregation.hpp"
-#include "linalg/direct_solver.hpp"
-#include "linalg/ilu.hpp"
+#include "direct/direct_solver.hpp"
+#include "multigrid/aggregation.hpp"
+#include "multigrid/ilu.hpp"
 
-namespace inlay::flow {
+namespace inlay::linalg {
 namespace {
 
 template <int Size>
@@ -133,4 +133,4 @@ std::unique_ptr<Multigrid> Multigrid::make(BlockMatrix matrix, const mesh::Halo&
   return std::make_unique<FixedMultigrid<6>>(std::move(matrix), halo, columns, dim, coarsest);
 }
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -1,4 +1,4 @@
-#include "linalg/dissection.hpp"
+#include "direct/dissection.hpp"
 
 #include <metis.h>
 
@@ -8,7 +8,7 @@
 #include <span>
 #include <tuple>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 namespace {
 
 Pattern symmetrised(const Pattern& pattern) {
@@ -196,4 +196,4 @@ class Dissector {
 
 Dissection dissect(const Pattern& pattern, int ranks) { return Dissector(pattern).run(ranks); }
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

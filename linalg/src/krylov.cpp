@@ -1,4 +1,4 @@
-#include <inlay/flow/krylov.hpp>
+#include <inlay/linalg/krylov.hpp>
 
 #include <fmt/format.h>
 #include <petscksp.h>
@@ -10,7 +10,7 @@
 
 #include <inlay/mesh/error.hpp>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 namespace {
 
 void check(PetscErrorCode code) {
@@ -195,4 +195,4 @@ Krylov::Result Krylov::solve(std::span<const double> rhs, std::span<double> x, d
   return {iterations, first > 0 ? last / first : 0, gain};
 }
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

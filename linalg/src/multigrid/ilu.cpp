@@ -1,6 +1,6 @@
-#include "linalg/ilu.hpp"
+#include "multigrid/ilu.hpp"
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 Pattern filled_pattern(const Pattern& pattern, int fill_level) {
   const int rows = pattern.rows();
@@ -35,4 +35,4 @@ Pattern filled_pattern(const Pattern& pattern, int fill_level) {
   return filled;
 }
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

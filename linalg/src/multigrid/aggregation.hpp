@@ -1,9 +1,9 @@
 #pragma once
 
-#include <inlay/flow/block_matrix.hpp>
+#include <inlay/linalg/block_matrix.hpp>
 #include <inlay/mesh/halo.hpp>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 /// The next coarser level of a distributed matrix, whose unknowns are groups of strongly coupled ones.
 struct Aggregation {
@@ -17,4 +17,4 @@ struct Aggregation {
 /// Pairs this rank's rows `passes` times over. `columns` counts its rows and its copies. Collective.
 Aggregation aggregate(const BlockMatrix& matrix, const mesh::Halo& halo, int columns, int passes);
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 /// Which blocks of a sparse matrix exist. Columns from `rows()` on belong to other ranks.
 struct Pattern {
@@ -42,4 +42,4 @@ struct BlockMatrix {
   const float* block(int place) const { return &values[std::size_t(place) * size * size]; }
 };
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -3,10 +3,10 @@
 #include <memory>
 #include <span>
 
-#include <inlay/flow/block_matrix.hpp>
+#include <inlay/linalg/block_matrix.hpp>
 #include <inlay/mesh/halo.hpp>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 /// An approximate inverse of a compact Jacobian: aggregation multigrid with incomplete LU smoothing.
 /// All methods are collective.
@@ -25,4 +25,4 @@ class Multigrid {
   virtual void apply(std::span<const double> rhs, std::span<const double> scales, std::span<double> x) = 0;
 };
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

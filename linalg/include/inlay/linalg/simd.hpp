@@ -3,13 +3,12 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <type_traits>
 
 #ifdef __AVX__
 #include <immintrin.h>
 #endif
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 #ifdef __AVX512F__
 inline constexpr int lanes = 8;
@@ -30,35 +29,6 @@ inline Pack sqrt(Pack x) {
 #else
   return Pack{std::sqrt(x[0]), std::sqrt(x[1]), std::sqrt(x[2]), std::sqrt(x[3])};
 #endif
-}
-
-/// A number without its derivatives.
-inline double value(double x) { return x; }
-inline Pack value(Pack x) { return x; }
-
-/// One where `x` is positive, else zero.
-inline double positive(double x) { return x > 0 ? 1 : 0; }
-inline Pack positive(Pack x) { return x > 0 ? Pack{} + 1 : Pack{}; }
-
-/// exp(-x) for x >= 0, to an absolute 1e-8.
-template <class T>
-  requires std::is_same_v<T, double> || std::is_same_v<T, Pack>
-T decay(T x) {
-  const T y = x / 256;
-  T result = 1 / (1 + y * (1 + y * (0.5 + y * (1.0 / 6 + y / 24))));
-  for (int n = 0; n < 8; ++n) result *= result;
-  return result;
-}
-
-/// x^(-1/3) for x > 0.
-inline double inverse_cube_root(double x) { return 1 / std::cbrt(x); }
-inline Pack inverse_cube_root(Pack x) {
-  // The bits of a double are nearly its logarithm, which gives a guess within 4% for Newton's method.
-  using Bits = long long __attribute__((vector_size(sizeof(Pack))));
-  constexpr auto offset = double(0x553EF0FF289DD796);
-  auto y = Pack(__builtin_convertvector(offset - __builtin_convertvector(Bits(x), Pack) / 3, Bits));
-  for (int n = 0; n < 4; ++n) y *= (4 - x * y * y * y) * (1.0 / 3);
-  return y;
 }
 
 namespace detail {
@@ -93,7 +63,7 @@ using LaneSlots = std::array<int, lanes>;
 
 /// Reads the first `Size` (at least four) numbers of each lane's slot. Slots lie `stride` numbers apart.
 template <int Size>
-std::array<Pack, Size> load(const double* values, std::size_t stride, const LaneSlots& slots) {
+std::array<Pack, Size> gather(const double* values, std::size_t stride, const LaneSlots& slots) {
   const auto quad = [&](int lane) {
     return *reinterpret_cast<const detail::Quad*>(values + slots[lane] * stride);
   };
@@ -118,8 +88,8 @@ std::array<Pack, Size> load(const double* values, std::size_t stride, const Lane
 
 /// Adds `sign * state` to each lane's slot. Lanes may share a slot.
 template <int Size>
-void add(double* values, std::size_t stride, const LaneSlots& slots, const std::array<Pack, Size>& state,
-         double sign = 1) {
+void scatter_add(double* values, std::size_t stride, const LaneSlots& slots,
+                 const std::array<Pack, Size>& state, double sign = 1) {
   const auto rows = detail::transposed({state[0], state[1], state[2], state[3]});
 #pragma GCC unroll 8
   for (int lane = 0; lane < lanes; ++lane) {
@@ -133,4 +103,4 @@ void add(double* values, std::size_t stride, const LaneSlots& slots, const std::
   }
 }
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -1,10 +1,10 @@
-#include "linalg/aggregation.hpp"
+#include "multigrid/aggregation.hpp"
 
 #include <cmath>
 #include <map>
 #include <numeric>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 namespace {
 
 struct Graph {
@@ -100,4 +100,4 @@ Aggregation aggregate(const BlockMatrix& matrix, const mesh::Halo& halo, int col
   return coarse;
 }
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -3,9 +3,9 @@
 #include <array>
 #include <vector>
 
-#include <inlay/flow/block_matrix.hpp>
+#include <inlay/linalg/block_matrix.hpp>
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 /// One node of an elimination tree. Unknowns are named by their place in the order of elimination.
 struct Front {
@@ -32,4 +32,4 @@ struct Dissection {
 /// searches, whichever are better. The first cuts give each of `ranks` ranks a subtree.
 Dissection dissect(const Pattern& pattern, int ranks);
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

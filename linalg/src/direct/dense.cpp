@@ -1,11 +1,12 @@
-#include "linalg/dense.hpp"
+#include "direct/dense.hpp"
 
 #include <cstring>
 
-#include "linalg/ilu.hpp"
-#include "linalg/pack.hpp"
+#include <inlay/linalg/simd.hpp>
 
-namespace inlay::flow {
+#include "multigrid/ilu.hpp"
+
+namespace inlay::linalg {
 namespace {
 
 using Floats = float __attribute__((vector_size(sizeof(Pack))));
@@ -149,4 +150,4 @@ void multiply(const float* matrix, int rows, int columns, const float* x, float*
   if (rows > row) multiply_rows<1>(matrix + row, rows, columns, x, y + row);
 }
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

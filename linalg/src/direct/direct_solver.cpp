@@ -1,4 +1,4 @@
-#include "linalg/direct_solver.hpp"
+#include "direct/direct_solver.hpp"
 
 #include <cmath>
 #include <memory>
@@ -8,7 +8,7 @@
 #include <xmmintrin.h>
 #endif
 
-namespace inlay::flow {
+namespace inlay::linalg {
 namespace {
 
 /// Couplings between distant cells fade below the range of a float, where many processors slow a hundredfold.
@@ -232,4 +232,4 @@ void DirectSolver::solve(const float* rhs, float* x, int stride) {
   }
 }
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg

@@ -2,10 +2,10 @@
 
 #include <inlay/mesh/halo.hpp>
 
-#include "linalg/dense.hpp"
-#include "linalg/dissection.hpp"
+#include "direct/dense.hpp"
+#include "direct/dissection.hpp"
 
-namespace inlay::flow {
+namespace inlay::linalg {
 
 /// A multifrontal LU factorisation in single precision. Every rank sees the whole matrix and factors one
 /// subtree of its nested dissection; all repeat the few fronts above those. All methods are collective.
@@ -48,4 +48,4 @@ class DirectSolver {
   std::vector<float> dense_, stack_;  // The front in hand, and the updates that wait for their parents.
 };
 
-}  // namespace inlay::flow
+}  // namespace inlay::linalg
