@@ -31,7 +31,7 @@ if(NOT PROJECT_IS_TOP_LEVEL AND NOT INLAY_INSTALL)
 endif()
 
 # Lowest first: a module may use only those before it.
-set(inlay_modules mesh geometry io assembly linalg flow solver_bridge adapt report cli)
+set(inlay_modules mesh geometry io assembly linalg flow solver_bridge adapt report job cli)
 foreach(module ${inlay_modules})
   add_subdirectory(${module})
 endforeach()

@@ -1,12 +1,4 @@
-inlay_module(cli PUBLIC inlay::report PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json
-  MPI::MPI_CXX Boost::headers)
-set_source_files_properties(src/command_line.cpp PROPERTIES COMPILE_DEFINITIONS INLAY_VERSION="${PROJECT_VERSION}")
-# The program finds its example cases from where it lies.
-file(RELATIVE_PATH cases ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/inlay/cases)
-set_source_files_properties(src/example_cases.cpp PROPERTIES COMPILE_DEFINITIONS INLAY_INSTALLED_CASES="${cases}")
-if(NOT EXISTS ${PROJECT_BINARY_DIR}/cases)
-  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/cases ${PROJECT_BINARY_DIR}/cases SYMBOLIC)
-endif()
+inlay_module(cli PUBLIC inlay::job PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 # Nothing here is hot, and the parsers' headers are slow to optimise.
 target_compile_options(inlay_cli PRIVATE -Og)
 

@@ -17,7 +17,7 @@ endif()
 set(package ${CMAKE_CURRENT_BINARY_DIR}/inlay)
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
 Python3_add_library(inlay_python MODULE WITH_SOABI ${sources})
-target_link_libraries(inlay_python PRIVATE inlay::cli pybind11::pybind11_headers fmt::fmt MPI::MPI_CXX)
+target_link_libraries(inlay_python PRIVATE inlay::job pybind11::pybind11_headers fmt::fmt MPI::MPI_CXX)
 set_target_properties(inlay_python PROPERTIES
   OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package} CXX_VISIBILITY_PRESET hidden)
 inlay_compile_options(inlay_python)

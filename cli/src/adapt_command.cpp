@@ -1,10 +1,11 @@
-#include <inlay/cli/run.hpp>
+#include "running.hpp"
 
 namespace inlay::cli {
 
 Command adapt_command() {
-  const Groups groups{Group::grid,       Group::assembly, Group::flow,  Group::solver,
-                      Group::adaptation, Group::external, Group::fields};
+  const job::Groups groups{job::Group::grid,   job::Group::assembly,   job::Group::flow,
+                           job::Group::solver, job::Group::adaptation, job::Group::external,
+                           job::Group::fields};
   const auto run = [groups](const mesh::Comm& comm, const Arguments& arguments) {
     return run_job(comm, job_of("adapt", groups, arguments), arguments);
   };

@@ -1,47 +1,24 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <filesystem>
 
-#include <inlay/adapt/refinement.hpp>
-#include <inlay/assembly/assembler.hpp>
-#include <inlay/assembly/quality.hpp>
-#include <inlay/cli/assemble_unstructured.hpp>
-#include <inlay/cli/assembly_result.hpp>
-#include <inlay/cli/command_line.hpp>
-#include <inlay/cli/example_cases.hpp>
-#include <inlay/cli/prescribed_motion.hpp>
-#include <inlay/cli/results.hpp>
-#include <inlay/cli/words.hpp>
-#include <inlay/io/cgns_unstructured.hpp>
-#include <inlay/io/file_form.hpp>
-#include <inlay/io/vtk_file.hpp>
+#include <inlay/cli/case_flags.hpp>
+#include <inlay/job/assemble.hpp>
+#include <inlay/job/example_cases.hpp>
+#include <inlay/job/words.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/metrics.hpp>
-#include <inlay/report/page.hpp>
-#include <inlay/report/tables.hpp>
+
+#include "console.hpp"
 
 namespace inlay::cli {
 namespace {
 
-using mesh::Status;
-
-const Groups groups{Group::grid, Group::assembly, Group::motion};
-
-struct Assembled {
-  mesh::Grid grid;
-  mesh::Overset overset;
-  assembly::History history;
-  double seconds = 0;
-  assembly::Quality quality;
-  assembly::WettedSurface wetted;
-  std::string problem, steps = "[]";
-};
-
 /// The files on the command line are one case, or grids, or both.
-Case case_of(Arguments arguments) {
+job::Case case_of(Arguments arguments) {
   std::optional<std::string> case_file;
   for (const std::string& path : arguments.texts("FILE")) {
-    if (lower_case(std::filesystem::path(path).extension().string()) != ".toml" && !find_example(path)) {
+    if (job::lower_case(std::filesystem::path(path).extension().string()) != ".toml" &&
+        !job::find_example(path)) {
       arguments.given["--grid"].push_back(path);
     } else if (case_file) {
       throw InputError(fmt::format("{} and {} are both cases. Give one case, or grids.", *case_file, path));
@@ -52,170 +29,12 @@ Case case_of(Arguments arguments) {
   return read_case(case_file, arguments);
 }
 
-mesh::Grid load_grid(const mesh::Comm& comm, Case& settings, Console& console) {
-  auto [grid, surface] =
-      load_geometry(settings, comm, [&](const std::string& note) { console.line(note); }, false);
-  const int refinements = int(*settings.number("refine"));
-  if (refinements == 0) return grid;
-  require_room(comm, grid.dim, double(grid.cell_count()), refinements);
-  if (!surface) surface = std::make_shared<geometry::Surface>(grid);
-  for (int n = 0; n < refinements; ++n)
-    grid = adapt::refine_uniformly(grid, surface->empty() ? nullptr : surface.get());
-  return grid;
-}
-
-std::string result_json(const Case& settings, const Assembled& done, double total_seconds) {
-  const assembly::Quality& quality = done.quality;
-  const std::string more = fmt::format(
-      R"(  "net_wall_area": {},
-  "wall_correction": {{"receivers": {}, "largest": {}}},
-  "donor_quality": {{"worst": {}, "mean": {}, "extrapolated": {}, "histogram": [{}]}},
-  "leaks": {},
-  "repaired_orphans": {},
-)",
-      norm(done.wetted.net_area), quality.wall_corrected, quality.largest_wall_correction, quality.worst,
-      quality.mean, quality.extrapolated, fmt::join(quality.histogram, ", "), done.history.leaks,
-      done.history.repaired);
-  const AssemblyResult result{
-      .problem = done.problem,
-      .settings = settings.json(groups),
-      .cells = status_counts_json([&](Status status) { return done.overset.count(status); }),
-      .steps = done.steps,
-      .linear_error = quality.linear_error,
-      .wetted_area = done.wetted.area,
-      .more = more,
-      .stage_seconds = done.history.stage_seconds,
-      .seconds = done.seconds,
-      .total_seconds = total_seconds};
-  return result.json();
-}
-
-std::string status_table(const Assembled& done) {
-  std::size_t width = 4;
-  for (const mesh::Block& block : done.grid.blocks) width = std::max(width, block.name.size());
-  const auto row = [&](const std::string& name, const auto& entry) {
-    std::string text = fmt::format("{:{}}", name, width);
-    for (const auto& column : status_names) text += fmt::format("{:>13}", entry(column));
-    return text;
-  };
-  std::vector<std::string> rows{row("zone", [](const auto& column) { return column.first; })};
-  for (int b = 0; b < done.grid.root_count(); ++b) {
-    rows.push_back(row(done.grid.blocks[b].name, [&](const auto& column) {
-      std::int64_t count = 0;
-      for (int p = 0; p < done.grid.blocks.size(); ++p) {
-        if (done.grid.place(p).root == b)
-          count += std::ranges::count(done.overset.status.blocks[p], column.second);
-      }
-      return report::grouped(count);
-    }));
-  }
-  rows.push_back(
-      row("all", [&](const auto& column) { return report::grouped(done.overset.count(column.second)); }));
-  return fmt::format("{}", fmt::join(rows, "\n"));
-}
-
-/// The orphans' centres, which ParaView opens as points.
-std::string orphans_vtk(const Assembled& done) {
-  std::string points;
-  for (int b = 0; b < done.grid.blocks.size(); ++b) {
-    for (const mesh::Index at : done.grid.blocks[b].cells) {
-      if (done.overset.status[{b, at}] != Status::orphan) continue;
-      const auto p = io::to_file_frame(done.grid, cell_centre(done.grid.blocks[b], done.grid.dim, at));
-      points += fmt::format("{} {} {}\n", p.x, p.y, p.z);
-    }
-  }
-  const std::int64_t count = done.overset.count(Status::orphan);
-  std::string text = fmt::format(
-      "# vtk DataFile Version 3.0\nOrphan cells\nASCII\nDATASET POLYDATA\n"
-      "POINTS {0} double\n{1}VERTICES {0} {2}\n",
-      count, points, 2 * count);
-  for (std::int64_t n = 0; n < count; ++n) text += fmt::format("1 {}\n", n);
-  return text;
-}
-
-void write_files(const OutputFolder& folder, const Assembled& done) {
-  if (!done.problem.empty()) folder.write("orphans.vtk", orphans_vtk(done));
-  io::write_cgns(folder.path("solution.cgns"), done.grid, {&done.overset});
-  io::write_vtk(folder.path("solution.vtm"), done.grid, {&done.overset});
-}
-
-/// Leaves the last step in `done`, or the first that has orphans.
-void follow_motion(const mesh::Comm& comm, const assembly::Options& options, PrescribedMotion& motion,
-                   Assembled& done, Console& console) {
-  assembly::Assembler assembler(comm, std::move(done.grid), options);
-  const auto count = [&](Status status) { return assembler.overset().count(status); };
-  const auto to_grid = [&](const mesh::Point& p) { return io::from_file_frame(assembler.grid(), p); };
-  for (int step = 1; step <= motion.steps() && count(Status::orphan) == 0; ++step) {
-    const mesh::Stopwatch watch;
-    for (const std::string& name : motion.names()) assembler.move(name, motion.at(step, to_grid));
-    assembler.update(motion.update());
-    console.line(motion.record(count, std::ssize(assembler.uncovered()), watch.seconds()));
-  }
-  done = {.grid = assembler.grid(),
-          .overset = assembler.overset(),
-          .history = assembler.history(),
-          .steps = motion.json()};
-}
-
 Exit run_assemble(const mesh::Comm& comm, const Arguments& arguments) {
-  const mesh::Stopwatch total;
   Console console(comm, arguments.has("--json"));
-  Case settings;
-  Assembled done;
-  assembly::Options options;
-  bool unstructured = false;
-  comm.together([&] {
-    settings = case_of(arguments);
-    unstructured = std::ranges::any_of(settings.words("grid"), io::is_unstructured);
-  });
-  if (unstructured) return assemble_unstructured(comm, arguments, settings, groups, console);
-  for (const char* key : {"centring", "layers"}) {
-    if (settings.has(key)) settings.refuse(key, "applies only with an unstructured grid.");
-  }
-  PrescribedMotion motion(settings);
-  comm.together([&] {
-    done.grid = load_grid(comm, settings, console);
-    options = assembly_options(settings, done.grid);
-  });
-  const std::string title = case_title(settings);
-  std::optional<OutputFolder> folder;
-  comm.on_root([&] { folder.emplace(output_path(arguments, title, "assemble"), input_files(settings)); });
-
-  const mesh::Stopwatch watch;
-  if (motion.steps() > 0) {
-    follow_motion(comm, options, motion, done, console);
-  } else {
-    done.overset = assembly::assemble(comm, done.grid, options, done.history);
-  }
-  done.seconds = watch.seconds();
-  if (done.overset.count(Status::compute) == 0) {
-    throw RunError(
-        fmt::format("{}: no cell is left to compute. Check the cuts and the overset boundaries.", title));
-  }
-
-  comm.on_root([&] {
-    done.quality = assembly::measure_quality(done.grid, done.overset);
-    done.wetted = assembly::wetted_surface(done.grid, done.overset);
-    done.problem = assembly::describe_orphans(done.grid, done.overset);
-    console.line(status_table(done));
-    make_room(*folder, console);
-    write_files(*folder, done);
-    const std::string json = result_json(settings, done, total.seconds());
-    folder->write("report.html", report::assembly_page(title, done.grid, done.overset, json, done.problem));
-    folder->write("result.json", json);
-    if (done.problem.empty()) {
-      if (const std::string narrow = assembly::describe_narrow_fringes(done.grid, done.overset);
-          !narrow.empty())
-        console.warning(narrow);
-      console.line(fmt::format("No orphans; wetted area {:.6g}; assembled in {:.3g} s. Report: {}",
-                               done.wetted.area, done.seconds, folder->path("report.html")));
-    } else {
-      console.error(fmt::format("{}\nSee the orphans in {} or {}.", done.problem, folder->path("report.html"),
-                                folder->path("orphans.vtk")));
-    }
-    console.result(json);
-  });
-  return done.overset.count(Status::orphan) == 0 ? Exit::done : Exit::failed;
+  job::Case settings;
+  comm.together([&] { settings = case_of(arguments); });
+  return job::assemble_case(comm, std::move(settings), arguments.text("--output"), console) ? Exit::done
+                                                                                            : Exit::failed;
 }
 
 }  // namespace
@@ -223,7 +42,7 @@ Exit run_assemble(const mesh::Comm& comm, const Arguments& arguments) {
 Command assemble_command() {
   std::vector<Flag> flags{
       {.name = "FILE", .help = "A TOML case, or the grids to assemble", .repeatable = true}};
-  for (const auto& more : {output_flags(), key_flags(groups)})
+  for (const auto& more : {output_flags(), key_flags(job::assembly_groups())})
     flags.insert(flags.end(), more.begin(), more.end());
   return {"assemble", "Cut holes and find donors in overset grids", flags, run_assemble,
           "inlay assemble wing.cgns body.cgns background.cgns"};

@@ -6,13 +6,16 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include <inlay/cli/words.hpp>
+#include <inlay/job/version.hpp>
+#include <inlay/job/words.hpp>
 #include <inlay/mesh/error.hpp>
 
 namespace inlay::cli {
 namespace {
 
-bool is_option(const std::string& word) { return word.size() > 1 && word[0] == '-' && !parse_number(word); }
+bool is_option(const std::string& word) {
+  return word.size() > 1 && word[0] == '-' && !job::parse_number(word);
+}
 
 std::string overview(const std::vector<Command>& commands) {
   std::string text =
@@ -31,7 +34,7 @@ const Command& find_command(const std::vector<Command>& commands, const std::str
     if (command.name == name) return command;
     names.push_back(command.name);
   }
-  throw InputError(fmt::format("Unknown command \"{}\".{}", name, suggestion(name, names)));
+  throw InputError(fmt::format("Unknown command \"{}\".{}", name, job::suggestion(name, names)));
 }
 
 /// Refuses unknown options, and joins the numbers after an option: "0.25 0 0" becomes "0.25,0,0".
@@ -52,15 +55,15 @@ std::vector<std::string> checked_words(const Command& command, const std::vector
         command.flags, [&](const Flag& known) { return known.name == name || known.alias == name; });
     if (flag == command.flags.end()) {
       throw InputError(fmt::format("Unknown flag \"{}\" for \"inlay {}\".{}", name, command.name,
-                                   suggestion(name, names)));
+                                   job::suggestion(name, names)));
     }
     if (flag->value.empty() || name != words[n]) continue;
     if (n + 1 == words.size() || words[n + 1].starts_with("--")) {
       throw InputError(fmt::format("{} needs a value: {}.", name, flag->value));
     }
     checked.push_back(words[++n]);
-    if (!parse_number(words[n])) continue;
-    while (n + 1 < words.size() && parse_number(words[n + 1])) checked.back() += "," + words[++n];
+    if (!job::parse_number(words[n])) continue;
+    while (n + 1 < words.size() && job::parse_number(words[n + 1])) checked.back() += "," + words[++n];
   }
   return checked;
 }
@@ -84,14 +87,12 @@ CLI::Option* declare(CLI::App& app, const Flag& flag) {
 
 }  // namespace
 
-std::string version() { return INLAY_VERSION; }
-
 Invocation parse_command_line(const std::vector<Command>& commands, std::vector<std::string> words) {
   if (words.size() > 1 && words[0] == "help") words = {words[1], "--help"};
   if (words.empty() || words[0] == "help" || words[0] == "-h" || words[0] == "--help") {
     return {.text = overview(commands)};
   }
-  if (words[0] == "--version") return {.text = "inlay " + version() + "\n"};
+  if (words[0] == "--version") return {.text = "inlay " + job::version() + "\n"};
 
   const Command& command = find_command(commands, words[0]);
   words = checked_words(command, {words.begin() + 1, words.end()});

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <inlay/cli/words.hpp>
+#include <inlay/job/words.hpp>
 #include <inlay/mesh/error.hpp>
 
 namespace inlay::cli {
@@ -19,14 +19,14 @@ std::optional<std::string> Arguments::text(const std::string& name) const {
 std::optional<double> Arguments::number(const std::string& name) const {
   const auto word = text(name);
   if (!word) return std::nullopt;
-  if (const auto value = parse_number(*word)) return value;
+  if (const auto value = job::parse_number(*word)) return value;
   throw InputError(fmt::format("{} needs a number, not \"{}\".", name, *word));
 }
 
 std::optional<std::int64_t> Arguments::integer(const std::string& name) const {
   const auto word = text(name);
   if (!word) return std::nullopt;
-  if (const auto value = parse_integer(*word)) return value;
+  if (const auto value = job::parse_integer(*word)) return value;
   throw InputError(fmt::format("{} needs a whole number, not \"{}\".", name, *word));
 }
 

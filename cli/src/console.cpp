@@ -1,4 +1,4 @@
-#include <inlay/cli/console.hpp>
+#include "console.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>

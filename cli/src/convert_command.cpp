@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include <inlay/cli/commands.hpp>
-#include <inlay/cli/grid_output.hpp>
 #include <inlay/io/cgns_file.hpp>
 #include <inlay/io/file_kind.hpp>
+#include <inlay/job/grid_output.hpp>
 
 namespace inlay::cli {
 namespace {
@@ -19,7 +19,7 @@ bool states_more_than_a_grid(const mesh::Grid& grid) {
 
 void convert(const Arguments& arguments) {
   const std::string in = *arguments.text("IN"), out = *arguments.text("OUT");
-  const GridOutput output(out, arguments.text("--format"));
+  const job::GridOutput output(out, arguments.text("--format"));
   const io::ReadOptions options{.infer = !arguments.has("--no-infer"),
                                 .on_note = [](const std::string& note) { fmt::print("note: {}\n", note); }};
   std::optional<io::SolutionFile> solution;

@@ -1,29 +1,30 @@
 #include <fmt/core.h>
 
-#include <inlay/cli/results.hpp>
-#include <inlay/cli/stored_solution.hpp>
+#include <inlay/job/results.hpp>
 #include <inlay/report/tables.hpp>
+
+#include "running.hpp"
 
 namespace inlay::cli {
 namespace {
 
-const Groups groups{Group::assembly, Group::flow, Group::fields};
+const job::Groups groups{job::Group::assembly, job::Group::flow, job::Group::fields};
 
 Exit run_drag(const mesh::Comm& comm, const Arguments& arguments) {
   Console console(comm, arguments.has("--json"));
-  const StoredSolution stored = read_solution(comm, "drag", groups, arguments, console);
+  const job::StoredSolution stored = solution_of(comm, "drag", groups, arguments, console);
   const adapt::Summary& summary = stored.cycle.summary;
-  report::Result result = empty_result(stored.job);
+  report::Result result = job::empty_result(stored.job);
   result.run.status = "done";
   result.run.message = fmt::format("Oswatitsch drag is {:.7f}.", summary.cd_oswatitsch);
   result.run.cycles = {summary};
-  add_drag_split(stored.job, stored.cycle, result.run);
+  job::add_drag_split(stored.job, stored.cycle, result.run);
   comm.on_root([&] {
-    OutputFolder folder(stored.job.folder, all_inputs(stored.job));
-    make_room(folder, console);
+    job::OutputFolder folder(stored.job.folder, job::all_inputs(stored.job));
+    job::make_room(folder, console);
     const report::Layer made{"Entropy drag", result.run.split->production, report::Scale::two_sided};
-    write_results(folder, stored.job, &stored.cycle,
-                  {view_of(stored.job, stored.cycle, stored.job.title, {made})}, result);
+    job::write_results(folder, stored.job, &stored.cycle,
+                       {job::view_of(stored.job, stored.cycle, stored.job.title, {made})}, result);
   });
   console.line("\n" + report::drag_table(result.run));
   return announce(comm, console, result, report::answer(result.run), stored.job.folder);

@@ -1,18 +1,20 @@
 #include <fmt/format.h>
 
 #include <inlay/adapt/refinement.hpp>
-#include <inlay/cli/case_grid.hpp>
-#include <inlay/cli/console.hpp>
-#include <inlay/cli/grid_output.hpp>
+#include <inlay/cli/case_flags.hpp>
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/io/quality.hpp>
+#include <inlay/job/case_grid.hpp>
+#include <inlay/job/grid_output.hpp>
 #include <inlay/mesh/error.hpp>
+
+#include "console.hpp"
 
 namespace inlay::cli {
 namespace {
 
 /// Halves every cell as often as the case asks.
-void refine(Geometry& made, int times) {
+void refine(job::Geometry& made, int times) {
   if (times == 0) return;
   if (std::ldexp(double(made.grid.cell_count()), made.grid.dim * times) > 1e8) {
     throw InputError(fmt::format("--refine {} would give more than 100 million cells.", times));
@@ -32,16 +34,17 @@ std::string quality_line(const mesh::Grid& grid) {
 
 void write_mesh(const mesh::Comm& comm, const Arguments& arguments) {
   Console console(comm, false);
-  Case settings = read_case(arguments.text("CASE"), arguments);
+  job::Case settings = read_case(arguments.text("CASE"), arguments);
   if (!settings.has("airfoil") && !settings.has("generate") && !settings.has("grid")) {
     throw InputError(
         "Say what to generate: --airfoil naca0012, or --generate with a name that --help lists.");
   }
-  const GridOutput output(*arguments.text("--output"), arguments.text("--format"));
+  const job::GridOutput output(*arguments.text("--output"), arguments.text("--format"));
   std::vector<std::string> inputs = arguments.texts("CASE");
   for (const auto& [key, path] : settings.files()) inputs.push_back(path);
   output.prepare(inputs, arguments.has("--overwrite"));
-  Geometry made = load_geometry(settings, comm, [&](const std::string& note) { console.line(note); }, false);
+  job::Geometry made =
+      job::load_geometry(settings, comm, [&](const std::string& note) { console.line(note); }, false);
   refine(made, int(*settings.number("refine")));
   console.line(output.write(made.grid));
   console.line(quality_line(made.grid));
@@ -73,7 +76,7 @@ Command mesh_command() {
                            .value = "NAME",
                            .help = "cgns, adf, adflow, plot3d, plot3d-text or vtk, whatever FILE ends in"},
                           {.name = "--overwrite", .help = "Replace FILE if it exists"}};
-  for (const Flag& flag : key_flags({Group::grid, Group::flow})) {
+  for (const Flag& flag : key_flags({job::Group::grid, job::Group::flow})) {
     if (flag.group == "Grid" || flag.name == "--reynolds" || flag.name == "--model") flags.push_back(flag);
   }
   return {"mesh", "Generate a grid and write it to a file", flags,

@@ -2,16 +2,17 @@
 
 #include <filesystem>
 
-#include <inlay/cli/problem_check.hpp>
-#include <inlay/cli/results.hpp>
-#include <inlay/cli/stored_solution.hpp>
+#include <inlay/job/problem_check.hpp>
+#include <inlay/job/results.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/report/tables.hpp>
+
+#include "running.hpp"
 
 namespace inlay::cli {
 namespace {
 
-const Groups groups{Group::assembly, Group::flow, Group::adaptation, Group::fields};
+const job::Groups groups{job::Group::assembly, job::Group::flow, job::Group::adaptation, job::Group::fields};
 
 /// The next grid, which is known to assemble.
 mesh::Grid checked_next_grid(const adapt::Problem& problem, const adapt::Cycle& cycle) {
@@ -23,17 +24,17 @@ mesh::Grid checked_next_grid(const adapt::Problem& problem, const adapt::Cycle& 
 
 Exit run_refine(const mesh::Comm& comm, const Arguments& arguments) {
   Console console(comm, arguments.has("--json"));
-  StoredSolution stored = read_solution(comm, "refine", groups, arguments, console);
-  Job& job = stored.job;
-  require_wall(job);
+  job::StoredSolution stored = solution_of(comm, "refine", groups, arguments, console);
+  job::Job& job = stored.job;
+  job::require_wall(job);
   // "-o fine.cgns" asks for the grid alone.
   const bool grid_only = job.folder.ends_with(".cgns");
   const std::string path =
       grid_only ? job.folder : (std::filesystem::path(job.folder) / "adapted.cgns").string();
-  std::optional<OutputFolder> folder;
+  std::optional<job::OutputFolder> folder;
   comm.on_root([&] {
     if (!grid_only) {
-      folder.emplace(job.folder, all_inputs(job));
+      folder.emplace(job.folder, job::all_inputs(job));
     } else if (std::filesystem::exists(path)) {
       throw InputError(path + " exists already. Remove it, or choose another name with -o.");
     }
@@ -41,15 +42,16 @@ Exit run_refine(const mesh::Comm& comm, const Arguments& arguments) {
   adapt::assess(job.problem, stored.cycle);
   const mesh::Grid grid = checked_next_grid(job.problem, stored.cycle);
 
-  report::Result result = empty_result(job);
+  report::Result result = job::empty_result(job);
   result.run.status = "done";
   result.run.cycles = {stored.cycle.summary};
   result.run.message = fmt::format("Wrote {} with {} cells in {} blocks.", path,
                                    report::grouped(grid.cell_count()), grid.blocks.size());
   comm.on_root([&] {
-    if (folder) make_room(*folder, console);
-    io::write_cgns(path, grid, {}, conventions_of(job.settings).grid_options);
-    if (folder) write_results(*folder, job, &stored.cycle, {view_of(job, stored.cycle, job.title)}, result);
+    if (folder) job::make_room(*folder, console);
+    io::write_cgns(path, grid, {}, job::conventions_of(job.settings).grid_options);
+    if (folder)
+      job::write_results(*folder, job, &stored.cycle, {job::view_of(job, stored.cycle, job.title)}, result);
   });
   return announce(comm, console, result, report::answer(result.run), job.folder);
 }

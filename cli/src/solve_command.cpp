@@ -1,11 +1,12 @@
-#include <inlay/cli/run.hpp>
+#include "running.hpp"
 
 namespace inlay::cli {
 
 Command solve_command() {
-  const Groups groups{Group::grid, Group::assembly, Group::flow, Group::solver, Group::solve};
+  const job::Groups groups{job::Group::grid, job::Group::assembly, job::Group::flow, job::Group::solver,
+                           job::Group::solve};
   const auto run = [groups](const mesh::Comm& comm, const Arguments& arguments) {
-    Job job = job_of("solve", groups, arguments);
+    job::Job job = job_of("solve", groups, arguments);
     job.uniform = 0;
     return run_job(comm, std::move(job), arguments);
   };

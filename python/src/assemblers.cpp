@@ -4,9 +4,9 @@
 #include <inlay/assembly/assembler.hpp>
 #include <inlay/assembly/part_assembler.hpp>
 #include <inlay/assembly/zones.hpp>
-#include <inlay/cli/assemble_unstructured.hpp>
-#include <inlay/cli/assembly_result.hpp>
-#include <inlay/cli/case_grid.hpp>
+#include <inlay/job/assemble_unstructured.hpp>
+#include <inlay/job/assembly_result.hpp>
+#include <inlay/job/case_grid.hpp>
 
 #include "bindings.hpp"
 
@@ -67,7 +67,7 @@ void together(const mesh::Comm& comm, const py::function& work) {
 
 class MovingGrid {
  public:
-  MovingGrid(const mesh::Comm& comm, const mesh::Grid& grid, const cli::Case& settings, const py::object& cut)
+  MovingGrid(const mesh::Comm& comm, const mesh::Grid& grid, const job::Case& settings, const py::object& cut)
       : assembler_(comm, grid, assembly_options(comm, grid, settings, cut)),
         status_(std::make_shared<mesh::PerCell<Status>>(assembler_.overset().status)) {}
 
@@ -198,9 +198,9 @@ class MovingParts : public assembly::PartAssembler {
 };
 
 std::shared_ptr<MovingParts> assemble_parts(const mesh::Comm& comm, py::list parts, int dim,
-                                            const cli::Case& settings, std::vector<double> priorities,
+                                            const job::Case& settings, std::vector<double> priorities,
                                             const py::object& cut, std::vector<Rigid> motions) {
-  assembly::PartOptions options = cli::part_options(dim, settings);
+  assembly::PartOptions options = job::part_options(dim, settings);
   options.priorities = std::move(priorities);
   if (!cut.is_none())
     options.cut = [cut](int grid, const Point& at) { return bool(py::bool_(cut(grid, at.x, at.y, at.z))); };
@@ -227,9 +227,9 @@ py::tuple donors(const MovingParts& self) {
 }
 
 /// For each grid, this rank's share: its name, points, sections, boundaries and node ids.
-py::list read_parts(const mesh::Comm& comm, const cli::Case& settings) {
+py::list read_parts(const mesh::Comm& comm, const job::Case& settings) {
   std::vector<mesh::Unstructured> zones;
-  comm.together([&] { zones = cli::read_zones(settings, notes_of(settings, comm)); });
+  comm.together([&] { zones = job::read_zones(settings, notes_of(settings, comm)); });
   py::list parts;
   for (const mesh::Unstructured& whole : zones) {
     const auto share = std::make_shared<assembly::Share>(whole, comm.rank(), comm.size());
@@ -268,7 +268,7 @@ auto bind_moving(py::module_& module, const char* name) {
   return bound.def("move", &Moving::move)
       .def("deform", &Moving::deform)
       .def("update", [](Moving& self,
-                        const cli::Case& kind) { self.update(assembly::Update(kind.choices("update")[0])); })
+                        const job::Case& kind) { self.update(assembly::Update(kind.choices("update")[0])); })
       .def("count", [](const Moving& self, int status) { return self.count(Status(status)); })
       .def("describe_orphans", &Moving::describe_orphans)
       .def("uncovered", [](const Moving& self) {
@@ -281,7 +281,7 @@ auto bind_moving(py::module_& module, const char* name) {
 
 void bind_assemblers(py::module_& module) {
   py::dict statuses;
-  for (const auto& [name, status] : cli::status_names) statuses[name] = int(status);
+  for (const auto& [name, status] : job::status_names) statuses[name] = int(status);
   module.attr("statuses") = statuses;
 
   py::class_<mesh::Comm>(module, "Ranks")
@@ -292,7 +292,7 @@ void bind_assemblers(py::module_& module) {
   py::class_<Rigid>(module, "Rigid").def(py::init(&rigid_of)).def("require", &assembly::require_rigid);
 
   bind_moving<MovingGrid>(module, "MovingGrid")
-      .def(py::init<const mesh::Comm&, const mesh::Grid&, const cli::Case&, const py::object&>())
+      .def(py::init<const mesh::Comm&, const mesh::Grid&, const job::Case&, const py::object&>())
       .def("iblank", &MovingGrid::iblank)
       .def("snapshot", &MovingGrid::snapshot);
   bind_moving<MovingParts>(module, "MovingParts")

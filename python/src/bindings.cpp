@@ -5,10 +5,10 @@
 #include <fmt/core.h>
 #include <mpi.h>
 
-#include <inlay/cli/case_grid.hpp>
-#include <inlay/cli/command_line.hpp>
-#include <inlay/cli/example_cases.hpp>
-#include <inlay/cli/words.hpp>
+#include <inlay/job/case_grid.hpp>
+#include <inlay/job/example_cases.hpp>
+#include <inlay/job/version.hpp>
+#include <inlay/job/words.hpp>
 
 namespace inlay::python {
 namespace {
@@ -29,19 +29,19 @@ void start_mpi() {
   });
 }
 
-cli::Case make_case(const std::optional<std::string>& path, const std::string& examples,
+job::Case make_case(const std::optional<std::string>& path, const std::string& examples,
                     const py::dict& words) {
   std::vector<std::string> names;
-  for (const cli::Key& key : cli::all_keys()) names.push_back(key.name);
-  cli::Case given;
+  for (const job::Key& key : job::all_keys()) names.push_back(key.name);
+  job::Case given;
   for (const auto& [key, value] : words) {
     const auto name = key.cast<std::string>();
-    if (cli::find_key(name) == nullptr) {
-      throw InputError(fmt::format("Unknown setting \"{}\".{}", name, cli::suggestion(name, names)));
+    if (job::find_key(name) == nullptr) {
+      throw InputError(fmt::format("Unknown setting \"{}\".{}", name, job::suggestion(name, names)));
     }
     given.set(name, value.cast<std::vector<std::string>>(), {name});
   }
-  cli::Case settings = path ? cli::read_case_file(cli::find_case(*path, examples)).common : cli::Case{};
+  job::Case settings = path ? job::read_case_file(job::find_case(*path, examples)).common : job::Case{};
   settings.override_with(given);
   return settings;
 }
@@ -146,14 +146,14 @@ mesh::Comm comm_of(const py::object& comm) {
   return mesh::Comm::from_handle(comm.attr("py2f")().cast<int>());
 }
 
-io::Notify notes_of(const cli::Case& settings, const mesh::Comm& comm) {
+io::Notify notes_of(const job::Case& settings, const mesh::Comm& comm) {
   return
       [level = settings.files().empty() ? "info" : "warning", rank = comm.rank()](const std::string& note) {
         if (rank == 0) py::module_::import("logging").attr("getLogger")("inlay").attr(level)(note);
       };
 }
 
-void add_cut(const py::object& inside, const cli::Case& settings, assembly::Options& options) {
+void add_cut(const py::object& inside, const job::Case& settings, assembly::Options& options) {
   if (inside.is_none()) return;
   options.cuts.push_back(
       {.name = "cut",
@@ -161,12 +161,12 @@ void add_cut(const py::object& inside, const cli::Case& settings, assembly::Opti
        .blocks = settings.words("cut_blocks")});
 }
 
-assembly::Options assembly_options(const mesh::Comm& comm, const mesh::Grid& grid, const cli::Case& settings,
+assembly::Options assembly_options(const mesh::Comm& comm, const mesh::Grid& grid, const job::Case& settings,
                                    const py::object& cut) {
   assembly::Options options;
   comm.together([&] {
     io::check_solvable(grid);
-    options = cli::assembly_options(settings, grid);
+    options = job::assembly_options(settings, grid);
   });
   add_cut(cut, settings, options);
   return options;
@@ -177,10 +177,10 @@ assembly::Options assembly_options(const mesh::Comm& comm, const mesh::Grid& gri
 PYBIND11_MODULE(_core, module) {
   using namespace inlay;
   using namespace inlay::python;
-  module.attr("version") = cli::version();
+  module.attr("version") = job::version();
   py::register_local_exception<InputError>(module, "InputError", PyExc_ValueError);
   py::register_local_exception<RunError>(module, "RunError", PyExc_RuntimeError);
-  py::class_<cli::Case>(module, "Case").def(py::init(&make_case)).def("has", &cli::Case::has);
+  py::class_<job::Case>(module, "Case").def(py::init(&make_case)).def("has", &job::Case::has);
   module.def(
       "rank", [] { return comm_of(py::none()).rank(); }, "This process's place among all ranks, from zero.");
   bind_grids(module);

@@ -7,9 +7,9 @@
 #include <memory>
 
 #include <inlay/assembly/options.hpp>
-#include <inlay/cli/case.hpp>
 #include <inlay/geometry/surface.hpp>
 #include <inlay/io/grid_file.hpp>
+#include <inlay/job/case.hpp>
 #include <inlay/mesh/comm.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/overset.hpp>
@@ -75,13 +75,13 @@ const geometry::Surface* checked(const geometry::Surface* surface, const mesh::G
 mesh::Comm comm_of(const py::object& comm);
 
 /// Logs what is inferred about a case: as a warning if the case reads files. Silent but on rank zero.
-io::Notify notes_of(const cli::Case& settings, const mesh::Comm& comm);
+io::Notify notes_of(const job::Case& settings, const mesh::Comm& comm);
 
 /// Adds a Python function of x, y and z to the explicit cuts, unless it is None.
-void add_cut(const py::object& inside, const cli::Case& settings, assembly::Options& options);
+void add_cut(const py::object& inside, const job::Case& settings, assembly::Options& options);
 
 /// Checks the grid, and gives the options that the settings and a cut, or None, ask for. Collective.
-assembly::Options assembly_options(const mesh::Comm& comm, const mesh::Grid& grid, const cli::Case& settings,
+assembly::Options assembly_options(const mesh::Comm& comm, const mesh::Grid& grid, const job::Case& settings,
                                    const py::object& cut);
 
 void bind_assemblers(py::module_& module);

@@ -4,10 +4,10 @@
 
 #include <map>
 
-#include <inlay/cli/case_grid.hpp>
-#include <inlay/cli/grid_output.hpp>
 #include <inlay/geometry/warp.hpp>
 #include <inlay/io/file_form.hpp>
+#include <inlay/job/case_grid.hpp>
+#include <inlay/job/grid_output.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 #include "bindings.hpp"
@@ -50,24 +50,24 @@ py::list boundaries(const BlockRef& self) {
   return all;
 }
 
-py::tuple load_geometry(cli::Case settings) {
+py::tuple load_geometry(job::Case settings) {
   const mesh::Comm comm = comm_of(py::none());
-  cli::Geometry loaded = cli::load_geometry(settings, comm, notes_of(settings, comm), false);
+  job::Geometry loaded = job::load_geometry(settings, comm, notes_of(settings, comm), false);
   return py::make_tuple(std::move(loaded.grid), std::const_pointer_cast<Surface>(loaded.surface));
 }
 
-Grid read_grid(const cli::Case& settings) {
-  return io::read_grids(settings.words("grid"), cli::read_options(settings, notes_of(settings, {})));
+Grid read_grid(const job::Case& settings) {
+  return io::read_grids(settings.words("grid"), job::read_options(settings, notes_of(settings, {})));
 }
 
-std::shared_ptr<Surface> load_surface(const cli::Case& settings, const Grid& grid) {
-  const auto surface = cli::load_surface(settings, grid, notes_of(settings, {}));
+std::shared_ptr<Surface> load_surface(const job::Case& settings, const Grid& grid) {
+  const auto surface = job::load_surface(settings, grid, notes_of(settings, {}));
   return surface ? std::const_pointer_cast<Surface>(surface) : std::make_shared<Surface>(grid);
 }
 
 void write_grid(const std::string& path, const Grid& grid, const Assembly* assembly,
                 const std::optional<std::string>& format, bool overwrite) {
-  const cli::GridOutput output(path, format);
+  const job::GridOutput output(path, format);
   output.prepare({}, overwrite);
   output.write(grid, {assembly != nullptr ? assembly->overset.get() : nullptr});
 }

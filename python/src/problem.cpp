@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <inlay/cli/problem_check.hpp>
-#include <inlay/cli/results.hpp>
-#include <inlay/cli/run.hpp>
 #include <inlay/flow/diagnostics.hpp>
+#include <inlay/job/problem_check.hpp>
+#include <inlay/job/results.hpp>
+#include <inlay/job/run.hpp>
 
 #include "bindings.hpp"
 
@@ -13,9 +13,9 @@ namespace inlay::python {
 namespace {
 
 using adapt::Cycle;
-using cli::Group;
-using cli::Job;
 using geometry::Surface;
+using job::Group;
+using job::Job;
 using mesh::Grid;
 using CyclePtr = std::shared_ptr<Cycle>;
 
@@ -118,38 +118,38 @@ class PythonSolver final : public solver_bridge::Solver {
   py::object function_;
 };
 
-cli::Geometry geometry_of(cli::Case& settings, const mesh::Comm& comm, const Grid* grid) {
+job::Geometry geometry_of(job::Case& settings, const mesh::Comm& comm, const Grid* grid) {
   const io::Notify note = notes_of(settings, comm);
-  if (grid == nullptr) return cli::load_geometry(settings, comm, note);
+  if (grid == nullptr) return job::load_geometry(settings, comm, note);
   for (const char* key : {"grid", "airfoil", "generate"}) settings.erase(key);
   io::check_solvable(*grid);
   const int refinements = int(*settings.number("refine"));
-  cli::require_room(comm, grid->dim, double(grid->cell_count()), refinements);
-  return {*grid, cli::load_surface(settings, *grid, note)};
+  job::require_room(comm, grid->dim, double(grid->cell_count()), refinements);
+  return {*grid, job::load_surface(settings, *grid, note)};
 }
 
-Job make_job(const cli::Case& settings, const Grid* grid, const std::shared_ptr<Surface>& surface,
+Job make_job(const job::Case& settings, const Grid* grid, const std::shared_ptr<Surface>& surface,
              const py::object& solver, const py::object& cut, const py::object& ranks) {
   const mesh::Comm comm = comm_of(ranks);
   Job job{.command = "adapt",
           .groups = {Group::grid, Group::assembly, Group::flow, Group::solver, Group::solve,
                      Group::adaptation, Group::external, Group::fields},
           .settings = settings};
-  job.title = cli::case_title(settings);
-  job.folder = cli::output_path({}, job.title, job.command);
+  job.title = job::case_title(settings);
+  job.folder = job::output_path({}, job.title, job.command);
   if (!solver.is_none()) {
     // As for any other solver: it may not match fluxes at patches, nor share our discretisation.
     job.settings.resolve("method", "paper");
     job.settings.resolve("estimate", "false");
   }
   comm.together([&] {
-    cli::Geometry geometry = geometry_of(job.settings, comm, grid);
+    job::Geometry geometry = geometry_of(job.settings, comm, grid);
     if (checked(surface.get(), geometry.grid) != nullptr) geometry.surface = surface;
-    cli::Console silent;
-    cli::prepare_problem(comm, job, std::move(geometry), silent);
+    job::Log silent;
+    job::prepare_problem(comm, job, std::move(geometry), silent);
   });
   adapt::Problem& problem = job.problem;
-  const auto fit = std::int64_t(comm.min(double(cli::cells_that_fit(comm, job.grid.dim))));
+  const auto fit = std::int64_t(comm.min(double(job::cells_that_fit(comm, job.grid.dim))));
   problem.adapt.max_cells = std::min(problem.adapt.max_cells.value_or(fit), fit);
   problem.controls.on_progress = [](const flow::Progress&) {
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
@@ -169,7 +169,7 @@ void check_fits(const Job& job, const Cycle& cycle, const Grid& grid) {
   }
 }
 
-Cycle solve(const Job& job, const Grid& grid, const cli::Case& wanted, const Cycle* previous) {
+Cycle solve(const Job& job, const Grid& grid, const job::Case& wanted, const Cycle* previous) {
   if (grid.dim != job.grid.dim) throw InputError("The grid has another dimension than the problem's.");
   io::check_solvable(grid);
   if (previous != nullptr) check_fits(job, *previous, grid);
@@ -190,8 +190,8 @@ void require_indicator(const Cycle& cycle) {
 
 /// The result, and the last cycle.
 py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
-  cli::require_wall(job);
-  report::Result result = cli::empty_result(job);
+  job::require_wall(job);
+  report::Result result = job::empty_result(job);
   result.run.objective = job.problem.adapt.objectives[0];
   const auto record = [&](const Cycle& cycle) {
     result.run.cycles.push_back(cycle.summary);
@@ -204,17 +204,17 @@ py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
   }
   adapt::Outcome outcome = start != nullptr ? adapt::resume_cycles(job.problem, *start, record)
                                             : adapt::run_cycles(job.problem, job.grid, record);
-  cli::set_ending(result.run, job.problem, outcome);
-  if (outcome.last.summary.converged) cli::add_drag_split(job, outcome.last, result.run);
+  job::set_ending(result.run, job.problem, outcome);
+  if (outcome.last.summary.converged) job::add_drag_split(job, outcome.last, result.run);
   return py::make_tuple(std::move(result), std::move(outcome.last));
 }
 
 void save(const Job& job, const std::string& path, report::Result result, const Cycle& last) {
   job.problem.comm.on_root([&] {
-    cli::OutputFolder folder(path, cli::all_inputs(job));
+    job::OutputFolder folder(path, job::all_inputs(job));
     folder.set_aside();
     const bool failed_before = result.run.status == "failed";
-    cli::write_results(folder, job, &last, {cli::view_of(job, last, fmt::format("Cycle {}", last.number))},
+    job::write_results(folder, job, &last, {job::view_of(job, last, fmt::format("Cycle {}", last.number))},
                        result);
     if (!failed_before && result.run.status == "failed") throw RunError(result.run.message);
   });

@@ -5,7 +5,7 @@
 #include <inlay/adapt/nesting.hpp>
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/assembly/quality.hpp>
-#include <inlay/cli/case_grid.hpp>
+#include <inlay/job/case_grid.hpp>
 
 #include "bindings.hpp"
 
@@ -24,7 +24,7 @@ struct Plan {
   RefinementOptions options;
 };
 
-Assembly assemble(const std::shared_ptr<Grid>& grid, const cli::Case& settings, const py::object& cut,
+Assembly assemble(const std::shared_ptr<Grid>& grid, const job::Case& settings, const py::object& cut,
                   const py::object& ranks) {
   const mesh::Comm comm = comm_of(ranks);
   const assembly::Options options = assembly_options(comm, *grid, settings, cut);
@@ -150,7 +150,7 @@ void bind_stages(py::module_& module) {
     return adapt::subdivide(*plan.grid, plan.patches, checked(surface, *plan.grid), plan.options);
   });
   module.def("refine_uniformly", [](const Grid& grid, const Surface* surface) {
-    cli::require_room({}, grid.dim, double(grid.cell_count()), 1);
+    job::require_room({}, grid.dim, double(grid.cell_count()), 1);
     return adapt::refine_uniformly(grid, checked(surface, grid));
   });
   module.def("snap_to_surface", [](const Grid& grid, const Surface& surface) {

@@ -13,6 +13,4 @@ struct Invocation {
 /// Matches the words after the program's name to one of `commands`. Throws InputError.
 Invocation parse_command_line(const std::vector<Command>& commands, std::vector<std::string> words);
 
-std::string version();
-
 }  // namespace inlay::cli

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <inlay/job/job.hpp>
+#include <inlay/report/result.hpp>
+
+namespace inlay::job {
+
+/// Complete on rank zero.
+struct Finished {
+  report::Result result;
+  std::string last_view;  ///< Empty if no grid was solved.
+};
+
+/// Solves the grids of a prepared job, saves each as it is done, and writes the output folder. A failure
+/// after the work has begun ends up in the result's status. Collective.
+Finished execute(Job& job, Log& log);
+
+/// Gives `run` the status, the stop and the message of `outcome`.
+void set_ending(report::Run& run, const adapt::Problem& problem, const adapt::Outcome& outcome);
+
+}  // namespace inlay::job

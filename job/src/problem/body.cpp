@@ -1,0 +1,85 @@
+#include "problem/body.hpp"
+
+#include <inlay/flow/wall_groups.hpp>
+#include <inlay/geometry/symmetry_planes.hpp>
+#include <inlay/mesh/metrics.hpp>
+
+namespace inlay::job {
+namespace {
+
+using mesh::Point;
+
+struct Wall {
+  std::string name;
+  Point low{HUGE_VAL, HUGE_VAL, HUGE_VAL}, high = -low, shadow;
+  bool runs_out = false;
+
+  void add(const Point& point) {
+    for (int a = 0; a < 3; ++a) low[a] = std::min(low[a], point[a]), high[a] = std::max(high[a], point[a]);
+  }
+  void add(const Wall& other) {
+    add(other.low);
+    add(other.high);
+    shadow += other.shadow;
+    runs_out = runs_out || other.runs_out;
+  }
+  double size() const { return norm(high - low); }
+};
+
+Wall measure(const mesh::Grid& grid, int root, const mesh::Boundary& boundary) {
+  using Kind = mesh::BoundaryKind;
+  const mesh::Block& block = grid.blocks[root];
+  Wall wall{flow::wall_name(grid, root, boundary)};
+  for (const mesh::Index node : layer(nodes_of(boundary.cells, grid.dim), boundary.face))
+    wall.add(block.point(node));
+  for (const mesh::Index cell : boundary.cells) {
+    const Point area = face_area(block, grid.dim, cell, boundary.face);
+    wall.shadow += Point{std::abs(area.x), std::abs(area.y), std::abs(area.z)} / 2;
+  }
+  wall.runs_out = std::ranges::any_of(block.boundaries, [&](const mesh::Boundary& other) {
+    return (other.kind == Kind::farfield || other.kind == Kind::inflow || other.kind == Kind::outflow) &&
+           other.face.axis != boundary.face.axis && !intersection(other.cells, boundary.cells).empty();
+  });
+  return wall;
+}
+
+}  // namespace
+
+std::optional<int> Body::flat_axis() const {
+  if (shadow.y > 2 * shadow.z) return 1;
+  return shadow.z > 2 * shadow.y ? std::optional(2) : std::nullopt;
+}
+
+Body find_body(const mesh::Grid& grid, const std::vector<std::string>& force_walls) {
+  std::vector<Wall> walls;
+  Wall inner, all;
+  for (int b = 0; b < grid.root_count(); ++b) {
+    for (const mesh::Boundary& boundary : grid.blocks[b].boundaries) {
+      if (!is_wall(boundary.kind) || !flow::is_chosen(force_walls, grid, b, boundary)) continue;
+      const Wall part = measure(grid, b, boundary);
+      const auto known = std::ranges::find(walls, part.name, &Wall::name);
+      known == walls.end() ? walls.push_back(part) : known->add(part);
+    }
+  }
+  for (const Wall& wall : walls) {
+    if (!wall.runs_out) inner.add(wall);
+  }
+  Body body;
+  for (const Wall& wall : walls) {
+    const bool surrounds = wall.runs_out && wall.size() > 2 * inner.size();
+    (surrounds ? body.surroundings : body.names).push_back(wall.name);
+    if (!surrounds) all.add(wall);
+  }
+  body.low = all.low, body.high = all.high, body.shadow = all.shadow;
+  return body;
+}
+
+std::optional<int> axis_along_symmetry(const mesh::Grid& grid) {
+  std::array<bool, 3> mirrored{};
+  for (const geometry::Plane& plane : geometry::symmetry_planes(grid, 0)) {
+    for (int a = 0; a < 3; ++a) mirrored[a] = mirrored[a] || std::abs(plane.normal[a]) > 0.99;
+  }
+  return mirrored[1] == mirrored[2] ? std::nullopt : std::optional(mirrored[1] ? 2 : 1);
+}
+
+}  // namespace inlay::job

@@ -1,0 +1,210 @@
+#include <inlay/job/job.hpp>
+
+#include <fmt/core.h>
+
+#include <inlay/adapt/refinement.hpp>
+#include <inlay/io/file_form.hpp>
+#include <inlay/job/output_folder.hpp>
+#include <inlay/job/problem_check.hpp>
+#include <inlay/mesh/error.hpp>
+#include <inlay/report/tables.hpp>
+#include <inlay/solver_bridge/external_solver.hpp>
+
+#include "problem/body.hpp"
+#include "problem/boundary_values.hpp"
+
+namespace inlay::job {
+namespace {
+
+bool uses(const Job& job, Group group) { return std::ranges::count(job.groups, group) > 0; }
+
+std::vector<flow::Objective> objectives_of(const Case& settings, const std::string& key) {
+  std::vector<flow::Objective> objectives;
+  for (const int choice : settings.choices(key)) objectives.push_back(flow::Objective(choice));
+  return objectives;
+}
+
+/// z if the grid has a symmetry plane normal to y and none normal to z, else y.
+std::string usual_lift_axis(const mesh::Grid& grid) {
+  if (grid.dim == 2) return io::to_file_frame(grid, {0, 1, 0}).z != 0 ? "z" : "y";
+  return axis_along_symmetry(grid) == 2 ? "z" : "y";
+}
+
+flow::Settings flow_settings(Case& settings, const mesh::Grid& grid) {
+  settings.resolve("model", settings.has("reynolds") ? "spalart_allmaras" : "euler");
+  settings.resolve("lift_axis", usual_lift_axis(grid));
+  const std::vector<double> centre = settings.numbers("moment_center");
+  flow::Settings flow;
+  flow.mach = *settings.number("mach");
+  flow.alpha = *settings.number("alpha");
+  flow.sideslip = *settings.number("sideslip");
+  flow.pressure = settings.number("pressure").value_or(flow.pressure);
+  flow.force_walls = settings.words("force_walls");
+  flow.model = flow::Model(settings.choices("model")[0]);
+  if (flow.model == flow::Model::euler) settings.erase("reynolds");
+  flow.reynolds = settings.number("reynolds").value_or(0);
+  flow.temperature = *settings.number("temperature");
+  flow.reference_length = *settings.number("reference_length");
+  flow.reference_area = *settings.number("reference_area");
+  flow.moment_center = io::from_file_frame(grid, {centre[0], centre[1], centre[2]});
+  if (grid.dim == 2) flow.moment_center.z = 0;
+  flow.lift_axis = grid.dim == 3 && settings.word("lift_axis") == "z" ? 2 : 1;
+  flow.k2 = *settings.number("k2");
+  flow.k4 = *settings.number("k4");
+  flow.damping = int(*settings.number("damping"));
+  flow.point_vortex = settings.truth("point_vortex");
+  if (flow.model != flow::Model::euler && flow.reynolds == 0)
+    settings.refuse("model", "needs a Reynolds number: give --reynolds.");
+  if (flow.point_vortex && (grid.dim == 3 || flow.mach >= 1))
+    settings.refuse("point_vortex", "needs a 2D grid and a subsonic free stream.");
+  return flow;
+}
+
+flow::Controls controls_of(const Case& settings) {
+  flow::Controls controls;
+  controls.flow_tolerance = *settings.number("flow_tolerance");
+  controls.adjoint_tolerance = *settings.number("adjoint_tolerance");
+  controls.max_steps = int(*settings.number("max_steps"));
+  controls.petsc_options = settings.word("petsc_options");
+  return controls;
+}
+
+/// A grid's patches keep the coupling that they have, and another solver can only interpolate.
+adapt::Method settle_method(Case& settings, mesh::Grid& grid, bool foreign) {
+  const bool patched = grid.level_count() > 1;
+  if (foreign || (patched && grid.coupling == mesh::Coupling::interpolated))
+    settings.resolve("method", "paper");
+  const auto method = adapt::Method(settings.choices("method")[0]);
+  const auto coupling =
+      method == adapt::Method::paper ? mesh::Coupling::interpolated : mesh::Coupling::conservative;
+  if (foreign && method != adapt::Method::paper) {
+    settings.refuse("method", "must be \"paper\" for another solver, which cannot match fluxes at patches.");
+  }
+  if (patched && coupling != grid.coupling) {
+    settings.refuse("method",
+                    fmt::format("cannot be \"{}\": the patches of {} were made by the other method.",
+                                settings.word("method"), grid.source));
+  }
+  grid.coupling = coupling;
+  return method;
+}
+
+adapt::Settings adapt_settings(Case& settings, adapt::Method method, int dim, bool foreign) {
+  // The estimate needs a solution of our own discretisation.
+  if (foreign) settings.resolve("estimate", "false");
+  if (method == adapt::Method::paper) {
+    settings.resolve("fraction", "0.02");
+    settings.resolve("indicator", "coarse");
+  }
+  // A flagged cell adds seven more in 3D, and three in 2D.
+  if (dim == 3) settings.resolve("fraction", "0.04");
+  adapt::Settings adapt;
+  adapt.objectives = objectives_of(settings, "objective");
+  adapt.method = method;
+  adapt.indicator = adapt::Indicator(settings.choices("indicator")[0]);
+  adapt.fraction = *settings.number("fraction");
+  if (settings.has("cycles")) adapt.cycles = int(*settings.number("cycles"));
+  adapt.tolerance = settings.number("tolerance");
+  if (settings.has("max_cells")) adapt.max_cells = std::int64_t(*settings.number("max_cells"));
+  adapt.estimate = settings.truth("estimate");
+  if (adapt.tolerance && !adapt.estimate)
+    settings.refuse("tolerance", "needs the error bar, and \"estimate\" is off.");
+  return adapt;
+}
+
+std::string describe(const Job& job) {
+  const flow::Settings& flow = job.problem.flow;
+  const std::size_t blocks = job.grid.blocks.size();
+  const int ranks = job.problem.comm.size();
+  return fmt::format("{}: {} flow at Mach {}, {} degrees{}; {} cells in {} block{}, {}D{}", job.title,
+                     std::array{"Euler", "laminar", "Spalart-Allmaras"}[int(flow.model)], flow.mach,
+                     flow.alpha, flow.reynolds > 0 ? fmt::format(", Reynolds {:g}", flow.reynolds) : "",
+                     report::grouped(job.grid.cell_count()), blocks, blocks > 1 ? "s" : "", job.grid.dim,
+                     ranks > 1 ? fmt::format("; {} ranks", ranks) : "");
+}
+
+}  // namespace
+
+std::vector<std::string> all_inputs(const Job& job) {
+  std::vector<std::string> files = input_files(job.settings);
+  files.insert(files.end(), job.inputs.begin(), job.inputs.end());
+  return files;
+}
+
+solver_bridge::Conventions conventions_of(Case& settings) {
+  solver_bridge::Conventions conventions;
+  if (settings.word("preset") == "adflow") conventions = solver_bridge::adflow_conventions();
+  if (settings.word("preset") == "inlay") conventions.density = conventions.pressure = 1;
+  if (settings.has("flow_fields")) conventions.flow_fields = settings.words("flow_fields");
+  if (settings.has("adjoint_fields")) conventions.adjoint_fields = settings.words("adjoint_fields");
+  if (settings.has("density_scale")) conventions.density = settings.number("density_scale");
+  if (settings.has("pressure_scale")) conventions.pressure = settings.number("pressure_scale");
+  settings.resolve("adjoint_per_volume", conventions.adjoint_per_volume ? "true" : "false");
+  conventions.conservative = settings.word("flow_variables") == "conservative";
+  conventions.velocity = settings.number("velocity_scale");
+  conventions.adjoint_scale = *settings.number("adjoint_scale");
+  conventions.adjoint_per_volume = settings.truth("adjoint_per_volume");
+  if (conventions.adjoint_scale == 0) settings.refuse("adjoint_scale", "cannot be 0.");
+  return conventions;
+}
+
+void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log) {
+  Case& settings = job.settings;
+  adapt::Problem& problem = job.problem;
+  job.grid = std::move(geometry.grid);
+  const bool external = uses(job, Group::external) && settings.has("solver_command");
+  if (external) settings.resolve("preset", "cgns");
+  const bool foreign = (external || job.command == "refine") && settings.word("preset") != "inlay";
+  const Case given = settings;
+  settle_boundary_values(job, log);
+
+  problem.comm = comm;
+  problem.flow = flow_settings(settings, job.grid);
+  problem.controls = controls_of(settings);
+  check_problem(job, given);
+  problem.assembly = assembly_options(settings, job.grid);
+  if (uses(job, Group::solver) || uses(job, Group::adaptation)) {
+    problem.adapt.method = settle_method(settings, job.grid, foreign);
+  }
+  if (foreign) problem.assembly.narrow_fringes = false;  // Another solver needs both layers.
+  if (uses(job, Group::solver) && settings.word("overlap") == "automatic")
+    problem.assembly.wide_overlap = problem.adapt.method == adapt::Method::conservative;
+  if (uses(job, Group::adaptation))
+    problem.adapt = adapt_settings(settings, problem.adapt.method, job.grid.dim, foreign);
+  if (uses(job, Group::solve)) job.adjoints = objectives_of(settings, "adjoint");
+  if (external) {
+    const solver_bridge::Process process{settings.words("solver_command"),
+                                         settings.origin("solver_command").folder,
+                                         *settings.number("solver_timeout")};
+    problem.solver =
+        solver_bridge::external_solver({process, conventions_of(settings), job.folder + "/external"});
+  }
+
+  const int refinements = uses(job, Group::grid) ? int(*settings.number("refine")) : 0;
+  const bool refines = uses(job, Group::adaptation) || refinements > 0 || job.uniform > 0;
+  problem.surface =
+      geometry.surface || !refines ? geometry.surface : std::make_shared<geometry::Surface>(job.grid);
+  if (problem.surface && problem.surface->empty()) problem.surface = nullptr;
+  for (int n = 0; n < refinements; ++n) job.grid = adapt::refine_uniformly(job.grid, problem.surface.get());
+  log.line(describe(job));
+  log.line(describe_references(job));
+}
+
+void prepare(const mesh::Comm& comm, Job& job, Log& log) {
+  comm.together([&] {
+    const auto note = [&](const std::string& text) { log.line(text); };
+    prepare_problem(comm, job, load_geometry(job.settings, comm, note), log);
+    if (uses(job, Group::adaptation)) require_wall(job);
+    require_room(comm, job.grid.dim, double(job.grid.cell_count()), job.uniform.value_or(0));
+  });
+  // They come again at the end, which may be hours away.
+  if (job.grid.cell_count() > 100000 || job.settings.has("tolerance")) {
+    for (const std::string& warning : job.warnings) log.warning(warning);
+  }
+  if (job.uniform) return;
+  // Cycles stop at what memory holds, as at any budget, and are not killed for it.
+  const auto fit = std::int64_t(comm.min(double(cells_that_fit(comm, job.grid.dim))));
+  job.problem.adapt.max_cells = std::min(job.problem.adapt.max_cells.value_or(fit), fit);
+}
+
+}  // namespace inlay::job

@@ -1,0 +1,208 @@
+#include <inlay/job/run.hpp>
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <filesystem>
+#include <utility>
+
+#include <inlay/adapt/cautions.hpp>
+#include <inlay/adapt/convergence.hpp>
+#include <inlay/adapt/study_uniform.hpp>
+#include <inlay/io/text.hpp>
+#include <inlay/job/results.hpp>
+#include <inlay/mesh/error.hpp>
+#include <inlay/report/tables.hpp>
+
+#include "run/rendezvous.hpp"
+#include "run/saved_run.hpp"
+
+namespace inlay::job {
+namespace {
+
+const std::string saved_name = "saved/run.bin";
+
+std::string view_name(int cycle) { return fmt::format("saved/view_{}.json", cycle); }
+
+/// Every file is replaced atomically, so there is nothing to tidy.
+void on_interrupt(int number) {
+  constexpr std::string_view text =
+      "\ninlay: interrupted. The same command with --resume goes on from here.\n";
+  [[maybe_unused]] const auto written = write(STDERR_FILENO, text.data(), text.size());
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
+
+/// One job's way from its output folder, through its cycles, back to that folder.
+class Runner {
+ public:
+  Runner(Job& job, Log& log) : job_(job), comm_(job.problem.comm), log_(log), result_(empty_result(job)) {}
+
+  Finished run() {
+    comm_.on_root([&] { open_folder(); });
+    if (comm_.rank() == 0) std::signal(SIGINT, on_interrupt);
+    std::optional<adapt::Cycle> start = restore();
+    job_.problem.controls.on_progress = [&](const flow::Progress& step) {
+      log_.progress(int(result_.run.cycles.size()), step);
+    };
+    try {
+      comm_.on_root([&] {
+        make_room(*folder_, log_);
+        if (!start) folder_->write("result.json", report::result_json(result_));
+      });
+      conclude(solve(std::move(start)));
+    } catch (const InputError&) {
+      if (folder_ && result_.run.cycles.empty()) folder_->give_back();
+      throw;
+    } catch (const RunError& error) {
+      result_.run.status = "failed";
+      result_.run.message = error.what();
+      if (!all_ranks_failed(comm_)) throw;
+    }
+    job_.problem.controls.on_progress = nullptr;
+    std::vector<std::string> views;
+    comm_.on_root([&] {
+      views = stored_views();
+      write_results(*folder_, job_, saved_.last.grid.blocks.empty() ? nullptr : &saved_.last, views, result_);
+    });
+    return {result_, views.empty() ? "" : views.back()};
+  }
+
+ private:
+  void open_folder() {
+    folder_.emplace(job_.folder, all_inputs(job_));
+    saved_.fingerprint = fingerprint_of(job_.settings, job_.groups);
+    saved_.fingerprint["command"] = job_.command;
+    saved_.fingerprint["the set of boundaries"] = boundary_checksum(job_.grid);
+    const std::string path = folder_->path(saved_name);
+    if (job_.earlier != Earlier::set_aside && std::filesystem::exists(path)) {
+      bytes_ = io::read_bytes(path);
+      try {
+        check_same_case(decode(bytes_, path).fingerprint);
+        folder_->adopt();
+      } catch (const InputError&) {
+        if (job_.earlier == Earlier::resume) throw;
+        bytes_.clear();
+      }
+    } else if (job_.earlier == Earlier::resume) {
+      log_.line(fmt::format("{} holds no saved cycle, so the run starts from its first.", job_.folder));
+    }
+  }
+
+  void check_same_case(const Fingerprint& before) const {
+    std::vector<std::string> free{"solver_timeout", "reference"};
+    if (job_.earlier == Earlier::resume)
+      free.insert(free.end(), {"cycles", "tolerance", "max_cells", "max_steps"});
+    const std::string change = describe_change(before, saved_.fingerprint, free);
+    if (change.empty()) return;
+    throw InputError(fmt::format(
+        "{}: cannot resume, because the case has changed: {}. Run without --resume to start again.",
+        job_.folder, change));
+  }
+
+  std::optional<adapt::Cycle> restore() {
+    comm_.broadcast(bytes_);
+    if (bytes_.empty()) return std::nullopt;
+    SavedRun saved = decode(std::exchange(bytes_, {}), saved_name);
+    restore_file_facts(job_.grid, saved.last.grid);
+    assembly::Options options = job_.problem.assembly;
+    options.wide_overlap = saved.wide_overlap;
+    saved.last.overset = assembly::assemble(comm_, saved.last.grid, options);
+    result_.run.cycles = saved.cycles;
+    if (comm_.rank() == 0) saved_.last = saved.last;
+    log_.line(fmt::format("Going on from the saved cycle {}.", saved.last.number));
+    return std::move(saved.last);
+  }
+
+  adapt::Outcome solve(std::optional<adapt::Cycle> start) {
+    const auto on_cycle = [&](const adapt::Cycle& cycle) { record(cycle); };
+    const adapt::Problem& problem = job_.problem;
+    if (!job_.uniform) {
+      return start ? resume_cycles(problem, std::move(*start), on_cycle)
+                   : run_cycles(problem, job_.grid, on_cycle);
+    }
+    return start ? resume_uniform(problem, std::move(*start), job_.adjoints, *job_.uniform, on_cycle)
+                 : run_uniform(problem, job_.grid, job_.adjoints, *job_.uniform, on_cycle);
+  }
+
+  /// A cycle that did not converge is reported, but the one before stays as the solution, and to resume from.
+  void record(const adapt::Cycle& cycle) {
+    std::vector<adapt::Summary>& cycles = result_.run.cycles;
+    cycles.resize(cycle.number);
+    cycles.push_back(cycle.summary);
+    comm_.on_root([&] {
+      saved_.cycles = cycles;
+      saved_.wide_overlap = job_.problem.assembly.wide_overlap;
+      if (cycle.summary.converged || cycle.number == 0) saved_.last = cycle;
+      const bool single = job_.command == "solve";
+      const std::string label = job_.command == "study"
+                                    ? fmt::format("{}, cycle {}", job_.title, cycle.number)
+                                : single ? job_.title
+                                         : fmt::format("Cycle {}", cycle.number);
+      folder_->write(view_name(cycle.number), view_of(job_, cycle, label));
+      if (cycle.summary.converged) folder_->write(saved_name, encode(saved_));
+      write_figures(*folder_, result_);
+      if (single) return;
+      log_.line(fmt::format("cycle {:>2}: {:>9} cells, {} ({:.1f} s)", cycle.number,
+                            report::grouped(cycle.summary.cells),
+                            cycle.summary.converged ? report::answer(result_.run) : "not converged",
+                            cycle.summary.seconds.total));
+    });
+  }
+
+  void conclude(const adapt::Outcome& outcome) {
+    const adapt::Cycle& last = outcome.last;
+    if (!last.solution.state.empty()) {
+      const auto& cycles = result_.run.cycles;
+      if (last.number >= cycles.size() || last.summary.forces.cd != cycles.back().forces.cd) record(last);
+      if (last.summary.converged) add_drag_split(job_, last, result_.run);
+    }
+    set_ending(result_.run, job_.problem, outcome);
+    const auto budget = job_.problem.adapt.max_cells;
+    if (outcome.stop == adapt::Stop::max_cells && budget &&
+        job_.settings.number("max_cells") != double(*budget)) {
+      result_.run.warnings.push_back(
+          fmt::format("The memory holds no more than {} cells.", report::grouped(*budget)));
+    }
+  }
+
+  std::vector<std::string> stored_views() const {
+    std::vector<std::string> views;
+    for (int n = 0; n < result_.run.cycles.size(); ++n) {
+      const std::string path = folder_->path(view_name(n));
+      if (std::filesystem::exists(path)) views.push_back(io::read_bytes(path));
+    }
+    return views;
+  }
+
+  Job& job_;
+  mesh::Comm comm_;
+  Log& log_;
+  report::Result result_;
+  // On rank zero only:
+  std::optional<OutputFolder> folder_;
+  SavedRun saved_;
+  std::string bytes_;
+};
+
+}  // namespace
+
+void set_ending(report::Run& run, const adapt::Problem& problem, const adapt::Outcome& outcome) {
+  using adapt::Stop;
+  constexpr std::array stops{"tolerance",         "cycles",        "max_cells",
+                             "nothing_to_refine", "not_converged", "invalid_grid"};
+  const bool broke = outcome.stop == Stop::not_converged || outcome.stop == Stop::invalid_grid;
+  run.stop = stops.at(int(outcome.stop));
+  run.status = outcome.success ? "done" : broke ? run.stop : "tolerance_not_reached";
+  run.message = outcome.message;
+  if (const auto damped = adapt::describe_damping(problem, run.cycles)) run.warnings.push_back(*damped);
+  if (const std::string narrow = assembly::describe_narrow_fringes(outcome.last.grid, outcome.last.overset);
+      !narrow.empty())
+    run.warnings.push_back(narrow);
+  std::ranges::move(adapt::describe_cautions(problem, run.cycles), std::back_inserter(run.warnings));
+}
+
+Finished execute(Job& job, Log& log) { return Runner(job, log).run(); }
+
+}  // namespace inlay::job
