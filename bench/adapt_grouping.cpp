@@ -1,6 +1,6 @@
 // Times grouping as the number of flagged cells grows, and whole refinements of an airfoil grid.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ctime>
 #include <functional>

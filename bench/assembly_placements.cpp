@@ -1,6 +1,6 @@
 // Checks seeded placements of spheres by brute force: bench_assembly_placements [COUNT [AROUND
 // [FIRST_SEED]]]. Under mpirun, also compares each result with that of one rank.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/assembly/quality.hpp>

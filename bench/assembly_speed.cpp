@@ -1,7 +1,7 @@
 // Times the assembler: bench_assembly_speed spheres|sphere [AROUND], another
 // generated grid, or a grid file.
 // Prints the best of three assemblies, without making or reading the grid.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <ctime>
@@ -11,7 +11,7 @@
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/io/grid_file.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 namespace {
 

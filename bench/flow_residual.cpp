@@ -1,14 +1,14 @@
 // Times the residual with and without SIMD, and its derivatives, beside this machine's own limits.
 // Under mpirun, it prints the sizes of the messages instead.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ctime>
 
 #include <inlay/geometry/airfoil_grid.hpp>
 
 #include "newton/norms.hpp"
-#include "physics/inviscid_kernels.hpp"
+#include "physics/jst_flux.hpp"
 
 namespace {
 
@@ -33,7 +33,7 @@ int flux_operations() {
   flow::TapeHead head{steps.data(), 0};
   std::array<Flux::State<flow::Taped>, Flux::slots> states;
   for (auto& state : states) state.fill({flow::Pack{} + 1, 0, &head});
-  Flux(flow::Settings{}).flux(states, std::array<flow::Pack, Flux::constants>{});
+  Flux(flow::Settings{}).flux(states, Flux::Metrics<flow::Pack>{});
   return head.next + 2 * Flux::size;  // And the sums into both cells.
 }
 

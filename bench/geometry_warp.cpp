@@ -1,7 +1,7 @@
 // Times the warp of a whole grid whose wing is bent and twisted, and compares it with the exact sum.
 // Usage: bench_geometry_warp GRID (the span along z)
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ctime>
 

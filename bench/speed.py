@@ -13,7 +13,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("INLAY_BUILD", ROOT / "build"))
 DATA = Path(os.environ.get("INLAY_SHARED", ROOT.parent / "shared")) / "data"
-MPI = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+MPI = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+       "OMPI_MCA_rmaps_base_oversubscribe": "1"}
 TRANSONIC = "--airfoil naca0012 --mach 0.8 --alpha 1.25"
 TRANSONIC_DRAG = 0.02259  # From validation/accuracy.py.
 
@@ -28,7 +29,7 @@ class Run:
 
 
 def launcher(ranks: int) -> list[str]:
-    return ["mpirun", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
+    return ["mpirun", "-np", str(ranks)] if ranks > 1 else []
 
 
 def run(words: str, ranks: int = 1) -> Run:

@@ -3,6 +3,7 @@ function(inlay_compile_options target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wno-sign-compare -Wno-psabi -Wno-missing-field-initializers -fno-math-errno
     $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>
+    $<$<CXX_COMPILER_ID:Clang>:-Wno-missing-braces>
     $<$<BOOL:${INLAY_WERROR}>:-Werror>
     $<$<BOOL:${INLAY_NATIVE}>:-march=native>)
 endfunction()
@@ -27,6 +28,11 @@ function(inlay_library target)
     DEFINE_SYMBOL "" SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib INSTALL_RPATH $ORIGIN)
   inlay_compile_options(${target})
+  # These save a quarter of the time. A strict build does without, since they would hide a missing include.
+  if(NOT INLAY_WERROR)
+    target_precompile_headers(${target} PRIVATE <algorithm> <array> <cmath> <functional> <map> <memory> <numeric>
+      <optional> <set> <span> <string> <unordered_map> <vector> <fmt/format.h>)
+  endif()
 endfunction()
 
 # Makes the library inlay::<name> from the current folder, linked to the PUBLIC and PRIVATE libraries.

@@ -1,5 +1,5 @@
 inlay_module(job PUBLIC inlay::report PRIVATE tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json MPI::MPI_CXX
-  Boost::headers)
+  ZLIB::ZLIB)
 # Nothing here is hot, and the parsers' headers are slow to optimise.
 target_compile_options(inlay_job PRIVATE -Og)
 set_source_files_properties(src/version.cpp PROPERTIES COMPILE_DEFINITIONS INLAY_VERSION="${PROJECT_VERSION}")

@@ -1,1 +1,1 @@
-inlay_module(linalg SIMD PUBLIC inlay::mesh PRIVATE MPI::MPI_CXX PkgConfig::PETSC ${METIS_LIBRARY})
+inlay_module(linalg SIMD PUBLIC inlay::mesh PRIVATE MPI::MPI_CXX inlay_needs::PETSc inlay_needs::METIS)

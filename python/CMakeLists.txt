@@ -1,5 +1,3 @@
-# The system's interpreter, unless another is given: it is the one that sees the system's NumPy.
-find_program(Python3_EXECUTABLE python3 HINTS /usr/bin)
 find_package(Python3 3.10 QUIET COMPONENTS Interpreter Development.Module)
 set(PYBIND11_NOPYTHON ON)
 find_package(pybind11 2.10 CONFIG QUIET)

@@ -1,42 +1,75 @@
-find_package(Catch2 2 REQUIRED)
-find_program(SYSTEM_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH REQUIRED)
+find_package(Catch2 QUIET)
+find_package(Python3 3.10 QUIET COMPONENTS Interpreter)
+if(NOT Catch2_FOUND OR NOT Python3_FOUND)
+  message(WARNING "No tests: they need Catch2, and Python 3.10 or later.")
+  return()
+endif()
 
 add_library(test_main STATIC support/main.cpp)
 target_link_libraries(test_main PUBLIC Catch2::Catch2 inlay::mesh fmt::fmt)
 target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(test_main PUBLIC CATCH_CONFIG_FAST_COMPILE)
+target_compile_definitions(test_main PUBLIC CATCH_CONFIG_FAST_COMPILE INLAY_CATCH_VERSION=${Catch2_VERSION_MAJOR})
 target_compile_options(test_main PRIVATE -O0)
 
+set(INLAY_SHARED ${PROJECT_SOURCE_DIR}/../shared CACHE PATH "The folder whose data/ holds real files for the tests")
 set(environment
-  INLAY_SHARED=${PROJECT_SOURCE_DIR}/../shared INLAY_PROGRAM=${PROJECT_BINARY_DIR}/inlay
+  INLAY_SHARED=${INLAY_SHARED} INLAY_PROGRAM=${PROJECT_BINARY_DIR}/inlay INLAY_BUILD=${PROJECT_BINARY_DIR}
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_btl=self,vader
-  PYTHONDONTWRITEBYTECODE=1)
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1
+  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_btl=self,vader OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
+  CXX=${CMAKE_CXX_COMPILER})
+set(three_ranks ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3)
 
-# One program for each source folder. Its cases tagged [mpi] run again on three ranks.
-foreach(folder ${inlay_modules})
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+function(inlay_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1800)
+endfunction()
+
+# A script shows as skipped if any of its tests was, and the others passed.
+function(inlay_script_test name)
+  inlay_test(${name} ${ARGN} -v)
+  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
+endfunction()
+
+# One program for each module, which may include that module's insides. Cases tagged [mpi] run again on three
+# ranks. Those tagged [shared] read real files, and run apart so that they alone are skipped without them.
+foreach(module ${inlay_modules})
+  file(GLOB sources CONFIGURE_DEPENDS ${module}/*.cpp)
   if(NOT sources)
     continue()
   endif()
-  add_executable(test_${folder} ${sources})
-  target_link_libraries(test_${folder} PRIVATE test_main inlay::${folder})
-  target_include_directories(test_${folder} PRIVATE ${PROJECT_SOURCE_DIR}/${folder}/src)
-  if(folder STREQUAL flow)  # Its test grids are refined and assembled.
-    target_link_libraries(test_${folder} PRIVATE inlay::adapt)
+  set(program test_${module})
+  add_executable(${program} ${sources})
+  target_include_directories(${program} PRIVATE ${PROJECT_SOURCE_DIR}/${module}/src)
+  target_link_libraries(${program} PRIVATE test_main inlay::${module})
+  if(module STREQUAL flow)  # Its test grids are refined and assembled.
+    target_link_libraries(${program} PRIVATE inlay::adapt)
+  elseif(NOT module MATCHES "mesh|linalg")
+    target_link_libraries(${program} PRIVATE inlay::geometry inlay::io)
   endif()
-  if(TARGET inlay::geometry AND NOT folder STREQUAL mesh)
-    target_link_libraries(test_${folder} PRIVATE inlay::geometry)
+  inlay_compile_options(${program})
+  target_compile_options(${program} PRIVATE -O1)
+
+  set(tags)
+  foreach(source ${sources})
+    file(READ ${source} text)
+    string(REGEX MATCHALL "\"(.mpi.|.shared.)+\"" found "${text}")
+    string(REGEX REPLACE "[][\"]" "" found "${found}")
+    list(APPEND tags ${found})
+  endforeach()
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
+  inlay_test(${module} ${program} "~[shared]")
+  if(mpi IN_LIST tags)
+    inlay_test(${module}_three_ranks ${three_ranks} $<TARGET_FILE:${program}> "[mpi]~[shared]")
   endif()
-  if(TARGET inlay::io AND NOT folder STREQUAL mesh)
-    target_link_libraries(test_${folder} PRIVATE inlay::io)
+  if(shared IN_LIST tags)
+    inlay_test(${module}_shared ${program} "[shared]")
+    set_tests_properties(${module}_shared PROPERTIES SKIP_RETURN_CODE 77)
   endif()
-  inlay_compile_options(test_${folder})
-  target_compile_options(test_${folder} PRIVATE -O1)
-  add_test(NAME ${folder} COMMAND test_${folder})
-  add_test(NAME ${folder}_three_ranks
-    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_${folder}> [mpi])
-  set_tests_properties(${folder} ${folder}_three_ranks PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+  if(mpishared IN_LIST tags)
+    inlay_test(${module}_shared_three_ranks ${three_ranks} $<TARGET_FILE:${program}> "[mpi][shared]")
+    set_tests_properties(${module}_shared_three_ranks PROPERTIES SKIP_RETURN_CODE 77)
+  endif()
 endforeach()
 
 # Tests that use the program as a user does.
@@ -44,24 +77,24 @@ file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE test_ program_ name ${name})
-  add_test(NAME ${name} COMMAND ${SYSTEM_PYTHON} ${script} -v)
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+  inlay_script_test(${name} ${Python3_EXECUTABLE} ${script})
 endforeach()
 
-if(TARGET inlay_python)
-  add_test(NAME python COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/python/test_package.py -v)
-  add_test(NAME python_assemblers
-    COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/python/test_assemblers.py -v)
-  add_test(NAME python_three_ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3
-    ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/python/test_ranks.py -v)
-  set_tests_properties(python python_assemblers python_three_ranks PROPERTIES TIMEOUT 900
-    ENVIRONMENT "${environment};PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/program")
-  set(python_package INLAY_PYTHON=${Python3_EXECUTABLE} INLAY_PYTHON_DIR=${INLAY_PYTHON_DIR})
-endif()
+inlay_script_test(layout ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/install/test_layout.py)
 
 # Installs this build in a temporary folder, and builds and runs the examples against it.
 if(INLAY_INSTALL)
-  add_test(NAME installed COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/install/test_installed.py -v)
-  set_tests_properties(installed PROPERTIES
-    ENVIRONMENT "${environment};INLAY_BUILD=${PROJECT_BINARY_DIR};${python_package}" TIMEOUT 900)
+  inlay_script_test(installed ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/install/test_installed.py)
+  if(TARGET inlay_python)
+    set_property(TEST installed APPEND PROPERTY ENVIRONMENT
+      INLAY_PYTHON=${Python3_EXECUTABLE} INLAY_PYTHON_DIR=${INLAY_PYTHON_DIR})
+  endif()
+endif()
+
+if(TARGET inlay_python)
+  list(APPEND environment PYTHONPATH=${PROJECT_BINARY_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/program)
+  set(folder ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  inlay_script_test(python ${Python3_EXECUTABLE} ${folder}/test_package.py)
+  inlay_script_test(python_assemblers ${Python3_EXECUTABLE} ${folder}/test_assemblers.py)
+  inlay_script_test(python_three_ranks ${three_ranks} ${Python3_EXECUTABLE} ${folder}/test_ranks.py)
 endif()

@@ -1,6 +1,6 @@
 #include <inlay/adapt/convergence.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/file_form.hpp>
 

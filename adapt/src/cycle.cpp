@@ -9,7 +9,7 @@
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/mesh/thin_columns.hpp>
 #include <inlay/mesh/transfer.hpp>
 
@@ -57,13 +57,13 @@ bool refines_columns(const Problem& problem) {
 /// for each cell, or zero if one of them is `unrefinable`.
 void judge_by_columns(Cycle& cycle, const std::vector<mesh::CellRef>& unrefinable) {
   const mesh::Hierarchy hierarchy(cycle.grid);
-  const std::set<mesh::CellRef> barred(unrefinable.begin(), unrefinable.end());
+  const std::set<mesh::CellRef> excluded(unrefinable.begin(), unrefinable.end());
   mesh::ThinColumns(hierarchy).for_each([&](std::vector<mesh::CellRef> cells) {
     std::erase_if(cells,
                   [&](const auto& cell) { return cycle.overset.status[cell] != mesh::Status::compute; });
     double mean = 0;
     for (const mesh::CellRef& cell : cells) mean += cycle.indicator[cell] / double(cells.size());
-    if (std::ranges::any_of(cells, [&](const auto& cell) { return barred.contains(cell); })) mean = 0;
+    if (std::ranges::any_of(cells, [&](const auto& cell) { return excluded.contains(cell); })) mean = 0;
     for (const mesh::CellRef& cell : cells) cycle.indicator[cell] = mean;
   });
 }

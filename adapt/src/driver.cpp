@@ -4,7 +4,7 @@
 
 #include <inlay/adapt/convergence.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 namespace inlay::adapt {
 namespace {

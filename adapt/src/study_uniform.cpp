@@ -1,10 +1,10 @@
 #include <inlay/adapt/study_uniform.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/adapt/convergence.hpp>
 #include <inlay/adapt/refinement.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 namespace inlay::adapt {
 

@@ -1,8 +1,9 @@
 #include <inlay/assembly/assemble.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 #include "fringe/receivers.hpp"
 #include "holes/flood.hpp"
@@ -35,44 +36,44 @@ mesh::Overset run_stages(const mesh::Comm& comm, const Domain& domain, const Opt
   };
   history.clusters = int(domain.topology.clusters().size());
 
-  Roles roles(domain.topology.cell_count(), Role::compute);
+  Iblank iblank(domain.topology.cell_count(), Status::compute);
   std::vector<CellId> within_offset;
   if (options.cutter == Cutter::xray) {
-    within_offset = cut_by_xrays(comm, domain, earlier, roles);
-    cut_thin_bodies(domain, find_severances(comm, domain), roles);
+    within_offset = cut_by_xrays(comm, domain, earlier, iblank);
+    cut_thin_bodies(domain, find_cut_faces(comm, domain), iblank);
   } else {
-    history.leaks = cut_bodies(comm, domain, roles);
+    history.leaks = cut_bodies(comm, domain, iblank);
   }
-  cut_explicitly(comm, domain, options.cuts, roles);
-  const std::vector<CellId> second_layer = bar_incomplete(comm, domain.topology, roles);
+  cut_explicitly(comm, domain, options.cuts, iblank);
+  const std::vector<CellId> second_layer = mark_incomplete_stencils(comm, domain.topology, iblank);
   finished("holes");
 
   if (options.cutter == Cutter::xray || options.cutter == Cutter::flood) {
-    yield(within_offset, roles);
-    yield_to_patches(domain, roles);
+    yield(within_offset, iblank);
+    yield_to_patches(domain, iblank);
   } else {
-    cut_implicitly(comm, domain, roles, history.tile_seconds);
+    cut_implicitly(comm, domain, iblank, history.tile_seconds);
   }
-  if (options.wide_overlap) widen_overlap(comm, domain.topology, roles);
+  if (options.wide_overlap) widen_overlap(comm, domain.topology, iblank);
   finished("implicit_cut");
 
-  Roles narrow = options.narrow_fringes ? roles : Roles{};
-  Fringes fringes = settle_fringes(comm, fringe_queries(domain, roles, earlier.receivers), roles);
+  Iblank narrow = options.narrow_fringes ? iblank : Iblank{};
+  Fringes fringes = settle_fringes(comm, fringe_queries(domain, iblank, earlier.receivers), iblank);
   if (options.narrow_fringes && !fringes.orphans.empty()) {
-    for (const CellId id : second_layer) narrow[id] = Role::yielded;
+    for (const CellId id : second_layer) narrow[id] = Status::blanked;
     Fringes other = settle_fringes(comm, fringe_queries(domain, narrow, earlier.receivers, true), narrow);
     if (other.orphans.empty()) {
       fringes = std::move(other);
-      roles = std::move(narrow);
+      iblank = std::move(narrow);
     }
   }
   history.repaired = fringes.repaired;
   finished("fringes");
 
-  mesh::Overset overset = to_overset(domain.topology, roles, fringes);
+  mesh::Overset overset = to_overset(domain.topology, iblank, fringes);
   finished("receivers");
 
-  overset.wall_shares = zip_walls(comm, domain, roles);
+  overset.wall_shares = zip_walls(comm, domain, iblank);
   finished("zipper");
   return overset;
 }

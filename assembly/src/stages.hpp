@@ -19,9 +19,9 @@ struct Earlier {
 mesh::Overset run_stages(const mesh::Comm& comm, const Domain& domain, const Options& options,
                          History& history, Earlier& earlier);
 
-/// Marks the cells inside other components as `Role::flooded`, by X-rays, and returns those within the
+/// Marks the cells inside other components as `Status::flooded`, by X-rays, and returns those within the
 /// offset from their walls. Collective.
 std::vector<CellId> cut_by_xrays(const mesh::Comm& comm, const Domain& domain, Earlier& earlier,
-                                 Roles& roles);
+                                 Iblank& iblank);
 
 }  // namespace inlay::assembly

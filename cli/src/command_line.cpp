@@ -1,6 +1,6 @@
 #include <inlay/cli/command_line.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>

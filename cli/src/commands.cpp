@@ -1,6 +1,6 @@
 #include <inlay/cli/commands.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/job/words.hpp>
 #include <inlay/mesh/error.hpp>

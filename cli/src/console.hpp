@@ -6,7 +6,7 @@
 #include <inlay/flow/settings.hpp>
 #include <inlay/job/log.hpp>
 #include <inlay/mesh/comm.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 namespace inlay::cli {
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/job/results.hpp>
 #include <inlay/report/tables.hpp>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <mpi.h>
 
 #include <csignal>
@@ -7,7 +7,7 @@
 
 #include <inlay/cli/command_line.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 namespace inlay::cli {
 namespace {

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/cli/case_flags.hpp>

@@ -1,6 +1,6 @@
 #include "running.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

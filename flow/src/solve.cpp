@@ -1,7 +1,7 @@
 #include <inlay/flow/solve.hpp>
 
 #include <inlay/flow/newton.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/mesh/transfer.hpp>
 
 #include "newton/adjoint.hpp"

@@ -8,7 +8,7 @@
 #include <cstdio>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/mesh/error.hpp>
 

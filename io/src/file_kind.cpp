@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/limits.hpp>
 #include <inlay/io/text.hpp>

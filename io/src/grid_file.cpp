@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/file_kind.hpp>
 #include <inlay/mesh/error.hpp>
@@ -43,7 +43,7 @@ FileGrid read_zones(const std::string& path, const ReadOptions& options) {
 Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options) {
   const Notify note = notifier(options);
   std::vector<Grid> grids;
-  std::vector<Licence> licences;
+  std::vector<Inferable> inferable;
   check_holes(files);
   for (FileGrid& file : files) {
     std::vector<bool> has_donors;
@@ -52,7 +52,9 @@ Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options) {
     // A file that gives some conditions has forgotten the rest, unless donors stand in for overset faces.
     const bool bare = std::ranges::all_of(grid.blocks, [](const Block& b) { return b.boundaries.empty(); });
     for (int b = 0; b < grid.root_count(); ++b) {
-      licences.push_back(bare ? Licence::anything : has_donors[b] ? Licence::overset : Licence::nothing);
+      inferable.push_back(bare            ? Inferable::anything
+                          : has_donors[b] ? Inferable::overset
+                                          : Inferable::nothing);
     }
   }
   Grid grid = join_grids(std::move(grids));
@@ -65,7 +67,7 @@ Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options) {
   if (options.infer) {
     infer_from_names(grid, note);
     close_gaps(grid, note);
-    infer_from_shape(grid, licences, note);
+    infer_from_shape(grid, inferable, note);
     open_far_boundaries(grid, note);
   }
   return grid;

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <fstream>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/mesh/error.hpp>
 

@@ -1,5 +1,5 @@
 // Turns a file's zones into right-handed blocks, in 2D where they are flat.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/limits.hpp>
 #include <inlay/mesh/error.hpp>

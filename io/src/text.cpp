@@ -11,7 +11,7 @@
 #include <cstring>
 #include <memory>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/limits.hpp>
 #include <inlay/mesh/error.hpp>

@@ -57,11 +57,11 @@ std::vector<Weighted> Composite::stencil(const LevelCell& cell) const {
       for (int n = 0; n < 1 << dim(); ++n) sources.push_back({cell.child(dim(), n), 1.0 / (1 << dim())});
       return sources;
     case Role::unrefined: {
-      const Parentage family = parentage_of(hierarchy_, cell.parent(dim()),
-                                            [&](const LevelCell& other) { return computed(other); });
-      const auto weights = family.child_weights(cell.at, Shape::averaged);
-      sources.reserve(family.count);
-      for (int n = 0; n < family.count; ++n) sources.push_back({family.cells[n], weights[n]});
+      const InterpolationStencil neighbours = interpolation_stencil(
+          hierarchy_, cell.parent(dim()), [&](const LevelCell& other) { return computed(other); });
+      const auto weights = neighbours.child_weights(cell.at, Interpolant::averaged);
+      sources.reserve(neighbours.count);
+      for (int n = 0; n < neighbours.count; ++n) sources.push_back({neighbours.cells[n], weights[n]});
       return sources;
     }
     case Role::fringe:
@@ -83,11 +83,11 @@ Point Composite::centre(const LevelCell& cell) const {
     return cell_centre(grid().blocks[stored->block], dim(), stored->at);
   }
   if (const auto known = centres_.find(cell); known != centres_.end()) return known->second;
-  const Parentage family =
-      parentage_of(hierarchy_, cell.parent(dim()), [](const LevelCell&) { return true; });
-  const auto weights = family.child_weights(cell.at, Shape::averaged);
+  const InterpolationStencil neighbours =
+      interpolation_stencil(hierarchy_, cell.parent(dim()), [](const LevelCell&) { return true; });
+  const auto weights = neighbours.child_weights(cell.at, Interpolant::averaged);
   Point sum;
-  for (int n = 0; n < family.count; ++n) sum += weights[n] * centre(family.cells[n]);
+  for (int n = 0; n < neighbours.count; ++n) sum += weights[n] * centre(neighbours.cells[n]);
   return centres_[cell] = sum;
 }
 
@@ -95,11 +95,11 @@ double Composite::volume(const LevelCell& cell) const {
   if (const auto stored = hierarchy_.find(cell))
     return std::abs(cell_volume(grid().blocks[stored->block], dim(), stored->at));
   if (const auto known = volumes_.find(cell); known != volumes_.end()) return known->second;
-  const Parentage family =
-      parentage_of(hierarchy_, cell.parent(dim()), [](const LevelCell&) { return true; });
-  const auto weights = family.child_weights(cell.at, Shape::averaged);
+  const InterpolationStencil neighbours =
+      interpolation_stencil(hierarchy_, cell.parent(dim()), [](const LevelCell&) { return true; });
+  const auto weights = neighbours.child_weights(cell.at, Interpolant::averaged);
   double logarithm = 0;
-  for (int n = 0; n < family.count; ++n) logarithm += weights[n] * std::log(volume(family.cells[n]));
+  for (int n = 0; n < neighbours.count; ++n) logarithm += weights[n] * std::log(volume(neighbours.cells[n]));
   return volumes_[cell] = std::exp(logarithm) / (1 << dim());
 }
 

@@ -1,33 +1,34 @@
 // Donors for fringe cells that are finer than the grid that was assembled.
 
 #include <inlay/mesh/composite.hpp>
+#include <inlay/mesh/support/basis.hpp>
 
 namespace inlay::mesh {
 namespace {
 
-/// The offset from the centre of `family`'s cell, in cell widths, at which its centres interpolate to
-/// `target`.
-Point offset_of(const Parentage& family, const std::array<Point, 19>& centres, const Point& target,
-                int steps) {
+/// The offset from the centre of `neighbours`' first cell, in cell widths, at which its centres interpolate
+/// to `target`.
+Point offset_of(const InterpolationStencil& neighbours, const std::array<Point, 19>& centres,
+                const Point& target, int steps) {
   const auto position = [&](const Point& offset) {
-    const auto weights = family.weights(offset, Shape::quadratic);
+    const auto weights = neighbours.weights(offset, Interpolant::quadratic);
     Point sum;
-    for (int n = 1; n < family.count; ++n) sum += weights[n] * (centres[n] - centres[0]);
+    for (int n = 1; n < neighbours.count; ++n) sum += weights[n] * (centres[n] - centres[0]);
     return sum;
   };
   Point offset;
   for (int step = 0; step < steps; ++step) {
     std::array<Point, 3> tangent{Point{}, Point{}, Point{0, 0, 1}};
-    for (int a = 0; a < family.dim; ++a) {
+    for (int a = 0; a < neighbours.dim; ++a) {
       Point half;
       half[a] = 0.5;
       tangent[a] = position(offset + half) - position(offset - half);
     }
-    const double volume = dot(tangent[0], cross(tangent[1], tangent[2]));
-    if (!(volume > 0)) break;
+    const auto gradients = reciprocal_basis(tangent);
+    if (!gradients) break;
     const Point miss = target - centres[0] - position(offset);
-    for (int a = 0; a < family.dim; ++a) {
-      offset[a] += dot(miss, cross(tangent[(a + 1) % 3], tangent[(a + 2) % 3])) / volume;
+    for (int a = 0; a < neighbours.dim; ++a) {
+      offset[a] += dot(miss, (*gradients)[a]);
       if (steps > 1) offset[a] = std::clamp(offset[a], -1.5, 1.5);
     }
   }
@@ -67,15 +68,16 @@ std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
   LevelCell donor{first.block, cell.level, refined(first.at, dim(), levels)};
   for (int a = 0; a < dim(); ++a) donor.at[a] += 1 << (levels - 1);
 
-  Parentage family;
+  InterpolationStencil neighbours;
   std::array<Point, 19> centres;
   constexpr int longest_walk = 40;
   for (int step = 0; step < longest_walk; ++step) {
-    family = parentage_of(hierarchy_, donor, [&](const LevelCell& other) { return computed(other); });
-    for (int n = 0; n < family.count; ++n) centres[n] = centre(family.cells[n]);
-    const Point offset = offset_of(family, centres, target, 1);
+    neighbours =
+        interpolation_stencil(hierarchy_, donor, [&](const LevelCell& other) { return computed(other); });
+    for (int n = 0; n < neighbours.count; ++n) centres[n] = centre(neighbours.cells[n]);
+    const Point offset = offset_of(neighbours, centres, target, 1);
     const double stride = 1 << levels;
-    for (int a = 0; a < dim() && donor == family.cells[0]; ++a) {
+    for (int a = 0; a < dim() && donor == neighbours.cells[0]; ++a) {
       // One axis at a time, so that the walk slides along a wall or a hole.
       const int axis = (a + step) % dim();
       if (std::abs(offset[axis]) < 0.6) continue;
@@ -86,10 +88,10 @@ std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
         break;
       }
     }
-    if (donor == family.cells[0]) break;
+    if (donor == neighbours.cells[0]) break;
   }
-  const auto weights = family.weights(offset_of(family, centres, target, 6), Shape::quadratic);
-  for (int n = 0; n < family.count; ++n) sources.push_back({family.cells[n], weights[n]});
+  const auto weights = neighbours.weights(offset_of(neighbours, centres, target, 6), Interpolant::quadratic);
+  for (int n = 0; n < neighbours.count; ++n) sources.push_back({neighbours.cells[n], weights[n]});
   return sources;
 }
 

@@ -70,8 +70,8 @@ void complete(const Composite& composite, Field& field) {
   if (grid.coupling == Coupling::interpolated) fill_holes_from_levels(composite, field);
 }
 
-Sampler::Sampler(const Composite& composite, const Field& field, Shape shape, bool positive)
-    : composite_(&composite), field_(&field), shape_(shape), positive_(positive) {}
+Sampler::Sampler(const Composite& composite, const Field& field, Interpolant interpolant, bool positive)
+    : composite_(&composite), field_(&field), interpolant_(interpolant), positive_(positive) {}
 
 const double* Sampler::values(const LevelCell& cell) {
   if (const auto stored = composite_->hierarchy().find(cell)) return field_->values(*stored);
@@ -86,22 +86,22 @@ const double* Sampler::values(const LevelCell& cell) {
 void Sampler::interpolate(const LevelCell& child, double* out) {
   const int dim = composite_->dim();
   const LevelCell parent = child.parent(dim);
-  if (family_.count == 0 || family_.cells[0] != parent) {
-    const Parentage family = parentage_of(composite_->hierarchy(), parent, [&](const LevelCell& cell) {
-      return composite_->role(cell) != Role::hole;
-    });
+  if (neighbours_.count == 0 || neighbours_.cells[0] != parent) {
+    const InterpolationStencil neighbours =
+        interpolation_stencil(composite_->hierarchy(), parent,
+                              [&](const LevelCell& cell) { return composite_->role(cell) != Role::hole; });
     std::array<const double*, 19> found{};
-    for (int n = 0; n < family.count; ++n) found[n] = values(family.cells[n]);  // May come back here.
-    family_ = family;
-    family_values_ = found;
+    for (int n = 0; n < neighbours.count; ++n) found[n] = values(neighbours.cells[n]);  // May come back here.
+    neighbours_ = neighbours;
+    neighbours_values_ = found;
   }
-  const auto weights = family_.child_weights(child.at, shape_);
+  const auto weights = neighbours_.child_weights(child.at, interpolant_);
   for (int v = 0; v < field_->components; ++v) {
     double sum = 0;
-    for (int n = 0; n < family_.count; ++n) sum += weights[n] * family_values_[n][v];
+    for (int n = 0; n < neighbours_.count; ++n) sum += weights[n] * neighbours_values_[n][v];
     out[v] = sum;
   }
-  if (positive_) limit_child(family_values_[0], dim, field_->components, out);
+  if (positive_) limit_child(neighbours_values_[0], dim, field_->components, out);
 }
 
 void limit_child(const double* parent, int dim, int components, double* child) {
@@ -134,7 +134,7 @@ Field transfer(const Composite& from, const Field& field, const Grid& to, bool p
     nested_assembly.status = PerCell<Status>(grid, 1, Status::compute);
     nested.emplace(nested_grid, nested_assembly);
   }
-  Sampler sampler(nested ? *nested : from, field, Shape::averaged, positive);
+  Sampler sampler(nested ? *nested : from, field, Interpolant::averaged, positive);
   const int deeper =
       std::bit_width(unsigned(to.blocks[0].cells.extent(0) / grid.blocks[0].cells.extent(0))) - 1;
   const Hierarchy& hierarchy = nested ? nested->hierarchy() : from.hierarchy();

@@ -2,7 +2,7 @@
 
 #include "bindings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <mpi.h>
 
 #include <inlay/job/case_grid.hpp>

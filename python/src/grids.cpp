@@ -1,6 +1,6 @@
 // Grids, surfaces and warping.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,11 +1,13 @@
 // Solving and adapting, with the built-in solver or one written in Python.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/flow/diagnostics.hpp>
+#include <inlay/flow/gas.hpp>
 #include <inlay/job/problem_check.hpp>
 #include <inlay/job/results.hpp>
 #include <inlay/job/run.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 #include "bindings.hpp"
 
@@ -104,7 +106,7 @@ class PythonSolver final : public solver_bridge::Solver {
     for (int b = 0; b < grid.blocks.size(); ++b) {
       for (const mesh::Index at : grid.blocks[b].cells) {
         const std::span values(state.values({b, at}), state.components);
-        const bool sound = values[0] > 0 && values[grid.dim + 1] > 0 &&
+        const bool sound = flow::density(values.data()) > 0 && flow::pressure(values.data(), grid.dim) > 0 &&
                            std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
         if (sound || request.overset.status[{b, at}] != mesh::Status::compute) continue;
         throw solver_bridge::SolverError(fmt::format(

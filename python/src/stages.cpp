@@ -1,6 +1,6 @@
 // Assembly, and the stages that make the next grid.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/adapt/nesting.hpp>
 #include <inlay/assembly/assemble.hpp>

@@ -1,6 +1,7 @@
 #include <inlay/report/page.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include <inlay/report/scenes.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 #include <map>

@@ -1,6 +1,6 @@
 #include <inlay/report/tables.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

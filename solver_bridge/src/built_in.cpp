@@ -2,7 +2,7 @@
 #include <inlay/flow/solve.hpp>
 #include <inlay/mesh/coarsening.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/mesh/transfer.hpp>
 #include <inlay/solver_bridge/solver.hpp>
 

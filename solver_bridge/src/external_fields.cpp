@@ -1,6 +1,7 @@
 #include <inlay/solver_bridge/external_fields.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -117,9 +118,9 @@ FieldReader::FieldReader(const io::SolutionFile& flow_file, const mesh::Grid& gr
       double* w = primitive_.values(cell);
       for (int a = 1; a <= grid.dim; ++a) {
         w[a] /= w[0];
-        w[grid.dim + 1] -= 0.5 * w[0] * w[a] * w[a];
+        w[flow::pressure_index(grid.dim)] -= 0.5 * w[0] * w[a] * w[a];
       }
-      w[grid.dim + 1] *= flow::gamma - 1;
+      w[flow::pressure_index(grid.dim)] *= flow::gamma - 1;
     });
   }
   find_scales(note);

@@ -1,7 +1,7 @@
 #include <inlay/solver_bridge/external_process.hpp>
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -15,7 +15,7 @@
 #include <thread>
 
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 namespace inlay::solver_bridge {
 namespace {

@@ -1,6 +1,7 @@
 #include <inlay/solver_bridge/external_solver.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <filesystem>
 #include <map>
@@ -9,7 +10,7 @@
 #include <inlay/io/atomic_file.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 namespace inlay::solver_bridge {
 namespace {

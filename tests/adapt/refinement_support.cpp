@@ -1,6 +1,6 @@
 #include "refinement_support.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "nodes/subdivision.hpp"
 

@@ -1,7 +1,5 @@
 // Adaptation on grids of several overlapping components.
 
-#include <catch2/catch.hpp>
-
 #include <inlay/adapt/driver.hpp>
 #include <inlay/assembly/shared_volumes.hpp>
 #include <inlay/flow/diagnostics.hpp>
@@ -9,6 +7,7 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "estimate/coarse_donors.hpp"
+#include "support/catch.hpp"
 #include "support/grids.hpp"
 
 using namespace inlay;

@@ -1,8 +1,7 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/adapt/convergence.hpp>
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/mesh/composite.hpp>
+#include "support/catch.hpp"
 #include "support/grids.hpp"
 
 using namespace inlay;
@@ -47,7 +46,7 @@ TEST_CASE("adapted transonic drag meets the published value, and lift stays zero
     CHECK(std::abs(cycle.forces.cl) < 1e-7);
     CHECK(std::abs(cycle.forces.cd - 0.0083423) < cycle.estimates[0].error_bar);
   }
-  CHECK(cycles.back().estimates[0].corrected == Approx(0.0083423).margin(2e-5));
+  CHECK(cycles.back().estimates[0].corrected == within(2e-5).of(0.0083423));
 }
 
 TEST_CASE("adapted lift at low Mach number nears that of potential flow") {
@@ -85,7 +84,7 @@ TEST_CASE("a run says when its budget or its solver stops it") {
   adapt::Problem problem = airfoil_problem(geometry::naca_section("0012"), {.mach = 0.8, .alpha = 1.25});
   problem.adapt.tolerance = 1e-7;
   problem.adapt.max_cells = 900;
-  CHECK(history(problem, test::airfoil(), adapt::Stop::max_cells).back().cells == Approx(850).margin(50));
+  CHECK(history(problem, test::airfoil(), adapt::Stop::max_cells).back().cells == within(50).of(850));
   CHECK_FALSE(adapt::run_cycles(problem, test::airfoil(), {}).success);
   problem.controls.max_steps = 2;
   CHECK_FALSE(history(problem, test::airfoil(), adapt::Stop::not_converged).back().converged);
@@ -110,7 +109,7 @@ TEST_CASE("flow past a thick base gets the damping that it needs, keeps it, and 
   CHECK(std::ranges::is_sorted(cycles, {}, &adapt::Summary::damping));
   CHECK(std::abs(cycles.back().forces.cl) < 1e-6);
   CHECK(cycles.back().forces.cd == Approx(cycles.back().cd_oswatitsch).epsilon(0.01));
-  CHECK_THAT(describe_damping(problem, cycles).value_or(""), Catch::Contains("damping was raised"));
+  CHECK_THAT(describe_damping(problem, cycles).value_or(""), Contains("damping was raised"));
   problem.flow.damping = cycles.back().damping;
   CHECK_FALSE(describe_damping(problem, cycles));
 }
@@ -123,7 +122,7 @@ TEST_CASE("a flow that does not converge says why, and what to try", "[mpi]") {
   SECTION("no dissipation to raise") { problem.flow.k2 = problem.flow.k4 = 0, advice = "--k2"; }
   const auto outcome = adapt::run_cycles(problem, test::airfoil(), {});
   CHECK_FALSE(outcome.success);
-  CHECK_THAT(outcome.message, Catch::Contains(advice));
+  CHECK_THAT(outcome.message, Contains(advice));
 }
 
 TEST_CASE("fringes of any level take linear fields exactly from the other component") {

@@ -1,14 +1,12 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/adapt/cautions.hpp>
 #include <inlay/io/grid_file.hpp>
 
 #include "estimate/error_bar.hpp"
+#include "support/catch.hpp"
 #include "support/grids.hpp"
 #include "support/shared.hpp"
 
 using namespace inlay;
-using Catch::Contains;
 using flow::Objective;
 
 namespace {
@@ -46,7 +44,7 @@ TEST_CASE(
     CHECK(estimate.singularities[0].measured == (level > 0));
     CHECK(estimate.error_bar > (level == 0 ? 0.9 : 1) * now.forces.cd);
     if (level == 7) {
-      CHECK(estimate.singularities[0].ratio == Approx(ratio).margin(0.005));
+      CHECK(estimate.singularities[0].ratio == within(0.005).of(ratio));
       CHECK(estimate.error_bar < 2.5 * now.forces.cd);
       CHECK(std::abs(estimate.corrected) < 0.4 * now.forces.cd);
     }
@@ -64,7 +62,7 @@ TEST_CASE("the correction is the change that halving every cell makes, at a trai
         Approx(fine - coarse.forces.cl).epsilon(0.25));
 }
 
-TEST_CASE("the bar covers transonic drag on a grid that is coarse at its trailing edge") {
+TEST_CASE("the bar covers transonic drag on a grid that is coarse at its trailing edge", "[shared]") {
   const auto path = test::shared_file("adflow/naca0012_L2.cgns");
   if (!path) return;
   const mesh::Grid grid = io::read_grid(path->string());
@@ -74,7 +72,7 @@ TEST_CASE("the bar covers transonic drag on a grid that is coarse at its trailin
   constexpr double limit = 226.25e-4;  // From a generated grid.
   adapt::run_cycles(problem, grid, [&](const adapt::Cycle& cycle) {
     CHECK(cycle.summary.estimates[0].error_bar / std::abs(cycle.summary.forces.cd - limit) ==
-          Approx(1.5).margin(0.5));
+          within(0.5).of(1.5));
   });
 }
 

@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <map>
 #include <set>
 
@@ -7,6 +6,7 @@
 #include <inlay/mesh/error.hpp>
 
 #include "refinement_support.hpp"
+#include "support/catch.hpp"
 
 using namespace inlay;
 using namespace inlay::adapt;

@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/assembly/quality.hpp>
@@ -8,6 +6,7 @@
 #include <inlay/mesh/hierarchy.hpp>
 
 #include "assembly/checker.hpp"
+#include "support/catch.hpp"
 
 using namespace inlay;
 using mesh::Index;

@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <set>
 
 #include <inlay/adapt/symmetry.hpp>
@@ -9,6 +8,7 @@
 #include <inlay/mesh/error.hpp>
 
 #include "refinement_support.hpp"
+#include "support/catch.hpp"
 #include "support/shared.hpp"
 
 using namespace inlay;
@@ -289,7 +289,8 @@ TEST_CASE("wrong options and a foreign indicator are refused") {
   CHECK_THROWS_AS(refine_where(patched, nested_overset(patched), Field(grid), nullptr), InputError);
 }
 
-TEST_CASE("a coarse wing with a winglet and a thin blunt trailing edge is halved without a fold") {
+TEST_CASE("a coarse wing with a winglet and a thin blunt trailing edge is halved without a fold",
+          "[shared]") {
   const auto path = test::shared_file("cgns/717_wl_L2.cgns");
   if (!path) return;
   const Grid grid = io::read_grid(path->string());
@@ -297,7 +298,7 @@ TEST_CASE("a coarse wing with a winglet and a thin blunt trailing edge is halved
   CHECK_NOTHROW(refine_uniformly(grid, &surface));
 }
 
-TEST_CASE("real grids refine through eight levels at their walls") {
+TEST_CASE("real grids refine through eight levels at their walls", "[shared]") {
   for (const char* name : {"plot3d/n0012_113-33.p3dfmt", "cgns/N4412_pc.cgns", "cgns/multi_hdf5.cgns",
                            "adflow/naca0012_L2.cgns", "adflow/m6_euler_small.cgns"}) {
     const auto path = test::shared_file(name);

@@ -1,6 +1,6 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/adapt/study.hpp>
+
+#include "support/catch.hpp"
 
 using namespace inlay;
 

@@ -1,10 +1,9 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/geometry/surface.hpp>
 #include <inlay/mesh/error.hpp>
 
 #include "nodes/subdivision.hpp"
 #include "refinement_support.hpp"
+#include "support/catch.hpp"
 
 using namespace inlay;
 using namespace inlay::adapt;
@@ -136,8 +135,7 @@ TEST_CASE("rough grids of convex cells do not fold, and smooth ones need no fall
 TEST_CASE("a cell that cannot be halved is an error that says where") {
   Block dart = test::mapped_block({1, 1}, 2, [](Index at) { return Point{1.0 * at[0], 1.0 * at[1], 0}; });
   dart.point({1, 1}) = {0.1, 0.1, 0};
-  CHECK_THROWS_WITH(refined_times(walled(dart, 2), 2),
-                    Catch::Contains("block \"block\"") && Catch::Contains("near ("));
+  CHECK_THROWS_WITH(refined_times(walled(dart, 2), 2), Contains("block \"block\"") && Contains("near ("));
 }
 
 TEST_CASE("new wall nodes keep to the sharp edge and the symmetry plane of a curved wedge") {

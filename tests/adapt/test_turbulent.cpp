@@ -1,11 +1,10 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/adapt/driver.hpp>
 #include <inlay/geometry/spacing.hpp>
 #include <inlay/mesh/metrics.hpp>
 #include "support/grids.hpp"
 
 #include "refinement_support.hpp"
+#include "support/catch.hpp"
 
 using namespace inlay;
 using mesh::BoundaryKind;

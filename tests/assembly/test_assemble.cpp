@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/assembly/exchange.hpp>
 #include <inlay/assembly/quality.hpp>
@@ -10,11 +8,11 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "placements.hpp"
+#include "support/catch.hpp"
 #include "support/shared.hpp"
 
 using namespace inlay;
 using assembly::assemble;
-using Catch::Contains;
 using mesh::CellRef;
 using mesh::Index;
 using mesh::Point;
@@ -270,7 +268,7 @@ TEST_CASE("the exchange fills a linear field, and its transpose passes a dot-pro
   CHECK(product(forward, v) == Approx(product(u, backward)).epsilon(0).margin(1e-11));
 }
 
-TEST_CASE("the overset airfoil has the statuses that ADflow gives it", "[mpi]") {
+TEST_CASE("the overset airfoil has the statuses that ADflow gives it", "[mpi][shared]") {
   const auto path = test::shared_file("adflow/naca0012_L2_overset.cgns");
   if (!path) return;
   const mesh::Grid grid = io::read_grid(*path);
@@ -281,7 +279,7 @@ TEST_CASE("the overset airfoil has the statuses that ADflow gives it", "[mpi]") 
   CHECK(norm(assembly::wetted_surface(grid, overset).net_area) < 1e-12);
 }
 
-TEST_CASE("the overset ONERA M6 is valid, and has the wetted area that ADflow gives it") {
+TEST_CASE("the overset ONERA M6 is valid, and has the wetted area that ADflow gives it", "[shared]") {
   const auto path = test::shared_file("adflow/m6_overset.cgns");
   if (!path) return;
   const mesh::Grid grid = io::read_grid(*path);

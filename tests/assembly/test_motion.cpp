@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <random>
 
 #include <inlay/geometry/overset_cases.hpp>
@@ -9,6 +7,7 @@
 
 #include "moving_cases.hpp"
 #include "search/dual_walk.hpp"
+#include "support/catch.hpp"
 #include "xray_gap.hpp"
 
 using namespace inlay;
@@ -51,7 +50,7 @@ TEST_CASE("a walk ends with the same bits from whichever side it enters a cell b
     std::array<Point, 8> centres;
     for (int c = 0; c < 4; ++c)
       centres[c] = cell_centre(block, 2, mesh::Index(i - 1, 0, 0) + mesh::corner(c));
-    const Point point = assembly::Multilinear(centres, 2).position({along(random), above(random), 0});
+    const Point point = mesh::Multilinear(centres, 2).position({along(random), above(random), 0});
     const auto from = [&](int j) {
       return assembly::DualWalk(topology, 1e-7)
           .find(point, 0, {i, j, 0})
@@ -97,10 +96,10 @@ TEST_CASE("a frozen update keeps the weights, and a weights update keeps the don
   const mesh::Overset before = assembler.overset();
   assembler.move("body", Rigid::turn(0.3, {0, 0, 1}, {}, {0.004, 0.002}));
   CHECK(test::same(assembler.update(Update::frozen), before));
-  CHECK_THAT(test::faults(assembler.grid(), assembler.overset()), Catch::Contains("inexact"));
+  CHECK_THAT(test::faults(assembler.grid(), assembler.overset()), Contains("inexact"));
   CHECK(assembler.update(Update::weights).status == before.status);
   CHECK(test::faults(assembler.grid(), assembler.overset()) == "");
-  CHECK_THROWS_WITH(assembler.move("wing", {}), Catch::Contains("no zone \"wing\""));
+  CHECK_THROWS_WITH(assembler.move("wing", {}), Contains("no zone \"wing\""));
 }
 
 TEST_CASE("a deformed block assembles as from scratch") {

@@ -1,9 +1,8 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 #include "moving_cases.hpp"
+#include "support/catch.hpp"
 
 using namespace inlay;
 using assembly::Centring;

@@ -1,17 +1,15 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/assembly/inlay.h>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/mesh/error.hpp>
 
 #include "moving_cases.hpp"
 #include "placements.hpp"
+#include "support/catch.hpp"
 
 using namespace inlay;
 using assembly::Centring;
 using assembly::PartAssembler;
 using assembly::Rigid;
-using Catch::Contains;
 using mesh::Point;
 using mesh::Shape;
 using mesh::Status;

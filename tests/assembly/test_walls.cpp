@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/assembly/quality.hpp>
 #include <inlay/geometry/catalogue.hpp>
@@ -7,6 +5,7 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "checker.hpp"
+#include "support/catch.hpp"
 
 using namespace inlay;
 using mesh::Index;

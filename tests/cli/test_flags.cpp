@@ -1,7 +1,7 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/cli/case_flags.hpp>
 #include <inlay/cli/command_line.hpp>
+
+#include "support/catch.hpp"
 
 using namespace inlay;
 using Words = std::vector<std::string>;

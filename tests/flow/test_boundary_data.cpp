@@ -1,10 +1,10 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/flow/gas.hpp>
 #include <inlay/flow/solve.hpp>
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/mesh/metrics.hpp>
+
+#include "support/catch.hpp"
 
 using namespace inlay;
 using mesh::BoundaryKind;
@@ -113,6 +113,6 @@ TEST_CASE("sideslip turns the stream towards port, and leaves lift in the plane 
     CHECK(dot(drag_direction(settings), starboard) == Approx(-0.5));
     CHECK(dot(side_direction(settings), starboard) == Approx(std::sqrt(0.75)));
     CHECK(dot(lift_direction(settings), starboard) == 0);
-    CHECK(dot(lift_direction(settings), drag_direction(settings)) == Approx(0).margin(1e-15));
+    CHECK(dot(lift_direction(settings), drag_direction(settings)) == within(1e-15).of(0));
   }
 }

@@ -1,11 +1,11 @@
 // The discrete viscous and turbulent equations against the published ones, which are written out again here
 // and differentiated numerically, for manufactured flows on a curved and skewed grid.
 
-#include <catch2/catch.hpp>
-
 #include <inlay/flow/operator.hpp>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/mesh/metrics.hpp>
+
+#include "support/catch.hpp"
 
 using namespace inlay;
 using mesh::Point;

@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <map>
 #include <numeric>
 #include <set>
@@ -12,6 +10,7 @@
 
 #include "newton/norms.hpp"
 #include "newton/trouble_spots.hpp"
+#include "support/catch.hpp"
 #include "support/grids.hpp"
 
 using namespace inlay;
@@ -123,7 +122,7 @@ TEST_CASE("no rank ends inside a boundary layer, nor inside the wake across a C-
     for (int j = 1; j < 30; ++j) REQUIRE(rank(i, j) == rank(i, 0));
   }
   for (int i = 0; i < 4; ++i) CHECK(rank(i, 0) == rank(31 - i, 0));
-  CHECK(double(partition.cells().size()) == Approx(32.0 * 96 / comm.size()).margin(2 * 96));
+  CHECK(double(partition.cells().size()) == within(2 * 96).of(32.0 * 96 / comm.size()));
 }
 
 TEST_CASE("a stalled linear solver is told from an unsteady flow, and gets no damping") {

@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <numeric>
 
 #include <inlay/assembly/assemble.hpp>
@@ -8,6 +6,7 @@
 
 #include "newton/norms.hpp"
 #include "physics/pack_math.hpp"
+#include "support/catch.hpp"
 #include "support/grids.hpp"
 #include "support/shared.hpp"
 
@@ -72,7 +71,8 @@ TEST_CASE("uniform flow leaves no residual on a curved grid with patches across 
   CHECK(flow::residual_norm(equations) < 1e-11);
 }
 
-TEST_CASE("uniform flow leaves no residual on a real wing, with patches round its singular edges") {
+TEST_CASE("uniform flow leaves no residual on a real wing, with patches round its singular edges",
+          "[shared]") {
   const auto path = test::shared_file("adflow/m6_euler_small.cgns");
   if (!path) return;
   const mesh::Grid roots = io::read_grid(path->string());
@@ -129,7 +129,7 @@ TEST_CASE("what leaves the cells crosses the boundary, whatever the state and th
     for (std::size_t n = v; n < residual.size(); n += equations.width()) balance += residual[n];
     for (const flow::Border& border : equations.borders())
       balance -= equations.boundary_flux(border.inviscid)[v];
-    CHECK(comm.sum(balance) == Approx(0).margin(1e-11));
+    CHECK(comm.sum(balance) == within(1e-11).of(0));
   }
   const auto scalar = equations.residual(flow::Scheme::second_order_scalar);
   CHECK(flow::norm(comm, moved(residual, -1, {scalar.begin(), scalar.end()})) < 1e-12);
@@ -157,6 +157,6 @@ TEST_CASE("the packed cube root and exponential match the library's") {
   for (int n = -30; n <= 30; ++n) {
     const double x = 1.37 * std::pow(7.0, n);
     CHECK(flow::inverse_cube_root(x - flow::Pack{})[1] == Approx(1 / std::cbrt(x)).epsilon(1e-14));
-    CHECK(flow::decay(x - flow::Pack{})[1] == Approx(std::exp(-x)).margin(1e-8));
+    CHECK(flow::decay(x - flow::Pack{})[1] == within(1e-8).of(std::exp(-x)));
   }
 }

@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/flow/diagnostics.hpp>
 #include <inlay/flow/gas.hpp>
@@ -7,6 +5,7 @@
 #include <inlay/geometry/catalogue.hpp>
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/solver_bridge/solver.hpp>
+#include "support/catch.hpp"
 #include "support/grids.hpp"
 
 using namespace inlay;
@@ -51,7 +50,7 @@ void vortex(const mesh::Point& at, double* state) {
   state[3] = state[0] * temperature;
 }
 
-double vortex_error(int cells, int damping = 0) {
+mesh::Grid bend(int cells) {
   mesh::Grid grid{2};
   mesh::Block& block = grid.blocks.emplace_back("bend", mesh::Index(2 * cells, cells), 2);
   for (const mesh::Index node : block.nodes) {
@@ -61,13 +60,48 @@ double vortex_error(int cells, int damping = 0) {
   geometry::add_boundary(block, {0, false}, BoundaryKind::farfield, "in");
   geometry::add_boundary(block, {0, true}, BoundaryKind::farfield, "out");
   for (const bool high : {false, true}) geometry::add_boundary(block, {1, high}, BoundaryKind::wall, "wall");
+  return grid;
+}
+
+struct Errors {
+  double mean = 0;
+  double largest = 0;  ///< Away from the outflow, whose own cells are of first order.
+};
+
+/// Of density, over the compute cells.
+Errors vortex_errors(const mesh::Grid& grid, int damping = 0) {
   flow::Solution exact{mesh::Field(grid, 4)};
-  for (const mesh::Index at : block.cells) vortex(cell_centre(block, 2, at), exact.state.values({0, at}));
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    for (const mesh::Index at : grid.blocks[b].cells)
+      vortex(cell_centre(grid.blocks[b], 2, at), exact.state.values({b, at}));
+  }
   const flow::Solution solution =
       solved(grid, {.mach = 2, .damping = damping, .exterior = vortex}, {}, &exact);
-  double sum = 0;
-  for (const mesh::Index at : block.cells) sum += std::abs(solution.state[{0, at}] - exact.state[{0, at}]);
-  return sum / double(block.cells.size());
+  const mesh::Overset overset = mesh::nested_overset(grid);
+  Errors errors;
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    for (const mesh::Index at : grid.blocks[b].cells) {
+      if (overset.status[{b, at}] != mesh::Status::compute) continue;
+      const double error = std::abs(solution.state[{b, at}] - exact.state[{b, at}]);
+      errors.mean += error / double(grid.blocks[0].cells.size() << 2 * grid.place(b).level);
+      const mesh::Point centre = cell_centre(grid.blocks[b], 2, at);
+      if (std::atan2(centre.x, centre.y) < 0.85) errors.largest = std::max(errors.largest, error);
+    }
+  }
+  return errors;
+}
+
+double vortex_error(int cells, int damping = 0) { return vortex_errors(bend(cells), damping).mean; }
+
+/// With two levels of patches on the inner wall, and one inside the flow. They keep their places as it is
+/// refined.
+mesh::Grid patched_bend(int cells) {
+  const auto patch = [&](int level, mesh::Index lo, mesh::Index hi) {
+    const int unit = (cells << level) / 8;
+    return mesh::Patch{0, level, {{lo[0] * unit, lo[1] * unit, 0}, {hi[0] * unit, hi[1] * unit, 1}}};
+  };
+  const std::array patches{patch(1, {2, 0}, {8, 4}), patch(1, {10, 3}, {13, 6}), patch(2, {4, 0}, {6, 2})};
+  return adapt::subdivide(bend(cells), patches, nullptr);
 }
 
 }  // namespace
@@ -77,6 +111,14 @@ TEST_CASE("the error in a supersonic vortex falls with the square of the cell si
   const double coarse = vortex_error(24), middle = vortex_error(48), fine = vortex_error(96);
   CHECK(std::log2(middle / fine) > 2);
   CHECK(std::log2(middle / fine) < std::log2(coarse / middle));
+}
+
+TEST_CASE("the error keeps its order across the edges and corners of patches") {
+  const Errors coarse = vortex_errors(patched_bend(48)), fine = vortex_errors(patched_bend(96));
+  CAPTURE(coarse.mean, fine.mean, coarse.largest, fine.largest);
+  CHECK(std::log2(coarse.mean / fine.mean) > 1.9);
+  CHECK(std::log2(coarse.largest / fine.largest) > 1.9);
+  CHECK(fine.mean < vortex_error(96));
 }
 
 TEST_CASE("damping keeps the second order") {
@@ -144,7 +186,7 @@ TEST_CASE("a 2D flow drawn out to 3D stays the same") {
   const flow::Forces flat = solved(grid, settings).loads.forces;
   const flow::Forces solid = solved(test::extruded(grid, 2), settings).loads.forces;
   for (const Objective objective : {Objective::drag, Objective::lift, Objective::moment}) {
-    CHECK(solid.of(objective) == Approx(flat.of(objective)).margin(1e-9));
+    CHECK(solid.of(objective) == within(1e-9).of(flat.of(objective)));
   }
 }
 
@@ -170,14 +212,14 @@ TEST_CASE("with matched fluxes the three drags agree, and the shock makes most o
   const flow::Solution solution = solved(grid, settings);
   const flow::Loads& loads = solution.loads;
   CHECK(loads.mass_imbalance < 1e-12);
-  CHECK(loads.cd_momentum == Approx(loads.forces.cd).margin(1e-9));
-  CHECK(loads.cd_oswatitsch == Approx(loads.forces.cd).margin(5e-5));
+  CHECK(loads.cd_momentum == within(1e-9).of(loads.forces.cd));
+  CHECK(loads.cd_oswatitsch == within(5e-5).of(loads.forces.cd));
   const flow::DragSplit split =
       flow::split_drag(mesh::Comm::world(), grid, mesh::nested_overset(grid), settings, solution.state);
-  CHECK(split.total == Approx(loads.cd_oswatitsch).margin(1e-9));
+  CHECK(split.total == within(1e-9).of(loads.cd_oswatitsch));
   CHECK(split.shocks == Approx(split.total).epsilon(0.25));
   CHECK(solved(grid, settings, {}, nullptr, mesh::Comm()).loads.forces.cl ==
-        Approx(loads.forces.cl).margin(1e-9));
+        within(1e-9).of(loads.forces.cl));
 }
 
 TEST_CASE("a first state so rough that its ghosts are unphysical still converges") {
@@ -193,5 +235,5 @@ TEST_CASE("a first state so rough that its ghosts are unphysical still converges
       {}, {grid, mesh::nested_overset(grid), settings, {}, {}, &rough});
   CHECK(found.converged);
   CHECK(found.loads.damping == 0);
-  CHECK(found.loads.forces.cl == Approx(solved(grid, settings).loads.forces.cl).margin(1e-9));
+  CHECK(found.loads.forces.cl == within(1e-9).of(solved(grid, settings).loads.forces.cl));
 }

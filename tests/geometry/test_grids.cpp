@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <numbers>
 
 #include <inlay/geometry/catalogue.hpp>
@@ -10,6 +9,7 @@
 
 #include "generators/conformal_map.hpp"
 #include "generators/section_system.hpp"
+#include "support/catch.hpp"
 #include "support/shared.hpp"
 #include "surface/spline.hpp"
 
@@ -71,12 +71,12 @@ constexpr double naca0012_area = 1.2 * (0.2969 * 2 / 3 - 0.1260 / 2 - 0.3516 / 3
 }  // namespace
 
 TEST_CASE("named sections have their published ordinates") {
-  CHECK(naca_section("0012").at(std::sqrt(0.3)).y == Approx(0.06001).margin(1e-5));
+  CHECK(naca_section("0012").at(std::sqrt(0.3)).y == within(1e-5).of(0.06001));
   const Section cambered = *named_section("NACA 2412");
   CHECK((cambered.at(std::sqrt(0.4)) + cambered.at(-std::sqrt(0.4))).y / 2 == Approx(0.02));
   CHECK(cambered.at(1) == cambered.at(-1));
   const Section extended = vassberg_jameson_section();
-  CHECK(extended.at(std::sqrt(1 / extended.chord())).y == Approx(0.00126).margin(1e-9));
+  CHECK(extended.at(std::sqrt(1 / extended.chord())).y == within(1e-9).of(0.00126));
   CHECK(norm(nasa_naca0012_section().at(0.6) - extended.at(0.6) / extended.chord()) < 1e-8);
   CHECK_FALSE(named_section("naca0012.dat"));
   CHECK_THROWS_AS(naca_section("2012"), InputError);
@@ -109,7 +109,7 @@ TEST_CASE("a spline section follows its points' curve, whichever way they run") 
 TEST_CASE("a small trailing-edge gap is closed with a note, and a large one keeps its corners as nodes") {
   const Section closed = spline_section(open_points(0.003), "thin");
   CHECK(closed.corners.empty());
-  CHECK_THAT(closed.note, Catch::Contains("0.3%"));
+  CHECK_THAT(closed.note, Contains("0.3%"));
 
   std::vector<Point> points = open_points(0.03);
   if (GENERATE(false, true)) points.push_back(points.front());
@@ -131,9 +131,9 @@ TEST_CASE("a double wedge keeps its straight sides") {
 TEST_CASE("points that outline no section are refused by name") {
   std::vector<Point> crossed = open_points(0);
   for (Point& point : crossed) point.y *= point.x > 0.7 ? -1 : 1;
-  CHECK_THROWS_WITH(spline_section(crossed, "a.dat"), Catch::Contains("a.dat: the outline crosses itself"));
+  CHECK_THROWS_WITH(spline_section(crossed, "a.dat"), Contains("a.dat: the outline crosses itself"));
   const std::vector<Point> line{{1, 0}, {0.5, 0}, {0, 0}, {0.4, 0}, {1, 0}};
-  CHECK_THROWS_WITH(spline_section(line, "a.dat"), Catch::Contains("no area"));
+  CHECK_THROWS_WITH(spline_section(line, "a.dat"), Contains("no area"));
   CHECK_THROWS_AS(spline_section(std::span(crossed).first(40), "a.dat"), InputError);
 }
 
@@ -167,7 +167,7 @@ TEST_CASE("a symmetric section gets a mirror-symmetric grid whose wall is on it"
     const auto [x, y, z] = block.point(cell);
     const double exact =
         0.6 * (0.2969 * std::sqrt(x) + x * (-0.1260 + x * (-0.3516 + x * (0.2843 - 0.1036 * x))));
-    CHECK(std::abs(y) == Approx(exact).margin(1e-13));
+    CHECK(std::abs(y) == within(1e-13).of(exact));
   });
 }
 
@@ -190,7 +190,7 @@ TEST_CASE("seeded sections give sound O- and C-grids") {
   }
 }
 
-TEST_CASE("real airfoil files give sound grids") {
+TEST_CASE("real airfoil files give sound grids", "[shared]") {
   for (const std::string name :
        {"ag24", "e850", "goe187", "n0012", "n642415", "rae2822", "s1020", "tasopt-c"}) {
     const auto path = test::shared_file("airfoil/" + name + ".dat");
@@ -232,7 +232,7 @@ TEST_CASE("a flap turns about its nose, and sections that overlap are refused") 
   CHECK(norm(level[1].at(0) - turned[1].at(0)) < 1e-15);
   CHECK(level[1].at(1).y - turned[1].at(1).y == Approx(0.15));
   const std::vector<Section> touching{level[0], placed(level[0], 0.3, 0, {0.9, 0})};
-  CHECK_THROWS_WITH(section_system(touching, {64, 16}), Catch::Contains("overlap near"));
+  CHECK_THROWS_WITH(section_system(touching, {64, 16}), Contains("overlap near"));
 }
 
 TEST_CASE("every grid in the catalogue is sound") {
@@ -242,16 +242,15 @@ TEST_CASE("every grid in the catalogue is sound") {
     INFO(request.name);
     const GeneratedGrid made = generate(request);
     CHECK(io::find_faults(made.grid).empty());
-    CHECK_THAT(made.description, Catch::StartsWith(entry.summary));
+    CHECK_THAT(made.description, StartsWith(entry.summary));
   }
 }
 
 TEST_CASE("the catalogue says what is wrong with a request") {
-  CHECK_THROWS_WITH(generate({"wnig"}), Catch::Contains("flat_plate, wing"));
-  CHECK_THROWS_WITH(generate({"wing", {64, 24}}), Catch::Contains("3 cell counts"));
-  CHECK_THROWS_WITH(generate({.name = "flap", .parameters = {{"angle", 3}}}),
-                    Catch::Contains("It has deflection"));
-  CHECK_THROWS_WITH(generate({"flat_plate", {}, 20}), Catch::Contains("no far-field distance"));
+  CHECK_THROWS_WITH(generate({"wnig"}), Contains("flat_plate, wing"));
+  CHECK_THROWS_WITH(generate({"wing", {64, 24}}), Contains("3 cell counts"));
+  CHECK_THROWS_WITH(generate({.name = "flap", .parameters = {{"angle", 3}}}), Contains("It has deflection"));
+  CHECK_THROWS_WITH(generate({"flat_plate", {}, 20}), Contains("no far-field distance"));
   CHECK_THROWS_AS(generate({"o_grid", {4, 4}}), InputError);
   CHECK_THROWS_AS(generate({"o_grid", {}, 600, 0.5}), InputError);
 }

@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <numbers>
 #include <random>
 
@@ -11,6 +10,7 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "generators/section_system.hpp"
+#include "support/catch.hpp"
 #include "surface/walls.hpp"
 
 using namespace inlay;
@@ -178,8 +178,8 @@ TEST_CASE("a faceted cylinder keeps flat ends and round sharp rims") {
   const Surface surface(triangles);
   for (const Point& random : scatter(100)) {
     const Point out = on_circle(random.x + 1);
-    CHECK(surface.distance(1.1 * out + Point{0, 0, 1.5 + random.y}) == Approx(0.1).margin(2e-4));
-    CHECK(surface.project(random.z * out + Point{0, 0, 3.1}).z == Approx(3).margin(1e-14));
+    CHECK(surface.distance(1.1 * out + Point{0, 0, 1.5 + random.y}) == within(2e-4).of(0.1));
+    CHECK(surface.project(random.z * out + Point{0, 0, 3.1}).z == within(1e-14).of(3));
     CHECK(norm(surface.project_to_edge(0.9 * out, 0.2).value() - out) < 1e-4);
   }
 }
@@ -200,7 +200,7 @@ TEST_CASE("a 2D grid takes the cut of an extruded surface, in its file's axes") 
   CHECK(surface.nearest({0.5, 0.2}).normal.y > 0.9);
   CHECK(norm(surface.project_to_edge({0.2, 0}, 2).value() - section.at(1)) < 1e-14);
   CHECK_THROWS_WITH(Surface(extrusion(placed(section, 25.4, 0, {}), 50, grid.form.span_axis), grid),
-                    Catch::Contains("units"));
+                    Contains("units"));
 }
 
 TEST_CASE("wall cells of 1e-6 are half their height from a curved wall") {
@@ -295,6 +295,5 @@ TEST_CASE("bending a wing folds no viscous cell and keeps the symmetry plane") {
 TEST_CASE("a folded cell is named by its indices and place") {
   Grid grid = flat_plate_grid({17, 4, 0.25});
   grid.blocks[0].point({5, 2}).y = 2;
-  CHECK_THROWS_WITH(refuse_folds(grid.blocks[0], 2, "plate"),
-                    Catch::Contains("folds at cell i=5 j=3, near ("));
+  CHECK_THROWS_WITH(refuse_folds(grid.blocks[0], 2, "plate"), Contains("folds at cell i=5 j=3, near ("));
 }

@@ -8,7 +8,7 @@
 #include <functional>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/grid_file.hpp>
 

@@ -2,8 +2,6 @@
 
 #include <csignal>
 
-#include <catch2/catch.hpp>
-
 #include <inlay/io/airfoil_file.hpp>
 #include <inlay/io/atomic_file.hpp>
 #include <inlay/io/cgns_file.hpp>
@@ -16,10 +14,10 @@
 #include <inlay/mesh/error.hpp>
 
 #include "samples.hpp"
+#include "support/catch.hpp"
 
 using namespace inlay;
 using namespace inlay::test;
-using Catch::Contains;
 
 namespace {
 

@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/io/cgns_file.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/io/plot3d_file.hpp>
@@ -9,12 +7,12 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "samples.hpp"
+#include "support/catch.hpp"
 #include "support/shared.hpp"
 
 using namespace inlay;
 using namespace inlay::mesh;
 using namespace inlay::test;
-using Catch::Contains;
 using enum BoundaryKind;
 
 namespace {
@@ -348,7 +346,7 @@ TEST_CASE("quality is exact on a sheared, stretched block") {
   REQUIRE(quality.thickest_at_wall->value == Approx(1));
 }
 
-TEST_CASE("real grids have their known sizes, and survive every format") {
+TEST_CASE("real grids have their known sizes, and survive every format", "[shared]") {
   const std::tuple<const char*, int, std::int64_t, bool> files[] = {
       {"adflow/naca0012_L2_overset.cgns", 2, 31344, true},
       {"cgns/oversetnasa1.cgns", 2, 11267, true},
@@ -374,13 +372,13 @@ TEST_CASE("real grids have their known sizes, and survive every format") {
   }
 }
 
-TEST_CASE("ADflow's far field holds its free stream, in the grid's frame") {
+TEST_CASE("ADflow's far field holds its free stream, in the grid's frame", "[shared]") {
   const auto path = shared_file("adflow/naca0012_L2_m08_vol.cgns");
   if (!path) return;
   const io::SolutionFile file(*path);
   const Field velocity = file.field({"VelocityX", "VelocityY"});
   const double* far = velocity.values({0, {110, 95}});
   REQUIRE(std::hypot(far[0], far[1]) == Approx(0.8 * std::sqrt(1.4)).epsilon(1e-3));
-  REQUIRE(std::atan2(far[1], far[0]) * 180 / std::numbers::pi == Approx(1.25).margin(0.02));
+  REQUIRE(std::atan2(far[1], far[0]) * 180 / std::numbers::pi == within(0.02).of(1.25));
   REQUIRE(file.reference("Mach").value() == Approx(0.8));
 }

@@ -1,11 +1,11 @@
-#include <catch2/catch.hpp>
-
 #include <unistd.h>
 
 #include <filesystem>
 #include <fstream>
 
 #include <inlay/io/limits.hpp>
+
+#include "support/catch.hpp"
 
 TEST_CASE("the memory limit is the least of a nested control group and those above it") {
   namespace fs = std::filesystem;

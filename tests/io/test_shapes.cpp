@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/io/airfoil_file.hpp>
 #include <inlay/io/file_kind.hpp>
 #include <inlay/io/quality.hpp>
@@ -7,11 +5,11 @@
 #include <inlay/io/text.hpp>
 
 #include "samples.hpp"
+#include "support/catch.hpp"
 #include "support/shared.hpp"
 
 using namespace inlay;
 using namespace inlay::test;
-using Catch::Contains;
 
 namespace {
 
@@ -133,7 +131,7 @@ TEST_CASE("a bad section is refused with its line") {
   REQUIRE_THROWS_WITH(read("Title\n40\n" + rows(points)), Contains("promises 40 points"));
 }
 
-TEST_CASE("real airfoils have their known sizes") {
+TEST_CASE("real airfoils have their known sizes", "[shared]") {
   const std::tuple<const char*, int, double, double> files[] = {
       {"n0012.dat", 131, 0.12, 0.00252}, {"n0012_lednicer.dat", 131, 0.12, 0.00252},
       {"rae2822.dat", 129, 0.121, 0},    {"n642415.dat", 51, 0.15, 0},
@@ -146,8 +144,8 @@ TEST_CASE("real airfoils have their known sizes") {
     CAPTURE(name);
     const io::Airfoil airfoil = io::read_airfoil(*path);
     REQUIRE(airfoil.points.size() == count);
-    REQUIRE(io::measure(airfoil).thickness == Approx(thickness).margin(1e-3));
-    REQUIRE(io::measure(airfoil).trailing_edge_gap == Approx(gap).margin(1e-5));
+    REQUIRE(io::measure(airfoil).thickness == within(1e-3).of(thickness));
+    REQUIRE(io::measure(airfoil).trailing_edge_gap == within(1e-5).of(gap));
   }
   if (const auto path = shared_file("airfoil/naca4412.dat"))
     REQUIRE_THROWS_WITH(io::read_airfoil(*path), Contains("line 2"));

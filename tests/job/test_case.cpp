@@ -1,12 +1,11 @@
-#include <catch2/catch.hpp>
-
 #include <random>
 
 #include <inlay/job/case_grid.hpp>
 #include <inlay/mesh/error.hpp>
 
+#include "support/catch.hpp"
+
 using namespace inlay;
-using Catch::Contains;
 using Words = std::vector<std::string>;
 
 namespace {

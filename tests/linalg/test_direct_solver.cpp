@@ -1,8 +1,7 @@
-#include <catch2/catch.hpp>
-
 #include <random>
 
 #include "direct/direct_solver.hpp"
+#include "support/catch.hpp"
 
 using namespace inlay;
 

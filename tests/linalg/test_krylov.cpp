@@ -1,8 +1,8 @@
-#include <catch2/catch.hpp>
-
 #include <algorithm>
 
 #include <inlay/linalg/krylov.hpp>
+
+#include "support/catch.hpp"
 
 using namespace inlay;
 

@@ -1,8 +1,8 @@
-#include <catch2/catch.hpp>
-
 #include <random>
 
 #include <inlay/mesh/metrics.hpp>
+
+#include "support/catch.hpp"
 
 using namespace inlay::mesh;
 

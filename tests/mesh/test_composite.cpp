@@ -1,9 +1,9 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/mesh/coarsening.hpp>
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/partition.hpp>
 #include <inlay/mesh/transfer.hpp>
+
+#include "support/catch.hpp"
 
 using namespace inlay::mesh;
 

@@ -1,13 +1,12 @@
-#include <catch2/catch.hpp>
-
 #include <inlay/geometry/airfoil_grid.hpp>
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/report/page.hpp>
 #include <inlay/report/scenes.hpp>
 #include <inlay/report/tables.hpp>
 
+#include "support/catch.hpp"
+
 using namespace inlay;
-using Catch::Contains;
 
 namespace {
 

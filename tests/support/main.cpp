@@ -1,9 +1,17 @@
+#if INLAY_CATCH_VERSION >= 3
+#include <catch2/catch_session.hpp>
+#else
 #define CATCH_CONFIG_RUNNER
 #include <catch2/catch.hpp>
+#endif
 
 #include <inlay/mesh/comm.hpp>
 
+#include "support/shared.hpp"
+
 int main(int argc, char** argv) {
+  constexpr int skipped = 77;  // As CTest is told.
   const inlay::mesh::MpiSession session;
-  return Catch::Session().run(argc, argv);
+  const int failures = Catch::Session().run(argc, argv);
+  return failures != 0 ? 1 : inlay::test::lacked_a_file ? skipped : 0;
 }

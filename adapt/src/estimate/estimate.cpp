@@ -19,9 +19,9 @@ constexpr std::size_t fine_cells_per_tile = 32768;
 constexpr int smoothing_passes = 4;
 
 /// What one adjoint makes of the residuals in the children of some cells.
-struct Weighing {
-  double output = 0;           // The objective there, less the weighted residuals.
-  std::vector<double> doubts;  // For each cell, what a linear adjoint would weigh differently.
+struct WeightedResidual {
+  double output = 0;               // The objective there, less the weighted residuals.
+  std::vector<double> remainders;  // For each cell, what a linear adjoint would weigh differently.
 };
 
 /// The flow and its adjoints, interpolated to the once-refined grid.
@@ -34,32 +34,33 @@ class FineFlow {
         coarse_(cycle.grid, cycle.overset),
         fine_(fine, cycle.overset, 1),
         distances_(std::make_shared<flow::CellDistances>(fine, settings)),
-        state_(coarse_, cycle.solution.state, mesh::Shape::averaged, true) {
+        state_(coarse_, cycle.solution.state, mesh::Interpolant::averaged, true) {
     for (const flow::Adjoint& adjoint : cycle.solution.adjoints) {
       adjoints_.push_back({adjoint.objective,
-                           {coarse_, adjoint.psi, mesh::Shape::averaged},
-                           {coarse_, adjoint.psi, mesh::Shape::linear}});
+                           {coarse_, adjoint.psi, mesh::Interpolant::averaged},
+                           {coarse_, adjoint.psi, mesh::Interpolant::linear}});
     }
   }
 
   const mesh::Composite& coarse() const { return coarse_; }
 
-  /// One weighing for each adjoint.
-  std::vector<Weighing> weigh(std::span<const mesh::CellRef> cells) {
-    std::vector<Weighing> weighings(adjoints_.size());
+  /// One for each adjoint.
+  std::vector<WeightedResidual> weigh(std::span<const mesh::CellRef> cells) {
+    std::vector<WeightedResidual> sums(adjoints_.size());
     const std::size_t tile = fine_cells_per_tile >> dim_;
     for (; !cells.empty(); cells = cells.subspan(std::min(tile, cells.size()))) {
       const auto equations = on_children(cells.first(std::min(tile, cells.size())));
       const auto residual = equations->residual();
-      for (int n = 0; n < adjoints_.size(); ++n) add(*equations, residual, adjoints_[n], weighings[n]);
+      for (int n = 0; n < adjoints_.size(); ++n) add(*equations, residual, adjoints_[n], sums[n]);
     }
-    return weighings;
+    return sums;
   }
 
-  /// How solving the flow in `place` changes the weighing of its cells. Nothing if no solution is found.
-  std::optional<Weighing> solve(const RoughPlace& place, int adjoint) {
+  /// How solving the flow in `place` changes the weighted residual of its cells. Nothing if no solution is
+  /// found.
+  std::optional<WeightedResidual> solve(const RoughPlace& place, int adjoint) {
     const auto equations = on_children(place.cells);
-    Weighing before, after;
+    WeightedResidual before, after;
     add(*equations, equations->residual(), adjoints_[adjoint], before);
     std::vector<int> inner(place.inner << dim_);
     std::iota(inner.begin(), inner.end(), 0);
@@ -71,7 +72,7 @@ class FineFlow {
     equations->set_state(q);
     add(*equations, equations->residual(), adjoints_[adjoint], after);
     after.output -= before.output;
-    for (std::size_t n = 0; n < after.doubts.size(); ++n) after.doubts[n] -= before.doubts[n];
+    for (std::size_t n = 0; n < after.remainders.size(); ++n) after.remainders[n] -= before.remainders[n];
     return after;
   }
 
@@ -100,19 +101,19 @@ class FineFlow {
   }
 
   void add(const flow::Operator& equations, std::span<const double> residual, Weights& weights,
-           Weighing& weighing) const {
-    weighing.output += equations.output(weights.objective);
+           WeightedResidual& sum) const {
+    sum.output += equations.output(weights.objective);
     const double* r = residual.data();
     for (int first = 0; first < equations.cell_count(); first += 1 << dim_) {
-      double& doubt = weighing.doubts.emplace_back();
+      double& remainder = sum.remainders.emplace_back();
       for (int n = 0; n < 1 << dim_; ++n) {
         const mesh::LevelCell child = as_child(equations.cells()[first + n]);
         flow::State quadratic, linear;
         weights.quadratic.interpolate(child, quadratic.data());
         weights.linear.interpolate(child, linear.data());
         for (int v = 0; v < equations.width(); ++v, ++r) {
-          weighing.output -= quadratic[v] * *r;
-          doubt += (quadratic[v] - linear[v]) * *r;
+          sum.output -= quadratic[v] * *r;
+          remainder += (quadratic[v] - linear[v]) * *r;
         }
       }
     }
@@ -127,10 +128,10 @@ class FineFlow {
   std::vector<Weights> adjoints_;
 };
 
-/// Solves each place on one rank, and adds what that changes to `terms` and `doubts` on all.
+/// Solves each place on one rank, and adds what that changes to `terms` and `remainders` on all.
 void solve_places(const mesh::Comm& comm, FineFlow& flow, int adjoint, const std::vector<RoughPlace>& places,
-                  ErrorTerms& terms, mesh::Field& doubts) {
-  std::vector<std::size_t> starts{0};  // Each place has its change, then those of its cells' doubts.
+                  ErrorTerms& terms, mesh::Field& remainders) {
+  std::vector<std::size_t> starts{0};  // Each place has its change, then those of its cells' remainders.
   for (const RoughPlace& place : places) starts.push_back(starts.back() + 1 + place.cells.size());
   std::vector<double> changes(starts.back());
   comm.together([&] {
@@ -138,14 +139,14 @@ void solve_places(const mesh::Comm& comm, FineFlow& flow, int adjoint, const std
       const auto change = flow.solve(places[n], adjoint);
       if (!change) continue;
       changes[starts[n]] = change->output;
-      std::ranges::copy(change->doubts, &changes[starts[n] + 1]);
+      std::ranges::copy(change->remainders, &changes[starts[n] + 1]);
     }
   });
   comm.sum(changes);
   for (const double* change = changes.data(); const RoughPlace& place : places) {
     SolvedPlace& solved = terms.places.emplace_back(SolvedPlace{{}, place.on_wall, *change++});
     terms.correction += solved.change;
-    for (const mesh::CellRef& cell : place.cells) doubts[cell] += *change++;
+    for (const mesh::CellRef& cell : place.cells) remainders[cell] += *change++;
     for (const mesh::CellRef& cell : std::span(place.cells).first(place.inner))
       solved.cells.push_back(flow.coarse().hierarchy().level_cell(cell));
   }
@@ -157,22 +158,23 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
                                           const mesh::Grid& fine, const flow::Settings& settings) {
   const mesh::Comm& comm = partition.comm();
   FineFlow flow(cycle, fine, settings);
-  std::vector<Weighing> weighings;
-  comm.together([&] { weighings = flow.weigh(partition.cells()); });
+  std::vector<WeightedResidual> sums;
+  comm.together([&] { sums = flow.weigh(partition.cells()); });
 
   const Smoothing smoothing(partition, flow.coarse());
   std::vector<FineEstimate> estimates;
-  for (int n = 0; n < weighings.size(); ++n) {
+  for (int n = 0; n < sums.size(); ++n) {
     const flow::Objective objective = cycle.solution.adjoints[n].objective;
-    ErrorTerms terms{objective, comm.sum(weighings[n].output) - cycle.solution.loads.forces.of(objective)};
-    mesh::Field doubts(cycle.grid), indicator(cycle.grid);
-    partition.gather(weighings[n].doubts, doubts);
-    for (double& doubt : weighings[n].doubts) doubt = std::abs(doubt);
-    if (!cycle.overset.receivers.empty()) blame_coarse_donors(partition, flow.coarse(), weighings[n].doubts);
-    partition.gather(smoothing.apply(std::move(weighings[n].doubts), smoothing_passes), indicator);
+    ErrorTerms terms{objective, comm.sum(sums[n].output) - cycle.solution.loads.forces.of(objective)};
+    mesh::Field remainders(cycle.grid), indicator(cycle.grid);
+    partition.gather(sums[n].remainders, remainders);
+    for (double& remainder : sums[n].remainders) remainder = std::abs(remainder);
+    if (!cycle.overset.receivers.empty()) blame_coarse_donors(partition, flow.coarse(), sums[n].remainders);
+    partition.gather(smoothing.apply(std::move(sums[n].remainders), smoothing_passes), indicator);
 
-    solve_places(comm, flow, n, find_rough_places(flow.coarse(), cycle.overset, indicator), terms, doubts);
-    for (const double doubt : partition.take(doubts)) terms.remainder += std::abs(doubt);
+    solve_places(comm, flow, n, find_rough_places(flow.coarse(), cycle.overset, indicator), terms,
+                 remainders);
+    for (const double remainder : partition.take(remainders)) terms.remainder += std::abs(remainder);
     terms.remainder = comm.sum(terms.remainder);
     estimates.push_back({std::move(terms), std::move(indicator)});
   }

@@ -8,6 +8,8 @@
 #include <inlay/geometry/warp.hpp>
 #include <inlay/mesh/metrics.hpp>
 
+#include "nodes/node_key.hpp"
+
 namespace inlay::adapt {
 namespace {
 
@@ -38,18 +40,15 @@ double lagrangian(const Cycle& cycle, const mesh::Grid& grid, const flow::Settin
   return sum;
 }
 
-using Key = std::array<double, 3>;
-Key key_of(const Point& point) { return {point.x, point.y, point.z}; }
-
 /// The fit's mean error over the finest faces round each wall node. The nodes that it was fitted to have
 /// none.
-std::map<Key, Point> mean_fit_errors(const mesh::Grid& grid, const geometry::Surface& surface) {
+std::map<NodeKey, Point> mean_fit_errors(const mesh::Grid& grid, const geometry::Surface& surface) {
   struct Mean {
     int level = 0;
     double area = 0;
     Point sum;
   };
-  std::map<Key, Mean> means;
+  std::map<NodeKey, Mean> means;
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const mesh::Block& block = grid.blocks[b];
     for (const mesh::Boundary& wall : block.boundaries) {
@@ -66,7 +65,7 @@ std::map<Key, Point> mean_fit_errors(const mesh::Grid& grid, const geometry::Sur
       }
     }
   }
-  std::map<Key, Point> errors;
+  std::map<NodeKey, Point> errors;
   for (const auto& [key, mean] : means) errors[key] = mean.area > 0 ? mean.sum / mean.area : Point{};
   return errors;
 }
@@ -77,7 +76,7 @@ double shape_error(const mesh::Partition& partition, const Cycle& cycle, const f
                    const geometry::Surface& surface) {
   if (!surface.has_fit_error()) return 0;
   constexpr double step = 0.01;  // Of the error, so that the change is linear.
-  const std::map<Key, Point> errors = mean_fit_errors(cycle.grid, surface);
+  const std::map<NodeKey, Point> errors = mean_fit_errors(cycle.grid, surface);
   mesh::Grid apart = cycle.grid;  // As roots, the patches' walls move too.
   for (mesh::Block& block : apart.blocks) {
     block.patch.reset();

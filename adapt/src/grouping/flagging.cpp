@@ -1,6 +1,6 @@
 #include <inlay/adapt/flagging.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

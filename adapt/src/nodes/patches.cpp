@@ -1,6 +1,6 @@
 #include "nodes/patches.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -88,6 +88,13 @@ bool pass_on(std::vector<Breaks>& breaks, int root, const mesh::Connection& conn
 // does.
 using Sags = std::array<std::array<NodeBox, 2>, 3>;
 
+// Of the edge along `axis` at that corner of a cell, on the parabola of the corner's end.
+const Point& sag_of_edge(const Sags& sags, const Index& cell, int axis, int corner) {
+  Index start = mesh::corner(corner);
+  const int end = std::exchange(start[axis], 0);
+  return sags[axis][end][cell + start];
+}
+
 // Whether curved edges close one of a cell's corners or squeeze it. Corners that are closed already are no
 // concern: midpoints would not mend them.
 template <int Dim>
@@ -96,7 +103,7 @@ bool is_pinched(const Block& block, const Sags& sags, const Index& cell, double 
   std::array<std::array<Point, Dim>, 1 << Dim> sag;  // Of the edge along each axis at each corner.
   for (int n = 0; n < 1 << Dim; ++n) {
     x[n] = block.point(cell + mesh::corner(n));
-    for (int a = 0; a < Dim; ++a) sag[n][a] = sags[a][n >> a & 1][cell + mesh::corner(n & ~(1 << a))];
+    for (int a = 0; a < Dim; ++a) sag[n][a] = sag_of_edge(sags, cell, a, n);
   }
   for (int n = 0; n < 1 << Dim; ++n) {
     const auto rising = [&](int a, const Point& away) { return (n >> a & 1) == 0 ? away : -away; };

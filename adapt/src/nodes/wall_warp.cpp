@@ -5,6 +5,7 @@
 #include <inlay/geometry/warp.hpp>
 #include <inlay/mesh/metrics.hpp>
 
+#include "nodes/node_key.hpp"
 #include "nodes/subdivision.hpp"
 
 namespace inlay::adapt {
@@ -28,9 +29,6 @@ struct WallNode {
   Point target;
 };
 
-using Key = std::array<double, 3>;
-Key key_of(const Point& point) { return {point.x, point.y, point.z}; }
-
 // Calls `visit(node, unit normal into the fluid, face centre)` for each corner of each face of a boundary.
 template <class Visitor>
 void for_corners(const Block& block, int dim, const mesh::Boundary& boundary, Visitor visit) {
@@ -41,8 +39,8 @@ void for_corners(const Block& block, int dim, const mesh::Boundary& boundary, Vi
   }
 }
 
-std::map<Key, WallNode> wall_nodes(std::span<const Block> blocks, int dim, Movable movable) {
-  std::map<Key, WallNode> nodes;
+std::map<NodeKey, WallNode> wall_nodes(std::span<const Block> blocks, int dim, Movable movable) {
+  std::map<NodeKey, WallNode> nodes;
   for (const Block& block : blocks) {
     for (const mesh::Boundary& wall : block.boundaries) {
       if (!is_wall(wall.kind)) continue;
@@ -96,7 +94,7 @@ void hold_parent_nodes(const Block& before, int dim, Block& after) {
 void warp_to_surface(std::span<Block> blocks, int dim, const geometry::Surface& surface, Movable movable,
                      bool exact) {
   if (surface.empty()) return;
-  std::map<Key, WallNode> nodes = wall_nodes(blocks, dim, movable);
+  std::map<NodeKey, WallNode> nodes = wall_nodes(blocks, dim, movable);
   double farthest = 0, size = 0;
   for (auto& [key, node] : nodes) {
     const Point point{key[0], key[1], key[2]};

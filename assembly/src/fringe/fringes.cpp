@@ -7,14 +7,14 @@
 namespace inlay::assembly {
 namespace {
 
-/// Each step reads the roles as the step before left them, so no result depends on the order of the cells.
-class Settlement {
+/// Each step reads the iblank as the step before left them, so no result depends on the order of the cells.
+class FringeGrowth {
  public:
-  Settlement(const mesh::Comm& comm, const FringeQueries& queries, Roles& roles)
-      : comm_(comm), queries_(queries), roles_(roles), listed_(roles.size()) {
-    enlist(gather_runs<CellId>(comm, std::ssize(roles), 4096, [&](CellId first, CellId last, auto& found) {
+  FringeGrowth(const mesh::Comm& comm, const FringeQueries& queries, Iblank& iblank)
+      : comm_(comm), queries_(queries), iblank_(iblank), listed_(iblank.size()) {
+    enlist(gather_runs<CellId>(comm, std::ssize(iblank), 4096, [&](CellId first, CellId last, auto& found) {
       for (CellId id = first; id < last; ++id) {
-        if (roles[id] != Role::compute && !is_hole(roles[id]) && is_read(id)) found.push_back(id);
+        if (iblank[id] != Status::compute && !is_hole(iblank[id]) && is_read(id)) found.push_back(id);
       }
     }));
   }
@@ -31,8 +31,8 @@ class Settlement {
       }
       std::vector<CellId> promoted;
       for (const Entry* entry : wanting) {
-        if (roles_[entry->cell] != Role::barred) continue;
-        const Candidate* candidate = best(*entry, Role::yielded);
+        if (iblank_[entry->cell] != Status::interpolated) continue;
+        const Candidate* candidate = best(*entry, Status::blanked);
         if (candidate == nullptr) {
           orphans.push_back(entry->cell);
         } else {
@@ -42,7 +42,7 @@ class Settlement {
       auto read = promote(promoted);
       promoted.clear();
       for (const Entry* entry : wanting) {
-        if (roles_[entry->cell] == Role::yielded && lacks_donors(*entry)) promoted.push_back(entry->cell);
+        if (iblank_[entry->cell] == Status::blanked && lacks_donors(*entry)) promoted.push_back(entry->cell);
       }
       for (const CellId id : promote(promoted)) read.push_back(id);
       enlist(std::move(read));
@@ -56,20 +56,20 @@ class Settlement {
     return orphans;
   }
 
-  /// Bars the cells that read the orphans.
+  /// Marks the cells that read the orphans as `interpolated`.
   void retreat(const std::vector<CellId>& orphans) {
-    std::vector<CellId> barred;
+    std::vector<CellId> readers;
     for (const CellId orphan : orphans) {
       for (const CellId id : queries_.stencil(orphan)) {
-        if (can_compute(roles_[id])) barred.push_back(id);
+        if (can_compute(iblank_[id])) readers.push_back(id);
       }
     }
-    for (const CellId id : barred) roles_[id] = Role::barred;
+    for (const CellId id : readers) iblank_[id] = Status::interpolated;
     shrunk_ = true;
-    enlist(std::move(barred));
+    enlist(std::move(readers));
   }
 
-  /// Chooses the donors, and leaves the settlement empty.
+  /// Chooses the donors, and leaves the growth empty.
   Fringes finish(std::vector<CellId> orphans, int repaired = 0) {
     const auto later = std::ranges::is_sorted_until(fringe_, {}, &Entry::cell);
     std::ranges::sort(later, fringe_.end(), {}, &Entry::cell);
@@ -77,8 +77,8 @@ class Settlement {
     std::vector<const Candidate*> chosen;
     chosen.reserve(fringe_.size());
     for (const Entry& entry : fringe_) {
-      if (roles_[entry.cell] == Role::compute || (shrunk_ && !is_read(entry.cell))) continue;
-      if (const Candidate* candidate = best(entry, Role::compute)) chosen.push_back(candidate);
+      if (iblank_[entry.cell] == Status::compute || (shrunk_ && !is_read(entry.cell))) continue;
+      if (const Candidate* candidate = best(entry, Status::compute)) chosen.push_back(candidate);
     }
     return {std::move(chosen), std::move(orphans), repaired, std::move(batches_)};
   }
@@ -91,32 +91,32 @@ class Settlement {
 
   bool is_read(CellId id) const {
     return std::ranges::any_of(queries_.stencil(id),
-                               [&](CellId other) { return roles_[other] == Role::compute; });
+                               [&](CellId other) { return iblank_[other] == Status::compute; });
   }
 
-  /// The smallest candidate whose cells all have the role `worst` or a better one.
-  const Candidate* best(const Entry& entry, Role worst) const {
+  /// The smallest candidate whose cells all have the status `worst` or a better one.
+  const Candidate* best(const Entry& entry, Status worst) const {
     const Candidate* found = nullptr;
     for (const Candidate& candidate : entry.candidates) {
       if (found != nullptr && found->size <= candidate.size) continue;
-      if (std::ranges::all_of(candidate.cells(), [&](CellId id) { return roles_[id] <= worst; }))
+      if (std::ranges::all_of(candidate.cells(), [&](CellId id) { return iblank_[id] >= worst; }))
         found = &candidate;
     }
     return found;
   }
 
   bool lacks_donors(const Entry& entry) const {
-    return roles_[entry.cell] != Role::compute && best(entry, Role::compute) == nullptr;
+    return iblank_[entry.cell] != Status::compute && best(entry, Status::compute) == nullptr;
   }
 
   /// Returns the cells that the promoted ones read and that are not listed yet.
   std::vector<CellId> promote(const std::vector<CellId>& cells) {
     std::vector<CellId> read;
     for (const CellId id : cells) {
-      if (std::exchange(roles_[id], Role::compute) == Role::compute) continue;
+      if (std::exchange(iblank_[id], Status::compute) == Status::compute) continue;
       grown_ = true;
       for (const CellId other : queries_.stencil(id)) {
-        if (roles_[other] != Role::compute && !listed_[other]) read.push_back(other);
+        if (iblank_[other] != Status::compute && !listed_[other]) read.push_back(other);
       }
     }
     return read;
@@ -124,7 +124,7 @@ class Settlement {
 
   void enlist(std::vector<CellId> cells) {
     std::erase_if(cells, [&](CellId id) {
-      if (listed_[id] || roles_[id] == Role::compute) return true;
+      if (listed_[id] || iblank_[id] == Status::compute) return true;
       listed_[id] = true;
       return false;
     });
@@ -155,35 +155,35 @@ class Settlement {
 
   const mesh::Comm& comm_;
   const FringeQueries& queries_;
-  Roles& roles_;
+  Iblank& iblank_;
   std::vector<bool> listed_;
   std::vector<Entry> fringe_;
   std::vector<std::vector<Candidate>> batches_;
   bool shrunk_ = false, grown_ = false;
 };
 
-/// A union of valid sets of compute cells is valid, so if there is one at all, barring the readers of orphans
-/// again and again arrives at it. If there is none, the orphans spread until nothing computes.
-bool repair(Settlement& settlement, std::vector<CellId> orphans, const Roles& roles) {
+/// A union of valid sets of compute cells is valid, so if there is one at all, interpolating the readers of
+/// orphans again and again arrives at it. If there is none, the orphans spread until nothing computes.
+bool repair(FringeGrowth& growth, std::vector<CellId> orphans, const Iblank& iblank) {
   constexpr int most_rounds = 24;
-  const std::size_t hopeless = 8 * orphans.size() + 2000;
+  const std::size_t hopeless = most_orphans_in_repair(std::ssize(orphans));
   for (int round = 0; round < most_rounds && !orphans.empty() && orphans.size() < hopeless; ++round) {
-    settlement.retreat(orphans);
-    orphans = settlement.grow();
+    growth.retreat(orphans);
+    orphans = growth.grow();
   }
-  return orphans.empty() && std::ranges::count(roles, Role::compute) > 0;
+  return orphans.empty() && std::ranges::count(iblank, Status::compute) > 0;
 }
 
 }  // namespace
 
-Fringes settle_fringes(const mesh::Comm& comm, const FringeQueries& queries, Roles& roles) {
-  Settlement settlement(comm, queries, roles);
-  auto orphans = settlement.grow();
-  if (orphans.empty()) return settlement.finish({});
-  Roles before = roles;
-  if (repair(settlement, orphans, roles)) return settlement.finish({}, int(orphans.size()));
-  roles = std::move(before);
-  return settlement.finish(std::move(orphans));
+Fringes settle_fringes(const mesh::Comm& comm, const FringeQueries& queries, Iblank& iblank) {
+  FringeGrowth growth(comm, queries, iblank);
+  auto orphans = growth.grow();
+  if (orphans.empty()) return growth.finish({});
+  Iblank before = iblank;
+  if (repair(growth, orphans, iblank)) return growth.finish({}, int(orphans.size()));
+  iblank = std::move(before);
+  return growth.finish(std::move(orphans));
 }
 
 }  // namespace inlay::assembly

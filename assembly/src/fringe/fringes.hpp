@@ -7,7 +7,7 @@
 #include <inlay/mesh/comm.hpp>
 #include <inlay/mesh/grid.hpp>
 
-#include "roles.hpp"
+#include "iblank.hpp"
 
 namespace inlay::assembly {
 
@@ -40,6 +40,6 @@ struct Fringes {
 
 /// Finds the cells that compute cells read, and compute donors for each. Cells that yielded compute again
 /// where they are needed as donors or have none; others that no stencil reaches are left out. Collective.
-Fringes settle_fringes(const mesh::Comm& comm, const FringeQueries& queries, Roles& roles);
+Fringes settle_fringes(const mesh::Comm& comm, const FringeQueries& queries, Iblank& iblank);
 
 }  // namespace inlay::assembly

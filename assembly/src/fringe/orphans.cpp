@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/mesh/metrics.hpp>

@@ -34,7 +34,7 @@ std::vector<Location> beside(const Topology& topology, const Location& location)
   return found;
 }
 
-void find_candidates(const Domain& domain, const Roles& roles, std::span<const mesh::Receiver> earlier,
+void find_candidates(const Domain& domain, const Iblank& iblank, std::span<const mesh::Receiver> earlier,
                      bool extrapolate, std::span<const CellId> cells, std::vector<Candidate>& candidates) {
   const Topology& topology = domain.topology;
   const int count = 1 << topology.dim();
@@ -42,7 +42,7 @@ void find_candidates(const Domain& domain, const Roles& roles, std::span<const m
       topology.block_count() > topology.grid().root_count() ? topology.grid().level_count() : 0;
   const auto usable = [&](const Location& location) {
     return std::ranges::all_of(std::span(location.corners).first(count),
-                               [&](CellId id) { return can_compute(roles[id]); });
+                               [&](CellId id) { return can_compute(iblank[id]); });
   };
   DonorSearch search(domain, DonorSearch::Precision::exact);
   CellId last = -2;
@@ -103,23 +103,23 @@ std::vector<int> order_of_cell_refs(const Topology& topology,
 
 }  // namespace
 
-FringeQueries fringe_queries(const Domain& domain, const Roles& roles,
+FringeQueries fringe_queries(const Domain& domain, const Iblank& iblank,
                              std::span<const mesh::Receiver> earlier, bool extrapolate) {
   return {[&domain](CellId id) { return domain.topology.stencil(id); },
-          [&domain, &roles, earlier, extrapolate](std::span<const CellId> cells,
-                                                  std::vector<Candidate>& candidates) {
-            find_candidates(domain, roles, earlier, extrapolate, cells, candidates);
+          [&domain, &iblank, earlier, extrapolate](std::span<const CellId> cells,
+                                                   std::vector<Candidate>& candidates) {
+            find_candidates(domain, iblank, earlier, extrapolate, cells, candidates);
           }};
 }
 
-mesh::Overset to_overset(const Topology& topology, const Roles& roles, const Fringes& fringes) {
+mesh::Overset to_overset(const Topology& topology, const Iblank& iblank, const Fringes& fringes) {
   using mesh::Status;
   mesh::Overset overset;
   for (int b = 0; b < topology.block_count(); ++b) {
     const Box& cells = overset.status.boxes.emplace_back(topology.block(b).cells);
-    std::ranges::transform(std::span(roles).subspan(topology.first_cell(b), cells.size()),
+    std::ranges::transform(std::span(iblank).subspan(topology.first_cell(b), cells.size()),
                            overset.status.blocks.emplace_back(cells.size()).begin(),
-                           [](Role role) { return status_of(role); });
+                           [](Status status) { return unless_received(status); });
   }
   for (const CellId id : fringes.orphans) overset.status[topology.cell(id)] = Status::orphan;
   reserve_large(overset.receivers, fringes.receivers.size());
@@ -131,7 +131,7 @@ mesh::Overset to_overset(const Topology& topology, const Roles& roles, const Fri
       const CellRef corner{chosen.base.block, chosen.base.at + mesh::corner(n)};
       receiver.donors[n] = home.contains(corner.at) ? corner : topology.cell(chosen.donors[n]);
     }
-    receiver.weights = multilinear_weights(chosen.fraction);
+    receiver.weights = mesh::multilinear_weights(chosen.fraction);
     receiver.offset = chosen.offset;
     overset.status[receiver.cell] = Status::interpolated;
     overset.receivers.push_back(receiver);

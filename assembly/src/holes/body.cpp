@@ -87,7 +87,7 @@ bool Body::contains(const Point& point, int grid) const {
   });
 }
 
-bool Body::severs(const Segment& segment, int grid) const {
+bool Body::crosses(const Segment& segment, int grid) const {
   const std::vector<bool>* shared = own(grid);
   return trace(segment, [&](int number, const Crossing&) {
     return facets_[number].grid >= 0 && (shared == nullptr || !(*shared)[number]);

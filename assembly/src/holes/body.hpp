@@ -52,7 +52,7 @@ class Body {
   /// Whether a point of `grid` is inside. Walls that this grid has too do not hide its points.
   bool contains(const Point& point, int grid = stranger) const;
   /// Whether a wall that `grid` does not have crosses the segment.
-  bool severs(const Segment& segment, int grid) const;
+  bool crosses(const Segment& segment, int grid) const;
   bool near(const Bounds& region) const;
   /// Whether a wall, of `grid` if that is given, runs through `point` as `facet` would if it lay there.
   bool covers(const Facet& facet, const Point& point, std::optional<int> grid = {}) const;

@@ -1,4 +1,4 @@
-#include <inlay/mesh/sets.hpp>
+#include <inlay/mesh/support/sets.hpp>
 
 #include "holes/body.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include <inlay/mesh/sets.hpp>
+#include <inlay/mesh/support/sets.hpp>
 
 namespace inlay::assembly {
 namespace {

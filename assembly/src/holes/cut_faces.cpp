@@ -16,8 +16,8 @@ bool is_own_wall(const Domain& domain, int cluster, const WallFace& face, const 
   return domain.walls.shares(domain.topology.clusters()[cluster].family, face, point);
 }
 
-void sever(const Domain& domain, const CellRef& cell, std::span<const int> cutters, std::vector<int>& near,
-           std::vector<Severance>& severances) {
+void find_in_cell(const Domain& domain, const CellRef& cell, std::span<const int> cutters,
+                  std::vector<int>& near, std::vector<CutFace>& cut_faces) {
   const Topology& topology = domain.topology;
   const mesh::Block& block = topology.block(cell.block);
   const int dim = topology.dim();
@@ -48,17 +48,17 @@ void sever(const Domain& domain, const CellRef& cell, std::span<const int> cutte
       if (crossing->t > last.t) last = *crossing;
     }
     if (first.t < infinity) {
-      severances.push_back({topology.id(cell), std::uint8_t(f), first.from_behind, !last.from_behind});
+      cut_faces.push_back({topology.id(cell), std::uint8_t(f), first.from_behind, !last.from_behind});
     }
   }
 }
 
 }  // namespace
 
-std::vector<Severance> find_severances(const mesh::Comm& comm, const Domain& domain) {
+std::vector<CutFace> find_cut_faces(const mesh::Comm& comm, const Domain& domain) {
   const auto& tiles = domain.tiles.all();
   std::vector<int> cutters, near;
-  auto severances = gather_each<Severance>(comm, std::ssize(tiles), [&](int t, auto& found) {
+  auto cut_faces = gather_each<CutFace>(comm, std::ssize(tiles), [&](int t, auto& found) {
     const Tile& tile = tiles[t];
     cutters.clear();
     for (const int cutter : domain.walls.clusters()) {
@@ -68,10 +68,10 @@ std::vector<Severance> find_severances(const mesh::Comm& comm, const Domain& dom
       }
     }
     if (cutters.empty()) return;
-    for (const Index at : tile.cells) sever(domain, {tile.block, at}, cutters, near, found);
+    for (const Index at : tile.cells) find_in_cell(domain, {tile.block, at}, cutters, near, found);
   });
-  std::ranges::sort(severances, {}, [](const Severance& s) { return std::pair(s.cell, s.face); });
-  return severances;
+  std::ranges::sort(cut_faces, {}, [](const CutFace& s) { return std::pair(s.cell, s.face); });
+  return cut_faces;
 }
 
 bool inside_a_body(const Domain& domain, const CellRef& cell) {

@@ -5,14 +5,14 @@
 namespace inlay::assembly {
 
 /// Walls that pass between a cell's centre and the centre of one of its faces.
-struct Severance {
+struct CutFace {
   CellId cell = 0;
   std::uint8_t face = 0;
   bool centre_behind = false, face_behind = false;
 };
 
-/// Every such place, sorted. A wall does not sever a grid that has the same wall. Collective.
-std::vector<Severance> find_severances(const mesh::Comm& comm, const Domain& domain);
+/// Every such place, sorted. A wall does not cut a grid that has the same wall. Collective.
+std::vector<CutFace> find_cut_faces(const mesh::Comm& comm, const Domain& domain);
 
 /// Whether the cell's centre is inside another grid's body: whether a good part of the rays from it meet a
 /// wall from behind. Walls may overlap, run on inside each other, and end on symmetry planes.

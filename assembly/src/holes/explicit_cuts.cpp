@@ -2,6 +2,7 @@
 #include <memory>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
@@ -84,7 +85,7 @@ std::function<bool(const Point&)> inside_of(Cut cut) {
 }
 
 void cut_explicitly(const mesh::Comm& comm, const Domain& domain, const std::vector<Cut>& cuts,
-                    Roles& roles) {
+                    Iblank& iblank) {
   const Topology& topology = domain.topology;
   for (const Cut& cut : cuts) {
     check(cut);
@@ -106,7 +107,7 @@ void cut_explicitly(const mesh::Comm& comm, const Domain& domain, const std::vec
         }
       }
     });
-    for (const CellId id : inside) roles[id] = Role::cut;
+    for (const CellId id : inside) iblank[id] = Status::cut;
   }
 }
 

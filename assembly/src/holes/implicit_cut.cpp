@@ -1,7 +1,7 @@
 #include "holes/implicit_cut.hpp"
 
 #include <inlay/mesh/metrics.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 #include "search/donors.hpp"
 #include "work_sharing.hpp"
@@ -28,18 +28,18 @@ std::vector<Rivals> rivals_of(const Tiles& tiles, const Tile& tile) {
   return all;
 }
 
-bool all_can_compute(const Location& location, int dim, const Roles& roles) {
+bool all_can_compute(const Location& location, int dim, const Iblank& iblank) {
   return std::all_of(location.corners.begin(), location.corners.begin() + (1 << dim),
-                     [&](CellId id) { return can_compute(roles[id]); });
+                     [&](CellId id) { return can_compute(iblank[id]); });
 }
 
-void find_beaten(const Domain& domain, const Tile& tile, const Roles& roles, std::vector<CellId>& beaten) {
+void find_beaten(const Domain& domain, const Tile& tile, const Iblank& iblank, std::vector<CellId>& beaten) {
   const Topology& topology = domain.topology;
   auto all_rivals = rivals_of(domain.tiles, tile);
   DonorSearch search(domain, DonorSearch::Precision::rough);
   for (const Index at : tile.cells) {
     const CellRef cell{tile.block, at};
-    if (roles[topology.id(cell)] != Role::compute) continue;
+    if (iblank[topology.id(cell)] != Status::compute) continue;
     const Point centre = cell_centre(topology.block(tile.block), topology.dim(), at);
     const double size = domain.tiles.size(cell);
     for (auto& [cluster, tiles] : all_rivals) {
@@ -49,7 +49,7 @@ void find_beaten(const Domain& domain, const Tile& tile, const Roles& roles, std
       if (rival == tiles.end()) continue;
       std::iter_swap(tiles.begin(), rival);  // It is likely to hold the next cell too.
       const auto donor = search.find(cell, centre, cluster);
-      if (donor && all_can_compute(donor->location, topology.dim(), roles) &&
+      if (donor && all_can_compute(donor->location, topology.dim(), iblank) &&
           domain.tiles.size(topology.cell(donor->location.nearest_corner())) < size) {
         beaten.push_back(topology.id(cell));
         break;
@@ -59,7 +59,7 @@ void find_beaten(const Domain& domain, const Tile& tile, const Roles& roles, std
 }
 
 /// Adds the parents of those cells of a patch's tile that can all compute.
-void find_refined(const Domain& domain, const Tile& tile, const Roles& roles, std::vector<CellId>& beaten) {
+void find_refined(const Domain& domain, const Tile& tile, const Iblank& iblank, std::vector<CellId>& beaten) {
   const Topology& topology = domain.topology;
   const mesh::Patch& patch = domain.nesting.place(tile.block);
   const Box cells{tile.cells.lo + patch.box.lo, tile.cells.hi + patch.box.lo};
@@ -68,7 +68,7 @@ void find_refined(const Domain& domain, const Tile& tile, const Roles& roles, st
       const auto ancestor = domain.nesting.find({patch.root, level, at});
       if (!ancestor) continue;
       const auto location = locate_in_level(domain, *ancestor, patch.level);
-      if (location && all_can_compute(*location, topology.dim(), roles))
+      if (location && all_can_compute(*location, topology.dim(), iblank))
         beaten.push_back(topology.id(*ancestor));
     }
   }
@@ -76,30 +76,30 @@ void find_refined(const Domain& domain, const Tile& tile, const Roles& roles, st
 
 }  // namespace
 
-void yield_to_patches(const Domain& domain, Roles& roles) {
+void yield_to_patches(const Domain& domain, Iblank& iblank) {
   std::vector<CellId> beaten;
-  for (const Tile& tile : domain.tiles.all()) find_refined(domain, tile, roles, beaten);
-  yield(beaten, roles);
+  for (const Tile& tile : domain.tiles.all()) find_refined(domain, tile, iblank, beaten);
+  yield(beaten, iblank);
 }
 
-void widen_overlap(const mesh::Comm& comm, const Topology& topology, Roles& roles) {
+void widen_overlap(const mesh::Comm& comm, const Topology& topology, Iblank& iblank) {
   const auto touches_compute = [&](const CellRef& cell) {
     for (const Index at : grown(single(cell.at), topology.dim(), 1)) {
       const auto next = topology.resolve({cell.block, at});
-      if (next && roles[topology.id(*next)] == Role::compute) return true;
+      if (next && iblank[topology.id(*next)] == Status::compute) return true;
     }
     return false;
   };
   const auto find = [&](CellId first, CellId last, std::vector<CellId>& found) {
     for (CellId id = first; id < last; ++id) {
-      if (roles[id] == Role::yielded && touches_compute(topology.cell(id))) found.push_back(id);
+      if (iblank[id] == Status::blanked && touches_compute(topology.cell(id))) found.push_back(id);
     }
   };
   for (const CellId id : gather_runs<CellId>(comm, topology.cell_count(), 4096, find))
-    roles[id] = Role::compute;
+    iblank[id] = Status::compute;
 }
 
-void cut_implicitly(const mesh::Comm& comm, const Domain& domain, Roles& roles,
+void cut_implicitly(const mesh::Comm& comm, const Domain& domain, Iblank& iblank,
                     std::vector<double>& tile_seconds) {
   const auto& tiles = domain.tiles.all();
   std::vector<double> points(tiles.size());
@@ -119,12 +119,12 @@ void cut_implicitly(const mesh::Comm& comm, const Domain& domain, Roles& roles,
   for (int t = 0; t < tiles.size(); ++t) {
     if (owners[t] != comm.rank() || points[t] == 0) continue;
     const mesh::Stopwatch watch;
-    if (!domain.tiles.overlaps(tiles[t].block).empty()) find_beaten(domain, tiles[t], roles, beaten);
-    find_refined(domain, tiles[t], roles, beaten);
+    if (!domain.tiles.overlaps(tiles[t].block).empty()) find_beaten(domain, tiles[t], iblank, beaten);
+    find_refined(domain, tiles[t], iblank, beaten);
     tile_seconds[t] = watch.seconds();
   }
   comm.sum(tile_seconds);
-  yield(comm.all_gather(std::move(beaten)), roles);
+  yield(comm.all_gather(std::move(beaten)), iblank);
 }
 
 }  // namespace inlay::assembly

@@ -45,7 +45,7 @@ void measure_reaches(const Topology& topology, std::span<Component> components) 
 }  // namespace
 
 std::vector<CellId> cut_by_xrays(const mesh::Comm& comm, const Domain& domain, Earlier& earlier,
-                                 Roles& roles) {
+                                 Iblank& iblank) {
   const Topology& topology = domain.topology;
   auto& components = earlier.components;
   earlier.motions.resize(topology.clusters().size());
@@ -76,7 +76,7 @@ std::vector<CellId> cut_by_xrays(const mesh::Comm& comm, const Domain& domain, E
   std::vector<CellId> near;
   for (const auto& [cell, inside] : marked) {
     if (inside) {
-      roles[cell] = Role::flooded;
+      iblank[cell] = Status::flooded;
     } else {
       near.push_back(cell);
     }

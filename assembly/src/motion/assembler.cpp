@@ -6,7 +6,7 @@
 
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 #include "fringe/weights.hpp"
 #include "search/donors.hpp"
@@ -33,7 +33,7 @@ Uncovered interpolate_uncovered(const Domain& domain, const mesh::PerCell<Status
     const auto donor = search.find(cell, centre_of(topology.grid(), cell), cluster);
     if (!donor) continue;
     Uncovered found{cell};
-    const auto weights = multilinear_weights(donor->location.fraction);
+    const auto weights = mesh::multilinear_weights(donor->location.fraction);
     for (int n = 0; n < 1 << topology.dim(); ++n) {
       const CellRef corner = topology.cell(donor->location.corners[n]);
       if (holds_state(before[corner])) found.sources.emplace_back(corner, weights[n]);
@@ -165,9 +165,10 @@ void Assembler::update_weights() {
     std::array<Point, 8> centres;
     for (int n = 0; n < count; ++n) centres[n] = centre_of(grid_, receiver.donors[n]);
     const Point target = centre_of(grid_, receiver.cell) + receiver.offset;
-    receiver.fraction = Multilinear(centres, grid_.dim).invert(target, {0, 0, 0}, {1, 1, 1}, 1e-7).fraction;
+    receiver.fraction =
+        mesh::Multilinear(centres, grid_.dim).invert(target, {0, 0, 0}, {1, 1, 1}, 1e-7).fraction;
     if (grid_.dim == 2) receiver.fraction.z = 0;
-    receiver.weights = multilinear_weights(receiver.fraction);
+    receiver.weights = mesh::multilinear_weights(receiver.fraction);
     make_linear(grid_.dim, std::span(centres).first(count), target, std::span(receiver.weights).first(count));
   }
 }

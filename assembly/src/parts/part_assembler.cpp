@@ -1,11 +1,11 @@
 #include <inlay/assembly/part_assembler.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 #include "parts/part_filling.hpp"
 #include "parts/part_stages.hpp"
@@ -72,9 +72,9 @@ struct PartAssembler::State {
   void follow_coordinates();
   void follow_heights();
   void follow_walls(const PartDonors& donors);
-  Roles cut_holes(const PartDonors& donors);
+  Iblank cut_holes(const PartDonors& donors);
   void finished(const char* stage) { stage_seconds.emplace_back(stage, std::exchange(watch, {}).seconds()); }
-  void record(const Roles& roles, const PartFringes& fringes);
+  void record(const Iblank& iblank, const PartFringes& fringes);
 
   mesh::Stopwatch watch;
   bool started = false;
@@ -99,10 +99,15 @@ struct PartAssembler::State {
 };
 
 void PartAssembler::State::check_motions() const {
-  double signature = 0;
-  for (const Rigid& motion : motions)
-    signature = 0.618 * signature + dot(motion({0.31, 0.57, 0.83}), {1, 1.7, 2.9});
-  if (graph.comm().max(signature) != graph.comm().min(signature))
+  // A rigid motion is known by where it takes the origin and the ends of the axes.
+  std::vector<Point> images;
+  for (const Rigid& motion : motions) {
+    for (const Point& point : {Point{}, Point{1, 0, 0}, Point{0, 1, 0}, Point{0, 0, 1}})
+      images.push_back(motion(point));
+  }
+  std::vector<Point> on_first_rank = images;
+  graph.comm().broadcast(on_first_rank);
+  if (graph.comm().any(images != on_first_rank))
     throw InputError("The ranks were given different motions. Move each grid on all of them.");
 }
 
@@ -136,28 +141,28 @@ void PartAssembler::State::follow_walls(const PartDonors& donors) {
     take_xrays(components);
 }
 
-Roles PartAssembler::State::cut_holes(const PartDonors& donors) {
-  Roles roles(graph.point_count(), Role::compute);
-  const std::vector<int> severed = cut_bodies(donors, components, roles);
+Iblank PartAssembler::State::cut_holes(const PartDonors& donors) {
+  Iblank iblank(graph.point_count(), Status::compute);
+  const std::vector<int> cut_stencils = cut_bodies(donors, components, iblank);
   graph.comm().together([&] {
-    for (int point = 0; options.cut && point < roles.size(); ++point) {
-      if (options.cut(graph.grid_of(point), donors.position(point))) roles[point] = Role::cut;
+    for (int point = 0; options.cut && point < iblank.size(); ++point) {
+      if (options.cut(graph.grid_of(point), donors.position(point))) iblank[point] = Status::cut;
     }
   });
-  bar_incomplete(graph, options.layers, severed, roles);
+  mark_incomplete_stencils(graph, options.layers, cut_stencils, iblank);
   finished("holes");
   if (options.cutter == Cutter::xray) {
-    cut_by_offset(donors, components, roles);
+    cut_by_offset(donors, components, iblank);
   } else if (options.cutter != Cutter::flood) {
-    cut_implicitly(donors, roles);
+    cut_implicitly(donors, iblank);
   }
   finished("implicit_cut");
-  return roles;
+  return iblank;
 }
 
-void PartAssembler::State::record(const Roles& roles, const PartFringes& fringes) {
+void PartAssembler::State::record(const Iblank& iblank, const PartFringes& fringes) {
   std::ranges::fill(status, Status::compute);
-  for (const int point : points_from(roles, Role::yielded)) status[point] = status_of(roles[point]);
+  for (const int point : points_from(iblank, Status::blanked)) status[point] = unless_received(iblank[point]);
   for (const Source& source : fringes.receivers) status[source.point] = Status::interpolated;
   for (const int point : fringes.orphans) status[point] = Status::orphan;
 }
@@ -196,11 +201,11 @@ void PartAssembler::update(Update kind) {
   if (kind == Update::full) {
     s.follow_walls(donors);
     s.finished("overlap");
-    Roles roles = s.cut_holes(donors);
-    PartFringes fringes = settle_fringes(donors, s.options.layers, roles);
+    Iblank iblank = s.cut_holes(donors);
+    PartFringes fringes = settle_fringes(donors, s.options.layers, iblank);
     s.finished("fringes");
-    s.filling.emplace(donors, s.status, roles);
-    s.record(roles, fringes);
+    s.filling.emplace(donors, s.status, iblank);
+    s.record(iblank, fringes);
     s.sources = std::move(fringes.receivers);
     s.guesses.forget_stale();
   }

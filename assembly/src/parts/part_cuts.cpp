@@ -38,7 +38,7 @@ class Rivals {
 };
 
 /// This rank's compute points that lie in a tile of `rival` which has smaller ones.
-std::vector<int> contested_points(const PartDonors& donors, int rival, const Roles& roles) {
+std::vector<int> contested_points(const PartDonors& donors, int rival, const Iblank& iblank) {
   const PartTiles& tiles = donors.tiles();
   const Rigid& frame = donors.motions()[rival];
   std::vector<int> points;
@@ -52,7 +52,7 @@ std::vector<int> contested_points(const PartDonors& donors, int rival, const Rol
       const float smallest = rivals.smallest();
       if (smallest >= tile.largest) continue;
       for (const int point : tiles.points(grid, tile)) {
-        if (roles[point] == Role::compute && smallest < tiles.size(point) &&
+        if (iblank[point] == Status::compute && smallest < tiles.size(point) &&
             rivals.contest(donors.target(point, rival), tiles.size(point)))
           points.push_back(point);
       }
@@ -63,13 +63,13 @@ std::vector<int> contested_points(const PartDonors& donors, int rival, const Rol
 
 }  // namespace
 
-void cut_implicitly(const PartDonors& donors, Roles& roles) {
+void cut_implicitly(const PartDonors& donors, Iblank& iblank) {
   for (int rival = 0; rival < donors.tiles().grid_count(); ++rival) {
-    for (const Source& source : donors.find(rival, contested_points(donors, rival, roles), roles)) {
-      if (source.size < donors.tiles().size(source.point)) roles[source.point] = Role::yielded;
+    for (const Source& source : donors.find(rival, contested_points(donors, rival, iblank), iblank)) {
+      if (source.size < donors.tiles().size(source.point)) iblank[source.point] = Status::blanked;
     }
   }
-  if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(roles);
+  if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(iblank);
 }
 
 void measure_reaches(const PartDonors& donors, std::span<Component> components) {
@@ -84,7 +84,7 @@ void measure_reaches(const PartDonors& donors, std::span<Component> components) 
     components[c].reach = donors.graph().comm().max(reaches[c]);
 }
 
-void cut_by_offset(const PartDonors& donors, std::span<const Component> components, Roles& roles) {
+void cut_by_offset(const PartDonors& donors, std::span<const Component> components, Iblank& iblank) {
   Offset offset(components);
   for (int grid = 0; grid < donors.tiles().grid_count(); ++grid) {
     for (const PartTile& tile : donors.tiles().tiles(grid)) {
@@ -95,12 +95,12 @@ void cut_by_offset(const PartDonors& donors, std::span<const Component> componen
       if (tile.rank != donors.graph().comm().rank() || std::ranges::none_of(components, reaches_tile))
         continue;
       for (const int point : donors.tiles().points(grid, tile)) {
-        if (roles[point] == Role::compute && offset.within(donors.position(point), grid))
-          roles[point] = Role::yielded;
+        if (iblank[point] == Status::compute && offset.within(donors.position(point), grid))
+          iblank[point] = Status::blanked;
       }
     }
   }
-  if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(roles);
+  if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(iblank);
 }
 
 }  // namespace inlay::assembly

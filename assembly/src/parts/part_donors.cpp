@@ -39,10 +39,10 @@ std::vector<T> merged(ByRank<T> lists) {
   return all;
 }
 
-ByRank<int> hubs_by_rank(std::span<const Source> sources, int ranks) {
-  ByRank<int> hubs(ranks);
-  for (const Source& source : sources) hubs[source.rank].push_back(source.hub);
-  return hubs;
+ByRank<int> stencils_by_rank(std::span<const Source> sources, int ranks) {
+  ByRank<int> stencils(ranks);
+  for (const Source& source : sources) stencils[source.rank].push_back(source.stencil);
+  return stencils;
 }
 
 }  // namespace
@@ -58,7 +58,7 @@ PartDonors::PartDonors(const PartGraph& graph, const PartTiles& tiles, std::span
   std::ranges::stable_sort(far_cells_, {}, &PartGraph::Note<Member>::node);
 }
 
-bool PartDonors::weigh(int hub, const Point& target, Cloud& cloud) const {
+bool PartDonors::weigh(int stencil, const Point& target, Cloud& cloud) const {
   const PartMesh& parts = graph_.mesh();
   cloud.places.clear();
   cloud.positions.clear();
@@ -67,15 +67,16 @@ bool PartDonors::weigh(int hub, const Point& target, Cloud& cloud) const {
     cloud.positions.push_back(graph_.position(point));
   };
   if (graph_.at_nodes()) {
-    const CellNodes cell = parts.cell(hub);
+    const CellNodes cell = parts.cell(stencil);
     std::ranges::for_each(cell, add);
     const Within within = locate_within(parts.element(cell), target);
     cloud.weights.assign(within.weights.begin(), within.weights.begin() + facts(cell.shape).nodes);
     if (within.depth >= 0) return true;
     if (std::isfinite(within.depth)) return make_linear(parts.dim(), cloud.positions, target, cloud.weights);
   } else {
-    std::ranges::for_each(parts.cells_around(hub), add);
-    for (const auto& far : std::ranges::equal_range(far_cells_, hub, {}, &PartGraph::Note<Member>::node)) {
+    std::ranges::for_each(parts.cells_around(stencil), add);
+    for (const auto& far :
+         std::ranges::equal_range(far_cells_, stencil, {}, &PartGraph::Note<Member>::node)) {
       cloud.places.push_back(far.value.place);
       cloud.positions.push_back(far.value.position);
     }
@@ -85,7 +86,7 @@ bool PartDonors::weigh(int hub, const Point& target, Cloud& cloud) const {
 }
 
 Source PartDonors::source_of(const PartTiles::Hit& hit, const Point& target,
-                             const std::function<Role(int)>& worst) const {
+                             const std::function<Status(int)>& worst) const {
   const CellNodes cell = graph_.mesh().cell(hit.cell);
   // The nearest node, and for cell centres the nearest that they surround. Near ties go to the first.
   // Where the overlap is tight, the cells round a farther node may all compute when the nearest's cannot.
@@ -98,29 +99,29 @@ Source PartDonors::source_of(const PartTiles::Hit& hit, const Point& target,
     if (score > best + 1e-9) std::tie(best, nearest) = std::pair(score, cell.nodes[n]);
   }
   Source source{
-      .rank = graph_.comm().rank(), .cell = hit.cell, .hub = graph_.at_nodes() ? hit.cell : nearest};
+      .rank = graph_.comm().rank(), .cell = hit.cell, .stencil = graph_.at_nodes() ? hit.cell : nearest};
   source.size = tiles_.size(graph_.at_nodes() ? nearest : hit.cell);
-  source.worst = worst(source.hub);
+  source.worst = worst(source.stencil);
   if (graph_.at_nodes() || graph_.is_inner(nearest)) return source;
   Cloud cloud;
-  if (!weigh(nearest, target, cloud) || !(std::ranges::min(cloud.weights) > -1)) source.worst = Role::cut;
+  if (!weigh(nearest, target, cloud) || !(std::ranges::min(cloud.weights) > -1)) source.worst = Status::cut;
   return source;
 }
 
-std::function<Role(int)> PartDonors::hub_roles(const Roles& roles) const {
-  const auto worst = [&roles](const auto& points) {
-    Role role = Role::compute;
-    for (const int point : points) role = std::max(role, roles[point]);
-    return role;
+std::function<Status(int)> PartDonors::worst_of_stencils(const Iblank& iblank) const {
+  const auto worst = [&iblank](const auto& points) {
+    Status status = Status::compute;
+    for (const int point : points) status = worse(status, iblank[point]);
+    return status;
   };
   const PartMesh& parts = graph_.mesh();
-  if (graph_.at_nodes()) return [&parts, worst](int hub) { return worst(parts.cell(hub)); };
-  Roles far(parts.node_count(), Role::compute);
-  for (const auto& [node, role] :
-       graph_.tell_copies<Role>([&](int own, auto send) { send(worst(parts.cells_around(own))); }))
-    far[node] = std::max(far[node], role);
-  return [&parts, worst, far = std::move(far)](int hub) {
-    return std::max(far[hub], worst(parts.cells_around(hub)));
+  if (graph_.at_nodes()) return [&parts, worst](int stencil) { return worst(parts.cell(stencil)); };
+  Iblank far(parts.node_count(), Status::compute);
+  for (const auto& [node, status] :
+       graph_.tell_copies<Status>([&](int own, auto send) { send(worst(parts.cells_around(own))); }))
+    far[node] = worse(far[node], status);
+  return [&parts, worst, far = std::move(far)](int stencil) {
+    return worse(far[stencil], worst(parts.cells_around(stencil)));
   };
 }
 
@@ -163,7 +164,7 @@ ByRank<PartDonors::Question> PartDonors::questions_for(int grid, std::span<const
   return questions;
 }
 
-void PartDonors::find_batch(int grid, std::span<const int> points, const std::function<Role(int)>& worst,
+void PartDonors::find_batch(int grid, std::span<const int> points, const std::function<Status(int)>& worst,
                             std::vector<Source>& sources) const {
   int last = -1;
   const auto replies =
@@ -192,13 +193,13 @@ void PartDonors::find_batch(int grid, std::span<const int> points, const std::fu
   }
 }
 
-std::vector<Source> PartDonors::find(int grid, std::span<const int> points, const Roles& roles) const {
+std::vector<Source> PartDonors::find(int grid, std::span<const int> points, const Iblank& iblank) const {
   constexpr std::size_t batch = 16384;  // Its messages stay in the cache.
   const auto most = std::size_t(graph_.comm().max(double(points.size())));
   std::vector<Source> sources;
   if (most == 0) return sources;
   reserve_large(sources, points.size());
-  const auto worst = hub_roles(roles);
+  const auto worst = worst_of_stencils(iblank);
   for (std::size_t first = 0; first < most; first += batch) {
     const auto rest = points.subspan(std::min(first, points.size()));
     find_batch(grid, rest.first(std::min(batch, rest.size())), worst, sources);
@@ -206,30 +207,30 @@ std::vector<Source> PartDonors::find(int grid, std::span<const int> points, cons
   return sources;
 }
 
-std::vector<Source> PartDonors::find(std::span<const int> points, const Roles& roles) const {
+std::vector<Source> PartDonors::find(std::span<const int> points, const Iblank& iblank) const {
   std::vector<Source> all;
   for (int grid = 0; grid < tiles_.grid_count(); ++grid) {
-    const auto some = find(grid, points, roles);
+    const auto some = find(grid, points, iblank);
     const auto middle = all.insert(all.end(), some.begin(), some.end());
     std::ranges::inplace_merge(all, middle, {}, [](const Source& s) { return std::pair(s.point, s.size); });
   }
   return all;
 }
 
-void PartDonors::review(std::span<Source> sources, const Roles& roles) const {
+void PartDonors::review(std::span<Source> sources, const Iblank& iblank) const {
   const int ranks = graph_.comm().size();
-  const auto worst = hub_roles(roles);
-  const auto replies = ask<Role>(graph_.comm(), hubs_by_rank(sources, ranks),
-                                 [&](int hub, int, auto& out) { out.push_back(worst(hub)); });
+  const auto worst = worst_of_stencils(iblank);
+  const auto replies = ask<Status>(graph_.comm(), stencils_by_rank(sources, ranks),
+                                   [&](int stencil, int, auto& out) { out.push_back(worst(stencil)); });
   std::vector<std::size_t> taken(ranks);
   for (Source& source : sources) source.worst = replies[source.rank][taken[source.rank]++];
 }
 
 std::vector<int> PartDonors::members(std::span<const Source> sources) const {
-  std::vector<int> hubs;
-  for (const auto& some : graph_.comm().all_to_all(hubs_by_rank(sources, graph_.comm().size())))
-    hubs.insert(hubs.end(), some.begin(), some.end());
-  return graph_.points_of(hubs);
+  std::vector<int> stencils;
+  for (const auto& some : graph_.comm().all_to_all(stencils_by_rank(sources, graph_.comm().size())))
+    stencils.insert(stencils.end(), some.begin(), some.end());
+  return graph_.points_of(stencils);
 }
 
 Point PartDonors::follow_wall(int grid, const Point& target, bool shared_wall, Cloud& cloud) const {
@@ -255,7 +256,7 @@ Interpolation PartDonors::interpolation(std::span<const Source> sources) const {
   struct Request {
     Point target, place;  // In the donor's frame, with and without the correction.
     std::int64_t entry;
-    int cell, hub, grid;
+    int cell, stencil, grid;
     bool shared_wall;
   };
   const mesh::Comm& comm = graph_.comm();
@@ -265,7 +266,7 @@ Interpolation PartDonors::interpolation(std::span<const Source> sources) const {
     const bool shared_wall = walls_.overlap(graph_.grid_of(source.point), source.grid);
     const Point place = motions_[source.grid].back(position(source.point));
     requests[source.rank].push_back({shared_wall ? target(source.point, source.grid) : place, place,
-                                     graph_.entry(source.point), source.cell, source.hub, source.grid,
+                                     graph_.entry(source.point), source.cell, source.stencil, source.grid,
                                      shared_wall});
   }
   Cloud cloud;
@@ -274,7 +275,7 @@ Interpolation PartDonors::interpolation(std::span<const Source> sources) const {
   auto terms = ask<Term>(
       comm, std::move(requests),
       [&](const Request& request, int rank, auto& out) {
-        if (!weigh(request.hub, request.target, cloud))
+        if (!weigh(request.stencil, request.target, cloud))
           throw RunError(
               "The donors of a receiver lie in one plane, and cannot interpolate. Is a cell flat?");
         cells[rank].push_back({request.entry, {comm.rank(), graph_.mesh().cells().entry(request.cell)}});

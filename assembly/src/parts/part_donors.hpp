@@ -3,18 +3,18 @@
 #include <inlay/assembly/exchange.hpp>
 #include <inlay/assembly/motion.hpp>
 
+#include "iblank.hpp"
 #include "parts/part_guesses.hpp"
 #include "parts/part_tiles.hpp"
 #include "parts/part_walls.hpp"
-#include "roles.hpp"
 
 namespace inlay::assembly {
 
-/// The hub of another grid whose points a `point` of this rank could be interpolated from.
+/// The stencil of another grid whose points a `point` of this rank could be interpolated from.
 struct Source {
-  int point = 0, grid = 0, rank = 0, cell = 0, hub = 0;
+  int point = 0, grid = 0, rank = 0, cell = 0, stencil = 0;
   float size = 0;
-  Role worst = Role::compute;  ///< Of the hub's points.
+  Status worst = Status::compute;  ///< Of the stencil's points.
 };
 
 /// How far from its place a receiver is interpolated.
@@ -53,11 +53,11 @@ class PartDonors {
   }
 
   /// The sources in `grid` of those `points` that have one, in their order.
-  std::vector<Source> find(int grid, std::span<const int> points, const Roles& roles) const;
+  std::vector<Source> find(int grid, std::span<const int> points, const Iblank& iblank) const;
   /// The sources of sorted `points` in all other grids, by point and then by size.
-  std::vector<Source> find(std::span<const int> points, const Roles& roles) const;
+  std::vector<Source> find(std::span<const int> points, const Iblank& iblank) const;
   /// Brings `worst` up to date.
-  void review(std::span<Source> sources, const Roles& roles) const;
+  void review(std::span<Source> sources, const Iblank& iblank) const;
   /// The points of this rank that belong to any rank's `sources`.
   std::vector<int> members(std::span<const Source> sources) const;
   /// Of `sources` that are sorted by point.
@@ -76,15 +76,15 @@ class PartDonors {
   struct Question;
   struct Reply;
   std::vector<std::vector<Question>> questions_for(int grid, std::span<const int> points) const;
-  void find_batch(int grid, std::span<const int> points, const std::function<Role(int)>& worst,
+  void find_batch(int grid, std::span<const int> points, const std::function<Status(int)>& worst,
                   std::vector<Source>& sources) const;
-  bool weigh(int hub, const Point& target, Cloud& cloud) const;
+  bool weigh(int stencil, const Point& target, Cloud& cloud) const;
   /// Weighs a cloud of cells again by their heights above the wall, where that is needed. Returns where it
   /// then interpolates to.
   Point follow_wall(int grid, const Point& target, bool shared_wall, Cloud& cloud) const;
   Source source_of(const PartTiles::Hit& hit, const Point& target,
-                   const std::function<Role(int)>& worst) const;
-  std::function<Role(int)> hub_roles(const Roles& roles) const;
+                   const std::function<Status(int)>& worst) const;
+  std::function<Status(int)> worst_of_stencils(const Iblank& iblank) const;
 
   const PartGraph& graph_;
   const PartTiles& tiles_;

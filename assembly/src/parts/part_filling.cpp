@@ -8,7 +8,7 @@ namespace inlay::assembly {
 namespace {
 
 /// Gives each `waiting` point the mean of its neighbours that are `known`, layer by layer.
-void average_inward(const PartGraph& graph, Roles known, std::vector<int> waiting, Arrays values,
+void average_inward(const PartGraph& graph, Iblank known, std::vector<int> waiting, Arrays values,
                     int components) {
   const PartMesh& parts = graph.mesh();
   const auto value = [&](int point, int c) -> double& {
@@ -19,7 +19,7 @@ void average_inward(const PartGraph& graph, Roles known, std::vector<int> waitin
   const auto sum_at = [&](int node, int c) {
     double sum = 0;
     const auto add = [&](int point) {
-      sum += known[point] != Role::compute ? 0 : c < components ? value(point, c) : 1;
+      sum += known[point] != Status::compute ? 0 : c < components ? value(point, c) : 1;
     };
     for (const int cell : parts.cells_around(node))
       graph.at_nodes() ? void(std::ranges::for_each(parts.cell(cell), add)) : add(cell);
@@ -40,10 +40,10 @@ void average_inward(const PartGraph& graph, Roles known, std::vector<int> waitin
     }
     for (std::size_t n = 0; n < waiting.size(); ++n) {
       if (sums[components][n] == 0) continue;
-      known[waiting[n]] = Role::compute;
+      known[waiting[n]] = Status::compute;
       for (int c = 0; c < components; ++c) value(waiting[n], c) = sums[c][n] / sums[components][n];
     }
-    if (!graph.comm().any(std::erase_if(waiting, [&](int point) { return known[point] == Role::compute; }) >
+    if (!graph.comm().any(std::erase_if(waiting, [&](int point) { return known[point] == Status::compute; }) >
                           0))
       throw RunError("Some uncovered points are cut off from all that held a state. Take smaller steps.");
   }
@@ -51,20 +51,20 @@ void average_inward(const PartGraph& graph, Roles known, std::vector<int> waitin
 
 }  // namespace
 
-PartFilling::PartFilling(const PartDonors& donors, std::span<const mesh::Status> before, const Roles& roles)
-    : graph_(&donors.graph()), exchange_(graph_->comm(), {}), known_(roles.size()) {
+PartFilling::PartFilling(const PartDonors& donors, std::span<const mesh::Status> before, const Iblank& iblank)
+    : graph_(&donors.graph()), exchange_(graph_->comm(), {}), known_(iblank.size()) {
   std::ranges::transform(before, known_.begin(), [](mesh::Status status) {
-    return status == mesh::Status::compute || status == mesh::Status::interpolated ? Role::compute
-                                                                                   : Role::cut;
+    return status == mesh::Status::compute || status == mesh::Status::interpolated ? Status::compute
+                                                                                   : Status::cut;
   });
-  unserved_ = points_from(known_, Role::cut);
-  std::erase_if(unserved_, [&](int point) { return roles[point] != Role::compute; });
+  unserved_ = points_from(known_, Status::cut);
+  std::erase_if(unserved_, [&](int point) { return iblank[point] != Status::compute; });
   for (const int point : unserved_) entries_.push_back(graph_->entry(point));
   std::vector<Source> found = donors.find(unserved_, known_);
   found.erase(std::ranges::unique(found, {}, &Source::point).begin(), found.end());
   exchange_ = Exchange(graph_->comm(), donors.interpolation(found).terms);
-  for (const Source& source : found) known_[source.point] = Role::compute;
-  std::erase_if(unserved_, [&](int point) { return known_[point] == Role::compute; });
+  for (const Source& source : found) known_[source.point] = Status::compute;
+  std::erase_if(unserved_, [&](int point) { return known_[point] == Status::compute; });
 }
 
 void PartFilling::fill(Arrays values, int components) const {

@@ -185,10 +185,10 @@ std::vector<int> PartGraph::points_at(const std::vector<int>& nodes) const {
   return front.points();
 }
 
-std::vector<int> PartGraph::points_of(const std::vector<int>& hubs) const {
-  if (!at_nodes_) return points_at(hubs);
+std::vector<int> PartGraph::points_of(const std::vector<int>& stencils) const {
+  if (!at_nodes_) return points_at(stencils);
   Front front(*this);
-  front.add_cells(hubs);
+  front.add_cells(stencils);
   front.to_nodes();
   return front.points();
 }

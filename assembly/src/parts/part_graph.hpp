@@ -7,9 +7,9 @@
 
 namespace inlay::assembly {
 
-/// How the points of all ranks' parts hang together. A point is a node or a cell, as the solver has it; a hub
-/// is the other of the two, and the points around a hub are neighbours. Ranks meet only at shared nodes, so
-/// there are no ghost cells.
+/// How the points of all ranks' parts hang together. A point is a node or a cell, as the solver has it. A
+/// stencil is the points round one of the other kind, whose number it has; they are neighbours. Ranks meet
+/// only at shared nodes, so there are no ghost cells.
 class PartGraph {
  public:
   /// Collective. The mesh must outlive it.
@@ -35,9 +35,9 @@ class PartGraph {
 
   /// `points` and all that are within that many `layers` of them, each once. Collective.
   std::vector<int> reach(const std::vector<int>& points, int layers) const;
-  /// The points at some nodes, or around some hubs, on all ranks. Collective.
+  /// The points at some nodes, or of some stencils, on all ranks. Collective.
   std::vector<int> points_at(const std::vector<int>& nodes) const;
-  std::vector<int> points_of(const std::vector<int>& hubs) const;
+  std::vector<int> points_of(const std::vector<int>& stencils) const;
 
   template <class T>
   struct Note {

@@ -17,12 +17,12 @@ class Hole {
         states_(parts_.cell_count()),
         tested_(parts_.node_count()) {}
 
-  void cut(Roles& roles, std::vector<int>& severed) {
+  void cut(Iblank& iblank, std::vector<int>& cut_stencils) {
     const std::vector<int> cells = outline();
     for (const int cell : cells) {
       // No wall passes through a flood's cells, so one test tells for all. Ranks need not hear of it.
-      if (states_[cell] == unknown) flood(cell, roles);
-      if (states_[cell] == outlined) cut_outlined(cell, roles, severed);
+      if (states_[cell] == unknown) flood(cell, iblank);
+      if (states_[cell] == outlined) cut_outlined(cell, iblank, cut_stencils);
     }
   }
 
@@ -55,28 +55,29 @@ class Hole {
     return cells;
   }
 
-  void test_points(int cell, Role role, Roles& roles) {
+  void flood_points(int cell, Iblank& iblank) {
+    const auto flood = [](Status& status) { status = status == Status::cut ? status : Status::flooded; };
     if (!donors_.graph().at_nodes()) {
-      if (inside(parts_.element(cell).centre())) roles[cell] = std::max(roles[cell], role);
+      if (inside(parts_.element(cell).centre())) flood(iblank[cell]);
       return;
     }
     const CellNodes nodes = parts_.cell(cell);
     for (const int node : nodes) {
       if (tested_[node] == 0) tested_[node] = inside(parts_.node(nodes.part, node)) ? 2 : 1;
-      if (tested_[node] == 2) roles[node] = std::max(roles[node], role);
+      if (tested_[node] == 2) flood(iblank[node]);
     }
   }
 
-  void flood(int start, Roles& roles) {
+  void flood(int start, Iblank& iblank) {
     states_[start] = done;
-    if (component_.xray || !component_.body.watertight()) return test_points(start, Role::flooded, roles);
+    if (component_.xray || !component_.body.watertight()) return flood_points(start, iblank);
     const bool within = inside(parts_.element(start).centre()), at_nodes = donors_.graph().at_nodes();
     for (std::vector<int> front{start}; !front.empty();) {
       const int cell = front.back();
       front.pop_back();
-      if (within && !at_nodes) roles[cell] = Role::flooded;
+      if (within && !at_nodes) iblank[cell] = Status::flooded;
       for (const int node : parts_.cell(cell)) {
-        if (within && at_nodes) roles[node] = Role::flooded;
+        if (within && at_nodes) iblank[node] = Status::flooded;
         if (std::exchange(tested_[node], within ? 2 : 1) != 0) continue;
         for (const int next : parts_.cells_around(node)) {
           if (states_[next] != unknown) continue;
@@ -87,25 +88,26 @@ class Hole {
     }
   }
 
-  /// A body may also pass between the points of a hub, or lie in one cell, without holding any point.
-  void cut_outlined(int cell, Roles& roles, std::vector<int>& severed) {
+  /// A body may also pass between the points of a stencil, or lie in one cell, without holding any point.
+  void cut_outlined(int cell, Iblank& iblank, std::vector<int>& cut_stencils) {
     const Body& body = component_.body;
-    test_points(cell, Role::flooded, roles);
+    flood_points(cell, iblank);
     const CellNodes nodes = parts_.cell(cell);
     const bool at_nodes = donors_.graph().at_nodes();
-    if (at_nodes ? std::ranges::any_of(nodes, [&](int n) { return tested_[n] == 2; }) : is_hole(roles[cell]))
+    if (at_nodes ? std::ranges::any_of(nodes, [&](int n) { return tested_[n] == 2; }) : is_hole(iblank[cell]))
       return;
     const Element shape = element(cell);
-    const Point centre = shape.centre(), speck = body.facets().front().corners[0];
-    if (!component_.has(grid_) && shape.bounds().contains(speck) &&
-        body.bounds().diagonal() < 2 * shape.bounds().diagonal() && locate_within(shape, speck).depth >= 0) {
+    const Point centre = shape.centre(), on_body = body.facets().front().corners[0];
+    if (!component_.has(grid_) && shape.bounds().contains(on_body) &&
+        body.bounds().diagonal() < 2 * shape.bounds().diagonal() &&
+        locate_within(shape, on_body).depth >= 0) {
       for (const int point : at_nodes ? std::span<const int>(nodes) : std::span(&cell, 1))
-        roles[point] = std::max(roles[point], Role::seed);
+        if (!is_hole(iblank[point])) iblank[point] = Status::flood_seed;
       return;
     }
     for (int n = 0; n < facts(nodes.shape).nodes; ++n) {
-      if (!body.severs({centre, shape.corners[n] - centre}, grid_)) continue;
-      severed.push_back(at_nodes ? cell : nodes.nodes[n]);
+      if (!body.crosses({centre, shape.corners[n] - centre}, grid_)) continue;
+      cut_stencils.push_back(at_nodes ? cell : nodes.nodes[n]);
       if (at_nodes) return;
     }
   }
@@ -121,42 +123,44 @@ class Hole {
 
 }  // namespace
 
-std::vector<int> points_from(const Roles& roles, Role best) {
+std::vector<int> points_from(const Iblank& iblank, Status best) {
   // Nearly all points compute, so blocks of them are passed over at once.
   constexpr int block = 64;
-  static constexpr std::array<Role, block> computing{};
+  std::array<Status, block> computing;
+  computing.fill(Status::compute);
   std::vector<int> points;
-  const int count = int(roles.size());
+  const int count = int(iblank.size());
   for (int first = 0; first < count; first += block) {
     const int last = std::min(first + block, count);
-    if (std::memcmp(&roles[first], computing.data(), last - first) == 0) continue;
+    if (std::memcmp(&iblank[first], computing.data(), last - first) == 0) continue;
     for (int n = first; n < last; ++n) {
-      if (roles[n] >= best) points.push_back(n);
+      if (iblank[n] <= best) points.push_back(n);
     }
   }
   return points;
 }
 
-std::vector<int> cut_bodies(const PartDonors& donors, std::span<const Component> components, Roles& roles) {
-  std::vector<int> severed;
+std::vector<int> cut_bodies(const PartDonors& donors, std::span<const Component> components, Iblank& iblank) {
+  std::vector<int> cut_stencils;
   for (int grid = 0; grid < donors.tiles().grid_count(); ++grid) {
     for (const Component& component : components) {
       const Bounds region =
           carried(donors.tiles().directory(grid).bounds(), donors.motions()[grid], component.frame);
       if (component.cuts(grid) && region.meets(component.body.bounds()))
-        Hole(donors, component, grid).cut(roles, severed);
+        Hole(donors, component, grid).cut(iblank, cut_stencils);
     }
   }
-  if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(roles);
-  return severed;
+  if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(iblank);
+  return cut_stencils;
 }
 
-void bar_incomplete(const PartGraph& graph, int layers, const std::vector<int>& severed, Roles& roles) {
-  const auto near_holes = graph.reach(points_from(roles, Role::seed), layers);
+void mark_incomplete_stencils(const PartGraph& graph, int layers, const std::vector<int>& cut_stencils,
+                              Iblank& iblank) {
+  const auto near_holes = graph.reach(points_from(iblank, Status::flooded), layers);
   const auto near_rims = graph.reach(graph.points_at(graph.mesh().rim_nodes()), layers - 1);
-  const auto near_walls = graph.reach(graph.points_of(severed), layers - 1);
+  const auto near_walls = graph.reach(graph.points_of(cut_stencils), layers - 1);
   for (const auto* points : {&near_holes, &near_rims, &near_walls}) {
-    for (const int point : *points) roles[point] = std::max(roles[point], Role::barred);
+    for (const int point : *points) iblank[point] = worse(iblank[point], Status::interpolated);
   }
 }
 

@@ -1,6 +1,6 @@
 #include "parts/part_mesh.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/mesh/error.hpp>
 

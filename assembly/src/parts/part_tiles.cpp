@@ -1,6 +1,6 @@
 #include "parts/part_tiles.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "work_sharing.hpp"
 

@@ -1,11 +1,11 @@
 #include <inlay/assembly/zones.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/sets.hpp>
+#include <inlay/mesh/support/sets.hpp>
 
 #include "search/topology.hpp"
 

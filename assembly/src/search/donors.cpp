@@ -124,7 +124,7 @@ Donor fit_to_centre(const Domain& domain, const Location& location, const Point&
     const CellRef corner = topology.cell(location.corners[n]);
     centres[n] = cell_centre(topology.block(corner.block), topology.dim(), corner.at);
   }
-  const Multilinear map(centres, topology.dim());
+  const mesh::Multilinear map(centres, topology.dim());
   const Point half{0.5, 0.5, 0.5}, lo = location.fraction - half, hi = location.fraction + half;
   auto [fraction, converged] = map.invert(centre, lo, hi, 1e-7);
   if (!converged || !Bounds{lo, hi}.contains(fraction)) {

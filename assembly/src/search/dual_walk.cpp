@@ -47,7 +47,7 @@ void DualWalk::load_inner() {
     centres[n] = dim == 3 ? 0.125 * (sums[n] + sums[n + 4]) : 0.25 * sums[n];
     corners_[n] = first + (n & 1) + size[0] * ((n >> 1 & 1) + size[1] * (n >> 2));
   }
-  map_ = Multilinear(centres, dim);
+  map_ = mesh::Multilinear(centres, dim);
 }
 
 bool DualWalk::load_outer() {
@@ -82,7 +82,7 @@ bool DualWalk::load_outer() {
         centres[n] = cell_centre(topology_->block(found[n].block), dim, found[n].at);
         corners_[n] = topology_->id(found[n]);
       }
-      map_ = Multilinear(centres, dim);
+      map_ = mesh::Multilinear(centres, dim);
       return true;
     }
     if (node_[blocked] == 0) {
@@ -130,8 +130,8 @@ bool DualWalk::move(const Index& steps, const Point& fraction, Transform& turn) 
   return load(block, node);
 }
 
-Multilinear::Inverse DualWalk::polished(const Point& point, Multilinear::Inverse inverse,
-                                        double margin) const {
+mesh::Multilinear::Inverse DualWalk::polished(const Point& point, mesh::Multilinear::Inverse inverse,
+                                              double margin) const {
   // A cell beside a boundary is extended only if the walk came from that side. Rounding must not show which.
   Point lo = lo_, hi = hi_;
   for (int a = 0; a < 3; ++a) {
@@ -149,7 +149,7 @@ Multilinear::Inverse DualWalk::polished(const Point& point, Multilinear::Inverse
 std::optional<Point> DualWalk::walk(const Point& point, std::optional<Face>& wall) {
   const int dim = topology_->dim();
   for (int count = 0; count < most_steps; ++count) {
-    Multilinear::Inverse inverse = map_.invert(point, lo_, hi_, tolerance_);
+    mesh::Multilinear::Inverse inverse = map_.invert(point, lo_, hi_, tolerance_);
     const Point& fraction = inverse.fraction;
     // A walk that goes on and on is circling a point on a face that two dual cells disagree about.
     const double margin = count < most_steps / 2 ? 0.01 * tolerance_ : 0.05;

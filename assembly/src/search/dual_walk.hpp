@@ -2,10 +2,13 @@
 
 #include <optional>
 
-#include "search/multilinear.hpp"
+#include <inlay/mesh/multilinear.hpp>
+
 #include "search/topology.hpp"
 
 namespace inlay::assembly {
+
+using mesh::Point;
 
 /// A position in the dual grid, whose corners are cell centres.
 struct Location {
@@ -42,7 +45,8 @@ class DualWalk {
   bool load_outer();
   bool move(const Index& steps, const Point& fraction, Transform& turn);
   /// The fractions in the cell where a walk has arrived, as any other walk to it would find them.
-  Multilinear::Inverse polished(const Point& point, Multilinear::Inverse inverse, double margin) const;
+  mesh::Multilinear::Inverse polished(const Point& point, mesh::Multilinear::Inverse inverse,
+                                      double margin) const;
   std::optional<Point> walk(const Point& point, std::optional<Face>& wall);
 
   const Topology* topology_;
@@ -51,7 +55,7 @@ class DualWalk {
   Index wanted_, node_;  // They differ at a boundary, where the next dual cell inward is extended.
   Point lo_, hi_;        // The range of fractions that the cell answers for.
   std::array<CellId, 8> corners_{};
-  Multilinear map_;
+  mesh::Multilinear map_;
 };
 
 }  // namespace inlay::assembly

@@ -1,6 +1,6 @@
 #include "search/elements.hpp"
 
-#include "search/multilinear.hpp"
+#include <inlay/mesh/multilinear.hpp>
 
 namespace inlay::assembly {
 namespace {
@@ -73,10 +73,10 @@ Weights in_pyramid(const Element& element, const Point& point, double tolerance)
 Within in_box(const Element& element, const Point& point, double tolerance) {
   const int dim = facts(element.shape).dim;
   const auto& p = element.corners;
-  const Multilinear map({p[0], p[1], p[3], p[2], p[4], p[5], p[7], p[6]}, dim);
+  const mesh::Multilinear map({p[0], p[1], p[3], p[2], p[4], p[5], p[7], p[6]}, dim);
   auto [fraction, converged] = map.invert(point, {0, 0, 0}, {1, 1, 1}, tolerance);
   if (dim == 2) fraction.z = 0;
-  Within within{multilinear_weights(fraction), infinity};
+  Within within{mesh::multilinear_weights(fraction), infinity};
   std::swap(within.weights[2], within.weights[3]);
   std::swap(within.weights[6], within.weights[7]);
   for (int a = 0; a < dim; ++a) {

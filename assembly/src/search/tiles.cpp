@@ -1,9 +1,11 @@
 #include "search/tiles.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/support/basis.hpp>
 
 #include "work_sharing.hpp"
 
@@ -64,10 +66,8 @@ void find_lattices(const mesh::Comm& comm, const Topology& topology, const std::
     if (!moved[b]) continue;
     lattices[b].reset();
     if (uneven[b] > 0) continue;
-    const auto [u, v, w] = mean_edges(topology.block(b), topology.dim());
-    const double volume = dot(u, cross(v, w));
-    lattices[b] = {topology.block(b).point({}),
-                   {cross(v, w) / volume, cross(w, u) / volume, cross(u, v) / volume}};
+    if (const auto gradients = mesh::reciprocal_basis(mean_edges(topology.block(b), topology.dim())))
+      lattices[b] = {topology.block(b).point({}), *gradients};
   }
 }
 

@@ -5,7 +5,7 @@
 
 #include <inlay/mesh/hierarchy.hpp>
 
-#include "roles.hpp"
+#include "iblank.hpp"
 
 namespace inlay::assembly {
 

@@ -9,11 +9,11 @@
 namespace inlay::assembly {
 namespace {
 
-bool computes(const Domain& domain, const Roles& roles, const WallFace& face) {
-  return roles[domain.topology.id(face.cell)] == Role::compute;
+bool computes(const Domain& domain, const Iblank& iblank, const WallFace& face) {
+  return iblank[domain.topology.id(face.cell)] == Status::compute;
 }
 
-bool under_a_finer_patch(const Domain& domain, const Roles& roles, const WallFace& face) {
+bool under_a_finer_patch(const Domain& domain, const Iblank& iblank, const WallFace& face) {
   const int dim = domain.topology.dim();
   std::vector<mesh::LevelCell> pending{domain.nesting.level_cell(face.cell)};
   while (!pending.empty()) {
@@ -23,14 +23,14 @@ bool under_a_finer_patch(const Domain& domain, const Roles& roles, const WallFac
       if (mesh::corner(n)[face.face.axis] != (face.face.high ? 1 : 0)) continue;
       const auto child = domain.nesting.find(parent.child(dim, n));
       if (!child) continue;
-      if (roles[domain.topology.id(*child)] == Role::compute) return true;
+      if (iblank[domain.topology.id(*child)] == Status::compute) return true;
       pending.push_back(parent.child(dim, n));
     }
   }
   return false;
 }
 
-bool under_a_smaller_face(const Domain& domain, const Roles& roles, const WallFace& face) {
+bool under_a_smaller_face(const Domain& domain, const Iblank& iblank, const WallFace& face) {
   const Walls& walls = domain.walls;
   const auto size = [&](const WallFace& f) { return f.area * domain.tiles.handicap(f.cell.block); };
   const auto corners = walls.corners(face);
@@ -42,7 +42,7 @@ bool under_a_smaller_face(const Domain& domain, const Roles& roles, const WallFa
       const auto twin = walls.twin(cluster, face, sample);
       if (!twin) continue;
       const WallFace& other = walls.faces()[twin->face];
-      if (computes(domain, roles, other) && size(other) < size(face)) return true;
+      if (computes(domain, iblank, other) && size(other) < size(face)) return true;
     }
   }
   return false;
@@ -97,19 +97,19 @@ std::vector<Stitch> stitch_gaps(const Domain& domain, const std::vector<bool>& k
 
 }  // namespace
 
-std::vector<mesh::WallShare> zip_walls(const mesh::Comm& comm, const Domain& domain, const Roles& roles) {
+std::vector<mesh::WallShare> zip_walls(const mesh::Comm& comm, const Domain& domain, const Iblank& iblank) {
   const auto& faces = domain.walls.faces();
   const bool patches = domain.topology.block_count() > domain.topology.grid().root_count();
   if (domain.gaps.empty() && !patches) return {};
   const auto covered = gather_each<int>(comm, std::ssize(faces), [&](int f, auto& found) {
-    if (!computes(domain, roles, faces[f])) return;
-    if ((patches && under_a_finer_patch(domain, roles, faces[f])) ||
-        under_a_smaller_face(domain, roles, faces[f])) {
+    if (!computes(domain, iblank, faces[f])) return;
+    if ((patches && under_a_finer_patch(domain, iblank, faces[f])) ||
+        under_a_smaller_face(domain, iblank, faces[f])) {
       found.push_back(f);
     }
   });
   std::vector<bool> kept(faces.size());
-  for (int f = 0; f < faces.size(); ++f) kept[f] = computes(domain, roles, faces[f]);
+  for (int f = 0; f < faces.size(); ++f) kept[f] = computes(domain, iblank, faces[f]);
 
   std::map<std::pair<CellRef, Face>, mesh::WallShare> shares;
   for (const int f : covered) {

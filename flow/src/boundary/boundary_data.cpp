@@ -11,7 +11,7 @@ std::optional<State> prescribed_state(const mesh::Composite& composite, const Se
   State state = free_stream(settings, dim);
   if (face.kind == mesh::BoundaryKind::outflow) {
     if (!data.pressure) return std::nullopt;
-    state[dim + 1] = *data.pressure / settings.pressure;
+    state[pressure_index(dim)] = *data.pressure / settings.pressure;
     return state;
   }
   if (!data.feeds()) return std::nullopt;
@@ -20,8 +20,9 @@ std::optional<State> prescribed_state(const mesh::Composite& composite, const Se
   const double temperature =
       data.total_temperature ? *data.total_temperature / (settings.temperature * stagnation) : 1;
   if (data.total_pressure)
-    state[dim + 1] = *data.total_pressure / (settings.pressure * std::pow(stagnation, gamma / (gamma - 1)));
-  state[0] = state[dim + 1] / temperature;
+    state[pressure_index(dim)] =
+        *data.total_pressure / (settings.pressure * std::pow(stagnation, gamma / (gamma - 1)));
+  state[0] = state[pressure_index(dim)] / temperature;
   mesh::Point direction = data.direction.value_or(-face.area);
   if (dim == 2) direction.z = 0;
   for (int a = 0; a < dim; ++a)

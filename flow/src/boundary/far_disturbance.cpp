@@ -119,7 +119,7 @@ void FarDisturbance::operator()(const Point& position, double* state) const {
   const double pressure = -speed_ * dot(change, stream_);
   state[0] += pressure / gamma;
   for (int a = 0; a < dim_; ++a) state[1 + a] += change[a];
-  state[dim_ + 1] += pressure;
+  state[pressure_index(dim_)] += pressure;
 }
 
 }  // namespace inlay::flow

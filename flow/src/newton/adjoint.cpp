@@ -23,6 +23,7 @@ AdjointSolver::AdjointSolver(Operator& equations, const Controls& controls)
           [this](auto psi, auto out) { scale_rows(equations_, equations_.adjoint(psi), out); },
           [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, equations.dim() == 2 ? 50 : 25,
           preconditioner_.is_exact(), "adjoint_", controls.petsc_options) {
+  preconditioner_.offer_to(krylov_);
   preconditioner_.update();
 }
 
@@ -63,8 +64,8 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
 bool AdjointSolver::hasten(double drop) {
   if (drop < (equations_.dim() == 2 ? 0.2 : 0.5)) return true;
   constexpr double standstill = 0.999;
-  return (equations_.dim() == 3 && krylov_.lengthen()) || preconditioner_.strengthen_fully() ||
-         !(standstill < drop && drop <= 1);
+  return (preconditioner_.needs_long_restarts() && krylov_.lengthen()) ||
+         preconditioner_.strengthen_fully() || !(standstill < drop && drop <= 1);
 }
 
 double AdjointSolver::alpha_derivative(Objective objective, const std::vector<double>& psi) {

@@ -5,20 +5,20 @@
 
 namespace inlay::flow {
 
-void Pacing::slow_down(double factor) { cfl_ = std::min(cfl_, felt_cfl) / factor; }
+void CflController::slow_down(double factor) { cfl_ = std::min(cfl_, felt_cfl) / factor; }
 
-void Pacing::rejected() {
+void CflController::rejected() {
   slow_down(10);
   settled_ = converging_ = false;
   note_linear_solver(false);
 }
 
-void Pacing::unsolved() {
+void CflController::unsolved() {
   settled_ = converging_ = false;
   note_linear_solver(true);
 }
 
-void Pacing::accepted(const Step& step) {
+void CflController::accepted(const Step& step) {
   const bool whole = step.length == 1, limited = step.limited > 0;
   // Cells with shorter steps of their own no longer show in the ratio. An impulsive start limits many anyway.
   const bool many_limited = step.limited > 0.005 && cfl_ > 100;

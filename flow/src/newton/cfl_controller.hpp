@@ -8,7 +8,7 @@ namespace inlay::flow {
 inline constexpr double felt_cfl = 1e6;
 
 /// Chooses each pseudo-time step, and how well to solve it, from how the last ones went.
-class Pacing {
+class CflController {
  public:
   struct Step {
     linalg::Krylov::Result linear;
@@ -19,7 +19,7 @@ class Pacing {
     double residual = 0;    ///< The steady residual's norm after it.
   };
 
-  Pacing(double residual, double cfl, bool viscous) : cfl_(cfl), best_(residual), viscous_(viscous) {}
+  CflController(double residual, double cfl, bool viscous) : cfl_(cfl), best_(residual), viscous_(viscous) {}
 
   double cfl() const { return cfl_; }
   /// For the linear solution.

@@ -10,22 +10,24 @@ namespace {
 
 /// The change in mass, momentum and energy that a small change `dq` of the state `q` makes.
 State conserved_change(const double* q, const double* dq, int dim, int width) {
-  State change{dq[0]};
-  double energy = dq[dim + 1] / (gamma - 1);
+  State change{density(dq)};
+  double energy = pressure(dq, dim) / (gamma - 1);
   for (int a = 1; a <= dim; ++a) {
-    change[a] = q[0] * dq[a] + q[a] * dq[0];
-    energy += q[a] * (q[0] * dq[a] + q[a] * dq[0] / 2);
+    change[a] = density(q) * dq[a] + q[a] * density(dq);
+    energy += q[a] * (density(q) * dq[a] + q[a] * density(dq) / 2);
   }
-  change[dim + 1] = energy;
-  if (width > dim + 2) change[dim + 2] = dq[dim + 2];
+  change[energy_index(dim)] = energy;
+  if (const int v = turbulence_index(dim); v < width) change[v] = dq[v];
   return change;
 }
 
 /// A change of density, pressure or velocity, over the largest that one step may make.
 double excess(const double* q, const double* dq, int dim) {
   constexpr double most = 0.3;  // Of the cell's density, pressure or speed of sound.
-  const double mach = mesh::norm(velocity(dq, dim)) * std::sqrt(q[0] / (gamma * q[dim + 1]));
-  return std::max({std::abs(dq[0]) / q[0], std::abs(dq[dim + 1]) / q[dim + 1], mach}) / most;
+  const double mach = mesh::norm(velocity(dq, dim)) / sound_speed(q, dim);
+  return std::max(
+             {std::abs(density(dq)) / density(q), std::abs(pressure(dq, dim)) / pressure(q, dim), mach}) /
+         most;
 }
 
 /// Moves one cell's state by `step * dq` in the conserved variables, in which a shock's jump is linear.
@@ -33,14 +35,14 @@ double excess(const double* q, const double* dq, int dim) {
 bool advance(const double* q, const double* dq, double step, int dim, int width, double* out) {
   const double wanted = step, speed_squared = dot(velocity(dq, dim), velocity(dq, dim));
   step = std::min(step, 1 / excess(q, dq, dim));
-  out[0] = q[0] + step * dq[0];
-  const double inertia = q[0] / out[0];
+  out[0] = density(q) + step * density(dq);
+  const double inertia = density(q) / density(out);
   for (int a = 1; a <= dim; ++a) out[a] = q[a] + step * inertia * dq[a];
-  out[dim + 1] =
-      q[dim + 1] + step * dq[dim + 1] - (gamma - 1) / 2 * q[0] * inertia * step * step * speed_squared;
-  if (width > dim + 2) {
-    const double now = q[dim + 2], room = std::abs(now) + turbulence_scale;
-    out[dim + 2] = now + std::clamp(step * dq[dim + 2], -0.8 * room, 10 * room);
+  out[pressure_index(dim)] = pressure(q, dim) + step * pressure(dq, dim) -
+                             (gamma - 1) / 2 * density(q) * inertia * step * step * speed_squared;
+  if (const int v = turbulence_index(dim); v < width) {
+    const double now = q[v], room = std::abs(now) + turbulence_scale;
+    out[v] = now + std::clamp(step * dq[v], -0.8 * room, 10 * room);
   }
   return step < wanted;
 }
@@ -67,7 +69,9 @@ ImplicitStep::ImplicitStep(Operator& equations, std::vector<double>& q, const st
       krylov_(
           equations.comm(), q.size(), [this](auto dq, auto out) { multiply(dq, out); },
           [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, dim_ == 2 ? 30 : 25,
-          preconditioner_.is_exact(), "flow_", petsc_options) {}
+          preconditioner_.is_exact(), "flow_", petsc_options) {
+  preconditioner_.offer_to(krylov_);
+}
 
 double ImplicitStep::evaluate(const std::vector<double>& q) {
   equations_.set_state(q);
@@ -88,8 +92,8 @@ double ImplicitStep::start() {
 linalg::Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool refresh) {
   for (int cell = 0; cell < speeds_.size(); ++cell) {
     const double* q = state(cell);
-    speeds_[cell] = (mesh::norm(velocity(q, dim_)) + std::sqrt(gamma * q[dim_ + 1] / q[0])) /
-                    (2 * std::min(cfl, cfl_caps_[cell]));
+    speeds_[cell] =
+        (mesh::norm(velocity(q, dim_)) + sound_speed(q, dim_)) / (2 * std::min(cfl, cfl_caps_[cell]));
   }
   for (double& entry : residual_) entry = -entry;
   const int most_iterations = std::max(usual_iterations, krylov_.restart());
@@ -108,7 +112,8 @@ linalg::Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool re
 
 bool ImplicitStep::strengthen(const linalg::Krylov::Result& linear, bool stalled) {
   if (dim_ == 3 && linear.unstable() && preconditioner_.strengthen()) return true;
-  return stalled && ((dim_ == 3 && krylov_.lengthen()) || preconditioner_.strengthen());
+  return stalled &&
+         ((preconditioner_.needs_long_restarts() && krylov_.lengthen()) || preconditioner_.strengthen());
 }
 
 ImplicitStep::Trial ImplicitStep::try_step(double length) {
@@ -190,12 +195,12 @@ void ImplicitStep::add_time_blocks(linalg::BlockMatrix& matrix) const {
     add(0, 0, 1);
     for (int a = 1; a <= dim_; ++a) {
       add(0, a, q[a]);
-      add(0, dim_ + 1, q[a] * q[a] / 2);
-      add(a, a, q[0]);
-      add(a, dim_ + 1, q[0] * q[a]);
+      add(0, energy_index(dim_), q[a] * q[a] / 2);
+      add(a, a, density(q));
+      add(a, energy_index(dim_), density(q) * q[a]);
     }
-    add(dim_ + 1, dim_ + 1, 1 / (gamma - 1));
-    if (width_ > dim_ + 2) add(dim_ + 2, dim_ + 2, 1);
+    add(pressure_index(dim_), energy_index(dim_), 1 / (gamma - 1));
+    if (const int v = turbulence_index(dim_); v < width_) add(v, v, 1);
   }
 }
 

@@ -24,10 +24,10 @@ class Newton {
     startup_ = startup;
     startup_.apply(equations_);
     size_ = implicit_.restore();
-    pacing_ = {size_, cfl, equations_.settings().model != Model::euler};
+    controller_ = {size_, cfl, equations_.settings().model != Model::euler};
     const auto done = [&] { return size_ <= goal && startup_.over(); };
-    while (!done() && std::isfinite(size_) && counts_.steps < max_steps && !pacing_.hopeless()) {
-      step(std::clamp(0.3 * goal / size_, pacing_.tolerance(), 0.5));
+    while (!done() && std::isfinite(size_) && counts_.steps < max_steps && !controller_.hopeless()) {
+      step(std::clamp(0.3 * goal / size_, controller_.tolerance(), 0.5));
       if (on_step) on_step();
     }
     equations_.set_aids({});
@@ -36,19 +36,19 @@ class Newton {
 
   double residual() const { return size_; }
   const NewtonResult& counts() const { return counts_; }
-  const Pacing& pacing() const { return pacing_; }
+  const CflController& controller() const { return controller_; }
 
  private:
   using Trial = ImplicitStep::Trial;
 
   void step(double tolerance) {
-    const double cfl = pacing_.cfl();
-    Pacing::Step step{implicit_.solve(cfl, tolerance, needs_new_preconditioner())};
+    const double cfl = controller_.cfl();
+    CflController::Step step{implicit_.solve(cfl, tolerance, needs_new_preconditioner())};
     counts_.linear_iterations += step.linear.iterations;
     ++counts_.steps;
     const bool stalled = !(step.linear.drop < std::max(2 * tolerance, equations_.dim() == 2 ? 0 : 0.3));
     if (implicit_.strengthen(step.linear, stalled) && !(step.linear.drop < 0.9)) {
-      pacing_.unsolved();
+      controller_.unsolved();
       implicit_.restore();
       return;
     }
@@ -58,36 +58,36 @@ class Newton {
     step.confined = step.length == 1 && is_confined(trial, step.linear);
     implicit_.adjust_local_steps(cfl);
     if (step.confined) trial = relaxed(trial, step.linear);
-    const double allowed = pacing_.allowed_growth(step.confined) * size_;
+    const double allowed = controller_.allowed_growth(step.confined) * size_;
     while (!(trial.unsteady < allowed) && step.length > 0.2) trial = implicit_.try_step(step.length /= 2);
     if (!(trial.unsteady < allowed)) {
       implicit_.restore();
-      return pacing_.rejected();
+      return controller_.rejected();
     }
 
     implicit_.accept();
     step.limited = trial.limited;
     step.ratio = trial.unsteady / size_;
     step.residual = size_ = trial.steady;
-    pacing_.accepted(step);
+    controller_.accepted(step);
     if (equations_.is_part()) return;
     const bool changed = startup_.shed(step, cfl);
     startup_.apply(equations_);
-    if (changed) pacing_.restart(size_ = implicit_.restore());
+    if (changed) controller_.restart(size_ = implicit_.restore());
   }
 
   bool needs_new_preconditioner() {
     constexpr double unfelt_cfl = 1e5;  // An older, shorter time step would make multigrid too weak.
     return implicit_.preconditioner().is_exact()
-               ? !pacing_.settled()
-               : !pacing_.converging() || implicit_.factored_cfl() < unfelt_cfl;
+               ? !controller_.settled()
+               : !controller_.converging() || implicit_.factored_cfl() < unfelt_cfl;
   }
 
   /// Whether a well solved step went badly, but only in a few cells: as where a shock moves, or at a tip.
   bool is_confined(const Trial& trial, const linalg::Krylov::Result& linear) {
     constexpr double few_limited = 3e-4, few_cells = 0.2;
-    if (equations_.is_part() || trial.unsteady < 0.4 * size_ || !(linear.drop < 0.3) || pacing_.cfl() < 100 ||
-        trial.limited > few_limited) {
+    if (equations_.is_part() || trial.unsteady < 0.4 * size_ || !(linear.drop < 0.3) ||
+        controller_.cfl() < 100 || trial.limited > few_limited) {
       return false;
     }
     return spots(std::max(expected_residual(linear), 0.1 * trial.unsteady), 0, few_cells).has_value();
@@ -104,7 +104,7 @@ class Newton {
     const Trial amended = implicit_.amend(*cells, [&](std::vector<double>& q) {
       Operator part(equations_, *cells);
       Newton(part, q, petsc_options_)
-          .run(expected / 2, std::min(pacing_.cfl(), first_cfl), startup_, most_steps);
+          .run(expected / 2, std::min(controller_.cfl(), first_cfl), startup_, most_steps);
     });
     return amended.unsteady < trial.unsteady ? amended : implicit_.try_step(1);
   }
@@ -123,7 +123,7 @@ class Newton {
   const std::string& petsc_options_;
   ImplicitStep implicit_;
   double size_;  // Of the accepted state's residual.
-  Pacing pacing_{0, 0, false};
+  CflController controller_{0, 0, false};
   Startup startup_;
   NewtonResult counts_;
 };
@@ -150,7 +150,7 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
     if (newton.run(goal, cfl, startup, controls.max_steps, report)) return std::nullopt;
     const bool out_of_steps = newton.counts().steps >= controls.max_steps;
     if (!out_of_steps && newton.residual() < near_round_off * reference) return Stall::Cause::round_off;
-    if (newton.pacing().held_by_linear_solver()) return Stall::Cause::linear_solver;
+    if (newton.controller().held_by_linear_solver()) return Stall::Cause::linear_solver;
     return out_of_steps ? Stall::Cause::steps : Stall::Cause::unsteady;
   };
 

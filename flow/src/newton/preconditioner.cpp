@@ -43,17 +43,33 @@ Preconditioner::Preconditioner(const Operator& equations, bool transposed)
   exact_ = can_be_exact_ && !plain;
 }
 
+void Preconditioner::offer_to(linalg::Krylov& solver) {
+  if (!solver.needs_matrix()) return;
+  petsc_ = &solver;
+  exact_ = solver.factors_exactly();
+  can_be_exact_ = false;
+}
+
+void Preconditioner::rebuild() {
+  multigrid_.reset();
+  linalg::BlockMatrix matrix = equations_.compact_matrix(couplings_);
+  if (petsc_ != nullptr) {
+    for_petsc_ = std::move(matrix);
+    return;
+  }
+  const int coarsest = exact_ ? std::numeric_limits<int>::max() : equations_.dim() == 2 ? 400 : 100;
+  multigrid_ = linalg::Multigrid::make(std::move(matrix), equations_.halo(), equations_.slots().count(),
+                                       equations_.dim(), coarsest);
+}
+
 void Preconditioner::update(const std::function<void(linalg::BlockMatrix&)>& add_to) {
   outdated_ = false;
-  if (std::exchange(rebuild_, false)) {
-    multigrid_.reset();
-    const int coarsest = exact_ ? std::numeric_limits<int>::max() : equations_.dim() == 2 ? 400 : 100;
-    multigrid_ = linalg::Multigrid::make(equations_.compact_matrix(couplings_), equations_.halo(),
-                                         equations_.slots().count(), equations_.dim(), coarsest);
-  }
-  equations_.compact_jacobian({multigrid_->matrix(), couplings_}, exact_ ? 0 : damping_);
-  if (add_to) add_to(multigrid_->matrix());
-  multigrid_->factor();
+  if (std::exchange(rebuild_, false)) rebuild();
+  linalg::BlockMatrix& matrix = petsc_ != nullptr ? for_petsc_ : multigrid_->matrix();
+  equations_.compact_jacobian({matrix, couplings_}, exact_ ? 0 : damping_);
+  if (add_to) add_to(matrix);
+  if (petsc_ == nullptr) return multigrid_->factor();
+  petsc_->set_matrix(matrix, equations_.halo(), equations_.slots().count(), equations_.perimeters());
 }
 
 bool Preconditioner::become_exact() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <inlay/flow/operator.hpp>
+#include <inlay/linalg/krylov.hpp>
 #include <inlay/linalg/multigrid.hpp>
 
 namespace inlay::flow {
@@ -13,6 +14,10 @@ namespace inlay::flow {
 class Preconditioner {
  public:
   Preconditioner(const Operator& equations, bool transposed);
+
+  /// If the solver's options choose a preconditioner of PETSc's, every update hands it the compact Jacobian
+  /// in place of factoring that. Call it first. The solver must outlive the updates.
+  void offer_to(linalg::Krylov& solver);
 
   /// Rebuilds it at the operator's state. `add_to` may change the matrix first.
   void update(const std::function<void(linalg::BlockMatrix&)>& add_to = {});
@@ -27,19 +32,26 @@ class Preconditioner {
   /// Whether it must be updated before it is used: at first, and once it has been strengthened.
   bool is_outdated() const { return outdated_; }
   /// Which cells are neighbours. Needs an update first.
-  const linalg::Pattern& pattern() const { return multigrid_->matrix().pattern; }
+  const linalg::Pattern& pattern() const {
+    return (petsc_ != nullptr ? for_petsc_ : multigrid_->matrix()).pattern;
+  }
   /// Whether an update costs as much as many iterations.
   bool is_exact() const { return exact_; }
+  /// Whether a stalled solution calls for longer restarts, because no exact factorisation is to be had.
+  bool needs_long_restarts() const { return equations_.dim() == 3 || petsc_ != nullptr; }
 
  private:
   bool become_exact();
+  void rebuild();
 
   const Operator& equations_;
   Couplings couplings_;
   bool exact_, can_be_exact_;
   bool outdated_ = true, rebuild_ = true;  // Its values, and its levels.
   double damping_;
-  std::unique_ptr<Multigrid> multigrid_;
+  std::unique_ptr<linalg::Multigrid> multigrid_;
+  linalg::Krylov* petsc_ = nullptr;
+  linalg::BlockMatrix for_petsc_;
 };
 
 }  // namespace inlay::flow

@@ -4,7 +4,7 @@ namespace inlay::flow {
 
 void Startup::apply(Operator& equations) const { equations.set_aids({dissipation_, std::min(lag_, 1.0)}); }
 
-bool Startup::shed(const Pacing::Step& step, double cfl) {
+bool Startup::shed(const CflController::Step& step, double cfl) {
   // Shorter time steps go well whatever the state, and do not yet move a boundary layer.
   constexpr double telling_cfl = 1e3;
   constexpr double negligible_dissipation = 0.004, negligible_lag = 0.05;

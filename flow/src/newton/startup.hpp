@@ -29,7 +29,7 @@ class Startup {
   bool over() const { return dissipation_ == 0; }
   void apply(Operator& equations) const;
   /// Takes note of a step at that CFL number. Returns whether the residual has changed.
-  bool shed(const Pacing::Step& step, double cfl);
+  bool shed(const CflController::Step& step, double cfl);
 
  private:
   Startup(double dissipation, double lag, double kept) : dissipation_(dissipation), lag_(lag), kept_(kept) {}

@@ -27,9 +27,8 @@ Loads measure_loads(const mesh::Comm& comm, const mesh::Grid& grid, const mesh::
 }
 
 mesh::Field mach_field(const mesh::Grid& grid, const mesh::Field& state) {
-  return derived_field(grid, state, [&](const double* q) {
-    return norm(velocity(q, grid.dim)) / std::sqrt(gamma * q[grid.dim + 1] / q[0]);
-  });
+  return derived_field(
+      grid, state, [&](const double* q) { return norm(velocity(q, grid.dim)) / sound_speed(q, grid.dim); });
 }
 
 mesh::Field entropy_field(const mesh::Grid& grid, const mesh::Field& state) {

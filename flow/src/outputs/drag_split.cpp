@@ -102,13 +102,15 @@ class Splitter {
   /// that dissipation only moves would seem to be destroyed here and made there.
   double drag_seen_from(const double* state, const State& flux, const mesh::Point& area) const {
     constexpr double step = 1e-6;
-    const double s = entropy(state, dim_), density = state[0], pressure = state[dim_ + 1];
+    const double s = entropy(state, dim_), density = flow::density(state),
+                 pressure = flow::pressure(state, dim_);
     const double slope = (drag_of(s + step) - drag_of(s - step)) / (2 * step);
     const mesh::Point u = velocity(state, dim_);
     const double own_mass = density * dot(u, area), kinetic = dot(u, u) / 2;
     const double mass = flux[0] - own_mass;
     const mesh::Point momentum = velocity(flux.data(), dim_) - own_mass * u - pressure * area;
-    const double energy = flux[dim_ + 1] - own_mass * (gamma / (gamma - 1) * pressure / density + kinetic);
+    const double energy =
+        flux[energy_index(dim_)] - own_mass * (gamma / (gamma - 1) * pressure / density + kinetic);
     const double heat = kinetic * mass - dot(u, momentum) + energy;
     return drag_of(s) * flux[0] + slope * ((gamma - 1) * density / pressure * heat - gamma * mass);
   }
@@ -123,14 +125,13 @@ class Splitter {
   State inviscid_flux(const mesh::InnerFace& face) const {
     State flux{};
     if (face.area == mesh::Point{}) return flux;
-    std::array<std::array<double, Dim + 2>, 4> q{};
-    for (int n = 0; n < 4; ++n) std::copy_n(equations_.state(face.slots[n]), Dim + 2, q[n].begin());
-    std::array<double, Dim + 2> area{};
-    for (int a = 0; a < Dim; ++a) area[a] = face.area[a];
-    area[Dim] = norm(face.area);
+    std::array<Primitive<double, Dim>, 4> q{};
+    for (int n = 0; n < 4; ++n) std::copy_n(equations_.state(face.slots[n]), q[n].size(), q[n].begin());
     const Settings& settings = equations_.settings();
-    if (!Matrix) area[Dim + 1] = thin_layer_weight(composite_, face, damped_k4(settings));
-    std::ranges::copy(InnerFlux<Dim, Matrix>(settings).flux(q, area), flux.begin());
+    const InnerMetrics<double, Dim> metrics{
+        coordinates<Dim>(face.area), norm(face.area),
+        Matrix ? 0 : thin_layer_weight(composite_, face, damped_k4(settings))};
+    std::ranges::copy(InnerFlux<Dim, Matrix>(settings).flux(q, metrics), flux.begin());
     return flux;
   }
 
@@ -161,12 +162,12 @@ class Splitter {
     const int left = face.slots[0], right = face.slots[1];
     const double *ql = equations_.state(left), *qr = equations_.state(right);
     const State inviscid = inviscid_flux(face);
-    const bool physical = qr[0] > 0 && qr[dim_ + 1] > 0;
+    const bool physical = density(qr) > 0 && pressure(qr, dim_) > 0;
     const double flux =
         (drag_seen_from(ql, inviscid, face.area) + drag_seen_from(physical ? qr : ql, inviscid, face.area)) /
         2;
     add_outflow(left, inviscid, 1);
-    const mesh::Point rise = (qr[dim_ + 1] - ql[dim_ + 1]) * face.area;
+    const mesh::Point rise = (pressure(qr, dim_) - pressure(ql, dim_)) * face.area;
     production_[left] += flux;
     pressure_gradient_[left] += rise;
     if (face.target >= 0) {
@@ -189,9 +190,8 @@ class Splitter {
     for (int cell = 0; cell < equations_.cell_count(); ++cell) {
       const double* q = equations_.state(cell);
       const mesh::Point& gradient = pressure_gradient_[cell];
-      const bool steep = norm(gradient) > 1e-3 * q[dim_ + 1] * equations_.perimeters()[cell];
-      const double normal_mach =
-          dot(velocity(q, dim_), normalized(gradient)) / std::sqrt(gamma * q[dim_ + 1] / q[0]);
+      const bool steep = norm(gradient) > 1e-3 * pressure(q, dim_) * equations_.perimeters()[cell];
+      const double normal_mach = dot(velocity(q, dim_), normalized(gradient)) / sound_speed(q, dim_);
       marked[cell] = steep && normal_mach > 0.9 ? 1 : 0;
     }
     for (int pass = 0; pass < shock_reach; ++pass) {

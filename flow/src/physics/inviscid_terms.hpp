@@ -5,9 +5,11 @@
 #include <inlay/flow/gas.hpp>
 
 #include "boundary/boundary_data.hpp"
-#include "physics/inviscid_kernels.hpp"
+#include "boundary/open_flux.hpp"
+#include "boundary/wall_flux.hpp"
 #include "physics/models.hpp"
 #include "physics/split_flux.hpp"
+#include "physics/sweep.hpp"
 #include "physics/thin_layers.hpp"
 
 namespace inlay::flow {
@@ -27,20 +29,21 @@ class InviscidTerms final : public TermBuilder {
 
   void add(const mesh::InnerFace& face) override {
     if (face.area == mesh::Point{}) return;  // Collapsed onto an axis.
-    auto constants = area_constants<Dim + 2>(face.area);
-    if (!Matrix) constants.back() = thin_layer_weight(composite_, face, damped_k4(settings_));
-    inner_.add(face.slots, face.slots[0], face.target, constants);
+    const double least_second = Matrix ? 0 : thin_layer_weight(composite_, face, damped_k4(settings_));
+    inner_.add(face.slots, face.slots[0], face.target,
+               {coordinates<Dim>(face.area), norm(face.area), least_second});
   }
 
   void add(Border& border) override {
     const mesh::BoundaryFace& face = border.face;
     if (face.area == mesh::Point{}) return;
     if (mesh::is_wall(face.kind)) {
-      auto constants = area_constants<Dim + 2>(face.area);
-      constants.back() = settings_.model != Model::euler && face.kind == mesh::BoundaryKind::wall ? 0 : 0.5;
-      wall_.add(face.slots, face.slots[0], border.inviscid, constants);
+      const bool slips = settings_.model == Model::euler || face.kind != mesh::BoundaryKind::wall;
+      wall_.add(face.slots, face.slots[0], border.inviscid,
+                {coordinates<Dim>(face.area), norm(face.area), slips ? 0.5 : 0});
     } else if (face.kind == mesh::BoundaryKind::symmetry) {
-      symmetry_.add(face.slots, face.slots[0], border.inviscid, area_constants<Dim + 2>(face.area));
+      symmetry_.add(face.slots, face.slots[0], border.inviscid,
+                    {coordinates<Dim>(face.area), norm(face.area), 0});
     } else {
       add_open(face, border.inviscid);
     }
@@ -57,14 +60,6 @@ class InviscidTerms final : public TermBuilder {
   using Inner = InnerFlux<Dim, Matrix>;
   using Open = OpenFlux<Dim>;
 
-  template <int Count>
-  static std::array<double, Count> area_constants(const mesh::Point& area) {
-    std::array<double, Count> constants{};
-    for (int a = 0; a < Dim; ++a) constants[a] = area[a];
-    constants[Dim] = norm(area);
-    return constants;
-  }
-
   /// Inflow and outflow conditions hold only where subsonic flow crosses squarely; elsewhere the waves
   /// decide.
   mesh::BoundaryKind well_posed_kind(const mesh::BoundaryFace& face) const {
@@ -76,27 +71,26 @@ class InviscidTerms final : public TermBuilder {
   }
 
   void add_open(const mesh::BoundaryFace& face, int row) {
-    auto constants = area_constants<Open::constants>(face.area);
     const mesh::Point arm =
         uses_vortex(settings_, Dim) ? face.centre - settings_.moment_center : mesh::Point{};
     // Without a vortex, any position that keeps its formula finite will do.
     const mesh::Point position = arm == mesh::Point{} ? drag_direction(settings_) : arm;
-    constants[Open::position] = position.x;
-    constants[Open::position + 1] = position.y;
+    typename Open::template Metrics<double> metrics{
+        coordinates<Dim>(face.area), norm(face.area), coordinates<2>(position), {}};
     const auto given = prescribed_state(composite_, settings_, face);
     const mesh::BoundaryKind kind = given ? face.kind : well_posed_kind(face);
     if (given) {
-      std::copy_n(given->begin(), Dim + 2, &constants[Open::excess]);
+      std::copy_n(given->begin(), Open::size, metrics.excess.begin());
     } else if (settings_.exterior && kind == mesh::BoundaryKind::farfield) {
       const State uniform = free_stream(settings_, Dim);
       State exterior = uniform;
       settings_.exterior(face.centre, exterior.data());
-      for (int v = 0; v < Dim + 2; ++v) constants[Open::excess + v] = exterior[v] - uniform[v];
+      for (int v = 0; v < Open::size; ++v) metrics.excess[v] = exterior[v] - uniform[v];
     }
     // A given state does not turn with the free stream, so it is added to a slot that stays zero.
     const int base = given ? shared_.nowhere : shared_.free_stream;
     open_.try_emplace(kind, Open{kind, heated_}, stride_, shared_.nowhere)
-        .first->second.add({face.slots[0], base, shared_.circulation}, face.slots[0], row, constants);
+        .first->second.add({face.slots[0], base, shared_.circulation}, face.slots[0], row, metrics);
   }
 
   const Settings& settings_;

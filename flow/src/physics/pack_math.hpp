@@ -3,15 +3,15 @@
 #include <cmath>
 #include <type_traits>
 
-#include <inlay/linalg/simd.hpp>
+#include <inlay/mesh/support/simd.hpp>
 
 // What kernels call beside arithmetic, for one number and for a pack. None of it branches.
 namespace inlay::flow {
 
-using linalg::lanes;
-using linalg::LaneSlots;
-using linalg::Pack;
-using linalg::sqrt;
+using simd::lanes;
+using simd::LaneSlots;
+using simd::Pack;
+using simd::sqrt;
 
 /// A number without its derivatives.
 inline double value(double x) { return x; }
@@ -35,7 +35,7 @@ T decay(T x) {
 inline double inverse_cube_root(double x) { return 1 / std::cbrt(x); }
 inline Pack inverse_cube_root(Pack x) {
   // The bits of a double are nearly its logarithm, which gives a guess within 4% for Newton's method.
-  using Bits = linalg::Simd<long long, lanes>;
+  using Bits = simd::Vector<long long, lanes>;
   constexpr auto offset = double(0x553EF0FF289DD796);
   auto y = Pack(__builtin_convertvector(offset - __builtin_convertvector(Bits(x), Pack) / 3, Bits));
   for (int n = 0; n < 4; ++n) y *= (4 - x * y * y * y) * (1.0 / 3);

@@ -7,33 +7,45 @@ namespace inlay::flow {
 /// The Spalart-Allmaras equation of one cell, in the negative-safe form of Allmaras, Johnson and Spalart
 /// (2012), but for the diffusion that `ViscousFlux` has. Convection is first-order upwind.
 ///
-/// States: the cell, then its neighbour on each side. Constants for each side: the area vector; the area over
-/// the distance between the centres; the factor on the neighbour (-1 at a wall, whose neighbour is the cell);
-/// and 1 if the neighbour is interpolated, so that an undershoot below zero is cut off. Then the volume, and
-/// the inverse square of the wall distance.
+///     u . grad v = production - destruction + (div((nu + v) grad v) + cb2 |grad v|^2) / sigma
+///
+/// States: the cell, then its neighbour on each side.
 template <int Dim>
 struct SpalartAllmaras {
   static constexpr int size = Dim + 3, sides = 2 * Dim, slots = 1 + sides, near = slots,
                        tape = Dim == 2 ? 320 : 510;
   static constexpr std::pair outputs{Dim + 2, size};
   static constexpr bool hot = true;
-  static constexpr int per_side = Dim + 3, volume = sides * per_side, nearness = volume + 1,
-                       constants = volume + 2;
   template <class T>
-  using State = std::array<T, size>;
+  using State = Primitive<T, Dim, true>;
+  template <class T>
+  using Residual = Conserved<T, Dim, true>;
+  template <class T>
+  struct Side {
+    std::array<T, Dim> area;  ///< Outward.
+    T area_over_distance;     ///< The distance is between the centres.
+    T sign;                   ///< On the neighbour: -1 at a wall, whose neighbour is the cell, and else 1.
+    T is_interpolated;        ///< 1 if the neighbour is, so that an undershoot below zero is cut off; else 0.
+  };
+  template <class T>
+  struct Metrics {
+    std::array<Side<T>, 2 * Dim> sides;  ///< The low and the high one of each axis in turn.
+    T volume;
+    T over_distance_squared;  ///< From the wall.
+  };
 
   Viscosity viscosity;
 
   template <class T, class G>
-  State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
-    return equation<false>(q, g);
+  Residual<T> flux(const std::array<State<T>, slots>& q, const Metrics<G>& metrics) const {
+    return equation<false>(q, metrics);
   }
 
   /// The same value, without the derivatives of production and diffusivity, which would cost the diagonal its
   /// dominance.
   template <class T, class G>
-  State<T> compact(const std::array<State<T>, slots>& q, const G& g, double) const {
-    return equation<true>(q, g);
+  Residual<T> compact(const std::array<State<T>, slots>& q, const Metrics<G>& metrics, double) const {
+    return equation<true>(q, metrics);
   }
 
  private:
@@ -42,61 +54,66 @@ struct SpalartAllmaras {
   static constexpr double ct3 = 1.2, ct4 = 0.5, cv2 = 0.7, cv3 = 0.9;
 
   template <bool Compact, class T, class G>
-  State<T> equation(const std::array<State<T>, slots>& q, const G& g) const {
-    const T& own = q[0][Dim + 2];
-    const T nu = viscosity.laminar(q[0][Dim + 1] / q[0][0]) / q[0][0];
+  Residual<T> equation(const std::array<State<T>, slots>& q, const Metrics<G>& metrics) const {
+    const State<T>& cell = q.front();
+    const T& own = cell.turbulence();
+    const T nu = viscosity.laminar(cell.temperature()) / cell.density();
     const T nu_tilde = viscosity.kinematic(own);
-    State<T> result;
+    Residual<T> result;
     T transport = 0.0 * own;
     INLAY_UNROLL for (T& part : result) part = transport;
     std::array<T, Dim == 2 ? 1 : 3> curl;
     INLAY_UNROLL for (T& part : curl) part = transport;
     std::array<T, Dim> spans;  // The variable's rise across the cell, from neighbour to neighbour.
     INLAY_UNROLL for (int s = 0; s < sides; ++s) {
-      const auto* side = &g[s * per_side];
-      const T& other = q[1 + s][Dim + 2];
-      const T rise = side[Dim + 1] * (1 - side[Dim + 2] * positive(-value(other))) * other - own;
-      const T speed = along<Dim>(q[0], side);
+      const Side<G>& side = metrics.sides[s];
+      const State<T>& neighbour = q[1 + s];
+      const T& other = neighbour.turbulence();
+      const T rise = side.sign * (1 - side.is_interpolated * positive(-value(other))) * other - own;
+      const T speed = dot(cell.velocity(), side.area);
       const T half = 0.5 * viscosity.kinematic(rise), on_face = nu_tilde + half;
       spans[s / 2] = s % 2 == 0 ? rise : rise - spans[s / 2];
-      const auto is_wall = 0.5 - 0.5 * side[Dim + 1];
+      const auto is_wall = 0.5 - 0.5 * side.sign;
       T diffusivity = is_wall * nu + on_face * positive(value(on_face)) + cb2 * half;
       if constexpr (Compact) diffusivity = without_slope(diffusivity);
-      transport = transport + (speed * positive(-value(speed)) - side[Dim] / sigma * diffusivity) * rise;
+      transport = transport +
+                  (speed * positive(-value(speed)) - side.area_over_distance / sigma * diffusivity) * rise;
       std::array<T, Dim> step;
-      INLAY_UNROLL for (int a = 0; a < Dim; ++a) step[a] = side[Dim + 1] * q[1 + s][1 + a] - q[0][1 + a];
+      INLAY_UNROLL for (int a = 0; a < Dim; ++a) step[a] =
+          side.sign * neighbour.velocity()[a] - cell.velocity()[a];
       INLAY_UNROLL for (int a = 0; a < curl.size(); ++a) {
-        curl[a] = curl[a] + side[a] * step[(a + 1) % Dim] - side[(a + 1) % Dim] * step[a];
+        curl[a] = curl[a] + side.area[a] * step[(a + 1) % Dim] - side.area[(a + 1) % Dim] * step[a];
       }
     }
-    T skewed = cross_products(spans, g);
+    T skewed = cross_products(spans, metrics);
     if constexpr (Compact) skewed = without_slope(skewed);
     transport = transport - cb2 / sigma * viscosity.kinematic(skewed);
     T squares = curl[0] * curl[0];
     INLAY_UNROLL for (int a = 1; a < curl.size(); ++a) squares = squares + curl[a] * curl[a];
     // The floor keeps the root smooth in uniform flow. It is far below any rate that makes turbulence.
-    const auto floor = 1e-3 * viscosity.free_stream * g[nearness] + 1e-12;
-    const T vorticity = sqrt(squares * (0.25 / (g[volume] * g[volume])) + floor * floor);
-    result[Dim + 2] =
-        transport - g[volume] * source<Compact>(own, nu_tilde / nu, nu_tilde * g[nearness], vorticity);
+    const auto floor = 1e-3 * viscosity.free_stream * metrics.over_distance_squared + 1e-12;
+    const T vorticity = sqrt(squares * (0.25 / (metrics.volume * metrics.volume)) + floor * floor);
+    result.turbulence() =
+        transport - metrics.volume * source<Compact>(own, nu_tilde / nu,
+                                                     nu_tilde * metrics.over_distance_squared, vorticity);
     return result;
   }
 
   /// What skewed axes add to the square of the gradient, times the volume.
   template <class T, class G>
-  static T cross_products(const std::array<T, Dim>& spans, const G& g) {
+  static T cross_products(const std::array<T, Dim>& spans, const Metrics<G>& metrics) {
     T sum;
     INLAY_UNROLL for (int a = 0; a < (Dim == 2 ? 1 : 3); ++a) {
       const int b = (a + 1) % Dim;
       const auto areas = [&](int axis, int c) {
-        return g[(2 * axis + 1) * per_side + c] - g[2 * axis * per_side + c];
+        return metrics.sides[2 * axis + 1].area[c] - metrics.sides[2 * axis].area[c];
       };
       auto skew = areas(a, 0) * areas(b, 0);
       INLAY_UNROLL for (int c = 1; c < Dim; ++c) skew += areas(a, c) * areas(b, c);
       const T product = skew * (spans[a] * spans[b]);
       sum = a == 0 ? product : sum + product;
     }
-    return 0.125 / g[volume] * sum;
+    return 0.125 / metrics.volume * sum;
   }
 
   /// Production less destruction. `rate` is the variable over the squared wall distance.

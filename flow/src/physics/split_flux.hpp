@@ -1,19 +1,21 @@
 #pragma once
 
-#include "physics/inviscid_kernels.hpp"
+#include "physics/jst_flux.hpp"
 
 namespace inlay::flow {
 
 /// The inviscid flux of viscous flow: a central flux in split form, less a matrix dissipation that damps each
 /// wave by its own speed (Swanson and Turkel 1992). The fourth difference of velocity costs total pressure,
 /// and so drag, and has the weight k4. That of density and pressure costs next to nothing, and has at least
-/// an upwind scheme's. States and constants are those of `JstFlux`; the last constant is not read.
+/// an upwind scheme's. The metrics' `least_second` is not read.
 template <int Dim>
 struct SplitFlux {
-  static constexpr int size = Dim + 2, slots = 4, constants = Dim + 2, near = 2, tape = 280;
+  static constexpr int size = Dim + 2, slots = 4, near = 2, tape = 280;
   static constexpr bool hot = true;
   template <class T>
-  using State = std::array<T, size>;
+  using State = Primitive<T, Dim>;
+  template <class T>
+  using Metrics = InnerMetrics<T, Dim>;
 
   double added = 0;
 
@@ -25,25 +27,31 @@ struct SplitFlux {
         convective_floor_(0.025 * low_mach_) {}
 
   template <class T, class G>
-  State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
-    const T second = k2_ * shock_sensor(q[2][Dim + 1], q[0][Dim + 1], q[1][Dim + 1], q[3][Dim + 1]) + added;
+  Conserved<T, Dim> flux(const std::array<State<T>, slots>& q, const Metrics<G>& face) const {
+    const auto& [left, right, behind, beyond] = q;
+    const T second =
+        k2_ * shock_sensor(behind.pressure(), left.pressure(), right.pressure(), beyond.pressure()) + added;
     const T fading = fourth_order_share(second, k4_);
-    const State<T> mean = mean_of(q[0], q[1]);
+    const State<T> mean = mean_of(left, right);
     const T on_velocity = k4_ * fading, on_scalars = scalar_k4_ * fading;
     State<T> jump;
     INLAY_UNROLL for (int v = 0; v < size; ++v) {
-      const T step = q[1][v] - q[0][v];
-      jump[v] = second * step - (is_scalar(v) ? on_scalars : on_velocity) * (q[3][v] - q[2][v] - 3.0 * step);
+      const T step = right[v] - left[v];
+      jump[v] =
+          second * step - (is_scalar(v) ? on_scalars : on_velocity) * (beyond[v] - behind[v] - 3.0 * step);
     }
-    return central_less(q[0], q[1], mean, dissipation(mean, jump, low_mach_, g), g);
+    return central_less(left, right, mean, dissipation(mean, jump, low_mach_, face), face);
   }
 
   template <class T, class G>
-  State<T> compact(const std::array<State<T>, slots>& q, const G& g, double damping) const {
-    const auto p = [&](int n) { return value(q[n][Dim + 1]); };
-    const auto second = k2_ * shock_sensor(p(2), p(0), p(1), p(3)) + added;
-    const State<T> mean = mean_of(q[0], q[1]);
-    State<decltype(p(0))> frozen;
+  Conserved<T, Dim> compact(const std::array<State<T>, slots>& q, const Metrics<G>& face,
+                            double damping) const {
+    const auto& [left, right, behind, beyond] = q;
+    const G second = k2_ * shock_sensor(value(behind.pressure()), value(left.pressure()),
+                                        value(right.pressure()), value(beyond.pressure())) +
+                     added;
+    const State<T> mean = mean_of(left, right);
+    State<G> frozen;
     INLAY_UNROLL for (int v = 0; v < size; ++v) frozen[v] = value(mean[v]);
     const auto lumped = [&](double k4) { return second + 2 * k4 * fourth_order_share(second, k4_); };
     const auto plain = lumped(k4_), on_velocity = at_least(plain, damping / 2);
@@ -51,9 +59,9 @@ struct SplitFlux {
     const auto low_mach = at_least(low_mach_ * plain, damping / 2) / (on_velocity + 1e-100);
     State<T> jump;
     INLAY_UNROLL for (int v = 0; v < size; ++v) {
-      jump[v] = (is_scalar(v) ? on_scalars : on_velocity) * (q[1][v] - q[0][v]);
+      jump[v] = (is_scalar(v) ? on_scalars : on_velocity) * (right[v] - left[v]);
     }
-    return central_less(q[0], q[1], mean, dissipation(frozen, jump, low_mach, g), g);
+    return central_less(left, right, mean, dissipation(frozen, jump, low_mach, face), face);
   }
 
  private:
@@ -74,25 +82,29 @@ struct SplitFlux {
   /// jump in normal velocity, which would otherwise grow without bound as the Mach number falls (Rieper
   /// 2011).
   template <class S, class T, class Z, class G>
-  State<T> dissipation(const State<S>& mean, const State<T>& jump, const Z& low_mach, const G& g) const {
-    const S sound_squared = gamma * (mean[Dim + 1] / mean[0]);
-    const S floor = g[Dim] * g[Dim] * sound_squared, sound = sqrt(floor), speed = along<Dim>(mean, g);
+  Conserved<T, Dim> dissipation(const State<S>& mean, const State<T>& jump, const Z& low_mach,
+                                const Metrics<G>& face) const {
+    const S sound_squared = gamma * mean.temperature();
+    const S floor = face.size * face.size * sound_squared, sound = sqrt(floor),
+            speed = dot(mean.velocity(), face.area);
     const S fast = speed + sound, slow = speed - sound;
     const S forward = sqrt(fast * fast + acoustic_floor * acoustic_floor * floor);
     const S backward = sqrt(slow * slow + acoustic_floor * acoustic_floor * floor);
-    const S convected = sqrt(speed * speed + convective_floor_ * convective_floor_ * floor);
-    const S even = 0.5 * (forward + backward) - convected, odd = 0.5 * (forward - backward) / sound;
-    const T normal = mean[0] * along<Dim>(jump, g);
-    const T mass = even / sound_squared * jump[Dim + 1] + odd * normal;
-    const T push = odd * jump[Dim + 1] + even * (low_mach / (g[Dim] * g[Dim])) * normal;
-    const S inertia = convected * mean[0];
-    State<T> result;
-    result[0] = convected * jump[0] + mass;
-    INLAY_UNROLL for (int a = 1; a <= Dim; ++a) {
-      result[a] = result[0] * mean[a] + inertia * jump[a] + push * g[a - 1];
+    const S convective = sqrt(speed * speed + convective_floor_ * convective_floor_ * floor);
+    const S even = 0.5 * (forward + backward) - convective, odd = 0.5 * (forward - backward) / sound;
+    const T normal = mean.density() * dot(jump.velocity(), face.area);
+    const T mass = even / sound_squared * jump.pressure() + odd * normal;
+    const T push = odd * jump.pressure() + even * (low_mach / (face.size * face.size)) * normal;
+    const S inertia = convective * mean.density();
+    Conserved<T, Dim> result;
+    result.mass() = convective * jump.density() + mass;
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) {
+      result.momentum()[a] =
+          result.mass() * mean.velocity()[a] + inertia * jump.velocity()[a] + push * face.area[a];
     }
-    result[Dim + 1] = 0.5 * along<Dim>(mean, &mean[1]) * result[0] + inertia * along<Dim>(jump, &mean[1]) +
-                      push * speed + (convected * jump[Dim + 1] + mass * sound_squared) / (gamma - 1);
+    result.energy() = 0.5 * dot(mean.velocity(), mean.velocity()) * result.mass() +
+                      inertia * dot(jump.velocity(), mean.velocity()) + push * speed +
+                      (convective * jump.pressure() + mass * sound_squared) / (gamma - 1);
     return result;
   }
 
@@ -100,15 +112,18 @@ struct SplitFlux {
   /// and uniform pressure and velocity stay uniform, on however coarse a grid (Shima, Kuya, Tamaki and Kawai
   /// 2021). The usual flux lets density grow without bound at poles and tips, unseen by the pressure sensor.
   template <class T, class G>
-  static State<T> central_less(const State<T>& left, const State<T>& right, const State<T>& mean,
-                               const State<T>& dissipated, const G& g) {
-    const T left_speed = 0.5 * along<Dim>(left, g), right_speed = 0.5 * along<Dim>(right, g);
-    const T speed = left_speed + right_speed, mass = mean[0] * speed;
-    State<T> flux;
-    flux[0] = mass;
-    INLAY_UNROLL for (int a = 1; a <= Dim; ++a) flux[a] = mass * mean[a] + mean[Dim + 1] * g[a - 1];
-    flux[Dim + 1] = 0.5 * mass * along<Dim>(left, &right[1]) + mean[Dim + 1] * speed / (gamma - 1) +
-                    left[Dim + 1] * right_speed + right[Dim + 1] * left_speed;
+  static Conserved<T, Dim> central_less(const State<T>& left, const State<T>& right, const State<T>& mean,
+                                        const Conserved<T, Dim>& dissipated, const Metrics<G>& face) {
+    const T left_speed = 0.5 * dot(left.velocity(), face.area),
+            right_speed = 0.5 * dot(right.velocity(), face.area);
+    const T speed = left_speed + right_speed, mass = mean.density() * speed;
+    Conserved<T, Dim> flux;
+    flux.mass() = mass;
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux.momentum()[a] =
+        mass * mean.velocity()[a] + mean.pressure() * face.area[a];
+    flux.energy() = 0.5 * mass * dot(left.velocity(), right.velocity()) +
+                    mean.pressure() * speed / (gamma - 1) + left.pressure() * right_speed +
+                    right.pressure() * left_speed;
     INLAY_UNROLL for (int v = 0; v < size; ++v) flux[v] = flux[v] - dissipated[v];
     return flux;
   }

@@ -8,47 +8,44 @@ namespace inlay::flow {
 
 /// Runs a kernel over packs of faces. The kernel is written once, for any scalar, and gives:
 ///
-///     size, slots, constants   how many components, states and numbers one face has
-///     near                     how many of the first states the compact Jacobian holds
-///     outputs                  optional: the half-open range of the flux's components that are not zero
-///     added                    optional: a variable that adds to the weight of a second difference
-///     tape                     a bound on its inputs and operations together
-///     hot                      whether it runs on most faces, and so is worth a long compilation
-///     flux(q, g)               the flux that leaves the first target and enters the second
-///     compact(q, g, damping)   its nearest-neighbour form; with a damping of 1, the first-order flux
-///     first_order(q, g)        optional: the first-order flux, where it is another
+///     State<T>                    the `Primitive` variables that it reads, with `size` components
+///     Metrics<T>                  what is constant at a face: a struct that holds nothing but T
+///     slots                       how many states one face reads
+///     near                        how many of the first states the compact Jacobian holds
+///     outputs                     optional: the half-open range of the flux's components that are not zero
+///     added                       optional: a variable that adds to the weight of a second difference
+///     tape                        a bound on its inputs and operations together
+///     hot                         whether it runs on most faces, and so is worth a long compilation
+///     flux(q, face)               the flux that leaves the first target and enters the second
+///     compact(q, face, damping)   its nearest-neighbour form; with a damping of 1, the first-order flux
+///     first_order(q, face)        optional: the first-order flux, where it is another
 template <class Kernel>
 class Sweep final : public Term {
  public:
   static constexpr int size = Kernel::size, slot_count = Kernel::slots;
   template <class T>
-  using States = std::array<std::array<T, size>, slot_count>;
-  using Constants = std::array<double, Kernel::constants>;
+  using States = std::array<typename Kernel::template State<T>, slot_count>;
+  template <class T>
+  using Metrics = typename Kernel::template Metrics<T>;
 
   Sweep(Kernel kernel, int stride, int nowhere) : kernel_(kernel), stride_(stride), nowhere_(nowhere) {}
 
   /// A negative target is none.
-  void add(const std::array<int, slot_count>& slots, int from, int to, const Constants& constants) {
+  void add(const std::array<int, slot_count>& slots, int from, int to, const Metrics<double>& metrics) {
+    INLAY_ASSERT(from >= 0 && std::ranges::min(slots) >= 0);
     const int lane = count_++ % lanes;
     if (lane == 0) {
       // Unused lanes repeat the first face, to no effect.
       Group& fresh = groups_.emplace_back();
       for (int n = 0; n < slot_count; ++n) fresh.slots[n].fill(slots[n]);
       for (LaneSlots& targets : fresh.targets) targets.fill(nowhere_);
+      for (int other = 1; other < lanes; ++other) simd::set_lane(fresh.metrics, other, metrics);
     }
     Group& group = groups_.back();
     for (int n = 0; n < slot_count; ++n) group.slots[n][lane] = slots[n];
     group.targets[0][lane] = from;
     group.targets[1][lane] = to >= 0 ? to : nowhere_;
-    set_constants(count_ - 1, constants);
-  }
-
-  void set_constants(int face, const Constants& constants) {
-    for (int n = 0; n < Kernel::constants; ++n) {
-      Pack& constant = groups_[face / lanes].constants[n];
-      if (face % lanes == 0) constant = constants[n] - Pack{};
-      constant[face % lanes] = constants[n];
-    }
+    simd::set_lane(group.metrics, lane, metrics);
   }
 
   int count() const { return count_; }
@@ -75,7 +72,7 @@ class Sweep final : public Term {
         States<Pack>& slopes = gradients_[at] = gradient(q, groups_[at]);
         if (lag_ == 0) continue;
         const auto lagged =
-            Reverse::compact_blocks(kernel_, load_states(q, groups_[at]), groups_[at].constants, 0);
+            Reverse::compact_blocks(kernel_, load_states(q, groups_[at]), groups_[at].metrics, 0);
         for (int n = 0; n < Kernel::near; ++n) {
           for (int v = 0; v < size; ++v) slopes[n][v] += lag_ * (lagged[n][v][first_output] - slopes[n][v]);
         }
@@ -101,7 +98,7 @@ class Sweep final : public Term {
 
   void compact_jacobian(const double* q, double damping, const JacobianSink& sink) const override {
     for (const Group& group : groups_) {
-      const auto blocks = Reverse::compact_blocks(kernel_, load_states(q, group), group.constants, damping);
+      const auto blocks = Reverse::compact_blocks(kernel_, load_states(q, group), group.metrics, damping);
       for (int lane = 0; lane < lanes; ++lane) {
         for (int n = 0; n < Kernel::near; ++n) add_block(sink, group, lane, n, blocks);
       }
@@ -125,21 +122,21 @@ class Sweep final : public Term {
   static constexpr bool keeps_gradient = last_output - first_output == 1;
 
   struct Group {
-    std::array<Pack, Kernel::constants> constants;
+    Metrics<Pack> metrics;
     std::array<LaneSlots, slot_count> slots;
     std::array<LaneSlots, 2> targets;
   };
 
   States<Pack> load_states(const double* q, const Group& group) const {
     States<Pack> states;
-    INLAY_UNROLL for (int n = 0; n < slot_count; ++n) states[n] =
-        linalg::gather<size>(q, stride_, group.slots[n]);
+    INLAY_UNROLL for (int n = 0; n < slot_count; ++n)
+        states[n] = {simd::gather<size>(q, stride_, group.slots[n])};
     return states;
   }
 
   void scatter(double* r, const Group& group, const std::array<Pack, size>& flux) const {
-    linalg::scatter_add<size>(r, stride_, group.targets[0], flux, 1);
-    linalg::scatter_add<size>(r, stride_, group.targets[1], flux, -1);
+    simd::scatter_add<size>(r, stride_, group.targets[0], flux, 1);
+    simd::scatter_add<size>(r, stride_, group.targets[1], flux, -1);
   }
 
   template <bool FirstOrder>
@@ -148,11 +145,11 @@ class Sweep final : public Term {
     for (const Group& group : groups_) {
       const States<Pack> states = load_states(q, group);
       if constexpr (!FirstOrder) {
-        scatter(r, group, kernel.flux(states, group.constants));
-      } else if constexpr (requires { kernel.first_order(states, group.constants); }) {
-        scatter(r, group, kernel.first_order(states, group.constants));
+        scatter(r, group, kernel.flux(states, group.metrics));
+      } else if constexpr (requires { kernel.first_order(states, group.metrics); }) {
+        scatter(r, group, kernel.first_order(states, group.metrics));
       } else {
-        scatter(r, group, kernel.compact(states, group.constants, 1.0));
+        scatter(r, group, kernel.compact(states, group.metrics, 1.0));
       }
     }
   }
@@ -162,12 +159,10 @@ class Sweep final : public Term {
     for (const Group& group : groups_) {
       for (int lane = 0; lane < lanes; ++lane) {
         States<double> states;
-        Constants constants;
         INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
           INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = q[group.slots[n][lane] * stride_ + v];
         }
-        INLAY_UNROLL for (int n = 0; n < Kernel::constants; ++n) constants[n] = group.constants[n][lane];
-        const auto flux = kernel.flux(states, constants);
+        const auto flux = kernel.flux(states, simd::lane_of<Metrics<double>>(group.metrics, lane));
         INLAY_UNROLL for (int v = 0; v < size; ++v) r[group.targets[0][lane] * stride_ + v] += flux[v];
         INLAY_UNROLL for (int v = 0; v < size; ++v) r[group.targets[1][lane] * stride_ + v] -= flux[v];
       }
@@ -182,7 +177,7 @@ class Sweep final : public Term {
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
         INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], slopes[n][v]};
       }
-      const auto flux = kernel.flux(states, group.constants);
+      const auto flux = kernel.flux(states, group.metrics);
       std::array<Pack, size> change;
       INLAY_UNROLL for (int v = 0; v < size; ++v) change[v] = flux[v].slope;
       scatter(dr, group, change);
@@ -192,17 +187,17 @@ class Sweep final : public Term {
   [[gnu::flatten]] void run_tapes(const double* q, const double* weights, double* out) const {
     const Kernel kernel = kernel_;
     for (const Group& group : groups_) {
-      auto weight = linalg::gather<size>(weights, stride_, group.targets[0]);
-      const auto to = linalg::gather<size>(weights, stride_, group.targets[1]);
+      auto weight = simd::gather<size>(weights, stride_, group.targets[0]);
+      const auto to = simd::gather<size>(weights, stride_, group.targets[1]);
       INLAY_UNROLL for (int v = 0; v < size; ++v) weight[v] -= to[v];
-      const States<Pack> sums = Reverse::pulled_back(kernel, load_states(q, group), group.constants, weight);
+      const States<Pack> sums = Reverse::pulled_back(kernel, load_states(q, group), group.metrics, weight);
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n)
-          linalg::scatter_add<size>(out, stride_, group.slots[n], sums[n]);
+          simd::scatter_add<size>(out, stride_, group.slots[n], sums[n]);
     }
   }
 
   [[gnu::flatten]] States<Pack> gradient(const double* q, const Group& group) const {
-    return Reverse::pulled_back(kernel_, load_states(q, group), group.constants, Reverse::unit(first_output));
+    return Reverse::pulled_back(kernel_, load_states(q, group), group.metrics, Reverse::unit(first_output));
   }
 
   [[gnu::flatten]] void multiply_gradients(const double* dq, double* dr) const {
@@ -210,7 +205,7 @@ class Sweep final : public Term {
       const Group& group = groups_[at];
       Pack change{};
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
-        const auto slopes = linalg::gather<size>(dq, stride_, group.slots[n]);
+        const auto slopes = simd::gather<size>(dq, stride_, group.slots[n]);
         INLAY_UNROLL for (int v = 0; v < size; ++v) change += gradients_[at][n][v] * slopes[v];
       }
       INLAY_UNROLL for (int lane = 0; lane < lanes; ++lane) {
@@ -223,12 +218,12 @@ class Sweep final : public Term {
   [[gnu::flatten]] void spread_gradients(const double* weights, double* out) const {
     for (std::size_t at = 0; at < groups_.size(); ++at) {
       const Group& group = groups_[at];
-      const Pack weight = linalg::gather<size>(weights, stride_, group.targets[0])[first_output] -
-                          linalg::gather<size>(weights, stride_, group.targets[1])[first_output];
+      const Pack weight = simd::gather<size>(weights, stride_, group.targets[0])[first_output] -
+                          simd::gather<size>(weights, stride_, group.targets[1])[first_output];
       INLAY_UNROLL for (int n = 0; n < slot_count; ++n) {
         std::array<Pack, size> sums;
         INLAY_UNROLL for (int v = 0; v < size; ++v) sums[v] = weight * gradients_[at][n][v];
-        linalg::scatter_add<size>(out, stride_, group.slots[n], sums);
+        simd::scatter_add<size>(out, stride_, group.slots[n], sums);
       }
     }
   }

@@ -2,10 +2,7 @@
 
 #include <stdexcept>
 
-#include "physics/derivatives.hpp"
-
-// Kernels are short loops over components; unrolled, their arrays live in registers.
-#define INLAY_UNROLL _Pragma("GCC unroll 16")
+#include "physics/variables.hpp"
 
 namespace inlay::flow {
 
@@ -22,8 +19,8 @@ class TapedKernel {
   static constexpr int size = Kernel::size;
   static constexpr int first_output = outputs_of<Kernel>().first, last_output = outputs_of<Kernel>().second;
   using Weights = std::array<Pack, size>;
-  using States = std::array<std::array<Pack, size>, Kernel::slots>;
-  using Constants = std::array<Pack, Kernel::constants>;
+  using States = std::array<typename Kernel::template State<Pack>, Kernel::slots>;
+  using Metrics = typename Kernel::template Metrics<Pack>;
 
   static Weights unit(int component) {
     Weights weights;
@@ -32,22 +29,22 @@ class TapedKernel {
   }
 
   /// The derivatives of the flux by the states, with each of its components weighted by `weights`.
-  static States pulled_back(const Kernel& kernel, const States& values, const Constants& constants,
+  static States pulled_back(const Kernel& kernel, const States& values, const Metrics& metrics,
                             const Weights& weights) {
     KernelTape tape;
     TapeHead head{tape.steps.data(), inputs};
-    const auto flux = kernel.flux(recorded(values, head), constants);
+    const auto flux = kernel.flux(recorded(values, head), metrics);
     return play_back(tape, head.next, flux, weights);
   }
 
   /// Entry [n][v][e] is the derivative of the compact flux's component e by component v of state n. One
   /// recording is played back for each component that the kernel gives.
-  [[gnu::flatten]] static auto compact_blocks(Kernel kernel, const States& values, const Constants& constants,
+  [[gnu::flatten]] static auto compact_blocks(Kernel kernel, const States& values, const Metrics& metrics,
                                               double damping) {
     std::array<std::array<std::array<Pack, size>, size>, Kernel::near> blocks;
     KernelTape tape;
     TapeHead head{tape.steps.data(), inputs};
-    const auto flux = kernel.compact(recorded(values, head), constants, damping);
+    const auto flux = kernel.compact(recorded(values, head), metrics, damping);
 #pragma GCC unroll 1
     for (int e = first_output; e < last_output; ++e) {
       const States row = play_back(tape, head.next, flux, unit(e));
@@ -63,7 +60,7 @@ class TapedKernel {
   using KernelTape = Tape<inputs, Kernel::tape, Kernel::hot>;
 
   static auto recorded(const States& values, TapeHead& head) {
-    std::array<std::array<Taped, size>, Kernel::slots> states;
+    std::array<typename Kernel::template State<Taped>, Kernel::slots> states;
     INLAY_UNROLL for (int n = 0; n < Kernel::slots; ++n) {
       INLAY_UNROLL for (int v = 0; v < size; ++v) states[n][v] = {values[n][v], n * size + v, &head};
     }

@@ -2,6 +2,7 @@
 
 #include "physics/models.hpp"
 #include "physics/spalart_allmaras.hpp"
+#include "physics/sweep.hpp"
 
 namespace inlay::flow {
 namespace {
@@ -51,21 +52,18 @@ std::unique_ptr<Term> turbulence_term(const ModelContext& context) {
     const mesh::LevelCell cell = composite.hierarchy().level_cell(stored);
     const double volume = composite.volume(cell);
     std::array<int, Kernel::slots> slots{slot};
-    std::array<double, Kernel::constants> constants{};
+    typename Kernel::template Metrics<double> metrics{};
     for (int s = 0; s < Kernel::sides; ++s) {
       const mesh::Face side{s / 2, s % 2 == 1};
       const mesh::Point area = face_area(composite.grid().blocks[stored.block], Dim, stored.at, side);
       const Neighbour next = neighbour(context, cell, side, area, {slot, 1, volume});
       slots[1 + s] = next.slot;
-      double* numbers = &constants[s * Kernel::per_side];
-      for (int a = 0; a < Dim; ++a) numbers[a] = area[a];
-      numbers[Dim] = 2 * dot(area, area) / (volume + next.volume);
-      numbers[Dim + 1] = next.factor;
-      numbers[Dim + 2] = next.interpolated ? 1 : 0;
+      metrics.sides[s] = {coordinates<Dim>(area), 2 * dot(area, area) / (volume + next.volume), next.factor,
+                          next.interpolated ? 1.0 : 0.0};
     }
-    constants[Kernel::volume] = volume;
-    constants[Kernel::nearness] = std::pow(context.distances(stored), -2);
-    sweep->add(slots, slot, -1, constants);
+    metrics.volume = volume;
+    metrics.over_distance_squared = std::pow(context.distances(stored), -2);
+    sweep->add(slots, slot, -1, metrics);
   }
   sweep->shrink();
   return sweep;

@@ -2,7 +2,7 @@
 
 #include <inlay/flow/gas.hpp>
 
-#include "physics/inviscid_kernels.hpp"
+#include "physics/variables.hpp"
 
 namespace inlay::flow {
 
@@ -46,9 +46,9 @@ struct Viscosity {
   }
 };
 
-/// Stress and heat flux, from differences in index space. States: left, right, then for each other axis the
-/// neighbours of left and right on the high side and on the low side. Constants: the area vector, then the
-/// gradient of each index, the face's own first.
+/// Stress and heat flux: F = -(0, tau . area, (u . tau + k grad T) . area), with Stokes' tau. A gradient is
+/// the sum over the axes of the difference along each, times the gradient of its index. States: left, right,
+/// then for each other axis the neighbours of left and right on the high side and on the low side.
 ///
 /// In turbulent flow it also has the parts of the Spalart-Allmaras diffusion that need a face's states: all
 /// that the laminar viscosity or a negative variable carries, and what a positive one carries along the face
@@ -56,107 +56,134 @@ struct Viscosity {
 template <int Dim, bool Turbulent>
 struct ViscousFlux {
   static constexpr int size = Dim + (Turbulent ? 3 : 2), slots = 4 * Dim - 2, near = 2;
-  static constexpr int constants = Dim + Dim * Dim, tape = Dim == 2 ? 205 : 345;
+  static constexpr int tape = Dim == 2 ? 205 : 345;
   static constexpr std::pair outputs{1, size};
   static constexpr bool hot = true;
   template <class T>
-  using State = std::array<T, size>;
+  using State = Primitive<T, Dim, Turbulent>;
+  template <class T>
+  using Flux = Conserved<T, Dim, Turbulent>;
+  template <class T>
+  struct Metrics {
+    std::array<T, Dim> area;
+    std::array<std::array<T, Dim>, Dim> index_gradients;  ///< The face's own axis first.
+  };
 
   Viscosity viscosity;
 
   template <class T, class G>
-  State<T> flux(const std::array<State<T>, slots>& q, const G& g) const {
-    return with_axes<Dim>(q, g);
+  Flux<T> flux(const std::array<State<T>, slots>& q, const Metrics<G>& face) const {
+    return with_axes<Dim>(q, face);
   }
 
   /// The thin-layer form.
   template <class T, class G>
-  State<T> compact(const std::array<State<T>, slots>& q, const G& g, double) const {
-    return with_axes<1>(q, g);
+  Flux<T> compact(const std::array<State<T>, slots>& q, const Metrics<G>& face, double) const {
+    return with_axes<1>(q, face);
   }
 
  private:
+  /// The change over one cell along an axis, at the face.
+  template <class T>
+  static State<T> difference(const std::array<State<T>, slots>& q, int axis) {
+    const int high = 4 * axis - 2, low = 4 * axis;
+    State<T> step;
+    INLAY_UNROLL for (int v = 0; v < size; ++v) {
+      step[v] =
+          axis == 0 ? q[1][v] - q[0][v] : 0.25 * (q[high][v] + q[high + 1][v] - q[low][v] - q[low + 1][v]);
+    }
+    return step;
+  }
+
   template <int Axes, class T, class G>
-  State<T> with_axes(const std::array<State<T>, slots>& q, const G& g) const {
+  Flux<T> with_axes(const std::array<State<T>, slots>& q, const Metrics<G>& face) const {
     State<T> mean;
     INLAY_UNROLL for (int v = 0; v < size; ++v) mean[v] = 0.5 * (q[0][v] + q[1][v]);
-    const T temperature = mean[Dim + 1] / mean[0];
+    const T temperature = mean.temperature();
     std::array<std::array<T, Dim>, Dim> gradient;  // [velocity][coordinate]
-    T heat, across, aside;  // The last two are the turbulence variable's gradient, times the area.
+    T heat;                                        // rho grad T . area
+    T across,
+        aside;  // The turbulence variable's gradient . area, from the face's own axis and from the others.
     INLAY_UNROLL for (int k = 0; k < Axes; ++k) {
-      State<T> step;
-      INLAY_UNROLL for (int v = 0; v < size; ++v) {
-        step[v] = k == 0 ? q[1][v] - q[0][v]
-                         : 0.25 * (q[4 * k - 2][v] + q[4 * k - 1][v] - q[4 * k][v] - q[4 * k + 1][v]);
-      }
-      const auto* index_gradient = &g[Dim + k * Dim];
-      auto reach = index_gradient[0] * g[0];
-      INLAY_UNROLL for (int b = 1; b < Dim; ++b) reach += index_gradient[b] * g[b];
-      const T warming = reach * (step[Dim + 1] - temperature * step[0]);
+      const State<T> step = difference(q, k);
+      const G reach = dot(std::span(face.index_gradients[k]), face.area);
+      const T warming = reach * (step.pressure() - temperature * step.density());
       heat = k == 0 ? warming : heat + warming;
       if constexpr (Turbulent) {
-        const T rise = reach * step[Dim + 2];
+        const T rise = reach * step.turbulence();
         if (k == 0) across = rise;
         if (k > 0) aside = k == 1 ? rise : aside + rise;
       }
       INLAY_UNROLL for (int a = 0; a < Dim; ++a) {
         INLAY_UNROLL for (int b = 0; b < Dim; ++b) {
-          const T part = step[1 + a] * index_gradient[b];
+          const T part = step.velocity()[a] * face.index_gradients[k][b];
           gradient[a][b] = k == 0 ? part : gradient[a][b] + part;
         }
       }
     }
 
-    T total = viscosity.laminar(temperature), conductivity = total / prandtl;
-    State<T> flux;
-    flux[0] = 0.0 * total;
+    T mu = viscosity.laminar(temperature), conductivity = mu / prandtl;
+    Flux<T> flux;
+    flux.mass() = 0.0 * mu;
     if constexpr (Turbulent) {
-      const T any = mean[0] * viscosity.kinematic(mean[Dim + 2]);
-      const T dynamic = any * positive(value(any)), negative = any - dynamic;
-      const T eddy = dynamic * Viscosity::damping(dynamic / total);
-      const T carrier = total + negative * Viscosity::negative_damping(negative / total);
-      T diffused = carrier * across;
-      if constexpr (Axes > 1) diffused = diffused + (carrier + dynamic) * aside;
-      flux[Dim + 2] = -1 / sigma * diffused / mean[0];
-      total = total + eddy;
+      const T mu_tilde = mean.density() * viscosity.kinematic(mean.turbulence());
+      const T above_zero = mu_tilde * positive(value(mu_tilde)), below_zero = mu_tilde - above_zero;
+      const T eddy = above_zero * Viscosity::damping(above_zero / mu);
+      const T diffusivity = mu + below_zero * Viscosity::negative_damping(below_zero / mu);
+      T diffused = diffusivity * across;
+      if constexpr (Axes > 1) diffused = diffused + (diffusivity + above_zero) * aside;
+      flux.turbulence() = -1 / sigma * diffused / mean.density();
+      mu = mu + eddy;
       conductivity = conductivity + eddy / turbulent_prandtl;
     }
     T divergence = gradient[0][0];
     INLAY_UNROLL for (int a = 1; a < Dim; ++a) divergence = divergence + gradient[a][a];
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) {
-      T strain = 2.0 / 3 * g[a] * divergence;
-      INLAY_UNROLL for (int b = 0; b < Dim; ++b) strain = strain - (gradient[a][b] + gradient[b][a]) * g[b];
-      flux[1 + a] = total * strain;
+      T strain = 2.0 / 3 * face.area[a] * divergence;
+      INLAY_UNROLL for (int b = 0; b < Dim; ++b) strain =
+          strain - (gradient[a][b] + gradient[b][a]) * face.area[b];
+      flux.momentum()[a] = mu * strain;
     }
-    flux[Dim + 1] = along<Dim>(flux, &mean[1]) - gamma / (gamma - 1) * conductivity * heat / mean[0];
+    flux.energy() =
+        dot(flux.momentum(), mean.velocity()) - gamma / (gamma - 1) * conductivity * heat / mean.density();
     return flux;
   }
 };
 
-/// The stress and the heat flux on a no-slip wall. Constants: the unit normal; the area over the height of
-/// the cell's centre; the wall's temperature, or zero if it is adiabatic.
+/// The stress and the heat flux on a no-slip wall, from the differences between the cell and the wall.
 template <int Dim>
 struct WallStress {
-  static constexpr int size = Dim + 2, slots = 1, constants = Dim + 2, near = 1, tape = 64;
+  static constexpr int size = Dim + 2, slots = 1, near = 1, tape = 64;
   static constexpr bool hot = false;
+  template <class T>
+  using State = Primitive<T, Dim>;
+  template <class T>
+  struct Metrics {
+    std::array<T, Dim> normal;
+    T area_over_height;  ///< The height is that of the cell's centre.
+    T temperature;       ///< Zero if the wall is adiabatic.
+  };
 
   Viscosity viscosity;
 
   template <class T, class G>
-  std::array<T, size> flux(const std::array<std::array<T, size>, slots>& q, const G& g) const {
-    const T temperature = q[0][Dim + 1] / q[0][0], excess = (temperature - g[Dim + 1]) * positive(g[Dim + 1]);
-    const T drag = g[Dim] * viscosity.laminar(temperature - 0.5 * excess);
-    const T normal = along<Dim>(q[0], g) / 3.0;
-    std::array<T, size> flux;
-    flux[0] = 0.0 * drag;
-    flux[Dim + 1] = gamma / ((gamma - 1) * prandtl) * drag * excess;
-    INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux[1 + a] = drag * (q[0][1 + a] + normal * g[a]);
+  Conserved<T, Dim> flux(const std::array<State<T>, slots>& q, const Metrics<G>& wall) const {
+    const State<T>& cell = q.front();
+    const T temperature = cell.temperature(),
+            excess = (temperature - wall.temperature) * positive(wall.temperature);
+    const T drag = wall.area_over_height * viscosity.laminar(temperature - 0.5 * excess);
+    const T normal = dot(cell.velocity(), wall.normal) / 3.0;
+    Conserved<T, Dim> flux;
+    flux.mass() = 0.0 * drag;
+    flux.energy() = gamma / ((gamma - 1) * prandtl) * drag * excess;
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux.momentum()[a] =
+        drag * (cell.velocity()[a] + normal * wall.normal[a]);
     return flux;
   }
 
   template <class T, class G>
-  std::array<T, size> compact(const std::array<std::array<T, size>, slots>& q, const G& g, double) const {
-    return flux(q, g);
+  Conserved<T, Dim> compact(const std::array<State<T>, slots>& q, const Metrics<G>& wall, double) const {
+    return flux(q, wall);
   }
 };
 

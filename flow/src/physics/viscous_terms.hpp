@@ -4,6 +4,7 @@
 
 #include "boundary/boundary_data.hpp"
 #include "physics/models.hpp"
+#include "physics/sweep.hpp"
 #include "physics/viscous_kernels.hpp"
 
 namespace inlay::flow {
@@ -34,7 +35,7 @@ class ViscousTerms final : public TermBuilder {
       areas[k] = middle_area(face.stored, high);
       if (right) areas[k] = 0.5 * (areas[k] + middle_area(*right, face.turn.face(high)));
     }
-    inner_.add(slots, face.slots[0], face.target, constants(areas, volume));
+    inner_.add(slots, face.slots[0], face.target, metrics_of(areas, volume));
   }
 
   void add(Border& border) override {
@@ -42,12 +43,10 @@ class ViscousTerms final : public TermBuilder {
     if (face.area == mesh::Point{} || face.kind == mesh::BoundaryKind::slip_wall) return;
     const double volume = composite_.volume(face.cell);
     if (face.kind != mesh::BoundaryKind::wall) return add_open_or_mirrored(face, volume);
-    std::array<double, Dim + 2> numbers{};
-    for (int a = 0; a < Dim; ++a) numbers[a] = normalized(face.area)[a];
-    numbers[Dim] = 2 * dot(face.area, face.area) / volume;
-    numbers[Dim + 1] = wall_temperature(composite_, settings_, face);
     border.viscous = slots_.spare();
-    wall_.add({face.slots[0]}, face.slots[0], border.viscous, numbers);
+    wall_.add({face.slots[0]}, face.slots[0], border.viscous,
+              {coordinates<Dim>(normalized(face.area)), 2 * dot(face.area, face.area) / volume,
+               wall_temperature(composite_, settings_, face)});
   }
 
   void finish(Terms& terms) override {
@@ -65,14 +64,10 @@ class ViscousTerms final : public TermBuilder {
            (face_area(block, Dim, cell.at, side) - face_area(block, Dim, cell.at, {side.axis, !side.high}));
   }
 
-  static std::array<double, Flux::constants> constants(const std::array<mesh::Point, Dim>& areas,
-                                                       double volume) {
-    std::array<double, Flux::constants> numbers{};
-    for (int a = 0; a < Dim; ++a) {
-      numbers[a] = areas[0][a];
-      for (int k = 0; k < Dim; ++k) numbers[Dim + k * Dim + a] = areas[k][a] / volume;
-    }
-    return numbers;
+  static auto metrics_of(const std::array<mesh::Point, Dim>& areas, double volume) {
+    typename Flux::template Metrics<double> metrics{coordinates<Dim>(areas[0])};
+    for (int k = 0; k < Dim; ++k) metrics.index_gradients[k] = coordinates<Dim>(areas[k] / volume);
+    return metrics;
   }
 
   /// Beyond a symmetry plane lie the mirror images. Across an open boundary nothing varies.
@@ -90,7 +85,7 @@ class ViscousTerms final : public TermBuilder {
       slots[n + 1] = mirrored && next ? slots_.beyond(*next, turn.face(face.face)) : slots[n];
       areas[k] = middle_area(face.stored, {side.axis, true});
     }
-    inner_.add(slots, face.slots[0], -1, constants(areas, volume));
+    inner_.add(slots, face.slots[0], -1, metrics_of(areas, volume));
   }
 
   const Settings& settings_;

@@ -1,6 +1,6 @@
 #include <inlay/geometry/blocks.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/geometry/spacing.hpp>
 #include <inlay/mesh/error.hpp>

@@ -1,6 +1,7 @@
 #include <inlay/geometry/catalogue.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/geometry/flat_plate.hpp>
 #include <inlay/geometry/overset_cases.hpp>

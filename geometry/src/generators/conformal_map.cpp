@@ -1,6 +1,6 @@
 #include "generators/conformal_map.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>

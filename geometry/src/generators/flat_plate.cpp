@@ -1,6 +1,6 @@
 #include <inlay/geometry/flat_plate.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/geometry/spacing.hpp>

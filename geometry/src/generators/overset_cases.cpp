@@ -1,6 +1,6 @@
 #include <inlay/geometry/overset_cases.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

@@ -1,6 +1,6 @@
 #include "generators/radial_lines.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

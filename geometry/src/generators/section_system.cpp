@@ -1,6 +1,6 @@
 #include "generators/section_system.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/mesh/error.hpp>

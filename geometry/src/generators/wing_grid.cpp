@@ -1,12 +1,13 @@
 #include <inlay/geometry/wing_grid.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/geometry/spacing.hpp>
+#include <inlay/mesh/bounds.hpp>
 #include <inlay/mesh/error.hpp>
 
 #include "generators/capped_grid.hpp"
@@ -154,6 +155,13 @@ void add_collar(Grid& grid, const Wing& wing, const Body& body, const WingGridOp
   grid.blocks.push_back(std::move(block));
 }
 
+mesh::Bounds with_all_nodes(mesh::Bounds bounds, const Grid& grid) {
+  for (const Block& block : grid.blocks) {
+    for (const Point& point : block.points) bounds.add(point);
+  }
+  return bounds;
+}
+
 }  // namespace
 
 Grid wing_grid(const Wing& wing, const WingGridOptions& options) {
@@ -186,12 +194,7 @@ Grid wing_body_grid(const Wing& wing, const WingGridOptions& options) {
   add_wing(grid, wing, {{around, normal, std::max(0.8, 0.45 / wing.taper), first}, spanwise}, root,
            BoundaryKind::overset);
   add_body(grid, body, {std::max(3 * around, 160), normal, 0.15, first / 4});
-  Point low = junction, high = junction;
-  for (const Block& block : grid.blocks) {
-    for (const Point& point : block.points) {
-      for (int a = 0; a < 3; ++a) low[a] = std::min(low[a], point[a]), high[a] = std::max(high[a], point[a]);
-    }
-  }
+  auto [low, high] = with_all_nodes({junction, junction}, grid);
   const Point trim{0.25 * chord, 0.25 * chord, 0.25 * chord};
   low = {low.x + trim.x, low.y + trim.y, 0};
   grid.blocks.push_back(background_block(3, low, high - trim, chord * std::min(0.075, 4.8 / around), 1.5,
@@ -217,12 +220,7 @@ Grid wing_store_grid(const Wing& wing, const WingGridOptions& options) {
   for (Block& block : std::span(grid.blocks).last(6)) {
     for (Point& point : block.points) point.x += 2 * radius * normalized(point - centre).x;
   }
-  Point low = centre - Point{0, 1.5 * chord}, high = centre;
-  for (const Block& block : grid.blocks) {
-    for (const Point& point : block.points) {
-      for (int a = 0; a < 3; ++a) low[a] = std::min(low[a], point[a]), high[a] = std::max(high[a], point[a]);
-    }
-  }
+  const auto [low, high] = with_all_nodes({centre - Point{0, 1.5 * chord}, centre}, grid);
   const Point trim{0.25 * chord, 0.25 * chord, 0.25 * chord};
   grid.blocks.push_back(background_block(3, {low.x + trim.x, low.y + trim.y, 0}, high - trim,
                                          chord * std::min(0.06, 3.84 / around), 1.5, farfield * chord, true));

@@ -1,6 +1,6 @@
 #include <inlay/geometry/section.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

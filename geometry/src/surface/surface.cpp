@@ -1,164 +1,16 @@
 #include <inlay/geometry/surface.hpp>
 
-#include <fmt/core.h>
-
-#define BOOST_ALLOW_DEPRECATED_HEADERS
-#include <boost/geometry/algorithms/comparable_distance.hpp>
-#include <boost/geometry/geometries/box.hpp>
-#include <boost/geometry/geometries/point.hpp>
-#include <boost/geometry/index/rtree.hpp>
-#include <boost/geometry/strategies/strategies.hpp>
-#include <limits>
-
-// Needs the tree's header first.
-#include <boost/geometry/index/detail/rtree/utilities/view.hpp>
+#include <fmt/format.h>
 
 #include <inlay/mesh/error.hpp>
 
+#include "surface/piece_tree.hpp"
 #include "surface/shape.hpp"
 #include "surface/walls.hpp"
 
 namespace inlay::geometry {
-namespace {
 
-namespace bg = boost::geometry;
-namespace rtree = bg::index::detail::rtree;
 using mesh::Point;
-using TreePoint = bg::model::point<double, 3, bg::cs::cartesian>;
-using TreeBox = bg::model::box<TreePoint>;
-using Entry = std::pair<TreeBox, int>;
-constexpr double infinity = std::numeric_limits<double>::infinity();
-
-/// Rows of five evenly spaced points of a piece.
-using Samples = std::vector<std::array<Point, 5>>;
-
-Samples sample(const Arc& arc) { return {{arc.at(0), arc.at(0.25), arc.at(0.5), arc.at(0.75), arc.at(1)}}; }
-
-Samples sample(const Sheet& sheet) {
-  Samples rows(5);
-  for (int j = 0; j < 5; ++j) {
-    for (int i = 0; i < 5; ++i) rows[j][i] = sheet.at(i / 4.0 * (sheet.triangle ? 1 - j / 4.0 : 1), j / 4.0);
-  }
-  return rows;
-}
-
-/// A box along three perpendicular `axes` that holds a piece.
-struct Bounds {
-  std::array<Point, 3> axes;
-  Point low, high;
-
-  Bounds(const Samples& rows, const std::array<Point, 3>& directions) : axes(directions) {
-    for (int a = 0; a < 3; ++a) {
-      const auto value = [&](std::size_t i, std::size_t j) { return dot(rows[j][i], axes[a]); };
-      double least = infinity, most = -infinity, bend = 0;
-      for (std::size_t j = 0; j < rows.size(); ++j) {
-        for (std::size_t i = 0; i < 5; ++i) {
-          least = std::min(least, value(i, j));
-          most = std::max(most, value(i, j));
-          if (i >= 2) bend = std::max(bend, std::abs(value(i, j) - 2 * value(i - 1, j) + value(i - 2, j)));
-          if (j >= 2) bend = std::max(bend, std::abs(value(i, j) - 2 * value(i, j - 1) + value(i, j - 2)));
-        }
-      }
-      // Between samples, a cubic strays by less than half of its largest second difference.
-      low[a] = least - bend / 2;
-      high[a] = most + bend / 2;
-    }
-  }
-
-  double distance(const Point& point) const {
-    Point outside;
-    for (int a = 0; a < 3; ++a) {
-      const double value = dot(point, axes[a]);
-      outside[a] = std::max({low[a] - value, value - high[a], 0.0});
-    }
-    return norm(outside);
-  }
-};
-
-constexpr std::array<Point, 3> cartesian_axes{Point{1, 0, 0}, Point{0, 1, 0}, Point{0, 0, 1}};
-
-std::array<Point, 3> own_axes(const Samples& rows) {
-  Point along = rows[0][4] - rows[0][0], across = rows.size() > 1 ? rows[4][0] - rows[0][0] : Point{0, 0, 1};
-  if (rows.size() > 1 && norm(across) > norm(along)) std::swap(along, across);
-  along = normalized(along);
-  const Point normal = cross(along, normalized(across));
-  return norm(normal) < 1e-6 ? cartesian_axes
-                             : std::array{along, normalized(normal), cross(along, normalized(normal))};
-}
-
-/// Finds the nearest of many pieces.
-class PieceTree {
- public:
-  template <class Piece>
-  explicit PieceTree(const std::vector<Piece>& pieces) {
-    std::vector<Entry> entries;
-    for (const Piece& piece : pieces) {
-      const Samples rows = sample(piece);
-      const Bounds box(rows, cartesian_axes);
-      entries.emplace_back(TreeBox({box.low.x, box.low.y, box.low.z}, {box.high.x, box.high.y, box.high.z}),
-                           int(entries.size()));
-      bounds_.emplace_back(rows, own_axes(rows));
-    }
-    tree_ = Tree(entries);
-  }
-
-  /// Calls `visit` on the pieces that may be nearer than `least`, which it lowers. Stops once none can be
-  /// nearer than that `share` of it.
-  template <class Visit>
-  void search(const Point& point, const double& least, double share, const Visit& visit) const {
-    Descent<Visit> descent(bounds_, point, least, share, visit);
-    if (!bounds_.empty()) View(tree_).apply_visitor(descent);
-  }
-
- private:
-  static constexpr int fan_out = 8;
-  using Tree = bg::index::rtree<Entry, bg::index::linear<fan_out>>;
-  using View = rtree::utilities::view<Tree>;
-  using Members = View::members_holder;
-
-  /// Branch and bound, nearest first. The tree's own queries cannot prune by the distance to a curved piece.
-  template <class Visit>
-  struct Descent : Members::visitor_const {
-    const std::vector<Bounds>& bounds;
-    const Point& point;
-    const double &least, share;
-    const Visit& visit;
-
-    Descent(const std::vector<Bounds>& all, const Point& from, const double& limit, double part,
-            const Visit& call)
-        : bounds(all), point(from), least(limit), share(part), visit(call) {}
-
-    void operator()(const Members::internal_node& node) {
-      const TreePoint centre(point.x, point.y, point.z);
-      nearest_first(
-          rtree::elements(node), share,
-          [&](const auto& child) { return std::sqrt(bg::comparable_distance(centre, child.first)); },
-          [&](const auto& child) { rtree::apply_visitor(*this, *child.second); });
-    }
-    void operator()(const Members::leaf& leaf) {
-      nearest_first(
-          rtree::elements(leaf), 1, [&](const Entry& entry) { return bounds[entry.second].distance(point); },
-          [&](const Entry& entry) { visit(entry.second); });
-    }
-
-    void nearest_first(const auto& items, double reach, const auto& distance, const auto& enter) const {
-      std::array<double, fan_out> distances;
-      distances.fill(infinity);
-      std::ranges::transform(items, distances.begin(), distance);
-      for (std::size_t n = 0; n < items.size(); ++n) {
-        const auto nearest = std::ranges::min_element(distances);
-        if (*nearest > reach * least || *nearest == infinity) return;
-        *nearest = infinity;
-        enter(items[nearest - distances.begin()]);
-      }
-    }
-  };
-
-  Tree tree_;
-  std::vector<Bounds> bounds_;
-};
-
-}  // namespace
 
 struct Surface::Search {
   Shape shape;
@@ -183,7 +35,7 @@ struct Surface::Search {
 
   struct Found {
     SurfacePoint where;
-    double distance = infinity;
+    double distance = HUGE_VAL;
     int piece = -1;
   };
 

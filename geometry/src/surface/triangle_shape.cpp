@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/sets.hpp>
+#include <inlay/mesh/support/sets.hpp>
 
 #include "surface/network.hpp"
 #include "surface/shape.hpp"

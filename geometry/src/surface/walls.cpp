@@ -3,7 +3,7 @@
 #include <map>
 #include <numbers>
 
-#include <inlay/mesh/sets.hpp>
+#include <inlay/mesh/support/sets.hpp>
 
 #include "surface/network.hpp"
 #include "surface/shape.hpp"

@@ -1,28 +1,24 @@
 #include <inlay/geometry/warp.hpp>
 
-// GCC 12 warns of its own AVX-512 intrinsics.
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#ifndef __clang__
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-#include <experimental/simd>
-#pragma GCC diagnostic pop
-
 #include <algorithm>
+#include <bit>
+
+#include <inlay/mesh/bounds.hpp>
+#include <inlay/mesh/support/simd.hpp>
 
 #include "surface/spline.hpp"
 
 namespace inlay::geometry {
 namespace {
 
-namespace stdx = std::experimental;
 using mesh::Point;
-constexpr int width = 8;
-using Lanes = stdx::simd<double, stdx::simd_abi::deduce_t<double, width>>;
+using simd::Pack;
+
+/// The tree's fan-out. It is the same on every processor, and so are the sums.
+constexpr int width = 8, packs = width / simd::lanes;
 using Row = std::array<double, width>;
 
-Lanes load(const Row& row) { return {row.data(), stdx::element_aligned}; }
+Pack load(const Row& row, int pack) { return simd::load<Pack>(&row[pack * simd::lanes]); }
 
 /// One source, or the area-weighted mean of several. It moves x by `shift + turn (x - centre)`.
 struct Cluster {
@@ -69,18 +65,14 @@ struct alignas(64) Node {
   Row radius_squared{};  ///< Zero for a single source.
   Row spread{};          ///< The mean squared distance of the members from the centre.
   std::array<int, width> child{};
+  bool is_leaf = true;
 };
 
 /// Halves `members` across their longest extent, leaving a multiple of `unit` in the first part.
 std::size_t bisect(std::span<Cluster> members, std::size_t unit) {
-  Point low = members[0].centre, high = low;
-  for (const Cluster& member : members) {
-    for (int a = 0; a < 3; ++a) {
-      low[a] = std::min(low[a], member.centre[a]);
-      high[a] = std::max(high[a], member.centre[a]);
-    }
-  }
-  const int axis = std::ranges::max({0, 1, 2}, {}, [&](int a) { return high[a] - low[a]; });
+  mesh::Bounds bounds;
+  for (const Cluster& member : members) bounds.add(member.centre);
+  const int axis = std::ranges::max({0, 1, 2}, {}, [&](int a) { return bounds.hi[a] - bounds.lo[a]; });
   std::ranges::stable_sort(members, {}, [&](const Cluster& member) { return member.centre[axis]; });
   return (members.size() + unit - 1) / unit / 2 * unit;
 }
@@ -122,66 +114,96 @@ struct Warp::Tree {
         node.radius_squared[lane] = std::max(node.radius_squared[lane], squared);
         node.spread[lane] += member.area / mean.area * squared;
       }
-      if (node.radius_squared[lane] > 0) node.child[lane] = build(parts[lane]);
+      if (node.radius_squared[lane] == 0) continue;
+      node.child[lane] = build(parts[lane]);
+      node.is_leaf = false;
     }
     nodes[number] = node;
     return number;
   }
 
+  /// A pack of clusters, as a point sees them.
   struct View {
-    std::array<Lanes, 3> arm;
-    Lanes inverse_squared, weight;
+    std::array<Pack, 3> arm;
+    Pack inverse_squared, weight;
+  };
+  using Views = std::array<View, packs>;
+
+  struct Pending {
+    double weight;
+    int node;
   };
 
-  View view(const Node& node, const Point& point) const {
-    const std::array<Lanes, 3> arm{point.x - load(node.centre[0]), point.y - load(node.centre[1]),
-                                   point.z - load(node.centre[2])};
-    const Lanes inverse = 1 / (arm[0] * arm[0] + arm[1] * arm[1] + arm[2] * arm[2] + contact_squared);
-    return {arm, inverse, load(node.area) * inverse * stdx::sqrt(inverse) * (1 + inner_squared * inverse)};
+  Views view(const Node& node, const Point& point) const {
+    Views views;
+#pragma GCC unroll 2
+    for (int p = 0; p < packs; ++p) {
+      const std::array<Pack, 3> arm{point.x - load(node.centre[0], p), point.y - load(node.centre[1], p),
+                                    point.z - load(node.centre[2], p)};
+      const Pack inverse = 1 / (arm[0] * arm[0] + arm[1] * arm[1] + arm[2] * arm[2] + contact_squared);
+      views[p] = {arm, inverse,
+                  load(node.area, p) * inverse * simd::sqrt(inverse) * (1 + inner_squared * inverse)};
+    }
+    return views;
+  }
+
+  /// Appends the clusters that cannot stand for their members to `pending`, the heaviest last, and takes away
+  /// their weights. `total` is the weight so far. Returns the list's new end.
+  Pending* open(const Node& node, Views& views, Pack total, double allowed, Pending* pending) const {
+    constexpr double widest_squared = 0.3;  // A cluster's radius over its distance.
+    std::array<simd::Mask, packs> too_near;
+#pragma GCC unroll 2
+    for (int p = 0; p < packs; ++p) {
+      too_near[p] = load(node.radius_squared, p) * views[p].inverse_squared > widest_squared;
+      total += too_near[p] ? Pack{} : views[p].weight;
+    }
+    const double known = simd::sum_of_lanes(total);
+    // The errors of many clusters add up, and more so far away, where unlike motions weigh alike.
+    const double margin = 2 + std::min(100 * typical_weight / known, 3000.0);
+    Row weights;
+    unsigned left = 0;
+#pragma GCC unroll 2
+    for (int p = 0; p < packs; ++p) {
+      Pack& weight = views[p].weight;
+      const simd::Mask opened =
+          too_near[p] | (margin * weight * load(node.spread, p) * views[p].inverse_squared > allowed * known);
+      left |= simd::lane_bits(opened) << p * simd::lanes;
+      simd::store(&weights[p * simd::lanes], weight);
+      weight = opened ? Pack{} : weight;
+    }
+    for (const Pending* first = pending; left != 0; left &= left - 1, ++pending) {
+      const int lane = std::countr_zero(left);
+      *pending = {weights[lane], node.child[lane]};
+      if (pending != first && pending->weight < pending[-1].weight) std::swap(*pending, pending[-1]);
+    }
+    return pending;
   }
 
   /// Sums the clusters that are small and light enough to stand for their members, and opens the others.
   /// Near ones go first, so that the weight so far soon tells which of the rest matter.
-  Point sum(const Point& point, double allowed) const {
-    struct Pending {
-      double weight;
-      int node;
-    };
+  [[gnu::flatten]] Point sum(const Point& point, double allowed) const {
     std::array<Pending, 128> stack;
     stack[0] = {0, 0};
-    std::array<Lanes, 3> moved{0, 0, 0};
-    Lanes total = 0;
-    for (int size = 1; size > 0;) {
-      const Node& node = nodes[stack[--size].node];
-      auto [arm, inverse_squared, weight] = view(node, point);
-      if (stdx::any_of(load(node.radius_squared) > 0)) {
-        const auto too_near = load(node.radius_squared) * inverse_squared > 0.3;
-        Lanes sure = weight;
-        stdx::where(too_near, sure) = 0;
-        const double known = stdx::reduce(total + sure);
-        // The errors of many clusters add up, and more so far away, where unlike motions weigh alike.
-        const double margin = 2 + std::min(100 * typical_weight / known, 3000.0);
-        const auto open = too_near || margin * weight * load(node.spread) * inverse_squared > allowed * known;
-        if (stdx::any_of(open)) {
-          const int first = size;
-          for (auto left = open; stdx::any_of(left);) {
-            const int lane = stdx::find_first_set(left);
-            left[lane] = false;
-            stack[size++] = {weight[lane], node.child[lane]};
-            if (stack[size - 1].weight < stack[std::max(first, size - 2)].weight)
-              std::swap(stack[size - 1], stack[size - 2]);
-          }
-          stdx::where(open, weight) = 0;
+    std::array<Pack, 3> moved{};
+    Pack total{};
+    for (Pending* end = stack.data() + 1; end != stack.data();) {
+      const Node& node = nodes[(--end)->node];
+      Views views = view(node, point);
+      if (!node.is_leaf) end = open(node, views, total, allowed, end);
+#pragma GCC unroll 2
+      for (int p = 0; p < packs; ++p) {
+        const auto& [arm, inverse_squared, weight] = views[p];
+        total += weight;
+#pragma GCC unroll 3
+        for (int a = 0; a < 3; ++a) {
+          moved[a] +=
+              weight * (load(node.shift[a], p) + load(node.turn[3 * a], p) * arm[0] +
+                        load(node.turn[3 * a + 1], p) * arm[1] + load(node.turn[3 * a + 2], p) * arm[2]);
         }
       }
-      total += weight;
-      for (int a = 0; a < 3; ++a) {
-        moved[a] += weight * (load(node.shift[a]) + load(node.turn[3 * a]) * arm[0] +
-                              load(node.turn[3 * a + 1]) * arm[1] + load(node.turn[3 * a + 2]) * arm[2]);
-      }
     }
-    return Point{stdx::reduce(moved[0]), stdx::reduce(moved[1]), stdx::reduce(moved[2])} /
-           stdx::reduce(total);
+    return Point{simd::sum_of_lanes(moved[0]), simd::sum_of_lanes(moved[1]), simd::sum_of_lanes(moved[2])} /
+           simd::sum_of_lanes(total);
   }
 };
 

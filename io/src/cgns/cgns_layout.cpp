@@ -1,6 +1,7 @@
 #include "cgns/cgns_layout.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/limits.hpp>
 #include <inlay/io/text.hpp>

@@ -1,6 +1,6 @@
 #include <inlay/io/cgns_unstructured.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <span>

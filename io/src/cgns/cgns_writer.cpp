@@ -1,6 +1,6 @@
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/atomic_file.hpp>
 #include <inlay/io/cgns_file.hpp>

@@ -1,6 +1,7 @@
 #include "cgns/element_zone.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <set>
@@ -8,7 +9,7 @@
 
 #include <inlay/io/text.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/sets.hpp>
+#include <inlay/mesh/support/sets.hpp>
 
 #include "inference/boundary_types.hpp"
 

@@ -1,6 +1,6 @@
 #include "cgns/hdf5_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include <inlay/io/text.hpp>

@@ -2,9 +2,11 @@
 #include <set>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/io/file_form.hpp>
 #include <inlay/io/text.hpp>
+#include <inlay/mesh/bounds.hpp>
 #include <inlay/mesh/error.hpp>
 
 #include "inference/boundary_types.hpp"
@@ -121,20 +123,6 @@ void set_condition(Grid& grid, int root, Face face, const Box& cells, BoundaryKi
   }
 }
 
-/// The corners of the box around some nodes.
-struct Bounds {
-  Point lo{1e300, 1e300, 1e300}, hi = -lo;
-
-  void add(const Point& p) {
-    for (int a = 0; a < 3; ++a) lo[a] = std::min(lo[a], p[a]), hi[a] = std::max(hi[a], p[a]);
-  }
-  double distance(const Point& p) const {
-    Point outside;
-    for (int a = 0; a < 3; ++a) outside[a] = std::max({lo[a] - p[a], p[a] - hi[a], 0.0});
-    return norm(outside);
-  }
-};
-
 Box boundary_nodes(const Boundary& boundary, int dim) {
   return layer(nodes_of(boundary.cells, dim), boundary.face);
 }
@@ -216,8 +204,8 @@ void open_far_boundaries(Grid& grid, const Notify& note) {
       for (const Index node : boundary_nodes(boundary, grid.dim)) walls.add(block.point(node));
     }
   }
-  if (walls.hi.x < walls.lo.x) return;
-  const double far = 2 * norm(walls.hi - walls.lo);
+  if (walls.empty()) return;
+  const double far = 2 * walls.diagonal();
   for (int b = 0; b < grid.blocks.size(); ++b) {
     Block& block = grid.blocks[b];
     for (Boundary& boundary : block.boundaries) {

@@ -1,7 +1,7 @@
 // Finds one-to-one connections by geometry.
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/file_form.hpp>
 #include <inlay/mesh/metrics.hpp>

@@ -1,6 +1,6 @@
 #include "inference/faces.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace inlay::io {
 

@@ -62,10 +62,11 @@ void infer_from_names(mesh::Grid& grid, const Notify& note);
 void close_gaps(mesh::Grid& grid, const Notify& note);
 
 /// What may be inferred for a block's faces that have no condition at all.
-enum class Licence { nothing, overset, anything };
+enum class Inferable { nothing, overset, anything };
 
-/// Finds walls, far fields, symmetry planes and overset faces among unknown conditions and licensed faces.
-void infer_from_shape(mesh::Grid& grid, const std::vector<Licence>& licences, const Notify& note);
+/// Finds walls, far fields, symmetry planes and overset faces among unknown conditions and the faces that
+/// allow it.
+void infer_from_shape(mesh::Grid& grid, const std::vector<Inferable>& inferable, const Notify& note);
 
 /// Makes a far field of extrapolation, and of inflow and outflow of no stated regime, far from every wall.
 void open_far_boundaries(mesh::Grid& grid, const Notify& note);

@@ -4,11 +4,11 @@
 #include <map>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/file_form.hpp>
 #include <inlay/mesh/metrics.hpp>
-#include <inlay/mesh/sets.hpp>
+#include <inlay/mesh/support/sets.hpp>
 
 #include "inference/faces.hpp"
 
@@ -28,7 +28,7 @@ struct Plane {
 struct Piece {
   int block = 0;
   Boundary boundary;
-  Licence licence = Licence::anything;
+  Inferable inferable = Inferable::anything;
   Point lo, hi;  ///< The box around it.
   Point moment;  ///< The integral of each coordinate times the same component of the outward normal.
   double area = 0;
@@ -46,14 +46,14 @@ void widen(Point& lo, Point& hi, const Point& p) {
   for (int a = 0; a < 3; ++a) lo[a] = std::min(lo[a], p[a]), hi[a] = std::max(hi[a], p[a]);
 }
 
-std::vector<Piece> find_pieces(const Grid& grid, const std::vector<Licence>& licences) {
+std::vector<Piece> find_pieces(const Grid& grid, const std::vector<Inferable>& inferable) {
   std::vector<Piece> pieces;
   for (int b = 0; b < grid.root_count(); ++b) {
     const Block& block = grid.blocks[b];
-    for (const Boundary& boundary : block.boundaries) pieces.push_back({b, boundary, Licence::nothing});
-    for (const Boundary& boundary : block.unknown) pieces.push_back({b, boundary, Licence::anything});
+    for (const Boundary& boundary : block.boundaries) pieces.push_back({b, boundary, Inferable::nothing});
+    for (const Boundary& boundary : block.unknown) pieces.push_back({b, boundary, Inferable::anything});
     for (const Face face : sides(grid.dim)) {
-      for (const Box& cells : uncovered(block, face)) pieces.push_back({b, {face, cells}, licences[b]});
+      for (const Box& cells : uncovered(block, face)) pieces.push_back({b, {face, cells}, inferable[b]});
     }
   }
   return pieces;
@@ -275,10 +275,10 @@ const char* reason_for(BoundaryKind kind) {
 
 }  // namespace
 
-void infer_from_shape(Grid& grid, const std::vector<Licence>& licences, const Notify& note) {
-  Layout layout{grid, find_pieces(grid, licences)};
+void infer_from_shape(Grid& grid, const std::vector<Inferable>& inferable, const Notify& note) {
+  Layout layout{grid, find_pieces(grid, inferable)};
   auto& pieces = layout.pieces;
-  const auto open = [](const Piece& piece) { return piece.licence != Licence::nothing; };
+  const auto open = [](const Piece& piece) { return piece.inferable != Inferable::nothing; };
   if (std::ranges::none_of(pieces, open)) return;
   for (Piece& piece : pieces) measure(grid, piece);
   const bool external = find_body(layout);
@@ -298,7 +298,7 @@ void infer_from_shape(Grid& grid, const std::vector<Licence>& licences, const No
   }
   for (int p = 0; p < pieces.size(); ++p) {
     if (!kinds[p] || !open(pieces[p])) continue;
-    if (pieces[p].licence == Licence::overset && kinds[p] != BoundaryKind::overset) continue;
+    if (pieces[p].inferable == Inferable::overset && kinds[p] != BoundaryKind::overset) continue;
     const int b = pieces[p].block;
     Boundary& boundary = pieces[p].boundary;
     boundary.kind = *kinds[p];

@@ -1,5 +1,5 @@
 // Checks that a flow can be solved on a grid.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/file_form.hpp>
 #include <inlay/mesh/error.hpp>

@@ -3,6 +3,7 @@
 // 4 instead, with one range that counts. Names and families, which the format lacks, are kept in
 // comments.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 #include <span>

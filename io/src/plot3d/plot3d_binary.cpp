@@ -1,7 +1,7 @@
 // Reads binary Plot3D grids. The record marks and the file's size tell the layout.
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/limits.hpp>
 #include <inlay/mesh/error.hpp>

@@ -5,6 +5,7 @@
 #include <bit>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/io/atomic_file.hpp>
 #include <inlay/io/limits.hpp>

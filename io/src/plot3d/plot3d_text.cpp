@@ -1,7 +1,7 @@
 // Reads formatted Plot3D grids. The number of values tells the layout.
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/limits.hpp>
 #include <inlay/io/text.hpp>

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/text.hpp>
 #include <inlay/mesh/error.hpp>

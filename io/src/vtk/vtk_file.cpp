@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/atomic_file.hpp>
 #include <inlay/io/text.hpp>

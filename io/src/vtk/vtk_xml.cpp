@@ -1,6 +1,6 @@
 #include "vtk/vtk_xml.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace inlay::io {
 

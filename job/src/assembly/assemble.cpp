@@ -1,6 +1,7 @@
 #include <inlay/job/assemble.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <filesystem>
 
@@ -15,7 +16,7 @@
 #include <inlay/job/results.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/report/page.hpp>
 #include <inlay/report/tables.hpp>
 

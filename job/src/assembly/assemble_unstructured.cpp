@@ -1,6 +1,7 @@
 #include <inlay/job/assemble_unstructured.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
@@ -15,7 +16,7 @@
 #include <inlay/job/results.hpp>
 #include <inlay/job/words.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/report/page.hpp>
 #include <inlay/report/tables.hpp>
 

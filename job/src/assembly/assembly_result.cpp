@@ -1,6 +1,7 @@
 #include <inlay/job/assembly_result.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/job/version.hpp>
 #include <inlay/report/result.hpp>

@@ -1,6 +1,7 @@
 #include "assembly/prescribed_motion.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/job/assembly_result.hpp>
 

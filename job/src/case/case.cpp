@@ -1,6 +1,7 @@
 #include <inlay/job/case.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

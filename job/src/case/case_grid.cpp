@@ -1,6 +1,7 @@
 #include <inlay/job/case_grid.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <filesystem>
 

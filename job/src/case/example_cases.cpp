@@ -1,6 +1,7 @@
 #include <inlay/job/example_cases.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include <inlay/job/grid_output.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <map>

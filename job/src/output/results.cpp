@@ -1,11 +1,12 @@
 #include <inlay/job/results.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <set>
 
 #include <inlay/assembly/shared_volumes.hpp>
+#include <inlay/flow/gas.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/io/vtk_file.hpp>
 #include <inlay/job/version.hpp>
@@ -72,7 +73,8 @@ mesh::Field pressure_coefficient(const adapt::Cycle& cycle, double mach) {
   mesh::Field cp(cycle.grid);
   for (int b = 0; b < cp.blocks.size(); ++b) {
     for (const mesh::Index at : cp.boxes[b]) {
-      cp[{b, at}] = (state.values({b, at})[cycle.grid.dim + 1] - 1) / (0.5 * flow::gamma * mach * mach);
+      cp[{b, at}] =
+          (flow::pressure(state.values({b, at}), cycle.grid.dim) - 1) / (0.5 * flow::gamma * mach * mach);
     }
   }
   return cp;

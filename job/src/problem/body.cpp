@@ -2,6 +2,7 @@
 
 #include <inlay/flow/wall_groups.hpp>
 #include <inlay/geometry/symmetry_planes.hpp>
+#include <inlay/mesh/bounds.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 namespace inlay::job {
@@ -11,19 +12,16 @@ using mesh::Point;
 
 struct Wall {
   std::string name;
-  Point low{HUGE_VAL, HUGE_VAL, HUGE_VAL}, high = -low, shadow;
+  mesh::Bounds bounds;
+  Point shadow;
   bool runs_out = false;
 
-  void add(const Point& point) {
-    for (int a = 0; a < 3; ++a) low[a] = std::min(low[a], point[a]), high[a] = std::max(high[a], point[a]);
-  }
   void add(const Wall& other) {
-    add(other.low);
-    add(other.high);
+    bounds.add(other.bounds);
     shadow += other.shadow;
     runs_out = runs_out || other.runs_out;
   }
-  double size() const { return norm(high - low); }
+  double size() const { return norm(bounds.hi - bounds.lo); }
 };
 
 Wall measure(const mesh::Grid& grid, int root, const mesh::Boundary& boundary) {
@@ -31,7 +29,7 @@ Wall measure(const mesh::Grid& grid, int root, const mesh::Boundary& boundary) {
   const mesh::Block& block = grid.blocks[root];
   Wall wall{flow::wall_name(grid, root, boundary)};
   for (const mesh::Index node : layer(nodes_of(boundary.cells, grid.dim), boundary.face))
-    wall.add(block.point(node));
+    wall.bounds.add(block.point(node));
   for (const mesh::Index cell : boundary.cells) {
     const Point area = face_area(block, grid.dim, cell, boundary.face);
     wall.shadow += Point{std::abs(area.x), std::abs(area.y), std::abs(area.z)} / 2;
@@ -70,7 +68,7 @@ Body find_body(const mesh::Grid& grid, const std::vector<std::string>& force_wal
     (surrounds ? body.surroundings : body.names).push_back(wall.name);
     if (!surrounds) all.add(wall);
   }
-  body.low = all.low, body.high = all.high, body.shadow = all.shadow;
+  body.low = all.bounds.lo, body.high = all.bounds.hi, body.shadow = all.shadow;
   return body;
 }
 

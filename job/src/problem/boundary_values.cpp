@@ -1,6 +1,6 @@
 #include "problem/boundary_values.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/io/file_form.hpp>
 #include <inlay/mesh/error.hpp>

@@ -1,6 +1,6 @@
 #include <inlay/job/job.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/io/file_form.hpp>

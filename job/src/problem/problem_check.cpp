@@ -1,6 +1,7 @@
 #include <inlay/job/problem_check.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <inlay/flow/gas.hpp>
 #include <inlay/flow/wall_groups.hpp>
@@ -9,7 +10,7 @@
 #include <inlay/job/words.hpp>
 #include <inlay/linalg/krylov.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/sets.hpp>
+#include <inlay/mesh/support/sets.hpp>
 
 #include "problem/body.hpp"
 
@@ -163,7 +164,8 @@ void check_problem(Job& job, const Case& given) {
   std::ranges::copy(facts.warnings, std::back_inserter(job.warnings));
   check_flow_model(job);
   check_joined(job);
-  for (const std::string& option : linalg::Krylov::unused_options(job.problem.controls.petsc_options))
+  for (const std::string& option :
+       linalg::Krylov::unused_options({"flow_", "adjoint_"}, job.problem.controls.petsc_options))
     job.warnings.push_back(
         fmt::format("No solver reads the PETSc option {}. Options start with -flow_ or -adjoint_.", option));
   const Body body = find_body(grid, flow.force_walls);

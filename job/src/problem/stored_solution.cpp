@@ -1,6 +1,6 @@
 #include <inlay/job/stored_solution.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 
@@ -9,7 +9,7 @@
 #include <inlay/io/file_form.hpp>
 #include <inlay/job/output_folder.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 #include "problem/body.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <thread>
 
-#include <inlay/mesh/stopwatch.hpp>
+#include <inlay/mesh/support/stopwatch.hpp>
 
 namespace inlay::job {
 

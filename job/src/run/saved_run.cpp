@@ -1,8 +1,8 @@
 #include "run/saved_run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <zlib.h>
 
-#include <boost/crc.hpp>
 #include <cstring>
 
 #include <inlay/io/text.hpp>
@@ -13,9 +13,7 @@ namespace inlay::job {
 namespace {
 
 std::string checksum(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return fmt::format("{:08x}", crc.checksum());
+  return fmt::format("{:08x}", crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
 /// Appends values to bytes, or takes them back off, so that one list of members serves both ways. Plain

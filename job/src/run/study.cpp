@@ -1,6 +1,6 @@
 #include <inlay/job/study.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -2,23 +2,15 @@
 
 #include <cstring>
 
-#include <inlay/linalg/simd.hpp>
+#include <inlay/mesh/support/simd.hpp>
 
 #include "multigrid/ilu.hpp"
 
 namespace inlay::linalg {
 namespace {
 
-using Floats = float __attribute__((vector_size(sizeof(Pack))));
-constexpr int float_lanes = 2 * lanes;
-
-Floats load_floats(const float* from) {
-  Floats values;
-  std::memcpy(&values, from, sizeof values);
-  return values;
-}
-
-void store_floats(float* to, Floats values) { std::memcpy(to, &values, sizeof values); }
+constexpr int float_lanes = 2 * simd::lanes;
+using Floats = simd::Vector<float, float_lanes>;
 
 /// `Count` registers of rows of y, summed over all columns.
 template <int Count>
@@ -26,7 +18,7 @@ void multiply_rows(const float* matrix, int rows, int columns, const float* x, f
   Floats sums[Count] = {};
   for (int column = 0; column < columns; ++column, matrix += rows) {
 #pragma GCC unroll 8
-    for (int n = 0; n < Count; ++n) sums[n] += load_floats(matrix + n * float_lanes) * x[column];
+    for (int n = 0; n < Count; ++n) sums[n] += simd::load<Floats>(matrix + n * float_lanes) * x[column];
   }
   std::memcpy(y, sums, sizeof sums);
 }
@@ -54,25 +46,25 @@ void update_tile(const float* panel, int width, const float* factors, float* out
   Floats sums[Size][Count];
 #pragma GCC unroll 24
   for (int n = 0; n < Size * Count; ++n)
-    sums[n / Count][n % Count] = load_floats(out + n / Count * stride + n % Count * float_lanes);
+    sums[n / Count][n % Count] = simd::load<Floats>(out + n / Count * stride + n % Count * float_lanes);
   for (int k = 0; k < width; ++k, panel += stride) {
 #pragma GCC unroll 4
     for (int n = 0; n < Count; ++n) {
-      const Floats part = load_floats(panel + n * float_lanes);
+      const Floats part = simd::load<Floats>(panel + n * float_lanes);
 #pragma GCC unroll 6
       for (int c = 0; c < Size; ++c) sums[c][n] += part * factors[c * width + k];
     }
   }
 #pragma GCC unroll 24
   for (int n = 0; n < Size * Count; ++n)
-    store_floats(out + n / Count * stride + n % Count * float_lanes, sums[n / Count][n % Count]);
+    simd::store(out + n / Count * stride + n % Count * float_lanes, sums[n / Count][n % Count]);
 }
 
 /// Replaces the rows [first, first + width) of one block column by the product of `panel` and those rows, and
 /// adds that product to the other rows.
 template <int Size>
 void update_column(const DenseView& matrix, const float* panel, int first, int width, float* out) {
-  constexpr int most = lanes == 8 ? 4 : 2;  // What the registers hold.
+  constexpr int most = simd::lanes == 8 ? 4 : 2;  // What the registers hold.
   const std::size_t stride = matrix.stride();
   float factors[Size * Size * panel_blocks];
   for (int c = 0; c < Size; ++c) {
@@ -100,9 +92,9 @@ void sweep_block(const DenseView& matrix, int first) {
     Floats sums[Size] = {};
 #pragma GCC unroll 36
     for (int n = 0; n < Size * Size; ++n)
-      sums[n / Size] -= load_floats(matrix.column(first + n % Size) + row) * inverse[n];
+      sums[n / Size] -= simd::load<Floats>(matrix.column(first + n % Size) + row) * inverse[n];
 #pragma GCC unroll 6
-    for (int c = 0; c < Size; ++c) store_floats(matrix.column(first + c) + row, sums[c]);
+    for (int c = 0; c < Size; ++c) simd::store(matrix.column(first + c) + row, sums[c]);
   }
   for (int c = 0; c < Size; ++c)
     std::memcpy(matrix.column(first + c) + first, inverse + c * Size, Size * sizeof(float));
@@ -131,6 +123,7 @@ void add_blocks(const float* part, std::span<const int> targets, const DenseView
 }
 
 void eliminate(const DenseView& matrix, int pivots) {
+  INLAY_ASSERT(matrix.size >= 4 && matrix.size <= 6 && pivots % matrix.size == 0 && pivots <= matrix.order);
   const auto sweep = matrix.size == 4   ? sweep_columns<4>
                      : matrix.size == 5 ? sweep_columns<5>
                                         : sweep_columns<6>;

@@ -3,27 +3,11 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
+#include <utility>
 
-#ifdef __SSE__
-#include <xmmintrin.h>
-#endif
+#include <inlay/mesh/support/simd.hpp>
 
 namespace inlay::linalg {
-namespace {
-
-/// Couplings between distant cells fade below the range of a float, where many processors slow a hundredfold.
-class FlushDenormals {
-#ifdef __SSE__
- public:
-  FlushDenormals() { _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON); }
-  ~FlushDenormals() { _MM_SET_FLUSH_ZERO_MODE(mode_); }
-
- private:
-  unsigned mode_ = _MM_GET_FLUSH_ZERO_MODE();
-#endif
-};
-
-}  // namespace
 
 DirectSolver::DirectSolver(const BlockMatrix& matrix, const mesh::Halo& halo, int columns)
     : comm_(halo.comm()), size_(matrix.size), rows_(matrix.pattern.rows()) {
@@ -101,7 +85,8 @@ void DirectSolver::factor(const BlockMatrix& matrix) {
         comm_.all_gather(std::vector(matrix.values.begin(), matrix.values.end() - BlockMatrix::padding));
   const std::vector<float>& values = comm_.size() > 1 ? gathered : matrix.values;
   std::vector<std::vector<float>> roots(work_.size());
-  [[maybe_unused]] const FlushDenormals flush;
+  // Couplings between distant cells fade below the range of a float.
+  [[maybe_unused]] const simd::FlushDenormals flush;
   std::size_t top = 0;
   // A front's children are the last on the stack, unless they head other ranks' subtrees.
   const auto eliminate_front = [&](int index) {

@@ -52,16 +52,15 @@ class Dissector {
     return {graph_.columns.data() + graph_.starts[vertex], graph_.columns.data() + graph_.starts[vertex + 1]};
   }
 
-  /// What a cut should be: `share` of the vertices before it, with `fussiness` the power of the imbalance in
-  /// its cost.
+  /// What a cut should be: `share` of the vertices before it, and the power of the imbalance in its cost.
   struct Balance {
-    double share, fussiness;
+    double share, imbalance_power;
 
     double cost(int begin, int end, std::size_t size) const {
       const double before = begin / share, after = double(size - end) / (1 - share);
       if (before == 0 || after == 0) return std::numeric_limits<double>::infinity();
       return (end - begin + 0.1) *
-             std::pow((before + after) * (before + after) / (before * after), fussiness);
+             std::pow((before + after) * (before + after) / (before * after), imbalance_power);
     }
   };
 

@@ -18,6 +18,7 @@ struct Front {
   int extent() const { return pivots() + int(border.size()); }
   /// The index of an unknown among the pivots and the border.
   int local(int unknown) const {
+    INLAY_ASSERT(unknown >= first && (unknown < last || std::ranges::binary_search(border, unknown)));
     return unknown < last ? unknown - first
                           : pivots() + int(std::ranges::lower_bound(border, unknown) - border.begin());
   }

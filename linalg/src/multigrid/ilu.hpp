@@ -2,26 +2,20 @@
 
 #include <cmath>
 #include <cstring>
-#include <type_traits>
 
 #include <inlay/linalg/block_matrix.hpp>
+#include <inlay/mesh/support/simd.hpp>
 
 namespace inlay::linalg {
 
 /// Single-precision algebra on blocks of `Size` by `Size`.
 template <int Size>
 struct Blocks {
-  using Four = float __attribute__((vector_size(16)));
-  using Eight = float __attribute__((vector_size(32)));
   /// One block row of a vector. Lanes from `Size` on hold rubbish that never reaches the others.
-  using Vector = std::conditional_t<Size <= 4, Four, Eight>;
+  using Vector = simd::Vector<float, Size <= 4 ? 4 : 8>;
   static constexpr int area = Size * Size;
 
-  static Vector column(const float* block, int c) {
-    Vector v;
-    std::memcpy(&v, block + c * Size, sizeof v);
-    return v;
-  }
+  static Vector column(const float* block, int c) { return simd::load<Vector>(block + c * Size); }
 
   template <class X>
   static Vector times(const float* block, const X& x) {

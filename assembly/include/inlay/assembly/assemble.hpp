@@ -10,7 +10,7 @@
 
 namespace inlay::assembly {
 
-/// Decides the role of every cell, finds the donors of the fringes, and zips overlapping walls. Collective;
+/// Decides the status of every cell, finds the donors of the fringes, and zips overlapping walls. Collective;
 /// the result does not depend on the number of ranks. Where no valid assembly exists, the result has cells
 /// of `Status::orphan`, which the caller must check for.
 mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options = {});

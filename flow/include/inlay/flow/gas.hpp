@@ -10,6 +10,11 @@ namespace inlay::flow {
 /// Room for a state of any model.
 using State = std::array<double, 6>;
 
+/// The places in a state, or in a residual, after density and velocity, or mass and momentum.
+constexpr int pressure_index(int dim) { return dim + 1; }
+constexpr int energy_index(int dim) { return dim + 1; }
+constexpr int turbulence_index(int dim) { return dim + 2; }
+
 inline constexpr double degree = std::numbers::pi / 180;
 
 /// The Spalart-Allmaras variable is held as this multiple of its ratio to the free stream's viscosity,
@@ -42,9 +47,15 @@ inline double dynamic_pressure(const Settings& settings) { return gamma * settin
 inline State free_stream(const Settings& settings, int dim) {
   State state{1};
   for (int a = 0; a < dim; ++a) state[1 + a] = free_speed(settings) * drag_direction(settings)[a];
-  state[dim + 1] = 1;
-  state[dim + 2] = 3 * turbulence_scale;
+  state[pressure_index(dim)] = 1;
+  state[turbulence_index(dim)] = 3 * turbulence_scale;
   return state;
+}
+
+inline double density(const double* state) { return state[0]; }
+inline double pressure(const double* state, int dim) { return state[pressure_index(dim)]; }
+inline double sound_speed(const double* state, int dim) {
+  return std::sqrt(gamma * pressure(state, dim) / density(state));
 }
 
 inline mesh::Point velocity(const double* state, int dim) {
@@ -53,7 +64,7 @@ inline mesh::Point velocity(const double* state, int dim) {
 
 /// Above the free stream's, over the specific heat at constant volume.
 inline double entropy(const double* state, int dim) {
-  return std::log(state[dim + 1]) - gamma * std::log(state[0]);
+  return std::log(pressure(state, dim)) - gamma * std::log(density(state));
 }
 
 }  // namespace inlay::flow

@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include <inlay/mesh/error.hpp>
+
 namespace inlay::linalg {
 
 /// Which blocks of a sparse matrix exist. Columns from `rows()` on belong to other ranks.
@@ -20,6 +22,7 @@ struct Pattern {
   int find(int row, int column) const {
     int place = starts[row];
     while (columns[place] != column) ++place;
+    INLAY_ASSERT(place < starts[row + 1]);
     return place;
   }
 };

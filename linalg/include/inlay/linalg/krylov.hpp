@@ -6,7 +6,8 @@
 #include <string>
 #include <vector>
 
-#include <inlay/mesh/comm.hpp>
+#include <inlay/linalg/block_matrix.hpp>
+#include <inlay/mesh/halo.hpp>
 
 namespace inlay::linalg {
 
@@ -31,8 +32,20 @@ class Krylov {
          bool flexible, const std::string& prefix, const std::string& options);
   ~Krylov();
 
-  /// Those of `options` that neither the flow's solver nor the adjoint's reads. Not collective.
-  static std::vector<std::string> unused_options(const std::string& options);
+  /// Those of `options` that no solver with one of the `prefixes` reads. Throws InputError if one cannot be
+  /// set up. Not collective.
+  static std::vector<std::string> unused_options(const std::vector<std::string>& prefixes,
+                                                 const std::string& options);
+
+  /// Whether the options choose a preconditioner of PETSc's, in place of the given one.
+  bool needs_matrix() const;
+  /// Whether that is a direct solver.
+  bool factors_exactly() const;
+  /// Builds it from an approximation to the matrix: `matrix`, with each block row divided by its scale. That
+  /// has `columns` block columns, and `halo` fills those that are not its rows. The pattern must stay the
+  /// same.
+  void set_matrix(const BlockMatrix& matrix, const mesh::Halo& halo, int columns,
+                  std::span<const double> scales);
 
   /// Starts from zero.
   Result solve(std::span<const double> rhs, std::span<double> x, double tolerance, int max_iterations);

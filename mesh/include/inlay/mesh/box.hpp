@@ -5,6 +5,8 @@
 #include <compare>
 #include <cstdint>
 
+#include <inlay/mesh/error.hpp>
+
 namespace inlay::mesh {
 
 /// A zero-based cell or node index. In 2D the last entry is zero (and a cell count there is one).
@@ -54,6 +56,7 @@ struct Box {
   }
   /// The inverse of `offset`.
   constexpr Index index(std::int64_t offset) const {
+    INLAY_ASSERT(offset >= 0 && offset < size());
     const std::int64_t row = offset / extent(0);
     return lo + Index(int(offset % extent(0)), int(row % extent(1)), int(row / extent(1)));
   }

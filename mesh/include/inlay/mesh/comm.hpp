@@ -7,6 +7,8 @@
 #include <type_traits>
 #include <vector>
 
+#include <inlay/mesh/error.hpp>
+
 namespace inlay::mesh {
 
 /// Starts MPI unless the caller has, and ends what it started.
@@ -66,6 +68,7 @@ class Comm {
   template <class T>
   std::vector<std::vector<T>> all_to_all(std::vector<std::vector<T>> outgoing) const {
     static_assert(std::is_trivially_copyable_v<T>);
+    INLAY_ASSERT(std::ssize(outgoing) == size_);
     std::vector<std::int64_t> counts(size_);
     for (int r = 0; r < size_; ++r) counts[r] = std::int64_t(outgoing[r].size());
     counts = swap_counts(counts);

@@ -7,7 +7,8 @@
 
 namespace inlay::mesh {
 
-/// Where a cell of any level gets its state.
+/// Where a cell of any level, stored or not, gets its state. It follows from the `Status` of the stored
+/// cells.
 enum class Role {
   compute,    ///< It is an unknown.
   covered,    ///< From its children.

@@ -24,9 +24,11 @@ struct PerCell {
 
   bool empty() const { return blocks.empty(); }
   T* values(const CellRef& cell) {
+    INLAY_ASSERT(boxes[cell.block].contains(cell.at));
     return &blocks[cell.block][boxes[cell.block].offset(cell.at) * components];
   }
   const T* values(const CellRef& cell) const {
+    INLAY_ASSERT(boxes[cell.block].contains(cell.at));
     return &blocks[cell.block][boxes[cell.block].offset(cell.at) * components];
   }
   /// The cell's first component.

@@ -92,8 +92,14 @@ struct Block {
         nodes(nodes_of(cells, dim)),
         points(nodes.size()) {}
 
-  Point& point(const Index& node) { return points[nodes.offset(node)]; }
-  const Point& point(const Index& node) const { return points[nodes.offset(node)]; }
+  Point& point(const Index& node) {
+    INLAY_ASSERT(nodes.contains(node));
+    return points[nodes.offset(node)];
+  }
+  const Point& point(const Index& node) const {
+    INLAY_ASSERT(nodes.contains(node));
+    return points[nodes.offset(node)];
+  }
 };
 
 /// What a file says beside its zones.

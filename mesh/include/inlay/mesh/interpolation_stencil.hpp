@@ -8,14 +8,14 @@
 namespace inlay::mesh {
 
 /// How values vary inside a cell, in index space.
-enum class Shape {
+enum class Interpolant {
   linear,     ///< Between the nearest centres.
   quadratic,  ///< Through the centres.
   averaged    ///< Quadratic, for cell averages: the children's mean is the parent's value.
 };
 
 /// A cell and the neighbours that its values are interpolated from. One-sided where a neighbour is missing.
-struct Parentage {
+struct InterpolationStencil {
   /// Places in `cells` of three neighbours in a row, by rising index.
   struct Row {
     std::array<int, 3> at{};
@@ -33,7 +33,7 @@ struct Parentage {
   using Weights = std::array<double, 19>;
 
   /// The weights of `cells` at `offset` from the centre, in cell widths.
-  Weights weights(const Point& offset, Shape shape) const {
+  Weights weights(const Point& offset, Interpolant interpolant) const {
     Weights w{1};
     for (int a = 0; a < dim; ++a) {
       const Row& row = rows[a];
@@ -43,8 +43,9 @@ struct Parentage {
         w[row.at[1]] += d;
       } else if (row.count == 3) {
         double bend = -row.middle * d;
-        if (shape == Shape::quadratic) bend += d * d / 2;
-        if (shape == Shape::linear) bend += row.middle == 0 ? std::abs(d) / 2 : row.middle * d / 2;
+        if (interpolant == Interpolant::quadratic) bend += d * d / 2;
+        if (interpolant == Interpolant::linear)
+          bend += row.middle == 0 ? std::abs(d) / 2 : row.middle * d / 2;
         w[row.at[0]] += bend - d / 2;
         w[row.at[1]] -= 2 * bend;
         w[row.at[2]] += bend + d / 2;
@@ -59,28 +60,29 @@ struct Parentage {
   }
 
   /// The weights at the child whose index is `at`.
-  Weights child_weights(const Index& at, Shape shape) const {
+  Weights child_weights(const Index& at, Interpolant interpolant) const {
     Point offset;
     for (int a = 0; a < dim; ++a) offset[a] = (at[a] & 1) != 0 ? 0.25 : -0.25;
-    return weights(offset, shape);
+    return weights(offset, interpolant);
   }
 };
 
 /// Gathers the neighbours of `cell` for which `usable(neighbour)` holds.
 template <class Usable>
-Parentage parentage_of(const Hierarchy& hierarchy, const LevelCell& cell, const Usable& usable) {
-  Parentage family;
-  family.dim = hierarchy.grid().dim;
-  family.cells[family.count++] = cell;
+InterpolationStencil interpolation_stencil(const Hierarchy& hierarchy, const LevelCell& cell,
+                                           const Usable& usable) {
+  InterpolationStencil neighbours;
+  neighbours.dim = hierarchy.grid().dim;
+  neighbours.cells[neighbours.count++] = cell;
   const auto add = [&](const LevelCell& outside) {
     const auto found = hierarchy.resolve(outside);
     if (!found || !usable(*found)) return 0;
-    family.cells[family.count] = *found;
-    return family.count++;
+    neighbours.cells[neighbours.count] = *found;
+    return neighbours.count++;
   };
-  for (int a = 0; a < family.dim; ++a) {
+  for (int a = 0; a < neighbours.dim; ++a) {
     const int low = add(cell.moved(a, -1)), high = add(cell.moved(a, 1));
-    Parentage::Row& row = family.rows[a];
+    InterpolationStencil::Row& row = neighbours.rows[a];
     if (low != 0 && high != 0) {
       row = {{low, 0, high}, 3, 0};
     } else if (high != 0) {
@@ -88,20 +90,21 @@ Parentage parentage_of(const Hierarchy& hierarchy, const LevelCell& cell, const 
       row = {{0, high, far}, far != 0 ? 3 : 2, 1};
     } else if (low != 0) {
       const int far = add(cell.moved(a, -2));
-      row = far != 0 ? Parentage::Row{{far, low, 0}, 3, -1} : Parentage::Row{{low, 0, 0}, 2, 0};
+      row = far != 0 ? InterpolationStencil::Row{{far, low, 0}, 3, -1}
+                     : InterpolationStencil::Row{{low, 0, 0}, 2, 0};
     }
   }
-  for (int a = 0; a < (family.dim == 2 ? 1 : 3); ++a) {
-    const int before = family.count;
+  for (int a = 0; a < (neighbours.dim == 2 ? 1 : 3); ++a) {
+    const int before = neighbours.count;
     for (int n = 0; n < 4; ++n) {
-      family.diagonals[a][n] =
+      neighbours.diagonals[a][n] =
           add(cell.moved(a, 2 * corner(n)[0] - 1).moved((a + 1) % 3, 2 * corner(n)[1] - 1));
     }
-    if (family.count - before == 4) continue;
-    family.diagonals[a] = {};
-    family.count = before;
+    if (neighbours.count - before == 4) continue;
+    neighbours.diagonals[a] = {};
+    neighbours.count = before;
   }
-  return family;
+  return neighbours;
 }
 
 }  // namespace inlay::mesh

@@ -7,7 +7,7 @@
 
 namespace inlay::mesh {
 
-/// A cell's role. The values are those written as iblank.
+/// What assembly makes of a cell. The values are those written as iblank.
 enum class Status : std::int8_t {
   compute = 1,
   blanked = 0,

@@ -11,10 +11,10 @@ void complete(const Composite& composite, Field& field);
 /// Reads a completed field at any level.
 class Sampler {
  public:
-  /// Cells that are finer than the field's grid are interpolated with `shape`. With `positive`, the field is
-  /// a flow's state, and that is limited so that the first component and the one after the velocity keep at
-  /// least half their size.
-  Sampler(const Composite& composite, const Field& field, Shape shape = Shape::averaged,
+  /// Cells that are finer than the field's grid are interpolated with `interpolant`. With `positive`, the
+  /// field is a flow's state, and that is limited so that the first component and the one after the velocity
+  /// keep at least half their size.
+  Sampler(const Composite& composite, const Field& field, Interpolant interpolant = Interpolant::averaged,
           bool positive = false);
 
   const double* values(const LevelCell& cell);
@@ -24,11 +24,11 @@ class Sampler {
  private:
   const Composite* composite_;
   const Field* field_;
-  Shape shape_;
+  Interpolant interpolant_;
   bool positive_;
   LevelCellMap<std::vector<double>> unstored_;
-  Parentage family_;
-  std::array<const double*, 19> family_values_{};
+  InterpolationStencil neighbours_;
+  std::array<const double*, 19> neighbours_values_{};
 };
 
 /// Keeps a flow state that was interpolated for a part of a cell near that of the whole.

@@ -4,53 +4,17 @@
 #include <petscksp.h>
 
 #include <cmath>
+#include <map>
 #include <optional>
-#include <set>
 #include <utility>
 
 #include <inlay/mesh/error.hpp>
 
+#include "petsc/session.hpp"
+#include "petsc/sparse_matrix.hpp"
+
 namespace inlay::linalg {
 namespace {
-
-void check(PetscErrorCode code) {
-  if (code == 0) return;
-  const char* text = nullptr;
-  char* detail = nullptr;
-  PetscErrorMessage(code, &text, &detail);
-  throw RunError(fmt::format("PETSc: {}", detail != nullptr && *detail != 0 ? detail : text));
-}
-
-/// Keeps PETSc running while any solver lives. If it had to be started for them, it is then ended, so that a
-/// host program can still start it with its own ranks and options.
-class PetscSession {
- public:
-  PetscSession() {
-    PetscBool running = PETSC_FALSE;
-    check(PetscInitialized(&running));
-    if (running == PETSC_FALSE) {
-      MPI_Initialized(&may_end_);  // Otherwise PETSc starts MPI, and would end that for good.
-      world_ = std::exchange(PETSC_COMM_WORLD, MPI_COMM_SELF);  // Each solver names its own ranks.
-      check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
-      check(PetscInitializeNoArguments());
-      check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
-    }
-    ++users_;
-  }
-  ~PetscSession() {
-    if (--users_ > 0 || std::exchange(may_end_, 0) == 0) return;
-    PetscPopErrorHandler();
-    PetscFinalize();
-    PETSC_COMM_WORLD = world_;
-    PetscFinalizeCalled = PETSC_FALSE;  // Otherwise petsc4py declines to start it.
-  }
-  PetscSession(const PetscSession&) = delete;
-  PetscSession& operator=(const PetscSession&) = delete;
-
- private:
-  static inline int users_ = 0, may_end_ = 0;
-  static inline MPI_Comm world_ = MPI_COMM_NULL;
-};
 
 PetscErrorCode call(const LinearMap& map, Vec in, Vec out) {
   PetscInt size = 0;
@@ -76,10 +40,26 @@ PetscErrorCode precondition(PC preconditioner, Vec in, Vec out) {
   return call(*map, in, out);
 }
 
+/// Diffusion along a line, for each of four unknowns.
+BlockMatrix model_matrix() {
+  constexpr int rows = 64, size = 4;
+  std::vector<std::pair<int, int>> entries;
+  for (int row = 1; row < rows; ++row) entries.insert(entries.end(), {{row, row - 1}, {row - 1, row}});
+  BlockMatrix matrix(size, Pattern(rows, entries));
+  for (int row = 0; row < rows; ++row) {
+    for (int n = matrix.pattern.starts[row]; n < matrix.pattern.starts[row + 1]; ++n) {
+      for (int v = 0; v < size; ++v)
+        matrix.block(n)[v * size + v] = matrix.pattern.columns[n] == row ? 2 : -1;
+    }
+  }
+  return matrix;
+}
+
 }  // namespace
 
 struct Krylov::Objects {
   LinearMap matrix_map, preconditioner_map;
+  std::string prefix;
   Mat matrix = nullptr;
   Vec rhs = nullptr, x = nullptr;
   KSP solver = nullptr;
@@ -89,19 +69,28 @@ struct Krylov::Objects {
   double absolute = 0;
   std::optional<int> iterations;
   PetscSession session;
+  std::optional<SparseMatrix> approximation;
+
+  bool preconditioner_is(std::initializer_list<std::string_view> types) const {
+    PC preconditioner = nullptr;
+    PCType type = nullptr;
+    check(KSPGetPC(solver, &preconditioner));
+    check(PCGetType(preconditioner, &type));
+    return std::ranges::count(types, type) > 0;
+  }
 
   ~Objects() {
-    KSPDestroy(&solver);
-    VecDestroy(&x);
-    VecDestroy(&rhs);
-    MatDestroy(&matrix);
-    PetscOptionsDestroy(&options);
+    (void)KSPDestroy(&solver);
+    (void)VecDestroy(&x);
+    (void)VecDestroy(&rhs);
+    (void)MatDestroy(&matrix);
+    (void)PetscOptionsDestroy(&options);
   }
 };
 
 Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, LinearMap preconditioner,
                int restart, bool flexible, const std::string& prefix, const std::string& options)
-    : objects_(new Objects{std::move(matrix), std::move(preconditioner)}), restart_(restart) {
+    : objects_(new Objects{std::move(matrix), std::move(preconditioner), prefix}), restart_(restart) {
   Objects& o = *objects_;
   MPI_Comm ranks = MPI_Comm_f2c(comm.handle());
   const auto n = PetscInt(size);
@@ -123,12 +112,9 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
   check(PCShellSetApply(shell, precondition));
   check(KSPSetOptionsPrefix(o.solver, prefix.c_str()));
   try {
-    // PETSc's global options would outlive this solver, and reach every later one.
     if (!options.empty()) {
       check(PetscOptionsCreate(&o.options));
       check(PetscOptionsInsertString(o.options, options.c_str()));
-      check(PetscObjectSetOptions(reinterpret_cast<PetscObject>(o.solver), o.options));
-      check(PetscObjectSetOptions(reinterpret_cast<PetscObject>(shell), o.options));
       PetscInt users_restart = 0;
       check(PetscOptionsGetInt(o.options, prefix.c_str(), "-ksp_gmres_restart", &users_restart, nullptr));
       restart_ = std::max(restart_, int(users_restart));
@@ -143,6 +129,7 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
       o.absolute = given("-ksp_atol").value_or(0);
       if (const auto most = given("-ksp_max_it")) o.iterations = int(std::min(*most, 1e9));
     }
+    const OptionsInForce in_force(o.options);
     check(KSPSetFromOptions(o.solver));
   } catch (const RunError& error) {
     throw InputError(fmt::format("PETSc options \"{}\": {}", options, error.what()));
@@ -151,21 +138,45 @@ Krylov::Krylov(const mesh::Comm& comm, std::size_t size, LinearMap matrix, Linea
 
 Krylov::~Krylov() = default;
 
-std::vector<std::string> Krylov::unused_options(const std::string& options) {
+std::vector<std::string> Krylov::unused_options(const std::vector<std::string>& prefixes,
+                                                const std::string& options) {
   std::vector<std::string> unused;
-  std::set<std::string> seen;
-  for (const char* prefix : {"flow_", "adjoint_"}) {
+  std::map<std::string, std::size_t> passed_over;
+  for (const std::string& prefix : prefixes) {
     if (options.empty()) break;
-    const Krylov probe({}, 1, {}, {}, 1, false, prefix, options);
+    // A preconditioner reads the options of its parts only when it is set up.
+    const BlockMatrix matrix = model_matrix();
+    const int rows = matrix.pattern.rows();
+    Krylov probe({}, std::size_t(rows) * matrix.size, {}, {}, 1, false, prefix, options);
+    try {
+      if (probe.needs_matrix()) probe.set_matrix(matrix, {}, rows, std::vector<double>(rows, 1));
+    } catch (const RunError& error) {
+      throw InputError(fmt::format("PETSc options \"{}\": {}", options, error.what()));
+    }
     PetscInt count = 0;
     char **names = nullptr, **values = nullptr;
     check(PetscOptionsLeftGet(probe.objects_->options, &count, &names, &values));
     for (PetscInt n = 0; n < count; ++n) {
-      if (!seen.insert(names[n]).second) unused.push_back(std::string("-") + names[n]);
+      if (++passed_over[names[n]] == prefixes.size()) unused.push_back(std::string("-") + names[n]);
     }
     check(PetscOptionsLeftRestore(probe.objects_->options, &count, &names, &values));
   }
   return unused;
+}
+
+bool Krylov::needs_matrix() const { return !objects_->preconditioner_is({PCSHELL, PCNONE}); }
+
+bool Krylov::factors_exactly() const { return objects_->preconditioner_is({PCLU, PCREDUNDANT}); }
+
+void Krylov::set_matrix(const BlockMatrix& matrix, const mesh::Halo& halo, int columns,
+                        std::span<const double> scales) {
+  Objects& o = *objects_;
+  const OptionsInForce in_force(o.options);
+  if (!o.approximation) o.approximation.emplace(matrix, halo, columns, o.prefix);
+  o.approximation->assign(matrix, scales);
+  check(KSPSetOperators(o.solver, o.matrix, o.approximation->handle()));
+  check(KSPSetUp(o.solver));
+  check(KSPSetUpOnBlocks(o.solver));
 }
 
 bool Krylov::lengthen() {
@@ -178,6 +189,8 @@ bool Krylov::lengthen() {
 Krylov::Result Krylov::solve(std::span<const double> rhs, std::span<double> x, double tolerance,
                              int max_iterations) {
   Objects& o = *objects_;
+  INLAY_ASSERT(rhs.size() == x.size() && (o.approximation || !needs_matrix()));
+  const OptionsInForce in_force(o.options);
   check(VecPlaceArray(o.rhs, rhs.data()));
   check(VecPlaceArray(o.x, x.data()));
   check(KSPSetTolerances(o.solver, o.relative.value_or(tolerance), o.absolute, PETSC_DEFAULT,
@@ -187,6 +200,9 @@ Krylov::Result Krylov::solve(std::span<const double> rhs, std::span<double> x, d
   double first = 0, last = 0;
   check(KSPGetIterationNumber(o.solver, &iterations));
   check(KSPGetResidualNorm(o.solver, &last));
+  KSPConvergedReason reason{};
+  check(KSPGetConvergedReason(o.solver, &reason));
+  if (reason == KSP_DIVERGED_PC_FAILED) last = HUGE_VAL;  // As at a zero pivot.
   check(VecNorm(o.rhs, NORM_2, &first));
   double gain = HUGE_VAL, least_gain = 0;
   if (std::isfinite(last)) check(KSPComputeExtremeSingularValues(o.solver, &gain, &least_gain));

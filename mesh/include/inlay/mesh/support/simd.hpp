@@ -3,12 +3,25 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstring>
 
-#ifdef __AVX__
+#ifdef __SSE2__
 #include <immintrin.h>
 #endif
 
-namespace inlay::linalg {
+// Every vector type and intrinsic of the project. The types are the compiler's own, which have the operators
+// of numbers, and `mask ? a : b`. Their width follows the compiler's flags, so keep them out of interfaces.
+namespace inlay::simd {
+
+namespace detail {
+template <class T, int Count>
+struct VectorOf {
+  typedef T type __attribute__((vector_size(sizeof(T) * Count)));  // An alias would drop the attribute.
+};
+}  // namespace detail
+
+template <class T, int Count>
+using Vector = typename detail::VectorOf<T, Count>::type;
 
 #ifdef __AVX512F__
 inline constexpr int lanes = 8;
@@ -16,8 +29,52 @@ inline constexpr int lanes = 8;
 inline constexpr int lanes = 4;
 #endif
 
-/// One number for each of `lanes` faces.
-using Pack = double __attribute__((vector_size(8 * lanes)));
+/// One number for each of `lanes` faces or points.
+using Pack = Vector<double, lanes>;
+/// What a comparison of packs gives: all bits set in the lanes where it holds.
+using Mask = decltype(Pack{} < Pack{});
+
+/// Reads a vector from any address.
+template <class V, class T>
+V load(const T* from) {
+  V values;
+  std::memcpy(&values, from, sizeof values);
+  return values;
+}
+
+template <class V, class T>
+void store(T* to, V values) {
+  std::memcpy(to, &values, sizeof values);
+}
+
+inline double sum_of_lanes(Pack x) {
+  double sum = (x[0] + x[2]) + (x[1] + x[3]);
+  if constexpr (lanes == 8) sum += (x[lanes - 4] + x[lanes - 2]) + (x[lanes - 3] + x[lanes - 1]);
+  return sum;
+}
+
+/// Bit n says whether `mask` holds in lane n.
+inline unsigned lane_bits(Mask mask) {
+#if defined(__AVX512F__)
+  return _mm512_test_epi64_mask(__m512i(mask), __m512i(mask));
+#elif defined(__AVX__)
+  return _mm256_movemask_pd(Pack(mask));
+#else
+  return (mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8);
+#endif
+}
+
+/// While it lives, results too small for their type become zero. Many processors slow a hundredfold on them.
+class FlushDenormals {
+#ifdef __SSE2__
+ public:
+  FlushDenormals() { _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON); }
+  ~FlushDenormals() { _MM_SET_FLUSH_ZERO_MODE(mode_); }
+
+ private:
+  unsigned mode_ = _MM_GET_FLUSH_ZERO_MODE();
+#endif
+};
 
 inline double sqrt(double x) { return std::sqrt(x); }
 
@@ -57,6 +114,29 @@ inline std::array<Pack, 4> transposed(const std::array<Pack, 4>& r) {
 }
 
 }  // namespace detail
+
+/// Writes a struct of doubles into one lane of the same struct of packs.
+template <class Packs, class Doubles>
+void set_lane(Packs& packs, int lane, const Doubles& values) {
+  static_assert(sizeof(Packs) == lanes * sizeof(Doubles));
+  for (std::size_t at = 0; at < sizeof(Doubles); at += sizeof(double)) {
+    std::memcpy(reinterpret_cast<char*>(&packs) + at * lanes + lane * sizeof(double),
+                reinterpret_cast<const char*>(&values) + at, sizeof(double));
+  }
+}
+
+/// The inverse of `set_lane`.
+template <class Doubles, class Packs>
+Doubles lane_of(const Packs& packs, int lane) {
+  static_assert(sizeof(Packs) == lanes * sizeof(Doubles));
+  Doubles values;
+#pragma GCC unroll 32
+  for (std::size_t at = 0; at < sizeof(Doubles); at += sizeof(double)) {
+    std::memcpy(reinterpret_cast<char*>(&values) + at,
+                reinterpret_cast<const char*>(&packs) + at * lanes + lane * sizeof(double), sizeof(double));
+  }
+  return values;
+}
 
 /// The slot that each lane reads or writes.
 using LaneSlots = std::array<int, lanes>;
@@ -103,4 +183,4 @@ void scatter_add(double* values, std::size_t stride, const LaneSlots& slots,
   }
 }
 
-}  // namespace inlay::linalg
+}  // namespace inlay::simd

@@ -1,6 +1,6 @@
-#include <inlay/assembly/bounds.hpp>
+#include <inlay/mesh/bounds.hpp>
 
-namespace inlay::assembly {
+namespace inlay::mesh {
 
 bool Segment::meets(const Bounds& bounds, double last) const {
   double first = 0;
@@ -45,7 +45,6 @@ void BoundsTree::refit(std::span<const Bounds> items) {
 }
 
 Bounds BoundsTree::build(std::span<const Bounds> items, std::vector<Entry>& entries, int first, int last) {
-  constexpr int leaf_size = 4;
   const std::size_t place = nodes_.size();
   nodes_.emplace_back();
   Node node;
@@ -71,4 +70,4 @@ Bounds BoundsTree::build(std::span<const Bounds> items, std::vector<Entry>& entr
   return node.bounds;
 }
 
-}  // namespace inlay::assembly
+}  // namespace inlay::mesh

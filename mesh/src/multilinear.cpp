@@ -1,8 +1,8 @@
-#include "search/multilinear.hpp"
+#include <inlay/mesh/multilinear.hpp>
 
 #include <algorithm>
 
-namespace inlay::assembly {
+namespace inlay::mesh {
 namespace {
 
 double largest(const Point& p) { return std::max({std::abs(p.x), std::abs(p.y), std::abs(p.z)}); }
@@ -42,4 +42,4 @@ Multilinear::Inverse Multilinear::invert(const Point& point, const Point& lo, co
   return {estimate, false};
 }
 
-}  // namespace inlay::assembly
+}  // namespace inlay::mesh

@@ -4,11 +4,9 @@
 
 #include <inlay/mesh/point.hpp>
 
-namespace inlay::assembly {
+namespace inlay::mesh {
 
-using mesh::Point;
-
-/// The weights of a cell's corners, in `mesh::corner` order. In 2D the last fraction is zero.
+/// The weights of a cell's corners, in `corner` order. In 2D the last fraction is zero.
 inline std::array<double, 8> multilinear_weights(const Point& f) {
   const double a = (1 - f.x) * (1 - f.y), b = f.x * (1 - f.y), c = (1 - f.x) * f.y, d = f.x * f.y,
                low = 1 - f.z;
@@ -43,4 +41,4 @@ class Multilinear {
   std::array<Point, 8> terms_;  // The coefficients of 1, u, v, uv, w, uw, vw and uvw.
 };
 
-}  // namespace inlay::assembly
+}  // namespace inlay::mesh
