@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -64,14 +65,29 @@ class Installed(unittest.TestCase):
         (self.folder / "subsonic").write_text('airfoil = "naca0012"\ncells = "24x12"\nmach = 0.31\n')
         self.assertEqual(json.loads(self.inlay("solve subsonic --json").stdout)["settings"]["mach"], 0.31)
 
-    def test_headers_include_only_each_other_and_the_compilers_own(self):
+    def test_the_headers_are_the_released_ones_and_those_that_they_include(self):
         include = self.prefix / "include"
-        headers = list(include.glob("inlay/*/*.h*"))
-        self.assertTrue(headers)
-        for header in headers:
-            for name in re.findall(r'^#include [<"](.*)[>"]', header.read_text(), re.MULTILINE):
-                standard = re.fullmatch(r"[a-z_]+|(immintrin|std[a-z]+)\.h", name)
-                self.assertTrue(standard or (include / name).exists(), f"{header.name} includes {name}")
+        page = (self.prefix / "share/doc/inlay/docs/install.md").read_text().split("## Compatibility")[1]
+        rows = re.findall(r"^\| `(\w+)` \| (.*) \|$", page, re.MULTILINE)
+        wanted = [f"inlay/{module}/{name}.hpp" for module, row in rows for name in re.findall(r"\w+", row)]
+        wanted += ["inlay/assembly/inlay.h", "inlay/assembly/inlay.f90"]
+        for header in wanted:
+            for name in re.findall(r'^#include [<"](.*)[>"]', (include / header).read_text(), re.MULTILINE):
+                if name not in wanted and not re.fullmatch(r"[a-z_]+|std[a-z]+\.h", name):
+                    wanted.append(name)
+        self.assertEqual({str(path.relative_to(include)) for path in include.rglob("*.*")}, set(wanted))
+
+    def test_all_headers_compile_together_in_either_order(self):
+        include = self.prefix / "include"
+        lines = sorted(f"#include <{path.relative_to(include)}>\n" for path in include.rglob("*.h*"))
+        self.assertGreater(len(lines), 30)
+        for order in (lines, lines[::-1]):
+            (self.folder / "all.cpp").write_text("".join(order))
+            self.call(os.environ.get("CXX", "c++"), "-std=c++20", "-fsyntax-only", "-I", include, "all.cpp")
+
+    def test_the_program_opens_what_every_release_stored(self):
+        stored = Path(__file__).resolve().parents[1] / "program" / "test_stored.py"
+        self.call(sys.executable, stored, INLAY_PROGRAM=str(self.prefix / "bin" / "inlay"))
 
 
 if __name__ == "__main__":

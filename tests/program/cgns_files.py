@@ -139,3 +139,11 @@ class Cube:
 
     def faces_on(self, side):
         return 28 + 9 * side + np.arange(9)
+
+
+def arrays(path, name):
+    """The values of one field in each zone of a CGNS file."""
+    found = []
+    with h5py.File(path) as file:
+        file.visititems(lambda key, node: found.append(node[()]) if key.endswith(f"/{name}/ data") else None)
+    return found

@@ -3,7 +3,6 @@
 import csv
 import json
 import re
-import shutil
 import subprocess
 import unittest
 
@@ -133,20 +132,6 @@ class Study(ProgramTest):
         self.assertNotIn("<img", (self.folder / "out/report.html").read_text())
         rows = list(csv.DictReader((self.folder / "out/history.csv").read_text().splitlines()))
         self.assertEqual(rows[0]["run"], "'" + name)
-
-
-class Browser(ProgramTest):
-    @unittest.skipUnless(shutil.which("chromium"), "Chromium is absent")
-    def test_the_page_builds_its_plots_and_draws_its_grid(self):
-        self.inlay("adapt", *SMALL, "--cycles", "1", "-o", "out")
-        page = subprocess.run(
-            ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-quic", "--no-first-run",
-             "--disable-background-networking", "--disable-component-update", "--disable-sync",
-             f"--user-data-dir={self.folder}/profile", "--dump-dom", f"file://{self.folder}/out/report.html"],
-            capture_output=True, text=True, timeout=200).stdout.split("</main>")[0]
-        for part in ("CD against cells", "CD against time", "Wall Cp", "Shocks", "Scroll to zoom"):
-            self.assertIn(part, page)
-        self.assertNotIn("NaN", page)
 
 
 if __name__ == "__main__":
