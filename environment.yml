@@ -1,0 +1,34 @@
+# Everything that builds, runs and tests Inlay, from conda-forge:
+#   micromamba create -f environment.yml && micromamba activate inlay
+name: inlay
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - c-compiler
+  - cxx-compiler
+  - cmake>=3.25
+  - ninja
+  - pkg-config
+  - mpich
+  - petsc>=3.18=*real*
+  - metis
+  - cgns>=4
+  - hdf5
+  - zlib
+  - eigen
+  - cli11
+  - tomlplusplus
+  - nlohmann_json
+  - fmt>=10
+  - python>=3.10
+  - pybind11
+  - numpy
+  # For the tests
+  - catch2>=3
+  - fortran-compiler
+  - gmsh
+  - h5py
+  - matplotlib-base
+  - mpi4py
+  - vtk
