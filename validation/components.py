@@ -1,6 +1,8 @@
 #!/usr/bin/python3
 """Adapts flows past two overset elements and past wings."""
 
+import math
+
 from bar_cases import WILLIAMS, write_sections
 from runs import ROOT, Runner, main
 
@@ -56,16 +58,38 @@ def m6(runner: Runner) -> None:
 
 
 def wings(runner: Runner) -> None:
+    """The wing of swept.toml, against lifting-surface theory and the friction of a plate."""
     swept = f"adapt {ROOT}/cases/wing/swept.toml"
-    for name, words in (
-        ("inviscid", swept),
-        ("turbulent", swept + " --mach 0.5 --reynolds 1e6 --cells 64x32x8 --cycles 1"),
-    ):
-        cycles = runner.cycles(words)
-        runner.check(
-            len(cycles) > 1,
-            f"{name} wing: " + ", ".join(f"CD {c['cd']:.5f} on {c['cells']} cells" for c in cycles),
-        )
+    semi_span, taper, sweep, area, thickness, alpha = 1.5, 0.56, math.radians(30), 1.17, 0.12, math.radians(3)
+    aspect = 2 * semi_span**2 / area
+    mid_chord_slope = math.tan(sweep) - 0.5 * (1 - taper) / semi_span
+
+    def lift(mach: float) -> float:
+        """Helmbold's formula, with Polhamus' sweep and compressibility. It is for thin wings."""
+        root = math.sqrt(aspect**2 * (1 - mach**2 + mid_chord_slope**2) + 4)
+        return 2 * math.pi * aspect / (2 + root) * alpha
+
+    def induced(cl: float) -> float:
+        return cl**2 / (math.pi * aspect)
+
+    last = runner.cycles(swept + " --mach 0.5")[-1]
+    runner.within("subsonic wing: CL", last["cl"], lift(0.5), 0.1)
+    runner.check(abs(last["cd"] - induced(last["cl"])) <= last["error_bar"] + 0.05 * induced(last["cl"]),
+                 f"subsonic wing: CD {last['cd']:.5f} +- {last['error_bar']:.5f} against "
+                 f"{induced(last['cl']):.5f} for an elliptic load")
+
+    cycles = runner.cycles(swept)
+    last = cycles[-1]
+    runner.check(all(abs(cycle["cd"] - last["corrected"]) <= cycle["error_bar"] for cycle in cycles)
+                 and last["error_bar"] < cycles[0]["error_bar"] and last["mass_imbalance"] < 1e-10,
+                 "transonic wing: the bar shrinks and covers the last corrected drag, and mass is conserved: "
+                 + ", ".join(f"{cycle['cd']:.5f} +- {cycle['error_bar']:.5f}" for cycle in cycles))
+
+    last = runner.cycles(swept + " --mach 0.5 --reynolds 1e6 --cells 64x32x8 --cycles 1")[-1]
+    plate = 0.455 / math.log10(1e6 * area / semi_span) ** 2.58  # Prandtl and Schlichting.
+    profile = 2 * plate * (1 + 2 * thickness + 60 * thickness**4)  # Hoerner's form factor.
+    runner.within("turbulent wing: CL", last["cl"], lift(0.5), 0.1)
+    runner.within("turbulent wing: corrected CD", last["corrected"], profile + induced(last["cl"]), 0.1)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, Iterable
 
 ROOT = Path(__file__).resolve().parents[1]
 FLOWS = {
@@ -19,17 +19,28 @@ FLOWS = {
 KEYS = {"drag": "cd", "lift": "cl", "moment": "cm"}
 
 
+def checksum(paths: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for path in paths:
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
 class Runner:
     def __init__(self, program: Path, store: Path, data: Path) -> None:
         self.program, self.store, self.data = program, store, data
-        self.missed = 0
+        self.failures = 0
+        # A portable build keeps its code in libraries beside the program.
+        self.code = checksum([program, *sorted(program.parent.glob("lib/**/libinlay_*.so.*"))])
 
     def expanded(self, word: str) -> str:
         return word.format(data=self.data, store=self.store.resolve())
 
     def result(self, words: str) -> Any:
         """The result.json of `inlay WORDS`, in which {data} and {store} stand for those folders."""
-        kept = self.store / (hashlib.sha256(words.encode()).hexdigest()[:16] + ".json")
+        files = [Path(self.expanded(word)) for word in words.split() if os.path.isfile(self.expanded(word))]
+        key = f"{words} {self.code} {checksum(files)}"
+        kept = self.store / (hashlib.sha256(key.encode()).hexdigest()[:16] + ".json")
         if not kept.exists():
             self.store.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory() as folder:
@@ -49,9 +60,13 @@ class Runner:
             self.check(False, f"inlay {words}: {result['message']}")
         return [cycle for cycle in result["cycles"] if cycle["converged"]]
 
-    def check(self, met: bool, text: str) -> None:
-        print("met   " if met else "MISSED", text, flush=True)
-        self.missed += not met
+    def check(self, holds: bool, text: str) -> None:
+        print("ok    " if holds else "FAILED", text, flush=True)
+        self.failures += not holds
+
+    def within(self, name: str, value: float, reference: float, share: float) -> None:
+        error = value / reference - 1
+        self.check(abs(error) <= share, f"{name} {value:.7f} against {reference:.7g} ({error:+.2%})")
 
     def meshes(self, airfoil: Path) -> bool:
         """Whether a grid can be generated about the file's section; a cove, for one, is refused."""
@@ -77,7 +92,7 @@ def main(description: str | None, parts: list[Callable[[Runner], None]]) -> None
         "--store",
         type=Path,
         default=ROOT / "results" / "validation",
-        help="finished runs; remove it after changing the program",
+        help="finished runs, which serve again while the program and its input files stay the same",
     )
     arguments = parser.parse_args()
     if unknown := set(arguments.part) - set(by_name):
@@ -86,4 +101,4 @@ def main(description: str | None, parts: list[Callable[[Runner], None]]) -> None
     runner = Runner(arguments.program.resolve(), arguments.store, (shared / "data").resolve())
     for name in arguments.part or by_name:
         by_name[name](runner)
-    sys.exit(1 if runner.missed else 0)
+    sys.exit(1 if runner.failures else 0)

@@ -2,17 +2,13 @@
 """Compares laminar and turbulent answers with those of NASA's Turbulence Modeling Resource and others."""
 
 import csv
+import math
 
 import numpy
 
 from runs import Runner, main
 
 GRIDS = "--grid {data}/plot3d/"
-
-
-def within(runner: Runner, name: str, value: float, reference: float, share: float) -> None:
-    error = value / reference - 1
-    runner.check(abs(error) <= share, f"{name} {value:.7f} against {reference} ({error:+.2%})")
 
 
 def flat_plate(runner: Runner) -> None:
@@ -26,15 +22,15 @@ def flat_plate(runner: Runner) -> None:
                 (float(row["x"]), float(row["cf"])) for row in csv.DictReader(result["surface"].split("\n"))
             )
         )
-        within(runner, "flat plate: Cf", float(numpy.interp(0.970084, x, cf)), 0.0027055, 0.01)
-        within(runner, "flat plate: CD", result["cycles"][0]["cd"], 0.0028562, 0.01)
+        runner.within("flat plate: Cf", float(numpy.interp(0.970084, x, cf)), 0.0027055, 0.01)
+        runner.within("flat plate: CD", result["cycles"][0]["cd"], 0.0028562, 0.01)
 
 
 def laminar(runner: Runner) -> None:
     last = runner.cycles(
         "adapt --airfoil naca0012 --cells 64x40 --mach 0.5 --reynolds 5000 --model laminar --cycles 6"
     )[-1]
-    within(runner, f"laminar NACA 0012 on {last['cells']} cells: CD", last["cd"], 0.0556, 0.01)
+    runner.within(f"laminar NACA 0012 on {last['cells']} cells: CD", last["cd"], 0.0556, 0.01)
 
 
 def bump(runner: Runner) -> None:
@@ -42,8 +38,8 @@ def bump(runner: Runner) -> None:
         last = runner.cycles(
             f"adapt {GRIDS}bump_4levelsdown_89x41.p2dfmt --mach 0.2 --reynolds 3e6 --reference-area 1.5"
         )[-1]
-        within(runner, f"bump on {last['cells']} cells: CL", last["cl"], 0.024921, 0.015)
-        within(runner, f"bump on {last['cells']} cells: CD", last["cd"], 0.0035668, 0.015)
+        runner.within(f"bump on {last['cells']} cells: CL", last["cl"], 0.024921, 0.015)
+        runner.within(f"bump on {last['cells']} cells: CD", last["cd"], 0.0035668, 0.015)
 
 
 def turbulent_airfoil(runner: Runner) -> None:
@@ -60,20 +56,18 @@ def turbulent_airfoil(runner: Runner) -> None:
                 " 0.012272"
             ),
         )
-        within(runner, "NACA 0012: CL", last["cl"], 1.0910, 0.005)
+        runner.within("NACA 0012: CL", last["cl"], 1.0910, 0.005)
 
 
 def rae2822(runner: Runner) -> None:
     if runner.has_data():
         cycles = runner.cycles(f"adapt {GRIDS}rae10.fmt --mach 0.73 --alpha 2.79 --reynolds 6.5e6 --cycles 2")
         last = cycles[-1]
-        runner.check(
-            len(cycles) == 3,
-            (
-                f"RAE 2822 case 9 on {last['cells']} cells: CL {last['cl']:.4f}, "
-                f"CD {last['cd']:.5f} +- {last['error_bar']:.1e}; experiment CN 0.803, CD 0.0168"
-            ),
-        )
+        alpha = math.radians(2.79)
+        normal = last["cl"] * math.cos(alpha) + last["cd"] * math.sin(alpha)
+        # Against an experiment: the margins are for the turbulence model and the tunnel's corrections.
+        runner.within(f"RAE 2822 case 9 on {last['cells']} cells: CN", normal, 0.803, 0.04)
+        runner.within(f"RAE 2822 case 9, with a bar of {last['error_bar']:.1e}: CD", last["cd"], 0.0168, 0.05)
 
 
 if __name__ == "__main__":
