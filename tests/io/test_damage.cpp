@@ -1,6 +1,7 @@
 #include <sys/resource.h>
 
 #include <csignal>
+#include <random>
 
 #include <inlay/io/airfoil_file.hpp>
 #include <inlay/io/atomic_file.hpp>

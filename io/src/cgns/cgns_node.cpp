@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include <fmt/format.h>
@@ -41,6 +42,15 @@ std::string library_error() {
   return std::string(trimmed(message.data(), " ."));
 }
 
+/// The library is told the type, since a damaged file's data may not be of the type that the node states. For
+/// ADF, CGNS 3.4 has only an untyped call, which CGNS 4 lacks; the template lets the compiler look for it.
+int read_data(auto file, [[maybe_unused]] int format, double id, const char* type, void* data) {
+  if constexpr (requires { cgio_read_all_data(file, id, data); }) {
+    if (format != CGIO_FILE_HDF5) return cgio_read_all_data(file, id, data);
+  }
+  return cgio_read_all_data_type(file, id, type, data);
+}
+
 }  // namespace
 
 /// Keeps a node, and its file, open.
@@ -53,11 +63,7 @@ class CgnsHandle {
   CgnsHandle(const CgnsHandle&) = delete;
   CgnsHandle& operator=(const CgnsHandle&) = delete;
 
-  /// HDF5 is told the type, since a damaged file's data may not be of the type that the node states.
-  int read(const char* type, void* data) const {
-    return file->type == CGIO_FILE_HDF5 ? cgio_read_all_data_type(file->number, id, type, data)
-                                        : cgio_read_all_data(file->number, id, data);
-  }
+  int read(const char* type, void* data) const { return read_data(file->number, file->type, id, type, data); }
 
   /// Null on failure.
   static std::shared_ptr<CgnsHandle> root(const std::string& path, int mode, int type) {
@@ -165,7 +171,12 @@ std::vector<int> CgnsNode::shape() const {
   int rank = 0;
   check(cgio_get_dimensions(handle_->file->number, handle_->id, &rank, extents.data()));
   if (rank < 0 || rank > CGIO_MAX_DIMENSIONS) refuse("has an impossible shape; the file is damaged");
-  return {extents.begin(), extents.begin() + rank};
+  std::vector<int> shape;
+  for (const cgsize_t extent : std::span(extents).first(rank)) {
+    if (!std::in_range<int>(extent)) refuse(fmt::format("has an extent of {}, which is too large", extent));
+    shape.push_back(int(extent));
+  }
+  return shape;
 }
 
 std::int64_t CgnsNode::checked_size(int item_bytes) const {
