@@ -4,6 +4,8 @@ name: inlay
 channels:
   - conda-forge
   - nodefaults
+variables:
+  OPENBLAS_NUM_THREADS: "1"  # Its threads would only take the other ranks' cores.
 dependencies:
   - c-compiler
   - cxx-compiler

@@ -1,9 +1,15 @@
 inlay_module(flow SIMD PUBLIC inlay::geometry inlay::linalg INSTALL settings.hpp solution.hpp solve.hpp)
 
-# GCC turns a kernel's tape into straight code only if it may follow every store to it.
-foreach(target inlay_flow inlay_flow_avx2)
-  if(TARGET ${target} AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-    target_compile_options(${target} PRIVATE --param=sccvn-max-alias-queries-per-access=100000
-      --param=dse-max-object-size=100000 --param=dse-max-alias-queries-per-store=100000)
-  endif()
-endforeach()
+# A compiler turns a kernel's tape into straight code only if it inlines all of the kernel, and may follow
+# every store to the tape. Otherwise a product with the transposed Jacobian takes ten times as long.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  set(options --param=sccvn-max-alias-queries-per-access=100000 --param=dse-max-object-size=100000
+    --param=dse-max-alias-queries-per-store=100000)
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  set(options -mllvm=-inline-threshold=20000 -mllvm=-memdep-block-scan-limit=100000 -mllvm=-memssa-check-limit=10000
+    -mllvm=-earlycse-mssa-optimization-cap=100000)
+endif()
+if(NOT INLAY_SANITIZE)
+  file(GLOB kernels src/physics/*.cpp)
+  set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "${options}")
+endif()

@@ -90,7 +90,7 @@ inline Pack sqrt(Pack x) {
 
 namespace detail {
 
-using Quad = double __attribute__((vector_size(32), aligned(8), may_alias));
+using Quad = Vector<double, 4>;
 
 /// Turns four rows of four numbers into columns. With eight lanes, rows n and n + 4 share a pack.
 inline std::array<Pack, 4> transposed(const std::array<Pack, 4>& r) {
@@ -144,9 +144,7 @@ using LaneSlots = std::array<int, lanes>;
 /// Reads the first `Size` (at least four) numbers of each lane's slot. Slots lie `stride` numbers apart.
 template <int Size>
 std::array<Pack, Size> gather(const double* values, std::size_t stride, const LaneSlots& slots) {
-  const auto quad = [&](int lane) {
-    return *reinterpret_cast<const detail::Quad*>(values + slots[lane] * stride);
-  };
+  const auto quad = [&](int lane) { return load<detail::Quad>(values + slots[lane] * stride); };
   std::array<Pack, 4> rows;
 #pragma GCC unroll 4
   for (int n = 0; n < 4; ++n) {
@@ -175,9 +173,10 @@ void scatter_add(double* values, std::size_t stride, const LaneSlots& slots,
   for (int lane = 0; lane < lanes; ++lane) {
     const Pack row = rows[lane % 4];
     double* slot = values + slots[lane] * stride;
-    *reinterpret_cast<detail::Quad*>(slot) +=
-        sign * (lane < 4 ? __builtin_shufflevector(row, row, 0, 1, 2, 3)
-                         : __builtin_shufflevector(row, row, lanes - 4, lanes - 3, lanes - 2, lanes - 1));
+    const detail::Quad quad =
+        lane < 4 ? __builtin_shufflevector(row, row, 0, 1, 2, 3)
+                 : __builtin_shufflevector(row, row, lanes - 4, lanes - 3, lanes - 2, lanes - 1);
+    store(slot, load<detail::Quad>(slot) + sign * quad);
 #pragma GCC unroll 4
     for (int v = 4; v < Size; ++v) slot[v] += sign * state[v][lane];
   }
