@@ -18,11 +18,25 @@ set(environment
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_btl=self,vader OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
   CXX=${CMAKE_CXX_COMPILER})
-set(three_ranks ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3)
+
+# Three ranks split a grid unevenly. Open MPI's can share cores; others spin as they wait, and need one each.
+include(CheckCXXSymbolExists)
+include(ProcessorCount)
+set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_CXX)
+check_cxx_symbol_exists(OPEN_MPI mpi.h INLAY_OPEN_MPI)
+ProcessorCount(cores)
+set(ranks 3)
+if(NOT INLAY_OPEN_MPI AND cores LESS 3)
+  set(ranks 2)
+endif()
+set(on_ranks ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks})
 
 function(inlay_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1800)
+  if(NOT INLAY_OPEN_MPI AND name MATCHES "_ranks$|petsc")
+    set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks})
+  endif()
 endfunction()
 
 # A script shows as skipped if any of its tests was, and the others passed.
@@ -31,7 +45,7 @@ function(inlay_script_test name)
   set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
 endfunction()
 
-# One program for each module, which may include that module's insides. Cases tagged [mpi] run again on three
+# One program for each module, which may include that module's insides. Cases tagged [mpi] run again on several
 # ranks. Those tagged [shared] read real files, and run apart so that they alone are skipped without them.
 foreach(module ${inlay_modules})
   file(GLOB sources CONFIGURE_DEPENDS ${module}/*.cpp)
@@ -60,15 +74,15 @@ foreach(module ${inlay_modules})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
   inlay_test(${module} ${program} "~[shared]")
   if(mpi IN_LIST tags)
-    inlay_test(${module}_three_ranks ${three_ranks} $<TARGET_FILE:${program}> "[mpi]~[shared]")
+    inlay_test(${module}_ranks ${on_ranks} $<TARGET_FILE:${program}> "[mpi]~[shared]")
   endif()
   if(shared IN_LIST tags)
     inlay_test(${module}_shared ${program} "[shared]")
     set_tests_properties(${module}_shared PROPERTIES SKIP_RETURN_CODE 77)
   endif()
   if(mpishared IN_LIST tags)
-    inlay_test(${module}_shared_three_ranks ${three_ranks} $<TARGET_FILE:${program}> "[mpi][shared]")
-    set_tests_properties(${module}_shared_three_ranks PROPERTIES SKIP_RETURN_CODE 77)
+    inlay_test(${module}_shared_ranks ${on_ranks} $<TARGET_FILE:${program}> "[mpi][shared]")
+    set_tests_properties(${module}_shared_ranks PROPERTIES SKIP_RETURN_CODE 77)
   endif()
 endforeach()
 
@@ -96,5 +110,5 @@ if(TARGET inlay_python)
   set(folder ${CMAKE_CURRENT_SOURCE_DIR}/python)
   inlay_script_test(python ${Python3_EXECUTABLE} ${folder}/test_package.py)
   inlay_script_test(python_assemblers ${Python3_EXECUTABLE} ${folder}/test_assemblers.py)
-  inlay_script_test(python_three_ranks ${three_ranks} ${Python3_EXECUTABLE} ${folder}/test_ranks.py)
+  inlay_script_test(python_ranks ${on_ranks} ${Python3_EXECUTABLE} ${folder}/test_ranks.py)
 endif()
