@@ -5,6 +5,7 @@ channels:
   - conda-forge
   - nodefaults
 variables:
+  FC: gfortran  # CMake would take a system's f95 first.
   OPENBLAS_NUM_THREADS: "1"  # Its threads would only take the other ranks' cores.
 dependencies:
   - c-compiler

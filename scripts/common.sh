@@ -61,7 +61,7 @@ use_conda() {
     cp "$root/environment.yml" "$prefix"
   fi
   export CONDA_PREFIX=$prefix PATH=$prefix/bin:$PATH CMAKE_PREFIX_PATH=$prefix PKG_CONFIG_PATH=$prefix/lib/pkgconfig
-  export OPENBLAS_NUM_THREADS=${OPENBLAS_NUM_THREADS:-1}
+  export FC=${FC:-gfortran} OPENBLAS_NUM_THREADS=${OPENBLAS_NUM_THREADS:-1}
 }
 
 # What is there already, as from cluster modules. CMake names the libraries that it does not find.

@@ -17,7 +17,7 @@ set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_btl=self,vader OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
-  CXX=${CMAKE_CXX_COMPILER})
+  CXX=${CMAKE_CXX_COMPILER} CMAKE_GENERATOR=${CMAKE_GENERATOR})
 
 # Three ranks split a grid unevenly. Open MPI's can share cores; others spin as they wait, and need one each.
 include(CheckCXXSymbolExists)

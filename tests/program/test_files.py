@@ -12,6 +12,7 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkStructuredGrid
 from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
+from vtk_check import skip_unless_vtk_reads_its_own_files
 
 PROGRAM = os.environ.get("INLAY_PROGRAM", str(Path(__file__).parents[2] / "build" / "inlay"))
 TYPES = {"int8": "C1", "int32": "I4", "int64": "I8", "float32": "R4", "float64": "R8"}
@@ -75,6 +76,7 @@ def write_sample(path: Path) -> None:
 
 
 def read_vtk(path: Path) -> vtkStructuredGrid:
+    skip_unless_vtk_reads_its_own_files()
     reader = vtkXMLMultiBlockDataReader()
     reader.SetFileName(str(path))
     reader.Update()

@@ -85,7 +85,7 @@ class Cases(ProgramTest):
         text = (ROOT / "docs/case.md").read_text() + (ROOT / "docs/external.md").read_text()
         for command in ("adapt", "solve", "study"):
             for word in self.inlay(command, "--help").stdout.split():
-                if re.fullmatch(r"--(?!no-)[a-z0-9-]+", word):
+                if re.fullmatch(r"--(?!no-|help)[a-z0-9-]+", word):
                     self.assertTrue(f"`{word[2:].replace('-', '_')}`" in text or f"`{word}" in text, word)
 
 

@@ -15,6 +15,7 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from cgns_files import Cube, add_background, add_condition, add_gmsh, new_file
+from vtk_check import skip_unless_vtk_reads_its_own_files
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("INLAY_PROGRAM", str(ROOT / "build" / "inlay"))
@@ -106,6 +107,7 @@ class MovingAndMixed(unittest.TestCase):
             self.check_stored_donors(centring, result["cells"])
         self.assertIn("No orphans", (self.folder / "out" / "report.html").read_text())
 
+        skip_unless_vtk_reads_its_own_files()
         reader, sizes = vtkXMLUnstructuredGridReader(), vtkCellSizeFilter()
         reader.SetFileName(str(self.folder / "out" / "solution.vtu"))
         sizes.SetInputConnection(reader.GetOutputPort())

@@ -9,6 +9,7 @@ import unittest
 from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
 
 from program import SMALL, ProgramTest
+from vtk_check import skip_unless_vtk_reads_its_own_files
 
 CYCLE_KEYS = {"cells", "stored_cells", "patches", "levels", "orphans", "cl", "cd", "cm", "cd_oswatitsch",
               "residual_drop", "mass_imbalance", "seconds"}
@@ -46,6 +47,7 @@ class Adapt(ProgramTest):
         check = subprocess.run(["cgnscheck", out / "solution.cgns"], capture_output=True, text=True)
         self.assertEqual(check.returncode, 0)
         self.assertNotIn("ERROR", check.stdout + check.stderr)
+        skip_unless_vtk_reads_its_own_files()
         reader = vtkXMLMultiBlockDataReader()
         reader.SetFileName(str(out / "solution.vtm"))
         reader.Update()
