@@ -1,5 +1,5 @@
 inlay_module(report PUBLIC inlay::adapt PRIVATE nlohmann_json::nlohmann_json)
-set_source_files_properties(src/json.cpp PROPERTIES COMPILE_OPTIONS -Og)
+set_source_files_properties(src/json.cpp PROPERTIES COMPILE_OPTIONS -Og SKIP_PRECOMPILE_HEADERS ON)
 
 # The page's style and scripts become strings in the library.
 file(READ src/web/page.css style)

@@ -10,9 +10,11 @@ from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLPolyDataWriter
 def skip_unless_vtk_reads_its_own_files():
     sphere, writer, reader = vtkSphereSource(), vtkXMLPolyDataWriter(), vtkXMLPolyDataReader()
     with tempfile.NamedTemporaryFile() as file:
+        sphere.SetThetaResolution(200)  # A file that fits one buffer escapes the fault.
         writer.SetInputConnection(sphere.GetOutputPort())
         writer.SetFileName(file.name)
         writer.EncodeAppendedDataOff()
+        writer.SetCompressorTypeToNone()
         writer.Write()
         reader.SetFileName(file.name)
         reader.Update()
