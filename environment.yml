@@ -15,7 +15,7 @@ dependencies:
   - pkg-config
   - mpich
   - petsc>=3.18=*real*
-  - metis
+  - scotch
   - cgns>=4
   - hdf5
   - zlib

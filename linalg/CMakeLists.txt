@@ -1,1 +1,2 @@
-inlay_module(linalg SIMD PUBLIC inlay::mesh PRIVATE MPI::MPI_CXX inlay_needs::PETSc inlay_needs::METIS)
+inlay_module(linalg SIMD PUBLIC inlay::mesh PRIVATE MPI::MPI_CXX inlay_needs::PETSc
+  inlay_needs::SCOTCH inlay_needs::SCOTCHERR)

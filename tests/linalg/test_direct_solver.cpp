@@ -6,7 +6,7 @@
 using namespace inlay;
 
 TEST_CASE("the direct solver inverts a random sparse matrix, connected or not", "[mpi]") {
-  const int size = GENERATE(4, 5, 6), rows = GENERATE(3, 300), reach = GENERATE(0, 17);
+  const int size = GENERATE(4, 5, 6), rows = GENERATE(3, 300, 2000), reach = GENERATE(0, 17);
   const auto comm = mesh::Comm::world();
   // Each rank's row r is coupled to r + 1 and r + reach, and its first row to the next rank's last.
   std::vector<std::pair<int, int>> entries;
@@ -42,4 +42,25 @@ TEST_CASE("the direct solver inverts a random sparse matrix, connected or not", 
   float worst = 0;
   for (int n = 0; n < rows * size; ++n) worst = std::max(worst, std::abs(found[n] - x[n]));
   CHECK(comm.max(worst) < 1e-5);
+}
+
+TEST_CASE("a square grid is ordered repeatably, within George's bound on fill, and shared evenly", "[mpi]") {
+  constexpr int side = 128, count = side * side;
+  std::vector<std::pair<int, int>> entries;
+  for (int cell = 0; cell < count; ++cell) {
+    if (cell % side > 0) entries.emplace_back(cell, cell - 1);
+    if (cell >= side) entries.emplace_back(cell, cell - side);
+  }
+  const linalg::Pattern pattern(count, entries);
+  const auto comm = mesh::Comm::world();
+  const linalg::Dissection tree = linalg::dissect(comm, pattern);
+  CHECK(linalg::dissect(comm, pattern).places == tree.places);
+  double lower_factor = 0, own = 0;
+  for (const linalg::Front& front : tree.fronts) {
+    const double entries_of_front = front.pivots() * (front.extent() - (front.pivots() - 1) / 2.0);
+    lower_factor += entries_of_front;
+    if (front.owner < 0 || front.owner == comm.rank()) own += entries_of_front;
+  }
+  CHECK(lower_factor < 31.0 / 4 * count * std::log2(side));
+  CHECK(own < lower_factor * (1.0 / comm.size() + 0.2));
 }

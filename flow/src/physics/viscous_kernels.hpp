@@ -101,9 +101,9 @@ struct ViscousFlux {
     INLAY_UNROLL for (int v = 0; v < size; ++v) mean[v] = 0.5 * (q[0][v] + q[1][v]);
     const T temperature = mean.temperature();
     std::array<std::array<T, Dim>, Dim> gradient;  // [velocity][coordinate]
-    T heat;                                        // rho grad T . area
-    T across,
-        aside;  // The turbulence variable's gradient . area, from the face's own axis and from the others.
+    T heat{};                                      // rho grad T . area
+    // The turbulence variable's gradient . area, from the face's own axis and from the others.
+    T across{}, aside{};
     INLAY_UNROLL for (int k = 0; k < Axes; ++k) {
       const State<T> step = difference(q, k);
       const G reach = dot(std::span(face.index_gradients[k]), face.area);

@@ -23,7 +23,7 @@ DirectSolver::DirectSolver(const BlockMatrix& matrix, const mesh::Halo& halo, in
   whole.columns = comm_.all_gather(std::move(mine));
   for (const int length : comm_.all_gather(std::move(lengths)))
     whole.starts.push_back(whole.starts.back() + length);
-  tree_ = dissect(whole, comm_.size());
+  tree_ = dissect(comm_, whole);
   plan(whole);
 }
 
@@ -88,12 +88,12 @@ void DirectSolver::factor(const BlockMatrix& matrix) {
   // Couplings between distant cells fade below the range of a float.
   [[maybe_unused]] const simd::FlushDenormals flush;
   std::size_t top = 0;
-  // A front's children are the last on the stack, unless they head other ranks' subtrees.
+  // A front's children are the last on the stack, unless they head a rank's subtree.
   const auto eliminate_front = [&](int index) {
     const DenseView dense = assemble(index, values);
     const Front& front = tree_.fronts[index];
-    for (const int child : {front.children[1], front.children[0]}) {
-      if (child < 0) continue;
+    for (auto next = front.children.rbegin(); next != front.children.rend(); ++next) {
+      const int child = *next;
       const bool stacked = tree_.fronts[child].owner == front.owner;
       if (stacked) top -= update_size(child);
       std::vector<int> targets;
@@ -105,12 +105,17 @@ void DirectSolver::factor(const BlockMatrix& matrix) {
     keep(index, dense, stack_.data() + top);
     top += update_size(index);
   };
-  for (const int index : own_) eliminate_front(index);
-  if (!own_.empty()) roots[own_.back()].assign(stack_.begin(), stack_.begin() + std::exchange(top, 0));
+  std::vector<bool> heads_subtree(work_.size());
+  for (const int index : shared_) {
+    for (const int child : tree_.fronts[index].children) heads_subtree[child] = true;
+  }
+  for (const int index : own_) {
+    eliminate_front(index);
+    if (heads_subtree[index]) roots[index].assign(stack_.data(), stack_.data() + std::exchange(top, 0));
+  }
   for (const int index : shared_) {
     for (const int child : tree_.fronts[index].children) {
-      if (child >= 0 && tree_.fronts[child].owner >= 0)
-        comm_.broadcast(roots[child], tree_.fronts[child].owner);
+      if (tree_.fronts[child].owner >= 0) comm_.broadcast(roots[child], tree_.fronts[child].owner);
     }
     eliminate_front(index);
   }

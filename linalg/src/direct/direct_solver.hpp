@@ -7,8 +7,8 @@
 
 namespace inlay::linalg {
 
-/// A multifrontal LU factorisation in single precision. Every rank sees the whole matrix and factors one
-/// subtree of its nested dissection; all repeat the few fronts above those. All methods are collective.
+/// A multifrontal LU factorisation in single precision. Every rank sees the whole matrix and factors some
+/// subtrees of its nested dissection; all repeat the few fronts above those. All methods are collective.
 class DirectSolver {
  public:
   /// The matrix has `columns` block columns; `halo` fills those that are not its rows.

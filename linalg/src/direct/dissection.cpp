@@ -1,12 +1,14 @@
 #include "direct/dissection.hpp"
 
-#include <metis.h>
-
 #include <cmath>
-#include <limits>
+#include <cstdint>
+#include <cstdio>
 #include <numeric>
 #include <span>
-#include <tuple>
+#include <utility>
+
+// It needs the headers above.
+#include <scotch.h>
 
 namespace inlay::linalg {
 namespace {
@@ -22,177 +24,177 @@ Pattern symmetrised(const Pattern& pattern) {
   return {pattern.rows(), entries};
 }
 
-class Dissector {
- public:
-  explicit Dissector(const Pattern& pattern)
-      : graph_(symmetrised(pattern)), order_(pattern.rows()), marks_(pattern.rows(), outside) {
-    std::iota(order_.begin(), order_.end(), 0);
+std::span<const int> neighbours(const Pattern& graph, int vertex) {
+  return std::span(graph.columns)
+      .subspan(graph.starts[vertex], graph.starts[vertex + 1] - graph.starts[vertex]);
+}
+
+/// Unknowns in an order of elimination, in blocks that are eliminated together.
+struct Ordering {
+  std::vector<int> rows, block_starts;
+};
+
+Ordering order_by_scotch(const Pattern& graph) {
+  // Parts of over 1,500 unknowns are cut by the better of two separators. A greedy one runs along a grid's
+  // diagonals, which leaves less fill, but among nested patches a multilevel one can be far shorter. Smaller
+  // parts are ordered for least fill, in blocks of at least three.
+  constexpr const char* method =
+      "n{sep=(/(vert>1500)?h{pass=5}f{bal=0.4}|m{vert=100,low=h{pass=5},asc=f{bal=0.3,move=50}};),"
+      "ole=f{cmin=3,cmax=100000,frat=0.02},ose=s}";
+  const int count = graph.rows();
+  std::vector<SCOTCH_Num> starts{0}, adjacent, rows(count), block_starts(count + 1);
+  for (int vertex = 0; vertex < count; ++vertex) {
+    std::ranges::remove_copy(neighbours(graph, vertex), std::back_inserter(adjacent), vertex);
+    starts.push_back(SCOTCH_Num(adjacent.size()));
+  }
+  if (adjacent.empty()) {
+    std::iota(block_starts.begin(), block_starts.end(), 0);
+    return {{block_starts.begin(), block_starts.end() - 1}, {block_starts.begin(), block_starts.end()}};
   }
 
-  Dissection run(int ranks) {
-    split(0, graph_.rows(), 0, ranks);
-    Dissection result{std::vector<int>(order_.size()), std::move(fronts_)};
-    for (int place = 0; place < order_.size(); ++place) result.places[order_[place]] = place;
-    for (Front& front : result.fronts) find_border(front, result);
-    return result;
+  SCOTCH_Graph plain, bound;
+  SCOTCH_Strat strategy;
+  SCOTCH_graphInit(&plain);
+  SCOTCH_graphInit(&bound);
+  SCOTCH_stratInit(&strategy);
+  int failed = SCOTCH_stratGraphOrder(&strategy, method);
+  failed |= SCOTCH_graphBuild(&plain, 0, count, starts.data(), nullptr, nullptr, nullptr, starts.back(),
+                              adjacent.data(), nullptr);
+  // A run must repeat to the last bit, which needs one thread and a fixed seed.
+  SCOTCH_randomSeed(1);
+  SCOTCH_randomReset();
+#if SCOTCH_VERSION >= 7
+  SCOTCH_Context context;
+  SCOTCH_contextInit(&context);
+  failed |= SCOTCH_contextThreadSpawn(&context, 1, nullptr);
+  failed |= SCOTCH_contextBindGraph(&context, &plain, &bound);
+  SCOTCH_Graph* const ordered = &bound;
+#else
+  SCOTCH_Graph* const ordered = &plain;
+#endif
+  SCOTCH_Num blocks = 0;
+  if (failed == 0)
+    failed =
+        SCOTCH_graphOrder(ordered, &strategy, nullptr, rows.data(), &blocks, block_starts.data(), nullptr);
+  SCOTCH_graphExit(&bound);
+#if SCOTCH_VERSION >= 7
+  SCOTCH_contextExit(&context);
+#endif
+  SCOTCH_graphExit(&plain);
+  SCOTCH_stratExit(&strategy);
+  if (failed != 0) throw RunError("Scotch could not order a matrix. Is the memory full?");
+  return {{rows.begin(), rows.end()}, {block_starts.begin(), block_starts.begin() + blocks + 1}};
+}
+
+/// Each block's children in the elimination tree (Liu 1990), and then the roots.
+std::vector<std::vector<int>> elimination_tree(const Pattern& graph, const Ordering& ordering) {
+  const int count = int(ordering.block_starts.size()) - 1;
+  std::vector<int> block_of(graph.rows()), ancestors(count, count);
+  for (int block = 0; block < count; ++block) {
+    for (int n = ordering.block_starts[block]; n < ordering.block_starts[block + 1]; ++n)
+      block_of[ordering.rows[n]] = block;
   }
+  std::vector<std::vector<int>> children(count + 1);
+  for (const int row : ordering.rows) {
+    const int block = block_of[row];
+    for (const int next : neighbours(graph, row)) {
+      for (int below = block_of[next]; below < block; below = std::exchange(ancestors[below], block)) {
+        if (ancestors[below] == count) children[block].push_back(below);
+      }
+    }
+  }
+  for (int block = 0; block < count; ++block) {
+    if (ancestors[block] == count) children[count].push_back(block);
+  }
+  return children;
+}
 
- private:
-  static constexpr int outside = -2, unseen = -1;
-  static constexpr int leaf_size = 4, least_multilevel = 1000;
-
-  /// The vertices in the order of one search, and the stretch of them that separates the rest.
-  struct Cut {
-    std::vector<int> vertices;
-    int begin = 0, end = 0;
-    double cost = std::numeric_limits<double>::infinity();
+/// Makes a front of each block, with every subtree's unknowns in one run.
+Dissection fronts_of(const Pattern& graph, const Ordering& ordering) {
+  const auto children = elimination_tree(graph, ordering);
+  Dissection tree{std::vector<int>(graph.rows())};
+  std::vector<int> rows;  // By place.
+  struct Visit {
+    int block;
+    std::vector<int> child_fronts;
   };
-
-  std::span<const int> neighbours(int vertex) const {
-    return {graph_.columns.data() + graph_.starts[vertex], graph_.columns.data() + graph_.starts[vertex + 1]};
+  for (std::vector<Visit> path{{int(children.size()) - 1}};;) {
+    const auto& [block, done] = path.back();
+    if (done.size() < children[block].size()) {
+      path.push_back({children[block][done.size()]});
+      continue;
+    }
+    if (path.size() == 1) break;
+    const int first = int(rows.size());
+    rows.insert(rows.end(), ordering.rows.begin() + ordering.block_starts[block],
+                ordering.rows.begin() + ordering.block_starts[block + 1]);
+    tree.fronts.push_back({first, int(rows.size()), {}, done});
+    path.pop_back();
+    path.back().child_fronts.push_back(int(tree.fronts.size()) - 1);
   }
+  for (int place = 0; place < rows.size(); ++place) tree.places[rows[place]] = place;
 
-  /// What a cut should be: `share` of the vertices before it, and the power of the imbalance in its cost.
-  struct Balance {
-    double share, imbalance_power;
-
-    double cost(int begin, int end, std::size_t size) const {
-      const double before = begin / share, after = double(size - end) / (1 - share);
-      if (before == 0 || after == 0) return std::numeric_limits<double>::infinity();
-      return (end - begin + 0.1) *
-             std::pow((before + after) * (before + after) / (before * after), imbalance_power);
-    }
-  };
-
-  /// METIS's separator. Among nested patches it is far shorter than any level set.
-  Cut multilevel_cut(std::span<const int> part, const Balance& balance) {
-    for (int n = 0; n < part.size(); ++n) marks_[part[n]] = n;
-    std::vector<idx_t> starts{0}, adjacent, sides(part.size());
-    for (const int vertex : part) {
-      for (const int next : neighbours(vertex)) {
-        if (next != vertex && marks_[next] >= 0) adjacent.push_back(marks_[next]);
-      }
-      starts.push_back(idx_t(adjacent.size()));
-    }
-    for (const int vertex : part) marks_[vertex] = outside;
-    idx_t count = idx_t(part.size()), separator_size = 0;
-    Cut cut;
-    if (METIS_ComputeVertexSeparator(&count, starts.data(), adjacent.data(), nullptr, nullptr,
-                                     &separator_size, sides.data()) != METIS_OK) {
-      return cut;
-    }
-    const auto take = [&](idx_t side) {
-      for (int n = 0; n < part.size(); ++n) {
-        if (sides[n] == side) cut.vertices.push_back(part[n]);
-      }
-      return int(cut.vertices.size());
-    };
-    constexpr idx_t near = 0, far = 1, separator = 2;
-    cut.begin = take(near);
-    cut.end = take(separator);
-    take(far);
-    cut.cost = balance.cost(cut.begin, cut.end, part.size());
-    return cut;
-  }
-
-  /// The best level set of a search from `start`.
-  Cut cut_from(std::span<const int> part, int start, const Balance& balance) {
-    for (const int vertex : part) marks_[vertex] = unseen;
-    Cut cut;
-    std::vector<int>& found = cut.vertices;
-    found.reserve(part.size());
-    const auto consider = [&](int begin, int end) {
-      const double cost = balance.cost(begin, end, part.size());
-      if (cost < cut.cost) std::tie(cut.begin, cut.end, cut.cost) = std::tuple(begin, end, cost);
-    };
-    for (int begin = 0, next_seed = 0; begin < part.size();) {
-      if (begin == found.size()) {  // A part that is not connected goes on with its next piece.
-        consider(begin, begin);
-        while (marks_[start] != unseen) start = part[next_seed++];
-        found.push_back(start);
-        marks_[start] = outside;
-      }
-      const int end = int(found.size());
-      consider(begin, end);
-      for (; begin < end; ++begin) {
-        for (const int next : neighbours(found[begin])) {
-          if (marks_[next] != unseen) continue;
-          marks_[next] = outside;
-          found.push_back(next);
-        }
-      }
-    }
-    return cut;
-  }
-
-  /// Moves the separator's vertices that do not touch the far side to the near side.
-  void thin(Cut& cut) {
-    const std::span far = std::span(cut.vertices).subspan(cut.end);
-    for (const int vertex : far) marks_[vertex] = unseen;
-    const auto first = cut.vertices.begin();
-    const auto idle = [&](int vertex) {
-      return std::ranges::none_of(neighbours(vertex), [&](int next) { return marks_[next] == unseen; });
-    };
-    cut.begin = int(std::partition(first + cut.begin, first + cut.end, idle) - first);
-    for (const int vertex : far) marks_[vertex] = outside;
-  }
-
-  /// Orders `order_[begin, end)` as two parts and their separator. Returns the separator's front.
-  int split(int begin, int end, int first_rank, int ranks) {
-    const std::span part(order_.data() + begin, end - begin);
-    const int low_ranks = std::max(ranks / 2, 1);
-    Cut best;
-    if (part.size() > leaf_size) {
-      const Balance balance = ranks > 1 ? Balance{double(low_ranks) / ranks, 6} : Balance{0.5, 0.7};
-      if (part.size() > least_multilevel) {
-        if (Cut cut = multilevel_cut(part, balance); cut.cost < best.cost) best = std::move(cut);
-      }
-      // Each search starts where the last ended. Uneven shares, which METIS misses, also try from the sides.
-      const int tries = ranks > 1 ? 12 : 2;
-      for (int n = 0, start = part[0]; n < tries; ++n) {
-        Cut cut = cut_from(part, start, balance);
-        start = n % 2 == 0 ? cut.vertices.back() : cut.vertices[part.size() * (n + 1) / (tries + 1)];
-        if (cut.cost < best.cost) best = std::move(cut);
-      }
-    }
-    Front front{begin, end};
-    front.owner = ranks > 1 ? -1 : first_rank;
-    if (!best.vertices.empty()) {
-      thin(best);
-      std::ranges::copy(best.vertices, part.begin());
-      std::rotate(part.begin() + best.begin, part.begin() + best.end, part.end());
-      best.vertices = {};
-      front.first = end - (best.end - best.begin);
-      front.children[0] = split(begin, begin + best.begin, first_rank, low_ranks);
-      front.children[1] =
-          ranks > 1 ? split(begin + best.begin, front.first, first_rank + low_ranks, ranks - low_ranks)
-                    : split(begin + best.begin, front.first, first_rank, 1);
-    }
-    fronts_.push_back(front);
-    return int(fronts_.size()) - 1;
-  }
-
-  void find_border(Front& front, const Dissection& tree) const {
+  for (Front& front : tree.fronts) {
     std::vector<int> coupled;
     for (int place = front.first; place < front.last; ++place) {
-      for (const int next : neighbours(order_[place])) coupled.push_back(tree.places[next]);
+      for (const int next : neighbours(graph, rows[place])) coupled.push_back(tree.places[next]);
     }
-    for (const int child : front.children) {
-      if (child >= 0)
-        coupled.insert(coupled.end(), tree.fronts[child].border.begin(), tree.fronts[child].border.end());
-    }
+    for (const int child : front.children)
+      coupled.insert(coupled.end(), tree.fronts[child].border.begin(), tree.fronts[child].border.end());
+    std::erase_if(coupled, [&](int place) { return place < front.last; });
     std::ranges::sort(coupled);
-    const auto later = std::ranges::lower_bound(coupled, front.last);
-    front.border.assign(later, std::unique(later, coupled.end()));
+    front.border.assign(coupled.begin(), std::unique(coupled.begin(), coupled.end()));
   }
+  return tree;
+}
 
-  Pattern graph_;
-  std::vector<int> order_, marks_;
-  std::vector<Front> fronts_;
-};
+/// Splits the costliest subtree again and again, and keeps the layer of subtrees that ends soonest when they
+/// are dealt to the ranks, the costliest first (Geist and Ng 1989). All ranks repeat the fronts above it.
+void deal_subtrees(std::vector<Front>& fronts, int ranks) {
+  std::vector<double> costs;  // Of subtrees.
+  std::vector<int> layer;
+  const auto cost_of = [](const Front& front) { return double(front.pivots()) * front.extent(); };
+  for (const Front& front : fronts) {
+    if (front.border.empty()) layer.push_back(int(costs.size()));
+    costs.push_back(cost_of(front));
+    for (const int child : front.children) costs.back() += costs[child];
+  }
+  std::vector<std::pair<int, int>> best;  // A subtree, and its rank.
+  double repeated = 0, least = HUGE_VAL;
+  while (!layer.empty() && repeated < least) {
+    std::ranges::stable_sort(layer, std::greater(), [&](int front) { return costs[front]; });
+    std::vector<double> loads(ranks);
+    std::vector<std::pair<int, int>> deal;
+    for (const int front : layer) {
+      const auto idlest = std::ranges::min_element(loads);
+      *idlest += costs[front];
+      deal.emplace_back(front, int(idlest - loads.begin()));
+    }
+    if (const double time = repeated + std::ranges::max(loads); time < least) least = time, best = deal;
+    const Front& split = fronts[layer.front()];
+    repeated += cost_of(split);
+    if (repeated + (std::reduce(loads.begin(), loads.end()) - cost_of(split)) / ranks >= least) break;
+    layer.erase(layer.begin());
+    layer.insert(layer.end(), split.children.begin(), split.children.end());
+  }
+  for (Front& front : fronts) front.owner = -1;
+  for (const auto& [front, rank] : best) fronts[front].owner = rank;
+  for (auto front = fronts.rbegin(); front != fronts.rend(); ++front) {
+    for (const int child : front->children) fronts[child].owner = std::max(fronts[child].owner, front->owner);
+  }
+}
 
 }  // namespace
 
-Dissection dissect(const Pattern& pattern, int ranks) { return Dissector(pattern).run(ranks); }
+Dissection dissect(const mesh::Comm& comm, const Pattern& pattern) {
+  const Pattern graph = symmetrised(pattern);
+  Ordering ordering;
+  comm.on_root([&] { ordering = order_by_scotch(graph); });
+  comm.broadcast(ordering.rows);
+  comm.broadcast(ordering.block_starts);
+  Dissection tree = fronts_of(graph, ordering);
+  if (comm.size() > 1) deal_subtrees(tree.fronts, comm.size());
+  return tree;
+}
 
 }  // namespace inlay::linalg

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include <inlay/linalg/block_matrix.hpp>
+#include <inlay/mesh/comm.hpp>
 
 namespace inlay::linalg {
 
@@ -11,7 +11,7 @@ namespace inlay::linalg {
 struct Front {
   int first = 0, last = 0;  ///< It eliminates the unknowns [first, last).
   std::vector<int> border;  ///< The later unknowns that those are coupled to, sorted.
-  std::array<int, 2> children{-1, -1};
+  std::vector<int> children;
   int owner = 0;  ///< The rank that works on it, or -1 if all do.
 
   int pivots() const { return last - first; }
@@ -29,8 +29,8 @@ struct Dissection {
   std::vector<Front> fronts;  ///< Children before their parents.
 };
 
-/// Orders a square pattern by nested dissection, with METIS's separators or the level sets of breadth-first
-/// searches, whichever are better. The first cuts give each of `ranks` ranks a subtree.
-Dissection dissect(const Pattern& pattern, int ranks);
+/// Orders a square pattern, which every rank holds, by Scotch's nested dissection, and deals its subtrees to
+/// the ranks. Collective.
+Dissection dissect(const mesh::Comm& comm, const Pattern& pattern);
 
 }  // namespace inlay::linalg
