@@ -68,7 +68,7 @@ use_conda() {
 use_system() {
   local tool missing=()
   for tool in cmake "${CXX:-c++}"; do has "${tool%% *}" || missing+=("$tool"); done
-  has ninja || has make || missing+=("ninja or make")
+  has ninja || has make || missing+=(ninja)
   ((${#missing[@]})) || return 0
   echo "Inlay needs these tools: ${missing[*]}. Install them, or micromamba; see docs/install.md." >&2
   exit 2

@@ -9,7 +9,6 @@ needs root; no other trial changes anything outside its folder.
 """
 
 import argparse
-import contextlib
 import json
 import os
 import platform
@@ -213,11 +212,11 @@ def main() -> None:
     parent = arguments.folder and arguments.folder.resolve()
     for name in arguments.trial or trials:
         print(name, flush=True)
-        kept = contextlib.nullcontext(str((parent or Path.cwd()) / name))
-        with kept if arguments.keep else tempfile.TemporaryDirectory(dir=parent) as folder:
-            os.makedirs(folder, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=parent) as temporary:
+            folder = parent / name if arguments.keep else Path(temporary)
+            folder.mkdir(exist_ok=True)
             os.chdir(folder)
-            trials[name](Path(folder))
+            trials[name](folder)
             os.chdir(ROOT)
 
 
