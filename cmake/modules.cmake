@@ -8,6 +8,16 @@ function(inlay_compile_options target)
     $<$<BOOL:${INLAY_NATIVE}>:-march=native>)
 endfunction()
 
+# Marks sources whose local arrays must live in registers. Under the sanitizers, only their addresses are checked:
+# the other checks would keep those arrays in memory, and make a solution thirty times slower.
+function(inlay_kernels)
+  if(INLAY_SANITIZE)
+    set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS
+      -O2 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope)
+    set_property(SOURCE ${ARGN} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
+  endif()
+endfunction()
+
 # A portable build has shared libraries, so that the loader can choose the ones that suit the processor.
 if(NOT INLAY_NATIVE)
   set(BUILD_SHARED_LIBS ON)

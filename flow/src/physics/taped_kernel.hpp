@@ -57,11 +57,7 @@ class TapedKernel {
 
  private:
   static constexpr int inputs = Kernel::slots * size;
-#ifdef INLAY_SANITIZE  // No tape folds away if every access to it is checked.
-  using KernelTape = Tape<inputs, Kernel::tape, false>;
-#else
   using KernelTape = Tape<inputs, Kernel::tape, Kernel::hot>;
-#endif
 
   static auto recorded(const States& values, TapeHead& head) {
     std::array<typename Kernel::template State<Taped>, Kernel::slots> states;
