@@ -67,7 +67,8 @@ class Installed(unittest.TestCase):
 
     def test_the_headers_are_the_released_ones_and_those_that_they_include(self):
         include = self.prefix / "include"
-        page = (self.prefix / "share/doc/inlay/docs/install.md").read_text().split("## Compatibility")[1]
+        page = (self.prefix / "share/doc/inlay/docs/install.md").read_text()
+        page = page.split("## Compatibility")[1].split("\n## ")[0]
         rows = re.findall(r"^\| `(\w+)` \| (.*) \|$", page, re.MULTILINE)
         wanted = [f"inlay/{module}/{name}.hpp" for module, row in rows for name in re.findall(r"\w+", row)]
         wanted += ["inlay/assembly/inlay.h", "inlay/assembly/inlay.f90"]
