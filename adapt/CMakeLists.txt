@@ -2,4 +2,4 @@ inlay_module(adapt PUBLIC inlay::solver_bridge INSTALL cycle.hpp driver.hpp refi
 
 # A node on a connection must get the same bits from both sides.
 set_source_files_properties(src/nodes/subdivision.cpp src/nodes/nested_nodes.cpp
-  PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+  PROPERTIES COMPILE_OPTIONS -ffp-contract=off SKIP_PRECOMPILE_HEADERS ON)

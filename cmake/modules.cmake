@@ -39,6 +39,7 @@ function(inlay_library target)
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib INSTALL_RPATH $ORIGIN)
   inlay_compile_options(${target})
   # These save a quarter of the time. A strict build does without, since they would hide a missing include.
+  # A source with options of its own must skip them: GCC would compile it with those of the headers.
   if(NOT INLAY_WERROR)
     target_precompile_headers(${target} PRIVATE <algorithm> <array> <cmath> <functional> <map> <memory> <numeric>
       <optional> <set> <span> <string> <unordered_map> <vector> <fmt/format.h>)
