@@ -2,21 +2,20 @@
 
 #include <cmath>
 #include <memory>
-#include <numeric>
 #include <utility>
 
 #include <inlay/mesh/support/simd.hpp>
+
+#include "numbering.hpp"
 
 namespace inlay::linalg {
 
 DirectSolver::DirectSolver(const BlockMatrix& matrix, const mesh::Halo& halo, int columns)
     : comm_(halo.comm()), size_(matrix.size), rows_(matrix.pattern.rows()) {
-  const std::vector<int> counts = comm_.all_gather(std::vector{rows_});
-  first_row_ = std::reduce(counts.begin(), counts.begin() + comm_.rank());
-  std::vector<int> numbers(columns), lengths(rows_), mine = matrix.pattern.columns;
-  std::iota(numbers.begin(), numbers.end(), first_row_);
-  halo.fill(numbers.data(), 1);
-  for (int& column : mine) column = numbers[column];
+  const Numbering numbering(halo, rows_, columns);
+  first_row_ = numbering.first_row;
+  std::vector<int> lengths(rows_), mine = matrix.pattern.columns;
+  for (int& column : mine) column = numbering.columns[column];
   for (int row = 0; row < rows_; ++row)
     lengths[row] = matrix.pattern.starts[row + 1] - matrix.pattern.starts[row];
   Pattern whole;  // Its rows are not sorted, which nothing here needs.

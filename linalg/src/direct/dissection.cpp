@@ -161,7 +161,7 @@ void deal_subtrees(std::vector<Front>& fronts, int ranks) {
   }
   std::vector<std::pair<int, int>> best;  // A subtree, and its rank.
   double repeated = 0, least = HUGE_VAL;
-  while (!layer.empty() && repeated < least) {
+  while (!layer.empty()) {
     std::ranges::stable_sort(layer, std::greater(), [&](int front) { return costs[front]; });
     std::vector<double> loads(ranks);
     std::vector<std::pair<int, int>> deal;

@@ -1,20 +1,17 @@
 #include "petsc/sparse_matrix.hpp"
 
-#include <numeric>
-
+#include "numbering.hpp"
 #include "petsc/session.hpp"
 
 namespace inlay::linalg {
 
 SparseMatrix::SparseMatrix(const BlockMatrix& matrix, const mesh::Halo& halo, int columns,
-                           const std::string& prefix)
-    : numbers_(columns) {
+                           const std::string& prefix) {
   const mesh::Comm& comm = halo.comm();
   const Pattern& pattern = matrix.pattern;
   const PetscInt rows = pattern.rows();
-  const std::vector<PetscInt> counts = comm.all_gather(std::vector{rows});
-  std::iota(numbers_.begin(), numbers_.end(), std::reduce(counts.begin(), counts.begin() + comm.rank()));
-  halo.fill(numbers_.data(), 1);
+  const Numbering numbering(halo, pattern.rows(), columns);
+  numbers_.assign(numbering.columns.begin(), numbering.columns.end());
 
   std::vector<PetscInt> own(rows), foreign(rows);
   for (int row = 0; row < rows; ++row) {
