@@ -26,7 +26,7 @@ class Case:
     def true_value(self, runner: Runner) -> float:
         if not isinstance(self.truth, str):
             return self.truth * COUNT
-        deep = runner.cycles(f"adapt {self.truth} --objective {self.objective}")[-1]
+        deep = runner.cycles(f"adapt {self.truth} --split all --objective {self.objective}")[-1]
         return float(deep["corrected"])
 
     def errors(self, runner: Runner) -> list[tuple[float, float]]:

@@ -13,10 +13,13 @@
 #include <inlay/mesh/thin_columns.hpp>
 #include <inlay/mesh/transfer.hpp>
 
+#include "estimate/axis_indicator.hpp"
 #include "estimate/blunt_bases.hpp"
+#include "estimate/direction_worth.hpp"
 #include "estimate/estimate.hpp"
 #include "estimate/indicator.hpp"
 #include "estimate/lasting_errors.hpp"
+#include "pacing.hpp"
 
 namespace inlay::adapt {
 namespace {
@@ -39,7 +42,7 @@ std::vector<mesh::CellRef> folding_cells(const mesh::Grid& grid, const mesh::Gri
       if (cell_volume(fine.blocks[b], fine.dim, child) > 0) continue;
       const mesh::LevelCell parent = hierarchy.level_cell({b, coarsened(child, fine.dim)});
       for (const mesh::Index at : grown(single(parent.at), fine.dim, 2)) {
-        const auto near = hierarchy.resolve({parent.root, parent.level, at});
+        const auto near = hierarchy.resolve({parent.root, parent.level, at, parent.lag});
         if (const auto stored = near ? hierarchy.find(*near) : std::nullopt) cells.push_back(*stored);
       }
     }
@@ -58,9 +61,11 @@ bool refines_columns(const Problem& problem) {
 void judge_by_columns(Cycle& cycle, const std::vector<mesh::CellRef>& unrefinable) {
   const mesh::Hierarchy hierarchy(cycle.grid);
   const std::set<mesh::CellRef> excluded(unrefinable.begin(), unrefinable.end());
-  mesh::ThinColumns(hierarchy).for_each([&](std::vector<mesh::CellRef> cells) {
-    std::erase_if(cells,
-                  [&](const auto& cell) { return cycle.overset.status[cell] != mesh::Status::compute; });
+  mesh::ThinColumns(hierarchy).for_each([&](const std::vector<mesh::ThinColumns::Member>& column) {
+    std::vector<mesh::CellRef> cells;
+    for (const auto& [cell, axis] : column) {
+      if (cycle.overset.status[cell] == mesh::Status::compute) cells.push_back(cell);
+    }
     double mean = 0;
     for (const mesh::CellRef& cell : cells) mean += cycle.indicator[cell] / double(cells.size());
     if (std::ranges::any_of(cells, [&](const auto& cell) { return excluded.contains(cell); })) mean = 0;
@@ -160,17 +165,27 @@ void assess(const Problem& problem, Cycle& cycle) {
   const mesh::Stopwatch watch;
   const Indicator kind = problem.adapt.indicator;
   const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
-  std::vector<mesh::Field> indicators;
+  std::vector<mesh::Field> indicators, axis_indicators;
   cycle.summary.estimates.clear();
   std::vector<mesh::CellRef> unrefinable;
+  // Where the axes' errors cancel, they serve only to mend cells of a poor shape. Patches with no lag show
+  // that there were none.
+  constexpr double poor_shape = 1.3;
+  const bool cancels = second_order_cancels(problem, cycle);
+  const bool well_shaped = cycle.grid.level_count() > 1 && !mesh::Hierarchy(cycle.grid).has_lags();
+  const bool needs_axes = splits_by_axis(problem.adapt) && !(cancels && well_shaped);
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
     const mesh::Grid fine = halve_unchecked(cycle.grid, problem.surface.get());
     unrefinable = folding_cells(cycle.grid, fine);
     for (FineEstimate& found :
-         estimate_errors(partition, cycle, fine, flow_settings(problem, fine, &cycle))) {
+         estimate_errors(partition, cycle, fine, flow_settings(problem, fine, &cycle), needs_axes)) {
       cycle.summary.estimates.push_back(
           extrapolate(found.terms, cycle.grid.dim, cycle.summary, cycle.earlier));
       indicators.push_back(std::move(found.indicator));
+      if (!needs_axes || (cancels && worth_of_direction(found.axis_indicator) < poor_shape)) continue;
+      weigh_rough_places(mesh::Hierarchy(cycle.grid), found.terms, cycle.summary.estimates.back(),
+                         found.axis_indicator);
+      axis_indicators.push_back(std::move(found.axis_indicator));
     }
   }
   if (!cycle.summary.estimates.empty()) {
@@ -183,9 +198,12 @@ void assess(const Problem& problem, Cycle& cycle) {
     indicators = coarse_indicators(partition, cycle, flow_settings(problem, cycle.grid, &cycle));
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
-  cycle.indicator = combine_indicators(std::move(indicators));
+  const bool by_axis = !axis_indicators.empty();
+  cycle.axis_indicator = by_axis ? combine_indicators(std::move(axis_indicators)) : mesh::Field();
+  cycle.indicator =
+      by_axis ? sum_over_axes(cycle.grid, cycle.axis_indicator) : combine_indicators(std::move(indicators));
   for (const mesh::CellRef& cell : unrefinable) cycle.indicator[cell] = 0;
-  if (refines_columns(problem)) judge_by_columns(cycle, unrefinable);
+  if (!by_axis && refines_columns(problem)) judge_by_columns(cycle, unrefinable);
   cycle.summary.seconds.estimate = watch.seconds();
   cycle.summary.seconds.total += cycle.summary.seconds.estimate;
 }
@@ -196,16 +214,23 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   options.coupling =
       problem.adapt.method == Method::paper ? mesh::Coupling::interpolated : mesh::Coupling::conservative;
   options.whole_columns = refines_columns(problem);
-  // In 3D each side of a column is an edge through the boundary layer, so gaps are better filled.
-  if (options.whole_columns && cycle.grid.dim == 3) options.white_space = 2;
+  options.by_axis = splits_by_axis(problem.adapt) && !cycle.axis_indicator.empty();
+  // Each axis has its own edges, and in 3D each side of a column is one through the boundary layer. Gaps are
+  // then better filled.
+  if (options.by_axis || (options.whole_columns && cycle.grid.dim == 3)) options.white_space = 2;
   options.max_cells = problem.adapt.max_cells;
   options.mirror = problem.flow.alpha == 0;
   options.lift_axis = problem.flow.lift_axis;
+  if (options.by_axis && options.max_cells && double(cycle.summary.cells) > 0.9 * double(*options.max_cells))
+    return {cycle.grid, 0, true};  // What is left of the budget is not worth a cycle.
+  if (options.by_axis) options.growth = 1 + options.fraction * ((1 << cycle.grid.dim) - 1);
+  if (options.by_axis && is_paced(problem.adapt)) pace(cycle, *problem.adapt.tolerance, options);
   mesh::Field indicator = cycle.indicator;
   const double spared =
       problem.flow.model == flow::Model::euler ? spare_blunt_bases(cycle.grid, indicator) : 0;
   // A run that only its tolerance would stop gives up when little error is left that it could remove.
   if (spared > 0.8 && problem.adapt.tolerance && !problem.adapt.cycles) return {cycle.grid};
+  if (options.by_axis) indicator = shared_among_axes(indicator, cycle.axis_indicator);
   return refine_where(cycle.grid, cycle.overset, indicator, problem.surface.get(), options);
 }
 

@@ -6,6 +6,9 @@
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
 
+#include "coarser_roots.hpp"
+#include "pacing.hpp"
+
 namespace inlay::adapt {
 namespace {
 
@@ -64,6 +67,36 @@ Cycle solve_and_assess(const Problem& problem, mesh::Grid grid, const Cycle* pre
   return cycle;
 }
 
+/// A cycle that was solved roughly is solved to the end if it turns out to be the last, or to lose mass.
+Cycle next_cycle(const Problem& problem, mesh::Grid grid, const Cycle& previous, double refinement_seconds) {
+  const auto controls = rough_controls(problem, previous);
+  if (!controls) return solve_and_assess(problem, std::move(grid), &previous, refinement_seconds);
+  Problem rough = problem;
+  rough.controls = *controls;
+  Cycle first = solve_and_assess(rough, std::move(grid), &previous, refinement_seconds);
+  const bool will_do = first.summary.mass_imbalance < balanced_mass && !reason_to_stop(problem, first);
+  if (!first.solution.converged || will_do) return first;
+  const double spent = first.summary.seconds.total - refinement_seconds;
+  first.number = previous.number;
+  first.summary = previous.summary;
+  Cycle whole = solve_and_assess(problem, first.grid, &first, refinement_seconds);
+  whole.summary.seconds.total += spent;
+  return whole;
+}
+
+/// The next cycle on roots with fewer cells, if that pays and the flow converges there.
+std::optional<Cycle> coarser_cycle(const Problem& problem, const Cycle& previous) {
+  const mesh::Stopwatch watch;
+  auto grid = is_far_from_tolerance(problem.adapt, previous) ? coarser_roots(previous) : std::nullopt;
+  if (!grid) return std::nullopt;
+  Problem afresh = problem;
+  afresh.flow = settings_of(problem, previous);
+  Cycle cycle = solve_and_assess(afresh, std::move(*grid), nullptr, watch.seconds());
+  cycle.number = previous.number + 1;
+  const bool as_good = cycle.solution.converged && cycle.summary.damping == previous.summary.damping;
+  return as_good ? std::optional(std::move(cycle)) : std::nullopt;
+}
+
 }  // namespace
 
 Outcome run_cycles(const Problem& problem, mesh::Grid grid,
@@ -84,6 +117,11 @@ Outcome resume_cycles(const Problem& problem, Cycle cycle,
     }
     bool budget_spent = false;
     try {
+      if (auto coarser = coarser_cycle(problem, cycle)) {
+        cycle = std::move(*coarser);
+        if (on_cycle) on_cycle(cycle);
+        continue;
+      }
       const mesh::Stopwatch watch;
       Refinement next = refine_cycle(problem, cycle);
       // What a cycle that the budget cut short leaves over is not worth another.
@@ -93,7 +131,7 @@ Outcome resume_cycles(const Problem& problem, Cycle cycle,
                        "The error that is left lies in cells that are not refined further.",
                        std::move(cycle));
       }
-      if (!budget_spent) cycle = solve_and_assess(problem, std::move(next.grid), &cycle, watch.seconds());
+      if (!budget_spent) cycle = next_cycle(problem, std::move(next.grid), cycle, watch.seconds());
     } catch (const solver_bridge::SolverError&) {
       throw;
     } catch (const RunError& error) {

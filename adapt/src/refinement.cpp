@@ -4,10 +4,11 @@
 
 #include <bit>
 
-#include <inlay/adapt/nesting.hpp>
+#include <inlay/adapt/split_planner.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
 
+#include "grouping/split_gains.hpp"
 #include "nodes/nested_nodes.hpp"
 #include "nodes/patches.hpp"
 #include "nodes/wall_warp.hpp"
@@ -37,6 +38,9 @@ void check(const Grid& grid, const mesh::Overset& overset, const mesh::Field& in
         fmt::format("{}: its patches were made by the other method. Keep that method, or start "
                     "from a grid without patches.",
                     grid.source.empty() ? "The grid" : grid.source));
+  }
+  if (options.by_axis && (options.coupling != Coupling::conservative || indicator.components != grid.dim)) {
+    throw InputError("Refining by axis needs conservative coupling, and an indicator for each axis.");
   }
   const auto cells = [](const Block& block) { return block.cells; };
   if (!std::ranges::equal(indicator.boxes, grid.blocks, {}, {}, cells) ||
@@ -74,8 +78,8 @@ void place_smoothly(const mesh::Hierarchy& old, const geometry::Surface* surface
   NestedNodes nodes(old, Subdivision(old.grid()), surface);
   for (Block& block : next.blocks) {
     if (!block.patch) continue;
-    block.points =
-        nodes.at(block.patch->root, block.patch->level, nodes_of(block.patch->box, next.dim)).points;
+    const mesh::Patch& patch = *block.patch;
+    block.points = nodes.at({patch.root, patch.level, patch.lag}, nodes_of(patch.cells(), next.dim)).points;
   }
 }
 
@@ -84,8 +88,8 @@ void place_as_published(const geometry::Surface* surface, bool mirror, Grid& nex
   NestedNodes nodes(hierarchy, Subdivision(next.dim), nullptr);
   for_levels(next, 1, [&](std::span<Block> blocks) {
     for (Block& block : blocks) {
-      const auto& [root, level, box] = *block.patch;
-      block.points = nodes.computed(root, level, nodes_of(box, next.dim)).points;
+      const mesh::Patch& patch = *block.patch;
+      block.points = nodes.computed({patch.root, patch.level}, nodes_of(patch.box, next.dim)).points;
     }
     if (surface != nullptr) warp_to_surface(blocks, next.dim, *surface, Movable::new_nodes, mirror);
   });
@@ -94,23 +98,75 @@ void place_as_published(const geometry::Surface* surface, bool mirror, Grid& nex
 struct Plan {
   std::int64_t flagged = 0;
   std::vector<mesh::Patch> patches;
+  bool budget_bound = false;
 };
 
-// Bisects on the number flagged. `too_many` is known not to fit.
-Plan plan_within(const PatchPlanner& planner, const Ranking& ranking, std::int64_t too_many,
-                 std::int64_t budget) {
-  Plan best;
-  for (std::int64_t fits = 0; too_many - fits > 1 + fits / 16;) {
+// If the cells do not fit, it bisects on the number flagged.
+template <class Planner>
+Plan plan_within(const Planner& planner, const Ranking& ranking, std::int64_t wanted,
+                 std::optional<std::int64_t> budget) {
+  Plan best{ranking.cut_near(wanted)};
+  best.patches = planner.plan(ranking.first(best.flagged));
+  if (!budget || planner.compute_cells(best.patches) <= *budget) return best;
+  best = {.budget_bound = true};
+  for (std::int64_t fits = 0, too_many = wanted; too_many - fits > 1 + fits / 16;) {
     const std::int64_t middle = (fits + too_many) / 2, count = ranking.cut_near(middle);
     auto patches = planner.plan(ranking.first(count));
-    if (planner.compute_cells(patches) > budget) {
+    if (planner.compute_cells(patches) > *budget) {
       too_many = middle;
     } else {
       fits = middle;
-      best = {count, std::move(patches)};
+      best = {count, std::move(patches), true};
     }
   }
   return best;
+}
+
+// Cells grow about in proportion to the flags.
+std::int64_t flags_for_growth(const SplitPlanner& planner, const Ranking& ranking, std::int64_t wanted,
+                              std::int64_t cells, double growth) {
+  constexpr int most_trials = 3;
+  for (int trial = 0; trial < most_trials; ++trial) {
+    const auto added =
+        double(planner.compute_cells(planner.plan(ranking.first(ranking.cut_near(wanted)))) - cells);
+    const double share = (growth - 1) * double(cells) / added;
+    if (!(share > 0 && share < 0.95)) break;
+    wanted = std::int64_t(share * double(wanted)) + 1;
+  }
+  return wanted;
+}
+
+std::int64_t flags_wanted(int dim, std::int64_t cells, const mesh::Field& gains,
+                          const RefinementOptions& options) {
+  const double share = options.fraction * (options.by_axis ? (1 << dim) - 1 : 1);
+  const auto most = std::max<std::int64_t>(std::llround(share * double(cells)), 1);
+  if (!options.by_axis || !options.final_error) return most;
+  // The last cycle costs the most, so the one before it had better not come close.
+  const std::int64_t all = halvings_for(gains, *options.final_error);
+  const std::int64_t wanted = all <= most ? all : halvings_for(gains, 2 * *options.final_error);
+  return std::clamp(wanted, most / 6 + 1, most);
+}
+
+Plan plan_patches(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset,
+                  const mesh::Field& indicator, const RefinementOptions& options) {
+  const Grid& grid = hierarchy.grid();
+  const std::int64_t wanted =
+      flags_wanted(grid.dim, overset.count(mesh::Status::compute), indicator, options);
+  const Ranking ranking(grid, overset, indicator, std::min(options.max_level, deepest_level(grid)), wanted,
+                        options.by_axis);
+  const std::int64_t count = ranking.cut_near(wanted);
+  if (count == 0) return {};
+  const double threshold = ranking.threshold(count);
+  if (options.by_axis || hierarchy.has_lags()) {
+    const SplitPlanner planner(hierarchy, overset, indicator, threshold, options);
+    const std::int64_t cells = overset.count(mesh::Status::compute);
+    return plan_within(
+        planner, ranking,
+        options.growth ? flags_for_growth(planner, ranking, wanted, cells, *options.growth) : wanted,
+        options.max_cells);
+  }
+  const PatchPlanner planner(hierarchy, overset, indicator, threshold, options);
+  return plan_within(planner, ranking, wanted, options.max_cells);
 }
 
 }  // namespace
@@ -140,20 +196,16 @@ Grid subdivide(const Grid& grid, std::span<const mesh::Patch> patches, const geo
 Refinement refine_where(const Grid& grid, const mesh::Overset& overset, const mesh::Field& indicator,
                         const geometry::Surface* surface, const RefinementOptions& options) {
   check(grid, overset, indicator, options);
-  const auto wanted =
-      std::max<std::int64_t>(std::llround(options.fraction * overset.count(mesh::Status::compute)), 1);
-  const Ranking ranking(grid, overset, indicator, std::min(options.max_level, deepest_level(grid)), wanted);
-  const std::int64_t count = ranking.cut_near(wanted);
-  if (count == 0) return {grid};
-
   const mesh::Hierarchy hierarchy(grid);
-  const PatchPlanner planner(hierarchy, overset, indicator, ranking.threshold(count), options);
-  Plan plan{count, planner.plan(ranking.first(count))};
-  const bool budget_bound = options.max_cells && planner.compute_cells(plan.patches) > *options.max_cells;
-  if (budget_bound) plan = plan_within(planner, ranking, wanted, *options.max_cells);
-  if (plan.flagged == 0) return {grid, 0, budget_bound};
-
-  return {subdivide(grid, plan.patches, surface, options), plan.flagged, budget_bound};
+  mesh::Field gains;
+  if (options.by_axis) {
+    std::optional<mesh::ThinColumns> columns;
+    if (options.whole_columns) columns.emplace(hierarchy);
+    gains = split_gains(hierarchy, overset, indicator, columns ? &*columns : nullptr);
+  }
+  const Plan plan = plan_patches(hierarchy, overset, options.by_axis ? gains : indicator, options);
+  if (plan.flagged == 0) return {grid, 0, plan.budget_bound};
+  return {subdivide(grid, plan.patches, surface, options), plan.flagged, plan.budget_bound};
 }
 
 Grid halve_unchecked(const Grid& grid, const geometry::Surface* surface) {
@@ -162,14 +214,15 @@ Grid halve_unchecked(const Grid& grid, const geometry::Surface* surface) {
     const mesh::Hierarchy hierarchy(grid);
     NestedNodes nodes(hierarchy, Subdivision(grid), surface);
     for (int b = 0; b < grid.blocks.size(); ++b) {
-      const auto [root, level, box] = fine.place(b);
-      fine.blocks[b].points = nodes.at(root, level + 1, nodes_of(box, grid.dim)).points;
+      const mesh::Patch place = fine.place(b);
+      fine.blocks[b].points =
+          nodes.at({place.root, place.level + 1, place.lag}, nodes_of(place.cells(), grid.dim)).points;
     }
   } else {
     for (int b = 0; b < grid.blocks.size(); ++b) {
       NodeBox parent(grid.blocks[b].nodes);
       parent.points = grid.blocks[b].points;
-      fine.blocks[b].points = Subdivision(grid.dim).subdivide(0, 1, fine.blocks[b].nodes, parent).points;
+      fine.blocks[b].points = Subdivision(grid.dim).subdivide({0, 1}, fine.blocks[b].nodes, parent).points;
     }
     for_levels(fine, 0, [&](std::span<Block> blocks) {
       if (surface != nullptr) warp_to_surface(blocks, grid.dim, *surface, Movable::new_nodes, false);

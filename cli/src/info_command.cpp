@@ -45,8 +45,13 @@ std::vector<int> file_nodes(const mesh::Grid& grid, int b) {
 
 void describe_block(const mesh::Grid& grid, int b, Description& out) {
   const mesh::Block& block = grid.blocks[b];
-  Json json{{"name", block.name},           {"nodes", file_nodes(grid, b)}, {"cells", block.cells.size()},
-            {"level", grid.place(b).level}, {"boundaries", Json::array()},  {"connections", Json::array()}};
+  Json json{{"name", block.name},
+            {"nodes", file_nodes(grid, b)},
+            {"cells", block.cells.size()},
+            {"level", grid.place(b).level},
+            {"axis_levels", io::file_levels(grid, b)},
+            {"boundaries", Json::array()},
+            {"connections", Json::array()}};
   std::vector<std::string> lines;
   const auto add = [&](const mesh::Boundary& boundary, std::string_view kind) {
     const std::string face = io::describe_face(grid, b, boundary.face, boundary.cells);

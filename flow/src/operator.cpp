@@ -25,14 +25,16 @@ std::vector<mesh::CellRef> chosen(const std::vector<mesh::CellRef>& cells, std::
 }  // namespace
 
 Operator::Operator(const mesh::Composite& composite, const Settings& settings,
-                   std::vector<mesh::CellRef> cells, std::shared_ptr<CellDistances> distances)
+                   std::vector<mesh::CellRef> cells, std::shared_ptr<CellDistances> distances,
+                   bool keeps_faces)
     : settings_(settings),
       dim_(composite.dim()),
       width_(equation_count(settings.model, dim_)),
       cells_(std::move(cells)),
       slots_(composite, cells_),
       distances_(std::move(distances)),
-      is_part_(true) {
+      is_part_(true),
+      keeps_faces_(keeps_faces) {
   build();
 }
 
@@ -66,11 +68,17 @@ void Operator::build() {
   };
   mesh::for_each_face(
       cells_, slots_,
-      [&](const mesh::InnerFace& face) {
-        for (const auto& builder : builders) builder->add(face);
+      [&](mesh::InnerFace face) {
         const double area = norm(face.area);
         add_area(face.slots[0], area);
         add_area(face.target, area);
+        if (keeps_faces_) {
+          const mesh::Face entered = face.turn.face({face.face.axis, !face.face.high});
+          faces_.push_back({slots_.spare(), {face.source, face.target}, {face.face, entered}, face.area});
+          face.source = faces_.back().slot;
+          face.target = -1;
+        }
+        for (const auto& builder : builders) builder->add(face);
       },
       [&](const mesh::BoundaryFace& face) {
         borders_.push_back({face, slots_.spare()});
@@ -122,6 +130,12 @@ std::span<const double> Operator::residual(Scheme scheme) {
     *slot_of(q_, shared_.circulation) = vortex_per_lift_ * lift_;
   }
   for (const auto& term : terms_.far) term->residual(q_.data(), r_.data(), scheme);
+  for (const KeptFace& face : faces_) {
+    for (int v = 0; v < width_; ++v) {
+      slot_of(r_, face.cells[0])[v] += flux(face)[v];
+      if (face.cells[1] >= 0) slot_of(r_, face.cells[1])[v] -= flux(face)[v];
+    }
+  }
   return {r_.data(), size()};
 }
 
@@ -129,6 +143,18 @@ State Operator::boundary_flux(int slot) const {
   State flux{};
   for (int v = 0; v < width_; ++v) flux[v] = -r_[std::size_t(slot) * width_ + v];
   return flux;
+}
+
+std::vector<double> Operator::output_by_cell(Objective objective) const {
+  std::unordered_map<int, const mesh::BoundaryFace*> faces;
+  for (const Border& border : borders_) faces[border.inviscid] = faces[border.viscous] = &border.face;
+  std::vector<double> parts(cells_.size());
+  for (const Output::Part& part : outputs_[int(objective)].parts) {
+    const mesh::BoundaryFace& face = *faces.at(part.slot);
+    const mesh::Point at_rest = part.friction ? mesh::Point{} : face.area;  // Of the free stream's pressure.
+    parts[face.slots[0]] += dot(part.weight, velocity(&r_[std::size_t(part.slot) * width_], dim_) + at_rest);
+  }
+  return parts;
 }
 
 double Operator::local_sum(const Output& output, const std::vector<double>& rows, bool friction_only) const {

@@ -98,6 +98,16 @@ NodeRange face_nodes(const Box& cells, Face face, int dim) {
   return range;
 }
 
+std::vector<int> file_levels(const Grid& grid, int block) {
+  const Transform to_file = file_indices(grid, block);
+  const Index levels = to_file.permuted(grid.place(block).levels(grid.dim));
+  std::vector<int> listed;
+  for (int a = 0; a < 3; ++a) {
+    if (!is_span(grid, to_file, a)) listed.push_back(levels[a]);
+  }
+  return listed;
+}
+
 std::string describe_cell(const Grid& grid, const CellRef& cell) {
   const Transform to_file = file_indices(grid, cell.block);
   const Index at = to_file.cell(cell.at);

@@ -235,6 +235,15 @@ void settle_connections(Grid& grid, const Notify& note) {
   }
 }
 
+bool spans_whole_parents(const Grid& grid, const Patch& patch, int axis) {
+  const bool may_lag = axis < grid.dim && grid.coupling == Coupling::conservative;
+  const auto in_range = [&](int lag) { return lag >= 0 && lag <= patch.level; };
+  if (!std::ranges::all_of(patch.lag, in_range) || patch.halved_axes(grid.dim) == 0) return false;
+  if (patch.lag[axis] > 0 && !may_lag) return false;
+  const int parent = axis < grid.dim ? 1 << std::max(patch.lag[axis], 1) : 1;
+  return patch.box.lo[axis] % parent == 0 && patch.box.hi[axis] % parent == 0;
+}
+
 void add_patches(Grid& grid, const FileGrid& file) {
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const auto& patch = file.zones[b].patch;
@@ -246,7 +255,7 @@ void add_patches(Grid& grid, const FileGrid& file) {
       const Block& root = grid.blocks[patch->root];
       const std::int64_t end = std::int64_t{root.cells.hi[a]} << (a < grid.dim ? patch->level : 0);
       fits = end <= INT32_MAX && patch->box.lo[a] >= 0 && patch->box.hi[a] >= 0 && patch->box.hi[a] <= end &&
-             patch->box.extent(a) == grid.blocks[b].cells.hi[a] &&
+             spans_whole_parents(grid, *patch, a) && patch->cells().extent(a) == grid.blocks[b].cells.hi[a] &&
              root.form.axis[a] == grid.blocks[b].form.axis[a] &&
              root.form.reversed[a] == grid.blocks[b].form.reversed[a];
     }

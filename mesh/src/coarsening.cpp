@@ -59,9 +59,14 @@ Index coarse_node(const std::array<std::vector<int>, 3>& kept, Index node) {
 
 }  // namespace
 
-std::optional<Coarsening> coarsen(const Grid& grid) {
+std::optional<Coarsening> coarsen(const Grid& grid, const std::vector<Axes>& axes) {
   Coarsening coarse{{grid.dim, {}, Coupling::conservative, grid.form, grid.source}, {}};
-  for (const auto& planes : required_planes(grid)) {
+  for (auto& planes : required_planes(grid)) {
+    const int root = int(coarse.kept.size());
+    for (int a = 0; a < grid.dim && !axes.empty(); ++a) {
+      for (int plane = 0; plane < grid.blocks[root].cells.hi[a] && !has_axis(axes[root], a); ++plane)
+        planes[a].insert(plane);
+    }
     coarse.kept.push_back({kept_nodes(planes[0]), kept_nodes(planes[1]), kept_nodes(planes[2])});
   }
   std::int64_t fine_cells = 0;
@@ -80,6 +85,7 @@ std::optional<Coarsening> coarsen(const Grid& grid) {
       range.hi[face.axis] = block.cells.hi[face.axis];
       return layer(range, face);
     };
+    block.form = fine.form;
     block.boundaries = fine.boundaries;
     for (Boundary& boundary : block.boundaries) boundary.cells = coarse_range(boundary.cells, boundary.face);
     block.connections = fine.connections;
@@ -91,7 +97,8 @@ std::optional<Coarsening> coarsen(const Grid& grid) {
       link.cells = coarse_range(link.cells, link.face);
     }
   }
-  if (2 * coarse.grid.cell_count() > fine_cells) return std::nullopt;
+  const double most_left = axes.empty() ? 0.5 : 0.7;
+  if (double(coarse.grid.cell_count()) > most_left * double(fine_cells)) return std::nullopt;
   return coarse;
 }
 

@@ -6,41 +6,77 @@
 #include <inlay/mesh/metrics.hpp>
 
 namespace inlay::mesh {
+namespace {
+
+/// A crossed neighbour's own parts might rest on `cell`. So it stands in by its interpolant among coarser
+/// cells.
+template <class Usable>
+void add_interpolation(const Hierarchy& hierarchy, const Weighted& cell, Axes axes, const Usable& usable,
+                       std::vector<Weighted>& sources) {
+  const InterpolationStencil neighbours =
+      interpolation_stencil(hierarchy, cell.cell.merged(hierarchy.grid().dim, axes), usable, axes);
+  const auto weights = neighbours.child_weights(cell.cell.at, Interpolant::averaged);
+  sources.reserve(neighbours.count);
+  for (int n = 0; n < neighbours.count; ++n) {
+    const Weighted source{neighbours.cells[n], cell.weight * weights[n]};
+    if (hierarchy.is_crossed(source.cell)) {
+      add_interpolation(hierarchy, source, hierarchy.holding(source.cell).finer, usable, sources);
+    } else {
+      sources.push_back(source);
+    }
+  }
+}
+
+}  // namespace
 
 Composite::Composite(const Grid& grid, const Overset& overset, int depth)
     : overset_(&overset), depth_(depth), hierarchy_(grid, grid.coupling == Coupling::conservative) {
   if (grid.dim == 2 || grid.coupling != Coupling::conservative || grid.level_count() == 1) return;
   near_finer_ = PerCell<char>(grid);
-  for (int b = grid.root_count(); b < grid.blocks.size(); ++b) {
-    const Patch patch = grid.place(b);
-    const Box parents = coarsened(patch.box, 3);
-    // Two layers, since a diagonal step round a singular edge lands one cell further.
-    for (const Index at : grown(parents, 3, 2)) {
-      if (parents.contains(at)) continue;
-      const auto cell = hierarchy_.resolve({patch.root, patch.level - 1, at});
-      if (const auto stored = cell ? hierarchy_.find(*cell) : std::nullopt) near_finer_[*stored] = 1;
-    }
+  for (int b = grid.root_count(); b < grid.blocks.size(); ++b) mark_hanging_edges(grid.place(b));
+}
+
+void Composite::mark_hanging_edges(const Patch& patch) {
+  const Patch parents = patch.parents(3);
+  const Box inner = parents.cells(), shell = grown(inner, 3, 1);
+  const Box root = refined_by(hierarchy_.place(patch.root).box, parents.levels(3));
+  // Two layers beyond the root, since a diagonal step round a singular edge lands one cell further.
+  for (const Index at : grown(shell, 3, 1)) {
+    if (inner.contains(at) || (root.contains(at) && !shell.contains(at))) continue;
+    Transform turn;
+    const auto cell = hierarchy_.resolve({patch.root, parents.level, at, parents.lag}, &turn);
+    if (!cell) continue;
+    const Axes halved = axes_above(turn.permuted(corner(patch.halved_axes(3))), {});
+    const Hierarchy::Holding found = hierarchy_.holding(*cell);
+    if ((halved & ~found.divided) == 0) continue;
+    const Index levels = turn.permuted(patch.levels(3));
+    hierarchy_.for_each_leaf(*cell, {}, [&](const CellRef& leaf) {
+      near_finer_[leaf] |= char(halved & axes_above(levels, hierarchy_.place(leaf.block).levels(3)));
+    });
   }
 }
 
-Role Composite::role(const LevelCell& cell) const {
-  const auto stored = hierarchy_.find(cell);
-  if (!stored) {
-    const Role above = role(cell.parent(dim()));
-    return above == Role::fringe || above == Role::hole ? above : Role::unrefined;
-  }
-  switch (status(*stored)) {
+Role Composite::stored_role(const CellRef& cell) const {
+  switch (status(cell)) {
     case Status::compute:
       return Role::compute;
     case Status::interpolated:
       return Role::fringe;
     case Status::blanked: {
-      const LevelCell child = cell.child(dim(), 0);
-      return hierarchy_.find(child) && computed(child) ? Role::covered : Role::hole;
+      const bool computes_below =
+          hierarchy_.split_of(cell) != 0 &&
+          status(hierarchy_.leaf_at(hierarchy_.level_cell(cell), {})) == Status::compute;
+      return computes_below ? Role::covered : Role::hole;
     }
     default:
       return Role::hole;
   }
+}
+
+Role Composite::role(const LevelCell& cell) const {
+  if (const auto stored = hierarchy_.find(cell)) return stored_role(*stored);
+  const Role above = stored_role(hierarchy_.holding(cell).holder);
+  return above == Role::compute ? Role::unrefined : above;
 }
 
 bool Composite::computed(const LevelCell& cell) const {
@@ -48,22 +84,28 @@ bool Composite::computed(const LevelCell& cell) const {
   return found != Role::fringe && found != Role::hole;
 }
 
-std::vector<Weighted> Composite::stencil(const LevelCell& cell) const {
+/// A cell is the mean of its parts, or is interpolated among coarser cells.
+template <class Usable>
+std::vector<Weighted> Composite::relatives(const LevelCell& cell, const Usable& usable) const {
+  const Hierarchy::Holding found = hierarchy_.holding(cell);
   std::vector<Weighted> sources;
+  if (found.divided != 0) {
+    const Box parts = halves(found.divided);
+    for (const Index offset : parts)
+      sources.push_back({cell.part(dim(), found.divided, offset), 1 / double(parts.size())});
+    return sources;
+  }
+  add_interpolation(hierarchy_, {cell, 1}, found.finer, usable, sources);
+  return sources;
+}
+
+std::vector<Weighted> Composite::stencil(const LevelCell& cell) const {
   switch (role(cell)) {
     case Role::compute:
       return {{cell, 1}};
     case Role::covered:
-      for (int n = 0; n < 1 << dim(); ++n) sources.push_back({cell.child(dim(), n), 1.0 / (1 << dim())});
-      return sources;
-    case Role::unrefined: {
-      const InterpolationStencil neighbours = interpolation_stencil(
-          hierarchy_, cell.parent(dim()), [&](const LevelCell& other) { return computed(other); });
-      const auto weights = neighbours.child_weights(cell.at, Interpolant::averaged);
-      sources.reserve(neighbours.count);
-      for (int n = 0; n < neighbours.count; ++n) sources.push_back({neighbours.cells[n], weights[n]});
-      return sources;
-    }
+    case Role::unrefined:
+      return relatives(cell, [&](const LevelCell& other) { return computed(other); });
     case Role::fringe:
       return fringe_stencil(cell);
     default:
@@ -83,11 +125,9 @@ Point Composite::centre(const LevelCell& cell) const {
     return cell_centre(grid().blocks[stored->block], dim(), stored->at);
   }
   if (const auto known = centres_.find(cell); known != centres_.end()) return known->second;
-  const InterpolationStencil neighbours =
-      interpolation_stencil(hierarchy_, cell.parent(dim()), [](const LevelCell&) { return true; });
-  const auto weights = neighbours.child_weights(cell.at, Interpolant::averaged);
   Point sum;
-  for (int n = 0; n < neighbours.count; ++n) sum += weights[n] * centre(neighbours.cells[n]);
+  for (const auto& [other, weight] : relatives(cell, [](const LevelCell&) { return true; }))
+    sum += weight * centre(other);
   return centres_[cell] = sum;
 }
 
@@ -95,19 +135,20 @@ double Composite::volume(const LevelCell& cell) const {
   if (const auto stored = hierarchy_.find(cell))
     return std::abs(cell_volume(grid().blocks[stored->block], dim(), stored->at));
   if (const auto known = volumes_.find(cell); known != volumes_.end()) return known->second;
-  const InterpolationStencil neighbours =
-      interpolation_stencil(hierarchy_, cell.parent(dim()), [](const LevelCell&) { return true; });
-  const auto weights = neighbours.child_weights(cell.at, Interpolant::averaged);
-  double logarithm = 0;
-  for (int n = 0; n < neighbours.count; ++n) logarithm += weights[n] * std::log(volume(neighbours.cells[n]));
-  return volumes_[cell] = std::exp(logarithm) / (1 << dim());
+  const Hierarchy::Holding found = hierarchy_.holding(cell);
+  const auto sources = relatives(cell, [&](const LevelCell& other) { return !hierarchy_.is_crossed(other); });
+  double sum = 0;
+  for (const auto& [other, weight] : sources)
+    sum += found.divided != 0 ? volume(other) : weight * std::log(volume(other));
+  return volumes_[cell] = found.divided != 0 ? sum : std::exp(sum) / double(halves(found.finer).size());
 }
 
-/// The middle node of the edge where two sides of `cell` meet, if a finer patch holds it.
+/// The middle node of the edge where two sides of `cell` meet, if a leaf that is finer along it has one.
 std::optional<Point> Composite::hanging_node(const LevelCell& cell, Face first, Face second) const {
-  Index node = refined(cell.at, 3) + Index(1, 1, 1);
-  node[first.axis] += first.sign();
-  node[second.axis] += second.sign();
+  const int axis = 3 - first.axis - second.axis;
+  const Index levels = cell.levels(3), halved = shifted(levels, axis, 1);
+  const Index start = shifted(shifted(cell.at, first.axis, int(first.high)), second.axis, int(second.high));
+  const Index middle = shifted(start, axis, start[axis] + 1);
   // Going both ways round finds every cell at an edge that up to five share.
   for (const auto& path : {std::array{first, second}, std::array{second, first}}) {
     LevelCell around = cell;
@@ -119,10 +160,13 @@ std::optional<Point> Composite::hanging_node(const LevelCell& cell, Face first, 
       if (!next) break;
       around = *next;
       turn = turn.then(crossing);
-      if (const auto fine = hierarchy_.find(around.child(3, 0))) {
-        return grid().blocks[fine->block].point(turn.node(node, cell.level + 1) -
-                                                hierarchy_.place(fine->block).box.lo);
-      }
+      const CellRef leaf = hierarchy_.leaf_at(around, turn.at_levels(levels).node(start) - around.at);
+      const Patch& place = hierarchy_.place(leaf.block);
+      const Index deeper = place.levels(3) - turn.permuted(halved);
+      if (deeper[turn.axis[axis]] < 0) continue;
+      Index node = turn.at_levels(halved).node(middle);
+      for (int a = 0; a < 3; ++a) node[a] = deeper[a] > 0 ? node[a] << deeper[a] : node[a] >> -deeper[a];
+      return grid().blocks[leaf.block].point(node - place.cells().lo);
     }
   }
   return std::nullopt;
@@ -138,6 +182,7 @@ Point Composite::area(const CellRef& cell, Face face) const {
                            shifted(base, v, 1)};
   const std::array edges{Face{v, false}, Face{u, true}, Face{v, true}, Face{u, false}};
   for (int n = 0; n < 4; ++n) {
+    if (!has_axis(near_finer_[cell], n % 2 == 0 ? u : v)) continue;
     if (const auto middle = hanging_node(hierarchy_.level_cell(cell), face, edges[n])) {
       const Point& from = block.point(corners[n]);
       area += 0.5 * face.sign() * cross(*middle - from, block.point(corners[(n + 1) % 4]) - from);
@@ -151,14 +196,14 @@ WallShare Composite::wall_share(const CellRef& cell, Face face) const {
   WallShare share{cell, face, own, cross(face_centre(grid().blocks[cell.block], dim(), cell.at, face), own),
                   norm(own)};
   const LevelCell place = hierarchy_.level_cell(cell);
-  const int levels = place.level + depth_;
+  const Index levels = axis_levels(dim(), place.level + depth_, place.lag);
   const auto key = [](const WallShare& other) { return std::pair(other.cell, other.face); };
-  const std::pair wanted(CellRef{place.root, coarsened(place.at, dim(), levels)}, face);
+  const std::pair wanted(CellRef{place.root, coarsened_by(place.at, levels)}, face);
   const auto& listed = overset_->wall_shares;
   auto found = std::ranges::lower_bound(listed, wanted.first, {}, &WallShare::cell);
   while (found != listed.end() && found->cell == wanted.first && key(*found) != wanted) ++found;
   if (found == listed.end() || key(*found) != wanted) return share;
-  if (levels == 0 || found->wetted == 0) return {cell, face, found->area, found->moment, found->wetted};
+  if (levels == Index() || found->wetted == 0) return {cell, face, found->area, found->moment, found->wetted};
 
   // The descendants of a zipped face divide what the zipper added to it.
   Block assembled("", {1, 1, 1}, dim());
@@ -166,7 +211,7 @@ WallShare Composite::wall_share(const CellRef& cell, Face face) const {
     assembled.point(node) = grid().blocks[place.root].point(refined(wanted.first.at + node, dim(), depth_));
   }
   const Point whole = face_area(assembled, dim(), {}, face);
-  const double part = std::ldexp(1.0, -levels * (dim() - 1));
+  const double part = std::ldexp(1.0, levels[face.axis] - levels[0] - levels[1] - levels[2]);
   share.area += part * (found->area - whole);
   share.moment += part * (found->moment - cross(face_centre(assembled, dim(), {}, face), whole));
   share.wetted *= found->wetted / norm(whole);

@@ -39,7 +39,7 @@ Point offset_of(const InterpolationStencil& neighbours, const std::array<Point, 
 
 std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
   const int levels = cell.level + depth_;
-  const CellRef assembled{cell.root, coarsened(cell.at, dim(), levels)};
+  const CellRef assembled{cell.root, coarsened(cell.root_cell(dim()), dim(), depth_)};
   const auto receiver = std::ranges::lower_bound(overset_->receivers, assembled, {}, &Receiver::cell);
   if (receiver == overset_->receivers.end() || receiver->cell != assembled) fail_on_hole(cell);
   const int corners = 1 << dim();

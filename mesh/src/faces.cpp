@@ -51,15 +51,17 @@ class FaceWalk {
     const auto next = hierarchy_.resolve(cell.moved(face.axis, face.sign()), &turn);
     if (!next) return visit_boundary(stored, cell, slot, face);
     const Role role = composite_.role(*next);
-    if (role == Role::covered) return visit_fine_side(*next, opposite(turn.face(face)));
+    std::optional<CellRef> coarser;
+    if (role == Role::covered || role == Role::unrefined) {
+      const Face back = opposite(turn.face(face));
+      coarser = leaf_behind(*next, back);
+      if (!owns_face(stored, *next, back, *coarser)) return visit_fine_side(stored, *next, back);
+    }
     const int right = slots_.of(*next);
     if (right < slot || (right == slot && !face.high)) return;
-    int target = role == Role::compute ? right : -1;
-    if (role == Role::unrefined) {
-      const LevelCell coarse = next->parent(composite_.dim());
-      if (composite_.role(coarse) != Role::compute) fail(stored, "meets a cell two levels coarser");
-      target = slots_.of(coarse);
-    }
+    const int target = coarser                 ? slots_.of(hierarchy_.level_cell(*coarser))
+                       : role == Role::compute ? right
+                                               : -1;
     on_inner_({stored,
                cell,
                *next,
@@ -70,14 +72,28 @@ class FaceWalk {
                target});
   }
 
+  CellRef leaf_behind(const LevelCell& cell, Face side) const {
+    return hierarchy_.leaf_at(cell, shifted({}, side.axis, int(side.high)));
+  }
+
+  /// The flux is taken at the levels of the cell with the smaller face, or else of the thinner one. `next` is
+  /// the neighbour of `stored` at its own levels, and `other` a leaf on that `side` of it.
+  bool owns_face(const CellRef& stored, const LevelCell& next, Face side, const CellRef& other) const {
+    const Index own = next.levels(composite_.dim()),
+                others = hierarchy_.place(other.block).levels(composite_.dim());
+    if (axes_above(own, others + Index(1, 1, 1)) != 0 || axes_above(others, own + Index(1, 1, 1)) != 0)
+      fail(stored, "meets a cell that is two levels away");
+    const Axes in_face = ~(1 << side.axis);
+    const Axes finer = axes_above(own, others) & in_face, coarser = axes_above(others, own) & in_face;
+    if (finer != 0 && coarser != 0) fail(stored, "meets a cell that is halved along the face's other axis");
+    return finer != 0 || (coarser == 0 && own[side.axis] > others[side.axis]);
+  }
+
   /// The fine cells' owners visit these faces too, for their own side.
-  void visit_fine_side(const LevelCell& covered, Face face) {
-    for (int n = 0; n < 1 << composite_.dim(); ++n) {
-      if (corner(n)[face.axis] != (face.high ? 1 : 0)) continue;
-      const LevelCell fine = covered.child(composite_.dim(), n);
-      const CellRef stored = hierarchy_.find(fine).value();
-      if (composite_.status(stored) != Status::compute) fail(stored, "meets a cell two levels coarser");
-      if (slots_.own(stored) >= 0) continue;
+  void visit_fine_side(const CellRef& coarse, const LevelCell& covered, Face face) {
+    hierarchy_.for_each_leaf(covered, face, [&](const CellRef& stored) {
+      if (slots_.own(stored) >= 0) return;
+      const LevelCell fine = hierarchy_.level_cell(stored);
       Transform turn;
       const LevelCell ghost = hierarchy_.resolve(fine.moved(face.axis, face.sign()), &turn).value();
       on_inner_({stored,
@@ -88,8 +104,8 @@ class FaceWalk {
                  composite_.area(stored, face),
                  {slots_.of(fine), slots_.of(ghost), slots_.beyond(fine, opposite(face)),
                   slots_.beyond(ghost, turn.face(face))},
-                 slots_.of(ghost.parent(composite_.dim()))});
-    }
+                 slots_.own(coarse)});
+    });
   }
 
   void visit_boundary(const CellRef& stored, const LevelCell& cell, int slot, Face face) {

@@ -15,13 +15,25 @@ const Range* range_at(const std::vector<Range>& ranges, Face face, const Index& 
 
 }  // namespace
 
-Hierarchy::Hierarchy(const Grid& grid, bool nested) : grid_(&grid) {
+Hierarchy::Hierarchy(const Grid& grid, bool nested) : grid_(&grid), over_(grid.blocks.size()) {
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const Patch& patch = places_.emplace_back(nested ? grid.place(b) : Patch{b, 0, grid.blocks[b].cells});
+    cells_.push_back(patch.cells());
     if (patch.level == 0) continue;
-    for (const Index bucket : coarsened(patch.box, grid.dim, bucket_levels)) {
-      buckets_[{patch.root, patch.level, bucket}].push_back(b);
+    has_lags_ |= patch.lag != Index();
+    for (const Index bucket : coarsened(cells_[b], grid.dim, bucket_levels)) {
+      buckets_[{patch.root, patch.level, bucket, patch.lag}].push_back(b);
     }
+    note_parents(b);
+  }
+}
+
+void Hierarchy::note_parents(int patch) {
+  const Patch parents = places_[patch].parents(grid_->dim);
+  for (const int block : parents.level == 0 ? std::vector{parents.root} : overlapping(parents)) {
+    over_[block].resize(cells_[block].size(), -1);
+    for (const Index at : intersection(parents.cells(), cells_[block]))
+      over_[block][cells_[block].offset(at)] = patch;
   }
 }
 
@@ -31,7 +43,7 @@ std::optional<LevelCell> Hierarchy::resolve(LevelCell cell, Transform* turn) con
   constexpr int most_crossings = 16;
   for (int crossing = 0; crossing < most_crossings; ++crossing) {
     const Block& root = grid_->blocks[cell.root];
-    const Index ancestor = coarsened(cell.at, grid_->dim, cell.level);
+    const Index ancestor = cell.root_cell(grid_->dim);
     if (root.cells.contains(ancestor)) return cell;
     Index inside;
     for (int a = 0; a < 3; ++a) inside[a] = std::clamp(ancestor[a], 0, root.cells.hi[a] - 1);
@@ -40,7 +52,8 @@ std::optional<LevelCell> Hierarchy::resolve(LevelCell cell, Transform* turn) con
       if (inside[a] != ancestor[a]) connection = range_at(root.connections, {a, ancestor[a] > 0}, inside);
     }
     if (connection == nullptr) return std::nullopt;
-    cell = {connection->donor, cell.level, connection->transform.cell(cell.at, cell.level)};
+    const Transform across = connection->transform.at_levels(cell.levels(grid_->dim));
+    cell = {connection->donor, cell.level, across.cell(cell.at), across.permuted(cell.lag)};
     if (turn != nullptr) *turn = turn->then(connection->transform);
   }
   return std::nullopt;
@@ -49,25 +62,72 @@ std::optional<LevelCell> Hierarchy::resolve(LevelCell cell, Transform* turn) con
 std::optional<CellRef> Hierarchy::find(const LevelCell& cell) const {
   if (cell.level == 0) return CellRef{cell.root, cell.at};
   const Patch& last = places_[last_found_];
-  if (last.level == cell.level && last.root == cell.root && last.box.contains(cell.at)) {
-    return CellRef{last_found_, cell.at - last.box.lo};
+  if (last.level == cell.level && last.root == cell.root && cells_[last_found_].contains(cell.at) &&
+      last.lag == cell.lag) {
+    return CellRef{last_found_, cell.at - cells_[last_found_].lo};
   }
-  const auto bucket = buckets_.find({cell.root, cell.level, coarsened(cell.at, grid_->dim, bucket_levels)});
+  const auto bucket =
+      buckets_.find({cell.root, cell.level, coarsened(cell.at, grid_->dim, bucket_levels), cell.lag});
   if (bucket == buckets_.end()) return std::nullopt;
   for (const int b : bucket->second) {
-    if (!places_[b].box.contains(cell.at)) continue;
+    if (!cells_[b].contains(cell.at)) continue;
     last_found_ = b;
-    return CellRef{b, cell.at - places_[b].box.lo};
+    return CellRef{b, cell.at - cells_[b].lo};
   }
   return std::nullopt;
+}
+
+Hierarchy::Holding Hierarchy::holding(const LevelCell& cell) const {
+  const Index levels = cell.levels(grid_->dim);
+  Holding found{{cell.root, coarsened_by(cell.at, levels)}, axes_above(levels, {})};
+  for (int patch = patch_over(found.holder); patch >= 0; patch = patch_over(found.holder)) {
+    const Index next = places_[patch].levels(grid_->dim);
+    found.divided = axes_above(next, levels);
+    if (found.divided != 0) break;
+    found = {{patch, coarsened_by(cell.at, levels - next) - cells_[patch].lo}, axes_above(levels, next)};
+  }
+  return found;
+}
+
+CellRef Hierarchy::leaf_at(const LevelCell& cell, const Index& corner) const {
+  const Index levels = cell.levels(grid_->dim);
+  CellRef leaf{cell.root, coarsened_by(cell.at, levels)};
+  for (int patch = patch_over(leaf); patch >= 0; patch = patch_over(leaf)) {
+    const Index deeper = places_[patch].levels(grid_->dim) - levels;
+    Index at;
+    for (int a = 0; a < 3; ++a)
+      at[a] = deeper[a] > 0 ? ((cell.at[a] + corner[a]) << deeper[a]) - corner[a] : cell.at[a] >> -deeper[a];
+    leaf = {patch, at - cells_[patch].lo};
+  }
+  return leaf;
+}
+
+void Hierarchy::for_each_leaf(const LevelCell& cell, std::optional<Face> side,
+                              const std::function<void(const CellRef&)>& visit) const {
+  const Holding found = holding(cell);
+  if (found.divided == 0) return visit(found.holder);
+  Box parts = halves(found.divided);
+  if (side) parts = layer(parts, *side);
+  for (const Index offset : parts) for_each_leaf(cell.part(grid_->dim, found.divided, offset), side, visit);
+}
+
+bool Hierarchy::is_crossed(const LevelCell& cell) const {
+  if (!has_lags_ || find(cell)) return false;
+  const Axes divided = holding(cell).divided;
+  if (divided == 0) return false;
+  for (const Index offset : halves(divided)) {
+    const LevelCell part = cell.part(grid_->dim, divided, offset);
+    if (!find(part) && (holding(part).divided == 0 || is_crossed(part))) return true;
+  }
+  return false;
 }
 
 std::vector<int> Hierarchy::overlapping(const Patch& cells) const {
   std::vector<int> blocks;
   const Box inside = intersection(cells.box, refined(places_[cells.root].box, grid_->dim, cells.level));
   if (inside.empty()) return blocks;
-  for (const Index at : coarsened(inside, grid_->dim, bucket_levels)) {
-    const auto bucket = buckets_.find({cells.root, cells.level, at});
+  for (const Index at : coarsened(coarsened_by(inside, cells.lag), grid_->dim, bucket_levels)) {
+    const auto bucket = buckets_.find({cells.root, cells.level, at, cells.lag});
     if (bucket == buckets_.end()) continue;
     for (const int b : bucket->second) {
       if (!intersection(places_[b].box, inside).empty()) blocks.push_back(b);
@@ -80,9 +140,9 @@ std::vector<int> Hierarchy::overlapping(const Patch& cells) const {
 
 const Boundary* Hierarchy::boundary(const LevelCell& cell, Face face) const {
   const Block& root = grid_->blocks[cell.root];
-  const int last = (root.cells.hi[face.axis] << cell.level) - 1;
+  const int last = (root.cells.hi[face.axis] << cell.levels(grid_->dim)[face.axis]) - 1;
   if (cell.at[face.axis] != (face.high ? last : 0)) return nullptr;
-  const Index ancestor = coarsened(cell.at, grid_->dim, cell.level);
+  const Index ancestor = cell.root_cell(grid_->dim);
   if (range_at(root.connections, face, ancestor) != nullptr) return nullptr;
   return range_at(root.boundaries, face, ancestor);
 }

@@ -2,22 +2,39 @@
 
 namespace inlay::mesh {
 
+namespace {
+
+/// The nodes of one cell, by `corner` number.
+class Corners {
+ public:
+  Corners(const Block& block, const Index& cell)
+      : first_(&block.point(cell)), row_(block.nodes.extent(0)), plane_(row_ * block.nodes.extent(1)) {}
+
+  const Point& operator()(int n) const { return first_[(n & 1) + (n >> 1 & 1) * row_ + (n >> 2) * plane_]; }
+
+ private:
+  const Point* first_;
+  std::int64_t row_, plane_;
+};
+
+}  // namespace
+
 Point cell_centre(const Block& block, int dim, const Index& cell) {
+  const Corners p(block, cell);
   Point sum;
-  for (int n = 0; n < 1 << dim; ++n) sum += block.point(cell + corner(n));
+  for (int n = 0; n < 1 << dim; ++n) sum += p(n);
   return sum / (1 << dim);
 }
 
 Point face_area(const Block& block, int dim, const Index& cell, Face face) {
-  const Index base = shifted(cell, face.axis, face.high ? 1 : 0);
+  const Corners p(block, cell);
+  const int base = int(face.high) << face.axis;
   if (dim == 2) {
-    const Point edge = block.point(shifted(base, 1 - face.axis, 1)) - block.point(base);
+    const Point edge = p(base + (2 >> face.axis)) - p(base);
     return (face.axis == 0 ? face.sign() : -face.sign()) * Point{edge.y, -edge.x, 0};
   }
-  const int u = (face.axis + 1) % 3, v = (face.axis + 2) % 3;
-  const Point rising = block.point(shifted(shifted(base, u, 1), v, 1)) - block.point(base);
-  const Point crossing = block.point(shifted(base, v, 1)) - block.point(shifted(base, u, 1));
-  return 0.5 * face.sign() * cross(rising, crossing);
+  const int u = 1 << (face.axis + 1) % 3, v = 1 << (face.axis + 2) % 3;
+  return 0.5 * face.sign() * cross(p(base + u + v) - p(base), p(base + v) - p(base + u));
 }
 
 Point face_centre(const Block& block, int dim, const Index& cell, Face face) {
@@ -29,7 +46,7 @@ Point face_centre(const Block& block, int dim, const Index& cell, Face face) {
 }
 
 double cell_volume(const Block& block, int dim, const Index& cell) {
-  const auto p = [&](int n) -> const Point& { return block.point(cell + corner(n)); };
+  const Corners p(block, cell);
   if (dim == 2) return 0.5 * cross(p(3) - p(0), p(2) - p(1)).z;
   // Three triple products of diagonals give the trilinear cell's exact volume.
   const auto triple = [](const Point& a, const Point& b, const Point& c) { return dot(a, cross(b, c)); };

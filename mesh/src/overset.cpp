@@ -15,11 +15,12 @@ Overset nested_overset(const Grid& grid, Overset roots) {
   const Hierarchy hierarchy(grid);
   for (int b = root_count; b < grid.blocks.size(); ++b) {
     const Patch patch = grid.place(b);
-    for (const Index parent_at : coarsened(patch.box, grid.dim)) {
-      Status& parent = status[hierarchy.find({patch.root, patch.level - 1, parent_at}).value()];
-      for (int n = 0; n < 1 << grid.dim; ++n) {
-        status[{b, refined(parent_at, grid.dim) + corner(n) - patch.box.lo}] = parent;
-      }
+    const Patch parents = patch.parents(grid.dim);
+    const Axes axes = patch.halved_axes(grid.dim);
+    for (const Index parent_at : parents.cells()) {
+      Status& parent = status[hierarchy.find({patch.root, parents.level, parent_at, parents.lag}).value()];
+      const Index first = refined_by(parent_at, corner(axes)) - patch.cells().lo;
+      for (const Index offset : halves(axes)) status[{b, first + offset}] = parent;
       if (parent == Status::compute) parent = Status::blanked;
     }
   }

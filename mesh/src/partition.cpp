@@ -13,7 +13,7 @@ namespace {
 struct Located {
   int root = 0;
   std::array<float, 3> centre{};  // In root cells.
-  float width = 1;
+  std::array<float, 3> width{};
   CellRef cell;
   int order = 0, rank = 0;
   int leader = 0;  // The order of the cell whose rank it shares.
@@ -39,14 +39,15 @@ std::vector<Located> sweep_order(const Composite& composite) {
     const Patch place = grid.place(b);
     if (place.level == 0) sides.push_back(wall_side(grid.blocks[b], grid.dim));
     const Face side = sides[place.root];
-    const float width = std::ldexp(1.0F, -place.level);
+    const Index levels = place.levels(grid.dim), first = place.cells().lo;
     for (const Index at : grid.blocks[b].cells) {
       if (composite.status({b, at}) != Status::compute) continue;
-      Located cell{place.root, {}, width, {b, at}};
+      Located cell{place.root, {}, {}, {b, at}};
       for (int n = 0; n < grid.dim; ++n) {
         const int axis = (side.axis + n) % grid.dim;
+        cell.width[n] = 1 / float(1 << levels[axis]);
         cell.centre[n] =
-            float(n == 0 ? side.sign() : 1) * (float(place.box.lo[axis] + at[axis]) + 0.5F) * width;
+            float(n == 0 ? side.sign() : 1) * (float(first[axis] + at[axis]) + 0.5F) * cell.width[n];
       }
       located.push_back(cell);
     }
@@ -61,9 +62,9 @@ std::vector<Located> sweep_order(const Composite& composite) {
 void bind_columns(const Composite& composite, std::vector<Located>& located) {
   PerCell<int> orders(composite.grid(), 1, -1);
   for (const Located& cell : located) orders[cell.cell] = cell.order;
-  ThinColumns(composite.hierarchy()).for_each([&](const std::vector<CellRef>& column) {
+  ThinColumns(composite.hierarchy()).for_each([&](const std::vector<ThinColumns::Member>& column) {
     const Located* leader = nullptr;
-    for (const CellRef& member : column) {
+    for (const auto& [member, axis] : column) {
       if (orders[member] < 0) continue;
       Located& cell = located[orders[member]];
       if (leader == nullptr) leader = &cell;
@@ -91,7 +92,7 @@ void bisect(std::span<Located> cells, int dim, int first_rank, int ranks) {
     split(axis);
     const Located at = cells[middle];
     const auto cut = std::ranges::count_if(cells, [&](const Located& cell) {
-      return cell.root == at.root && std::abs(cell.centre[axis] - at.centre[axis]) < cell.width / 2;
+      return cell.root == at.root && std::abs(cell.centre[axis] - at.centre[axis]) < cell.width[axis] / 2;
     });
     if (cut < fewest) std::tie(fewest, best_axis) = std::pair(cut, axis);
   }

@@ -62,7 +62,7 @@ int Slots::of(const LevelCell& cell) {
 int Slots::beyond(const LevelCell& cell, Face face) {
   const Hierarchy& hierarchy = composite_->hierarchy();
   if (const auto next = hierarchy.resolve(cell.moved(face.axis, face.sign()))) return of(*next);
-  int& slot = outside_.try_emplace({cell, face}, -1).first->second;
+  int& slot = outside_[2 * face.axis + int(face.high)].try_emplace(cell, -1).first->second;
   if (slot >= 0) return slot;
   const Boundary* boundary = hierarchy.boundary(cell, face);
   return slot = boundary_ghost(cell, face, boundary != nullptr ? boundary->kind : BoundaryKind::extrapolate);
@@ -73,9 +73,7 @@ int Slots::boundary_ghost(const LevelCell& cell, Face face, BoundaryKind kind) {
   const int dim = composite_->dim();
   const int inside = of(cell);
   if (kind == BoundaryKind::symmetry) {
-    LevelCell ancestor = cell;
-    while (!hierarchy.find(ancestor)) ancestor = ancestor.parent(dim);
-    const CellRef stored = *hierarchy.find(ancestor);
+    const CellRef stored = hierarchy.holding(cell).holder;
     const Block& block = composite_->grid().blocks[stored.block];
     planes_.push_back(
         {normalized(face_area(block, dim, stored.at, face)), face_centre(block, dim, stored.at, face)});

@@ -4,62 +4,78 @@
 #include <inlay/mesh/metrics.hpp>
 
 namespace inlay::mesh {
-namespace {
-
-int thin_axis_of(const Block& block, int dim, const Index& cell) {
-  std::array<double, 3> areas{};
-  for (int axis = 0; axis < dim; ++axis) {
-    for (const bool high : {false, true}) areas[axis] += norm(face_area(block, dim, cell, {axis, high}));
-  }
-  const int flat = int(std::ranges::max_element(areas) - areas.begin());
-  const double next = std::max(areas[(flat + 1) % 3], areas[(flat + 2) % 3]);
-  return areas[flat] > ThinColumns::least_aspect * next ? flat : -1;
-}
-
-}  // namespace
 
 ThinColumns::ThinColumns(const Hierarchy& hierarchy) : hierarchy_(hierarchy) {
   const Grid& grid = hierarchy.grid();
   for (int root = 0; root < grid.blocks.size() && hierarchy.place(root).level == 0; ++root) {
-    auto& axes = axes_.emplace_back();
-    for (const Index at : grid.blocks[root].cells)
-      axes.push_back(thin_axis_of(grid.blocks[root], grid.dim, at));
+    const Block& block = grid.blocks[root];
+    auto& areas = areas_.emplace_back();
+    for (const Index at : block.cells) {
+      auto& across = areas.emplace_back();
+      for (int a = 0; a < grid.dim; ++a) {
+        across[a] = float(norm(face_area(block, grid.dim, at, {a, false})) +
+                          norm(face_area(block, grid.dim, at, {a, true})));
+      }
+    }
   }
 }
 
 int ThinColumns::thin_axis(const LevelCell& cell) const {
   const Grid& grid = hierarchy_.grid();
-  return axes_[cell.root][grid.blocks[cell.root].cells.offset(coarsened(cell.at, grid.dim, cell.level))];
+  std::array areas = areas_[cell.root][grid.blocks[cell.root].cells.offset(cell.root_cell(grid.dim))];
+  for (int a = 0; a < grid.dim; ++a) areas[a] /= float(1 << cell.lag[a]);
+  const int flat = int(std::ranges::max_element(areas) - areas.begin());
+  return areas[flat] > least_aspect * std::max(areas[(flat + 1) % 3], areas[(flat + 2) % 3]) ? flat : -1;
 }
 
-std::vector<LevelCell> ThinColumns::column_of(const LevelCell& cell) const {
-  std::vector<LevelCell> column{cell};
+/// `step(next, way)` gives the cell that the column goes on with, in the place of `next`, if there is one.
+template <class Step>
+std::vector<std::pair<LevelCell, Index>> ThinColumns::walk(const LevelCell& cell, const Step& step) const {
+  std::vector column{std::pair(cell, Transform().axis)};
   const int axis = thin_axis(cell);
   if (axis < 0) return column;
   for (const bool high : {false, true}) {
     Face way{axis, high};
-    for (LevelCell last = cell;; column.push_back(last)) {
+    Transform whole_turn;
+    for (LevelCell last = cell;; column.emplace_back(last, whole_turn.axis)) {
       Transform turn;
-      const auto next = hierarchy_.resolve(last.moved(way.axis, way.sign()), &turn);
+      std::optional<LevelCell> next = hierarchy_.resolve(last.moved(way.axis, way.sign()), &turn);
       way = turn.face(way);
+      if (next) next = step(*next, way);
       if (!next || thin_axis(*next) != way.axis) break;
       if (*next == cell) return column;  // A ring.
       last = *next;
+      whole_turn = whole_turn.then(turn);
     }
   }
   return column;
 }
 
-void ThinColumns::for_each(const std::function<void(const std::vector<CellRef>&)>& visit) const {
+std::vector<LevelCell> ThinColumns::column_of(const LevelCell& cell) const {
+  std::vector<LevelCell> column;
+  for (const auto& [member, axis] : walk(cell, [](const LevelCell& next, Face) { return next; }))
+    column.push_back(member);
+  return column;
+}
+
+void ThinColumns::for_each(const std::function<void(const std::vector<Member>&)>& visit) const {
   const Grid& grid = hierarchy_.grid();
+  const auto stacked_leaf = [&](const LevelCell& next, Face way) -> std::optional<LevelCell> {
+    const LevelCell leaf =
+        hierarchy_.level_cell(hierarchy_.leaf_at(next, shifted({}, way.axis, int(!way.high))));
+    Index apart = leaf.levels(grid.dim) - next.levels(grid.dim);
+    apart[way.axis] = 0;
+    return apart == Index() ? std::optional(leaf) : std::nullopt;
+  };
   PerCell<char> seen(grid);
   for (int b = 0; b < grid.blocks.size(); ++b) {
     for (const Index at : grid.blocks[b].cells) {
       const LevelCell first = hierarchy_.level_cell({b, at});
-      if (seen[{b, at}] != 0 || thin_axis(first) < 0) continue;
-      std::vector<CellRef> members;
-      for (const LevelCell& cell : column_of(first)) {
-        if (const auto stored = hierarchy_.find(cell)) seen[members.emplace_back(*stored)] = 1;
+      if (seen[{b, at}] != 0 || hierarchy_.split_of({b, at}) != 0 || thin_axis(first) < 0) continue;
+      std::vector<Member> members;
+      for (const auto& [cell, axis] : walk(first, stacked_leaf)) {
+        members.push_back({*hierarchy_.find(cell), axis});
+        seen[members.back().cell] = 1;
       }
       visit(members);
     }

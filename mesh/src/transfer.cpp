@@ -78,24 +78,56 @@ const double* Sampler::values(const LevelCell& cell) {
   std::vector<double>& kept = unstored_[cell];
   if (kept.empty()) {
     kept.resize(field_->components);
-    interpolate(cell, kept.data());
+    sample(cell, kept.data());
   }
   return kept.data();
 }
 
-void Sampler::interpolate(const LevelCell& child, double* out) {
+// As in `Composite::stencil`, a crossed one stands in by its interpolant among coarser cells.
+const double* Sampler::as_neighbour(const LevelCell& cell) {
+  const Hierarchy& hierarchy = composite_->hierarchy();
+  if (const auto stored = hierarchy.find(cell)) return field_->values(*stored);
+  std::vector<double>& kept = neighbouring_[cell];
+  if (kept.empty()) {
+    kept.resize(field_->components);
+    hierarchy.is_crossed(cell) ? interpolate(cell, hierarchy.holding(cell).finer, kept.data())
+                               : sample(cell, kept.data());
+  }
+  return kept.data();
+}
+
+void Sampler::sample(const LevelCell& cell, double* out) {
+  const int components = field_->components;
+  const Hierarchy::Holding found = composite_->hierarchy().holding(cell);
+  if (found.finer == 0) {
+    std::copy_n(field_->values(found.holder), components, out);
+  } else if (found.divided == 0) {
+    interpolate(cell, found.finer, out);
+  } else {
+    const Box parts = halves(found.divided);
+    std::fill_n(out, components, 0.0);
+    for (const Index offset : parts) {
+      const double* part = values(cell.part(composite_->dim(), found.divided, offset));
+      for (int v = 0; v < components; ++v) out[v] += part[v] / double(parts.size());
+    }
+  }
+}
+
+void Sampler::interpolate(const LevelCell& part, Axes axes, double* out) {
   const int dim = composite_->dim();
-  const LevelCell parent = child.parent(dim);
-  if (neighbours_.count == 0 || neighbours_.cells[0] != parent) {
-    const InterpolationStencil neighbours =
-        interpolation_stencil(composite_->hierarchy(), parent,
-                              [&](const LevelCell& cell) { return composite_->role(cell) != Role::hole; });
+  const LevelCell parent = part.merged(dim, axes);
+  if (axes_ != axes || neighbours_.cells[0] != parent) {
+    const Hierarchy& hierarchy = composite_->hierarchy();
+    const auto usable = [&](const LevelCell& cell) { return composite_->role(cell) != Role::hole; };
+    const InterpolationStencil neighbours = interpolation_stencil(hierarchy, parent, usable, axes);
     std::array<const double*, 19> found{};
-    for (int n = 0; n < neighbours.count; ++n) found[n] = values(neighbours.cells[n]);  // May come back here.
+    for (int n = 0; n < neighbours.count; ++n)
+      found[n] = as_neighbour(neighbours.cells[n]);  // May come back here.
     neighbours_ = neighbours;
+    axes_ = axes;
     neighbours_values_ = found;
   }
-  const auto weights = neighbours_.child_weights(child.at, interpolant_);
+  const auto weights = neighbours_.child_weights(part.at, interpolant_);
   for (int v = 0; v < field_->components; ++v) {
     double sum = 0;
     for (int n = 0; n < neighbours_.count; ++n) sum += weights[n] * neighbours_values_[n][v];
@@ -137,22 +169,16 @@ Field transfer(const Composite& from, const Field& field, const Grid& to, bool p
   Sampler sampler(nested ? *nested : from, field, Interpolant::averaged, positive);
   const int deeper =
       std::bit_width(unsigned(to.blocks[0].cells.extent(0) / grid.blocks[0].cells.extent(0))) - 1;
-  const Hierarchy& hierarchy = nested ? nested->hierarchy() : from.hierarchy();
   Field carried(to, field.components);
   for (int b = 0; b < to.blocks.size(); ++b) {
     const Patch place = to.place(b);
-    const int level = place.level + deeper;
+    const Box cells = place.cells();
     // Siblings in a row, where the block has any.
-    const int children = level > 0 ? 1 << to.dim : 1;
-    for (const Index group : coarsened(place.box, to.dim, level > 0 ? 1 : 0)) {
-      for (int n = 0; n < children; ++n) {
-        const LevelCell cell{place.root, level, level > 0 ? refined(group, to.dim) + corner(n) : group};
-        double* out = carried.values({b, cell.at - place.box.lo});
-        if (const auto stored = hierarchy.find(cell)) {
-          std::copy_n(field.values(*stored), field.components, out);
-        } else {
-          sampler.interpolate(cell, out);
-        }
+    const Axes axes = deeper > 0 ? all_axes(to.dim) : place.level > 0 ? place.halved_axes(to.dim) : 0;
+    for (const Index group : coarsened_by(cells, corner(axes))) {
+      for (const Index offset : halves(axes)) {
+        const Index at = refined_by(group, corner(axes)) + offset;
+        sampler.sample({place.root, place.level + deeper, at, place.lag}, carried.values({b, at - cells.lo}));
       }
     }
   }

@@ -34,11 +34,16 @@ class Block:
         """The number of the block that a patch refines. A root's own."""
 
     @property
-    def level(self) -> int: ...
+    def level(self) -> int:
+        """That of the axis which is halved most often."""
+
+    @property
+    def axis_levels(self) -> tuple[int, ...]:
+        """How often each axis of its root's cells is halved."""
 
     @property
     def box(self) -> _Box:
-        """The block's cells among its root's, refined `level` times."""
+        """What the block fills of its root's cells, refined `level` times along every axis."""
 
     @property
     def points(self) -> _Array:
@@ -135,6 +140,7 @@ class Cycle:
 
     def assembly(self) -> Assembly: ...
     def solution(self) -> _Arrays: ...
+    def axis_indicator(self) -> list[_Array]: ...
     def indicator(self) -> list[_Array]: ...
     def wall(self) -> dict[str, _Array]: ...
     def json(self) -> str: ...

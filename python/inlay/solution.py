@@ -82,6 +82,11 @@ class Cycle:
         return self._core.indicator()
 
     @property
+    def axis_indicator(self) -> list[Array]:
+        """How `indicator` divides among a cell's axes. An empty list if every axis is to be halved."""
+        return self._core.axis_indicator()
+
+    @property
     def wall(self) -> dict[str, Array]:
         """The "centre", "cp", "cf" and "y_plus" of each wall face of a compute cell."""
         return self._core.wall()

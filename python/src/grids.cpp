@@ -116,6 +116,14 @@ void bind_grids(py::module_& module) {
       .def_property_readonly("root", [](const BlockRef& self) { return self.grid->place(self.number).root; })
       .def_property_readonly("level",
                              [](const BlockRef& self) { return self.grid->place(self.number).level; })
+      .def_property_readonly("axis_levels",
+                             [](const BlockRef& self) {
+                               const mesh::Index levels =
+                                   self.grid->place(self.number).levels(self.grid->dim);
+                               py::list all;
+                               for (int a = 0; a < self.grid->dim; ++a) all.append(levels[a]);
+                               return py::tuple(all);
+                             })
       .def_property_readonly(
           "box",
           [](const BlockRef& self) { return slices(self.grid->place(self.number).box, self.grid->dim); })

@@ -162,10 +162,14 @@ Job make_job(const job::Case& settings, const Grid* grid, const std::shared_ptr<
 }
 
 /// A solution can only be carried over, or assessed, on the same roots and with the same equations.
-void check_fits(const Job& job, const Cycle& cycle, const Grid& grid) {
-  const auto cells = [](const mesh::Block& block) { return block.cells; };
+/// With `coarsened`, its roots may have fewer cells than the grid's, as a run to a tolerance can leave them.
+void check_fits(const Job& job, const Cycle& cycle, const Grid& grid, bool coarsened = false) {
+  const auto fits = [&](const mesh::Block& own, const mesh::Block& given) {
+    return own.cells == given.cells || (coarsened && cycle.number > 0 && own.name == given.name &&
+                                        axes_above(own.cells.hi, given.cells.hi) == 0);
+  };
   const auto roots = [](const Grid& of) { return std::span(of.blocks).first(of.root_count()); };
-  if (cycle.grid.dim != grid.dim || !std::ranges::equal(roots(cycle.grid), roots(grid), {}, cells, cells) ||
+  if (cycle.grid.dim != grid.dim || !std::ranges::equal(roots(cycle.grid), roots(grid), fits) ||
       cycle.solution.state.components != flow::equation_count(job.problem.flow.model, grid.dim)) {
     throw InputError("The cycle was solved on other root blocks, or with another flow model.");
   }
@@ -200,7 +204,7 @@ py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
     if (!on_cycle.is_none()) on_cycle(std::make_shared<Cycle>(cycle));
   };
   if (start != nullptr) {
-    check_fits(job, *start, job.grid);
+    check_fits(job, *start, job.grid, job.problem.adapt.tolerance.has_value());
     require_indicator(*start);
     result.run.cycles.push_back(start->summary);
   }
@@ -268,6 +272,8 @@ void bind_problem(py::module_& module) {
            [](const CyclePtr& self) { return Assembly{{self, &self->grid}, {self, &self->overset}}; })
       .def("solution",
            [](const CyclePtr& self) { return arrays_of({self, &self->solution}, self->grid.dim); })
+      .def("axis_indicator",
+           [](const CyclePtr& self) { return views<double>(self, self->axis_indicator, self->grid.dim); })
       .def("indicator",
            [](const CyclePtr& self) { return views<double>(self, self->indicator, self->grid.dim); })
       .def("wall", &wall)
@@ -285,7 +291,7 @@ void bind_problem(py::module_& module) {
       .def("assess", &assess)
       .def("refine",
            [](const Job& self, const Cycle& cycle) {
-             check_fits(self, cycle, self.grid);
+             check_fits(self, cycle, self.grid, self.problem.adapt.tolerance.has_value());
              require_indicator(cycle);
              return adapt::next_grid(self.problem, cycle);
            })

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <inlay/adapt/nesting.hpp>
+#include <inlay/adapt/split_planner.hpp>
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/assembly/quality.hpp>
 #include <inlay/job/case_grid.hpp>
@@ -93,8 +93,10 @@ Plan group(const Assembly& assembly, const py::sequence& indicator, const py::se
     }
   }
   const mesh::Hierarchy hierarchy(grid);
-  plan.patches =
-      adapt::PatchPlanner(hierarchy, *assembly.overset, values, threshold, plan.options).plan(cells);
+  const mesh::Overset& overset = *assembly.overset;
+  plan.patches = hierarchy.has_lags()
+                     ? adapt::SplitPlanner(hierarchy, overset, values, threshold, plan.options).plan(cells)
+                     : adapt::PatchPlanner(hierarchy, overset, values, threshold, plan.options).plan(cells);
   return plan;
 }
 

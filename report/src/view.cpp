@@ -1,9 +1,11 @@
 #include <inlay/report/view.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
+#include <inlay/io/file_form.hpp>
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/report/result.hpp>
 #include <inlay/report/scenes.hpp>
@@ -117,7 +119,7 @@ class Encoder {
   Encoder(const mesh::Grid& grid, const mesh::Overset& overset, bool whole)
       : status_(overset.status), dim_(grid.dim), whole_(whole) {
     for (int b = 0; b < grid.blocks.size(); ++b)
-      labels_.push_back({grid.blocks[b].name, grid.place(b).level});
+      labels_.push_back({grid.blocks[b].name, grid.place(b).level, io::file_levels(grid, b)});
   }
   Encoder(std::span<const mesh::Unstructured> grids, const mesh::PerCell<Status>& status) : status_(status) {
     for (const mesh::Unstructured& grid : grids) labels_.push_back({grid.name, 0});
@@ -184,9 +186,10 @@ class Encoder {
     }
     const double step = resolution(sheet);
     return fmt::format(
-        R"({{"block":{},"level":{},"columns":{},"cells":{},"step":{},"points":"{}","roles":"{}","values":"{}"}})",
-        json_string(labels_[sheet.block].name), labels_[sheet.block].level, sheet.columns, sheet.cells.size(),
-        step, packed_points(sheet, solid ? 3 : 2, step), packed_roles(sheet), base64(values));
+        R"({{"block":{},"level":{},"levels":[{}],"columns":{},"cells":{},"step":{},"points":"{}","roles":"{}","values":"{}"}})",
+        json_string(labels_[sheet.block].name), labels_[sheet.block].level,
+        fmt::join(labels_[sheet.block].axis_levels, ","), sheet.columns, sheet.cells.size(), step,
+        packed_points(sheet, solid ? 3 : 2, step), packed_roles(sheet), base64(values));
   }
 
   std::string scene_json(const Scene& scene) const {
@@ -199,6 +202,7 @@ class Encoder {
   struct Label {
     std::string name;
     int level;
+    std::vector<int> axis_levels;
   };
   const mesh::PerCell<Status>& status_;
   std::vector<Label> labels_;

@@ -46,8 +46,10 @@ mesh::Grid all_far_field(mesh::Grid grid) {
 }
 
 mesh::Grid curved_patched_grid(int dim) {
-  return test::patched(dim == 2 ? test::airfoil() : test::twisted(test::extruded(test::airfoil(16, 8), 4)),
-                       dim == 2 ? 3 : 2);
+  const mesh::Grid roots =
+      dim == 2 ? test::airfoil() : test::twisted(test::extruded(test::airfoil(16, 8), 4));
+  const bool by_axis = GENERATE(false, true);
+  return by_axis ? test::mixed(roots, 3, 1) : test::patched(roots, dim == 2 ? 3 : 2);
 }
 
 }  // namespace
@@ -77,7 +79,8 @@ TEST_CASE("uniform flow leaves no residual on a real wing, with patches round it
   if (!path) return;
   const mesh::Grid roots = io::read_grid(path->string());
   const geometry::Surface surface(roots);
-  const mesh::Grid grid = all_far_field(test::patched(roots, 2, &surface));
+  const mesh::Grid grid = all_far_field(GENERATE(false, true) ? test::mixed(roots, 2, 1, &surface)
+                                                              : test::patched(roots, 2, &surface));
   const mesh::Overset overset = mesh::nested_overset(grid);
   const mesh::Composite composite(grid, overset);
   flow::Operator equations(composite, {.mach = 0.84, .alpha = 3}, mesh::Partition({}, composite));

@@ -120,7 +120,7 @@ class Study(ProgramTest):
         words = ["study", *SMALL, "--uniform", "2", "--cycles", "1"]
         first = self.result(*words)
         names = [run["name"] for run in first["runs"]]
-        self.assertEqual(names, ["uniform", "coarse", "fine", "mach_gradient"])
+        self.assertEqual(names, ["uniform", "coarse", "fine", "mach_gradient", "fine, split all"])
         self.assertEqual([cycle["cells"] for cycle in first["runs"][0]["cycles"]], [512, 2048, 8192])
         self.assertGreater(first["comparisons"][0]["observed_order"], 1.5)
         second = self.result(*words, "--fraction", "0.05")

@@ -180,18 +180,38 @@ class Adapting(PackageTest):
         low, high = (inlay.solve(**GRID, mach=0.5, alpha=a).summary["cl"] for a in (1.99, 2.01))
         self.assertAlmostEqual(slope, (high - low) / 0.02, delta=1e-5)
 
-    def test_the_stages_make_the_grid_that_the_driver_does(self):
-        first = self.cycles[0]
+    def test_the_stages_make_the_grid_that_the_driver_does_if_it_splits_all_axes(self):
+        problem = inlay.Problem(**GRID, **FLOW, cycles=1, split="all")
+        cycles = []
+        problem.adapt(on_cycle=cycles.append)
+        first = cycles[0]
         flags = inlay.flag(first.assembly, first.indicator, self.problem.settings["fraction"])
         values, flagged = first.indicator[0], flags.cells[0]
         self.assertGreater(values[flagged].min(), values[~flagged].max())
         plan = inlay.group(first.assembly, first.indicator, flags)
         grid = inlay.subdivide(plan, self.problem.surface)
         self.assertEqual(plan.patches, [(block.root, block.level, block.box) for block in grid.blocks[1:]])
+        self.assert_same_nodes(grid, cycles[1].grid)
+        self.assert_same_nodes(grid, problem.refine(first))
+
+    def test_a_cycle_made_by_hand_is_the_drivers(self):
+        first = self.cycles[0]
+        grid = self.problem.refine(first)
         self.assert_same_nodes(grid, self.cycles[1].grid)
-        self.assert_same_nodes(grid, self.problem.refine(first))
         second = self.problem.assess(self.problem.solve(grid, adjoint="drag", previous=first))
         self.assert_same_history([first.summary, *self.problem.adapt(start=second).cycles])
+
+    def test_each_axis_has_its_error_and_its_level(self):
+        problem, cycles = inlay.Problem(**{**GRID, "cells": (96, 10)}, **FLOW, cycles=2), []
+        problem.adapt(on_cycle=cycles.append)
+        first, blocks = cycles[0], cycles[2].grid.blocks
+        np.testing.assert_allclose(first.axis_indicator[0].sum(axis=-1), first.indicator[0])
+        self.assert_same_nodes(problem.refine(first), cycles[1].grid)
+        self.assertTrue(any(len(set(block.axis_levels)) > 1 for block in blocks))
+        for block in blocks:
+            lags = [block.level - level for level in block.axis_levels]
+            cells = [(box.stop - box.start) >> lag for box, lag in zip(block.box, lags)]
+            self.assertEqual(list(block.volumes().shape), cells)
 
     def test_a_flag_set_by_hand_is_refined(self):
         first = self.cycles[0]

@@ -74,4 +74,22 @@ inline mesh::Grid patched(mesh::Grid grid, int cycles, const geometry::Surface* 
   return grid;
 }
 
+/// Refines `cycles` times along seeded axes, at seeded places.
+inline mesh::Grid mixed(mesh::Grid grid, int cycles, int seed, const geometry::Surface* surface = nullptr,
+                        const std::function<mesh::Overset(const mesh::Grid&)>& assemble = {}) {
+  std::mt19937 random(seed);
+  for (int cycle = 0; cycle < cycles; ++cycle) {
+    mesh::Field errors(grid, grid.dim);
+    for (auto& block : errors.blocks) {
+      for (double& error : block) error = std::pow(double(1 + random() % 1000) / 1000, 100);
+    }
+    const adapt::RefinementOptions options{
+        .fraction = 0.15 / (1 << grid.dim), .drop_below = 0, .by_axis = true};
+    grid = adapt::refine_where(grid, assemble ? assemble(grid) : mesh::nested_overset(grid), errors, surface,
+                               options)
+               .grid;
+  }
+  return grid;
+}
+
 }  // namespace inlay::test

@@ -80,7 +80,7 @@ double spare_blunt_bases(const mesh::Grid& grid, mesh::Field& indicator) {
     for (const mesh::Index at : grid.blocks[b].cells) {
       const mesh::LevelCell cell = hierarchy.level_cell({b, at});
       total += indicator[{b, at}];
-      if (spared.contains({cell.root, 0, coarsened(cell.at, grid.dim, cell.level)}))
+      if (spared.contains({cell.root, 0, cell.root_cell(grid.dim)}))
         cleared += std::exchange(indicator[{b, at}], 0);
     }
   }

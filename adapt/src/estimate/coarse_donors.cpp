@@ -13,7 +13,7 @@ std::optional<mesh::CellRef> coarse_donor(const mesh::Composite& composite, cons
       const auto next = hierarchy.resolve(cell.moved(axis, steps));
       if (!next || composite.role(*next) != mesh::Role::fringe) continue;
       mesh::LevelCell donor = std::ranges::max(composite.stencil(*next), {}, &mesh::Weighted::weight).cell;
-      while (composite.role(donor) == mesh::Role::unrefined) donor = donor.parent(dim);
+      donor = hierarchy.level_cell(hierarchy.holding(donor).holder);
       if (donor.level < cell.level && composite.role(donor) == mesh::Role::compute &&
           composite.volume(donor) > 1.5 * (1 << dim) * composite.volume(cell)) {
         return hierarchy.find(donor);

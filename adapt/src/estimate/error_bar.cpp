@@ -21,10 +21,16 @@ constexpr double noise = 1e-7;
 /// The sum of all steps, over the first.
 constexpr double series(double ratio) { return 1 / (1 - ratio); }
 
+/// What a place's later steps add to those of smooth flow.
+double tail_of(const Singularity& place) {
+  return place.change * (series(place.ratio) - series(second_order));
+}
+
 bool touches(const SolvedPlace& place, const mesh::LevelCell& peak, int dim) {
   return std::ranges::any_of(place.cells, [&](const mesh::LevelCell& cell) {
-    return cell.root == peak.root && cell.level >= peak.level &&
-           grown(single(peak.at), dim, 1).contains(coarsened(cell.at, dim, cell.level - peak.level));
+    if (cell.root != peak.root || cell.level < peak.level) return false;
+    const mesh::Box near = refined_by(grown(single(peak.at), dim, 1), peak.lag);
+    return !intersection(near, coarsened(cell.as_patch().box, dim, cell.level - peak.level)).empty();
   });
 }
 
@@ -60,7 +66,7 @@ Estimate extrapolate(const ErrorTerms& terms, int dim, const Summary& now, const
   double bound = series(now.damping > 0 ? first_order : second_order) * std::abs(terms.correction);
   for (const SolvedPlace& place : terms.places) {
     const Singularity& one = estimate.singularities.emplace_back(follow(place, dim, before.singularities));
-    const double tail = one.change * (series(one.ratio) - series(second_order));
+    const double tail = tail_of(one);
     if (one.measured) estimate.corrected += usual_step * tail;
     bound += largest_step * std::abs(tail);
   }
@@ -72,6 +78,11 @@ Estimate extrapolate(const ErrorTerms& terms, int dim, const Summary& now, const
   estimate.widening = std::max({1.0, estimate.move, before.move});
   estimate.error_bar *= estimate.widening;
   return estimate;
+}
+
+double share_of_bar(const Singularity& place, const Estimate& estimate) {
+  const double part = estimate.widening * safety * largest_step * std::abs(tail_of(place));
+  return part > 0 ? part / estimate.error_bar : 0;
 }
 
 }  // namespace inlay::adapt

@@ -25,4 +25,7 @@ struct ErrorTerms {
 /// `earlier` cycle's. `now` gives the objective's value, and whether the flow is damped.
 Estimate extrapolate(const ErrorTerms& terms, int dim, const Summary& now, const Summary& earlier);
 
+/// The part of the bar that a place has by shrinking more slowly than smooth flow's error.
+double share_of_bar(const Singularity& place, const Estimate& estimate);
+
 }  // namespace inlay::adapt

@@ -5,14 +5,17 @@
 #include <inlay/flow/newton.hpp>
 #include <inlay/mesh/transfer.hpp>
 
+#include "estimate/axis_errors.hpp"
+#include "estimate/axis_indicator.hpp"
 #include "estimate/coarse_donors.hpp"
 #include "estimate/rough_places.hpp"
 #include "estimate/smoothing.hpp"
+#include "estimate/tiles.hpp"
 
 namespace inlay::adapt {
 namespace {
 
-constexpr std::size_t fine_cells_per_tile = 32768;
+constexpr int fine_cells_per_tile = 32768;
 
 /// The remainder is rough from cell to cell. Unsmoothed, it splinters the patches, whose edges then make
 /// error.
@@ -43,15 +46,21 @@ class FineFlow {
   }
 
   const mesh::Composite& coarse() const { return coarse_; }
+  flow::CellDistances& distances() { return *distances_; }
 
   /// One for each adjoint.
   std::vector<WeightedResidual> weigh(std::span<const mesh::CellRef> cells) {
-    std::vector<WeightedResidual> sums(adjoints_.size());
-    const std::size_t tile = fine_cells_per_tile >> dim_;
-    for (; !cells.empty(); cells = cells.subspan(std::min(tile, cells.size()))) {
-      const auto equations = on_children(cells.first(std::min(tile, cells.size())));
+    std::vector sums(adjoints_.size(), WeightedResidual{0, std::vector<double>(cells.size())});
+    for (const Tile& tile : compact_tiles(coarse_.hierarchy(), cells, fine_cells_per_tile >> dim_)) {
+      const auto equations = on_children(tile.cells);
       const auto residual = equations->residual();
-      for (int n = 0; n < adjoints_.size(); ++n) add(*equations, residual, adjoints_[n], sums[n]);
+      for (int n = 0; n < adjoints_.size(); ++n) {
+        WeightedResidual part;
+        add(*equations, residual, adjoints_[n], part);
+        sums[n].output += part.output;
+        for (int k = 0; k < tile.numbers.size(); ++k)
+          sums[n].remainders[tile.numbers[k]] = part.remainders[k];
+      }
     }
     return sums;
   }
@@ -95,8 +104,9 @@ class FineFlow {
         children.push_back({parent.block, refined(parent.at, dim_) + mesh::corner(n)});
     }
     auto equations = std::make_unique<flow::Operator>(fine_, settings_, std::move(children), distances_);
-    equations->set_state(
-        [&](const mesh::CellRef& cell, double* out) { state_.interpolate(as_child(cell), out); }, lift_);
+    equations->set_state([&](const mesh::CellRef& cell,
+                             double* out) { state_.interpolate(as_child(cell), mesh::all_axes(dim_), out); },
+                         lift_);
     return equations;
   }
 
@@ -109,8 +119,8 @@ class FineFlow {
       for (int n = 0; n < 1 << dim_; ++n) {
         const mesh::LevelCell child = as_child(equations.cells()[first + n]);
         flow::State quadratic, linear;
-        weights.quadratic.interpolate(child, quadratic.data());
-        weights.linear.interpolate(child, linear.data());
+        weights.quadratic.interpolate(child, mesh::all_axes(dim_), quadratic.data());
+        weights.linear.interpolate(child, mesh::all_axes(dim_), linear.data());
         for (int v = 0; v < equations.width(); ++v, ++r) {
           sum.output -= quadratic[v] * *r;
           remainder += (quadratic[v] - linear[v]) * *r;
@@ -155,11 +165,16 @@ void solve_places(const mesh::Comm& comm, FineFlow& flow, int adjoint, const std
 }  // namespace
 
 std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, const Cycle& cycle,
-                                          const mesh::Grid& fine, const flow::Settings& settings) {
+                                          const mesh::Grid& fine, const flow::Settings& settings,
+                                          bool by_axis) {
   const mesh::Comm& comm = partition.comm();
   FineFlow flow(cycle, fine, settings);
   std::vector<WeightedResidual> sums;
-  comm.together([&] { sums = flow.weigh(partition.cells()); });
+  AxisErrors along_axes;
+  comm.together([&] {
+    sums = flow.weigh(partition.cells());
+    if (by_axis) along_axes = axis_errors(cycle, partition.cells(), fine, settings, flow.distances());
+  });
 
   const Smoothing smoothing(partition, flow.coarse());
   std::vector<FineEstimate> estimates;
@@ -170,13 +185,21 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
     partition.gather(sums[n].remainders, remainders);
     for (double& remainder : sums[n].remainders) remainder = std::abs(remainder);
     if (!cycle.overset.receivers.empty()) blame_coarse_donors(partition, flow.coarse(), sums[n].remainders);
-    partition.gather(smoothing.apply(std::move(sums[n].remainders), smoothing_passes), indicator);
+    const std::vector<double> smoothed = smoothing.apply(std::move(sums[n].remainders), smoothing_passes);
+    partition.gather(smoothed, indicator);
 
     solve_places(comm, flow, n, find_rough_places(flow.coarse(), cycle.overset, indicator), terms,
                  remainders);
     for (const double remainder : partition.take(remainders)) terms.remainder += std::abs(remainder);
     terms.remainder = comm.sum(terms.remainder);
-    estimates.push_back({std::move(terms), std::move(indicator)});
+    mesh::Field by_axes;
+    if (by_axis) {
+      by_axes = mesh::Field(cycle.grid, fine.dim);
+      partition.gather(axis_indicator(smoothing, fine.dim, std::move(along_axes.changes[n]), along_axes.known,
+                                      smoothed, terms.correction),
+                       by_axes);
+    }
+    estimates.push_back({std::move(terms), std::move(indicator), std::move(by_axes)});
   }
   return estimates;
 }

@@ -10,12 +10,14 @@ namespace inlay::adapt {
 
 struct FineEstimate {
   ErrorTerms terms;
-  mesh::Field indicator;  ///< Each compute cell's share of the interpolated flow's remainder, smoothed.
+  mesh::Field indicator;       ///< Each compute cell's share of the interpolated flow's remainder, smoothed.
+  mesh::Field axis_indicator;  ///< The same for each axis, if asked for.
 };
 
 /// Weighs the residual of the solution on `fine`, its grid refined once, with each of its adjoints. Only
 /// the rough places are solved there, and one tile of its equations exists at a time. Collective.
 std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, const Cycle& cycle,
-                                          const mesh::Grid& fine, const flow::Settings& settings);
+                                          const mesh::Grid& fine, const flow::Settings& settings,
+                                          bool by_axis);
 
 }  // namespace inlay::adapt

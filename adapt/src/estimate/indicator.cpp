@@ -67,4 +67,27 @@ mesh::Field combine_indicators(std::vector<mesh::Field> indicators) {
   return sum;
 }
 
+mesh::Field sum_over_axes(const mesh::Grid& grid, const mesh::Field& by_axis) {
+  mesh::Field sums(grid);
+  for (int b = 0; b < sums.blocks.size(); ++b) {
+    for (std::size_t n = 0; n < by_axis.blocks[b].size(); ++n)
+      sums.blocks[b][n / grid.dim] += by_axis.blocks[b][n];
+  }
+  return sums;
+}
+
+mesh::Field shared_among_axes(const mesh::Field& indicator, mesh::Field by_axis) {
+  if (indicator.boxes != by_axis.boxes)
+    throw InputError("The indicator belongs to another grid than the one to refine.");
+  for (int b = 0; b < by_axis.blocks.size(); ++b) {
+    for (const mesh::Index at : by_axis.boxes[b]) {
+      const std::span values(by_axis.values({b, at}), by_axis.components);
+      const double sum = std::accumulate(values.begin(), values.end(), 0.0);
+      for (double& value : values)
+        value = std::abs(indicator[{b, at}]) * (sum > 0 ? value / sum : 1.0 / by_axis.components);
+    }
+  }
+  return by_axis;
+}
+
 }  // namespace inlay::adapt

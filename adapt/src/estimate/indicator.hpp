@@ -18,4 +18,9 @@ mesh::Field mach_gradient_indicator(const Cycle& cycle);
 /// The sum of several indicators, each as a share of its own total.
 mesh::Field combine_indicators(std::vector<mesh::Field> indicators);
 
+mesh::Field sum_over_axes(const mesh::Grid& grid, const mesh::Field& by_axis);
+
+/// Divides each cell's `indicator`, which a caller may have changed, as its values in `by_axis` are divided.
+mesh::Field shared_among_axes(const mesh::Field& indicator, mesh::Field by_axis);
+
 }  // namespace inlay::adapt

@@ -44,21 +44,23 @@ double lagrangian(const Cycle& cycle, const mesh::Grid& grid, const flow::Settin
 /// none.
 std::map<NodeKey, Point> mean_fit_errors(const mesh::Grid& grid, const geometry::Surface& surface) {
   struct Mean {
-    int level = 0;
+    int halvings = 0;
     double area = 0;
     Point sum;
   };
   std::map<NodeKey, Mean> means;
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const mesh::Block& block = grid.blocks[b];
+    const mesh::Index levels = grid.place(b).levels(grid.dim);
+    const int halvings = levels[0] + levels[1] + levels[2];
     for (const mesh::Boundary& wall : block.boundaries) {
       for (const mesh::Index cell : is_wall(wall.kind) ? wall.cells : mesh::Box{}) {
         const Point area = -face_area(block, grid.dim, cell, wall.face);
         const Point middle = surface.fit_error(face_centre(block, grid.dim, cell, wall.face), area);
         for (const mesh::Index node : layer(nodes_of(single(cell), grid.dim), wall.face)) {
           Mean& mean = means[key_of(block.point(node))];
-          if (grid.place(b).level > mean.level) mean = {grid.place(b).level};
-          if (grid.place(b).level < mean.level) continue;
+          if (halvings > mean.halvings) mean = {halvings};
+          if (halvings < mean.halvings) continue;
           mean.area += norm(area);
           mean.sum += norm(area) / 3 * (surface.fit_error(block.point(node), area) + 2 * middle);  // Simpson.
         }

@@ -22,15 +22,13 @@ Cells neighbours(const mesh::Composite& composite, const mesh::CellRef& cell) {
   const mesh::Hierarchy& hierarchy = composite.hierarchy();
   const int dim = composite.dim();
   Cells found;
-  const auto add = [&](const mesh::LevelCell& next) {
-    if (composite.role(next) == mesh::Role::compute) found.push_back(*hierarchy.find(next));
-  };
   for (int side = 0; side < 2 * dim; ++side) {
     const auto next = hierarchy.resolve(hierarchy.level_cell(cell).moved(side / 2, side % 2 == 0 ? -1 : 1));
     if (!next) continue;
     const mesh::Role role = composite.role(*next);
-    add(role == mesh::Role::unrefined ? next->parent(dim) : *next);
-    for (int n = 0; role == mesh::Role::covered && n < 1 << dim; ++n) add(next->child(dim, n));
+    if (role == mesh::Role::compute) found.push_back(*hierarchy.find(*next));
+    if (role != mesh::Role::unrefined && role != mesh::Role::covered) continue;
+    hierarchy.for_each_leaf(*next, {}, [&](const mesh::CellRef& leaf) { found.push_back(leaf); });
   }
   return found;
 }

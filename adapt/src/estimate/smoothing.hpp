@@ -11,13 +11,15 @@ class Smoothing {
  public:
   Smoothing(const mesh::Partition& partition, const mesh::Composite& composite);
 
-  /// `amounts` has one number for each of this rank's cells.
-  std::vector<double> apply(std::vector<double> amounts, int passes) const;
+  /// `amounts` has `width` numbers for each of this rank's cells: one, or one for each axis.
+  std::vector<double> apply(std::vector<double> amounts, int passes, int width = 1) const;
+  const mesh::Comm& comm() const { return halo_.comm(); }
 
  private:
   struct Link {
     int fine = 0, other = 0;
-    double share = 1;  // Of the other cell that is as large as the fine one.
+    float share = 1;             // Of the other cell that is as large as the fine one.
+    std::array<char, 3> axis{};  // The other cell's, for each of the fine one's.
   };
 
   int slot_count_ = 0;

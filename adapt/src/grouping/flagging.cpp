@@ -20,19 +20,19 @@ bool larger(const RankedCell& a, const RankedCell& b) { return a.value > b.value
 }  // namespace
 
 Ranking::Ranking(const mesh::Grid& grid, const mesh::Overset& overset, const mesh::Field& indicator,
-                 int max_level, std::int64_t wanted) {
+                 int max_level, std::int64_t wanted, bool by_axis) {
   for (int b = 0; b < grid.blocks.size(); ++b) {
-    if (grid.place(b).level >= max_level) continue;
-    std::int64_t next = 0;
-    for (const mesh::Index at : grid.blocks[b].cells) {
-      const std::int64_t n = next++;
-      if (overset.status.blocks[b][n] != mesh::Status::compute) continue;
-      const double value = std::abs(indicator.blocks[b][n * indicator.components]);
-      if (!std::isfinite(value)) {
-        throw RunError(fmt::format("block \"{}\": the indicator is not finite in cell i={} j={} k={}.",
-                                   grid.blocks[b].name, at[0] + 1, at[1] + 1, at[2] + 1));
+    for (int axis = 0; axis < (by_axis ? grid.dim : 1); ++axis) {
+      if (grid.place(b).level - (by_axis ? grid.place(b).lag[axis] : 0) >= max_level) continue;
+      for (const mesh::Index at : grid.blocks[b].cells) {
+        if (overset.status[{b, at}] != mesh::Status::compute) continue;
+        const double value = std::abs(indicator.values({b, at})[axis]);
+        if (!std::isfinite(value)) {
+          throw RunError(fmt::format("block \"{}\": the indicator is not finite in cell i={} j={} k={}.",
+                                     grid.blocks[b].name, at[0] + 1, at[1] + 1, at[2] + 1));
+        }
+        if (value > 0) cells_.push_back({{b, at}, value, axis});
       }
-      if (value > 0) cells_.push_back({{b, at}, value});
     }
   }
 

@@ -189,10 +189,35 @@ std::vector<Box> group_greedily(std::span<const Flag> flags, const Box& bounds, 
                   : Grouper<3>(flags, bounds, white_space).run();
 }
 
-std::vector<Box> merged(std::vector<Box> boxes, int dim) {
+std::vector<Box> merged(std::vector<Box> boxes, int dim, int first_axis) {
   for (std::size_t before = 0; before != boxes.size();) {
     before = boxes.size();
-    for (int axis = 0; axis < dim; ++axis) merge_along(boxes, axis);
+    for (int axis = 0; axis < dim; ++axis) merge_along(boxes, (first_axis + axis) % dim);
+  }
+  return boxes;
+}
+
+std::vector<Box> joined(std::vector<Box> boxes, std::int64_t white) {
+  for (std::size_t before = 0; before != boxes.size();) {
+    before = boxes.size();
+    std::ranges::sort(boxes, {}, [](const Box& box) { return std::pair(box.lo, box.hi); });
+    for (auto box = boxes.begin(); box != boxes.end(); ++box) {
+      for (auto other = box + 1; !box->empty() && other != boxes.end() && other->lo[0] <= box->hi[0] + white;
+           ++other) {
+        if (other->empty()) continue;
+        Box hull;
+        double size = 1;  // That of two far boxes overflows an integer.
+        for (int a = 0; a < 3; ++a) {
+          hull.lo[a] = std::min(box->lo[a], other->lo[a]);
+          hull.hi[a] = std::max(box->hi[a], other->hi[a]);
+          size *= hull.extent(a);
+        }
+        if (size > double(box->size() + other->size() - intersection(*box, *other).size() + white)) continue;
+        *box = hull;
+        other->hi = other->lo;
+      }
+    }
+    std::erase_if(boxes, std::mem_fn(&Box::empty));
   }
   return boxes;
 }

@@ -33,11 +33,15 @@ Status uncovered_status(const mesh::Hierarchy& hierarchy, const mesh::Overset& o
   return status;
 }
 
-void resolve_into(std::vector<Patch>& parts, const mesh::Grid& grid, const Patch& box) {
+}  // namespace
+
+void for_each_part(const mesh::Grid& grid, const Patch& box,
+                   const std::function<void(const Patch&, const mesh::Transform&)>& visit,
+                   const mesh::Transform& turn) {
   const mesh::Block& root = grid.blocks[box.root];
   const Box bounds = refined(root.cells, grid.dim, box.level);
   const Box inside = intersection(box.box, bounds);
-  if (!inside.empty()) parts.push_back({box.root, box.level, inside});
+  if (!inside.empty()) visit({box.root, box.level, inside}, turn);
   if (inside == box.box) return;
   for (const mesh::Connection& connection : root.connections) {
     // A connection that reaches the edge of its face also leads on round the corner.
@@ -51,15 +55,20 @@ void resolve_into(std::vector<Patch>& parts, const mesh::Grid& grid, const Patch
     reach.hi[axis] = high ? box.box.hi[axis] : 0;
     const Box across = intersection(box.box, reach);
     if (across.empty()) continue;
-    resolve_into(parts, grid, {connection.donor, box.level, connection.transform.cells(across, box.level)});
+    for_each_part(grid, {connection.donor, box.level, connection.transform.cells(across, box.level)}, visit,
+                  turn.then(connection.transform));
   }
 }
 
-}  // namespace
+void sort_patches(std::vector<Patch>& patches) {
+  std::ranges::sort(patches, {}, [](const Patch& patch) {
+    return std::array{patch.level, patch.root, patch.box.lo[2], patch.box.lo[1], patch.box.lo[0]};
+  });
+}
 
 std::vector<Patch> resolve_box(const mesh::Grid& grid, const Patch& box) {
   std::vector<Patch> parts;
-  resolve_into(parts, grid, box);
+  for_each_part(grid, box, [&](const Patch& part, const mesh::Transform&) { parts.push_back(part); });
   return parts;
 }
 
@@ -108,7 +117,7 @@ std::vector<Patch> PatchPlanner::plan(std::span<const RankedCell> flagged) const
   const int dim = grid_.dim;
   std::vector<Wanted> wanted = kept_;
   std::vector<Wanted> published(conservative_ ? 0 : wanted.size(), Wanted(root_status_.size()));
-  for (const auto& [ref, value] : flagged) {
+  for (const auto& [ref, value, axis] : flagged) {
     const LevelCell cell = hierarchy_.level_cell(ref);
     if (conservative_) {
       want(wanted[cell.level], cell, 1, slack_);
@@ -135,9 +144,7 @@ std::vector<Patch> PatchPlanner::plan(std::span<const RankedCell> flagged) const
       }
     }
   }
-  std::ranges::sort(patches, {}, [](const Patch& patch) {
-    return std::array{patch.level, patch.root, patch.box.lo[2], patch.box.lo[1], patch.box.lo[0]};
-  });
+  sort_patches(patches);
   return patches;
 }
 

@@ -88,18 +88,20 @@ NestedNodes::NestedNodes(const mesh::Hierarchy& stored, Subdivision subdivision,
   if (surface != nullptr && !surface->empty()) columns_.emplace(grid_);
 }
 
-NodeBox NestedNodes::at(int root, int level, const Box& nodes) {
+NodeBox NestedNodes::at(const Lattice& lattice, const Box& nodes) {
+  const auto& [root, level, lag] = lattice;
   NodeBox result(nodes);
   if (level == 0) {
     result.fill(nodes, grid_.blocks[root].nodes, grid_.blocks[root].points);
     return result;
   }
-  const auto held_by = [&](int block) { return nodes_of(stored_.place(block).box, grid_.dim); };
-  const std::vector<int> blocks = stored_.overlapping({root, level, {nodes.lo - Index(1, 1, 1), nodes.hi}});
+  const auto held_by = [&](int block) { return nodes_of(stored_.place(block).cells(), grid_.dim); };
+  const Box cells{nodes.lo - Index(1, 1, 1), nodes.hi};
+  const std::vector<int> blocks = stored_.overlapping({root, level, refined_by(cells, lag), lag});
   std::vector<Box> missing{nodes};
   for (const int block : blocks) take(missing, held_by(block));
   for (const Box& batch : batches(std::move(missing))) {
-    NodeBox part = computed(root, level, batch);
+    NodeBox part = computed(lattice, batch);
     if (batch == nodes) {
       result = std::move(part);
     } else {
@@ -112,28 +114,33 @@ NodeBox NestedNodes::at(int root, int level, const Box& nodes) {
   return result;
 }
 
-NodeBox NestedNodes::computed(int root, int level, const Box& nodes) {
-  NodeBox fine = subdivision_.subdivide(root, level, nodes, parent_of(root, level, nodes));
-  if (columns_) follow_walls(root, level, fine);
+NodeBox NestedNodes::computed(const Lattice& lattice, const Box& nodes) {
+  NodeBox fine = subdivision_.subdivide(lattice, nodes, parent_of(lattice, nodes));
+  if (columns_) follow_walls(lattice, fine);
   return fine;
 }
 
-NodeBox NestedNodes::parent_of(int root, int level, const Box& nodes) {
-  return at(root, level - 1, subdivision_.support(root, level, nodes));
+NodeBox NestedNodes::parent_of(const Lattice& lattice, const Box& nodes) {
+  return at(lattice.parent(), subdivision_.support(lattice, nodes));
 }
 
 // A line moves as one near the wall, so thin cells keep their heights and their right angles.
-void NestedNodes::follow_walls(int root, int level, NodeBox& fine) {
+void NestedNodes::follow_walls(const Lattice& lattice, NodeBox& fine) {
   std::vector<Leader> leaders;
-  for (const Column& column : columns_->in_root(root)) {
-    const Box reached = intersection(fine.nodes, columns_->within_reach(column, level));
+  for (const Column& column : columns_->in_root(lattice.root)) {
+    const Box reached =
+        intersection(fine.nodes, lattice.own_nodes(columns_->within_reach(column, lattice.level)));
     if (reached.empty()) continue;
     leaders.resize(fine.points.size());
-    const Box wall_nodes = columns_->feet(column, reached, level);
-    const std::vector<Foot> wall_feet = feet(column.wall, level, wall_nodes);
+    const Lattice on_wall{columns_->wall(column.wall).root, lattice.level,
+                          column.to_wall.permuted(lattice.lag)};
+    const Box full{lattice.full_index(reached.lo),
+                   lattice.full_index(reached.hi - Index(1, 1, 1)) + Index(1, 1, 1)};
+    const Box wall_nodes = on_wall.own_nodes(columns_->feet(column, full, lattice.level));
+    const std::vector<Foot> wall_feet = feet(column.wall, on_wall, wall_nodes);
     for (const Index start : layer(reached, {column.axis, false})) {
-      const Index at = columns_->foot(column, start, level);
-      const Foot& foot = wall_feet[wall_nodes.offset(at)];
+      const Index at = columns_->foot(column, lattice.full_index(start), lattice.level);
+      const Foot& foot = wall_feet[wall_nodes.offset(coarsened_by(at, on_wall.lag))];
       for (Index node = start; foot.reach > 0 && node[column.axis] < reached.hi[column.axis];
            ++node[column.axis]) {
         const double distance = norm(fine[node] - foot.position), s = distance / foot.reach;
@@ -148,32 +155,32 @@ void NestedNodes::follow_walls(int root, int level, NodeBox& fine) {
 }
 
 // Nodes of the parent level get no reach.
-std::vector<NestedNodes::Foot> NestedNodes::feet(int number, int level, const Box& nodes) {
+std::vector<NestedNodes::Foot> NestedNodes::feet(int number, const Lattice& lattice, const Box& nodes) {
   const Wall& wall = columns_->wall(number);
   std::vector<Foot> result(nodes.size());
   NodeBox parent, fine;
   for (const Index node : nodes) {
-    if (!is_new(node)) continue;
-    auto known = feet_.find({number, level, node});
+    const mesh::LevelCell key{number, lattice.level, lattice.full_index(node)};
+    if (!is_new(key.at)) continue;
+    auto known = feet_.find(key);
     if (known == feet_.end()) {
       if (fine.points.empty()) {
-        parent = parent_of(wall.root, level, nodes);
-        fine = subdivision_.subdivide(wall.root, level, nodes, parent);
+        parent = parent_of(lattice, nodes);
+        fine = subdivision_.subdivide(lattice, nodes, parent);
       }
-      known =
-          feet_.emplace(mesh::LevelCell{number, level, node}, project(wall, level, node, fine[node], parent))
-              .first;
+      known = feet_.emplace(key, project(wall, lattice, node, fine[node], parent)).first;
     }
     result[nodes.offset(node)] = known->second;
   }
   return result;
 }
 
-NestedNodes::Foot NestedNodes::project(const Wall& wall, int level, const Index& node, const Point& position,
-                                       const NodeBox& parent) const {
-  const int dim = grid_.dim;
+NestedNodes::Foot NestedNodes::project(const Wall& wall, const Lattice& lattice, const Index& own,
+                                       const Point& position, const NodeBox& parent) const {
+  const int dim = grid_.dim, level = lattice.level;
   const mesh::Block& root = grid_.blocks[wall.root];
-  const Box ends{coarsened(node, dim), coarsened(node + Index(1, 1, dim - 2), dim) + Index(1, 1, 1)};
+  const Index node = lattice.full_index(own), halved = mesh::corner(lattice.halved_axes(dim));
+  const Box ends{coarsened_by(own, halved), coarsened_by(own + halved, halved) + Index(1, 1, 1)};
   double length = 0;
   int along = 0;
   for (int a = 0; a < dim; ++a) {

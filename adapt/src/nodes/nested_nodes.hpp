@@ -19,10 +19,10 @@ class NestedNodes {
   NestedNodes(const mesh::Hierarchy& stored, Subdivision subdivision, const geometry::Surface* surface);
 
   /// `nodes` lie inside the root.
-  NodeBox at(int root, int level, const mesh::Box& nodes);
+  NodeBox at(const Lattice& lattice, const mesh::Box& nodes);
 
-  /// The same from the level above, whatever is stored at `level`.
-  NodeBox computed(int root, int level, const mesh::Box& nodes);
+  /// The same from the level above, whatever is stored at this one.
+  NodeBox computed(const Lattice& lattice, const mesh::Box& nodes);
 
  private:
   // A new wall node.
@@ -31,10 +31,10 @@ class NestedNodes {
     double reach = 0;
   };
 
-  NodeBox parent_of(int root, int level, const mesh::Box& nodes);
-  void follow_walls(int root, int level, NodeBox& fine);
-  std::vector<Foot> feet(int wall, int level, const mesh::Box& nodes);
-  Foot project(const Wall& wall, int level, const mesh::Index& node, const mesh::Point& position,
+  NodeBox parent_of(const Lattice& lattice, const mesh::Box& nodes);
+  void follow_walls(const Lattice& lattice, NodeBox& fine);
+  std::vector<Foot> feet(int wall, const Lattice& lattice, const mesh::Box& nodes);
+  Foot project(const Wall& wall, const Lattice& lattice, const mesh::Index& own, const mesh::Point& position,
                const NodeBox& parent) const;
   bool on_sharp_edge(const Wall& wall, int level, const mesh::Index& node, const NodeBox& parent,
                      const mesh::Box& ends, double length) const;

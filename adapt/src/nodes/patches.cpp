@@ -19,42 +19,41 @@ using mesh::Transform;
 
 Box moved(const Box& box, const Index& by) { return {box.lo + by, box.hi + by}; }
 
-// The ranges on one face of one patch. Boxes are in the root's refined index space until they are stored.
+// The ranges on one face of one patch. Boxes are in the root's index space at the patch's levels until they
+// are stored.
 class FaceBuilder {
  public:
   FaceBuilder(const mesh::Hierarchy& hierarchy, Block& block, Face face)
       : hierarchy_(hierarchy),
         block_(block),
         patch_(*block.patch),
+        levels_(patch_.levels(hierarchy.grid().dim)),
         face_(face),
-        cells_(layer(patch_.box, face)) {}
+        cells_(layer(patch_.cells(), face)) {}
 
   void build() {
-    const int dim = hierarchy_.grid().dim;
     const Block& root = hierarchy_.grid().blocks[patch_.root];
     open_ = {cells_};
-    if (intersection(cells_, layer(refined(root.cells, dim, patch_.level), face_)).empty()) {
+    if (intersection(cells_, layer(refined_by(root.cells, levels_), face_)).empty()) {
       connect(cells_, patch_.root, {});
     } else {
       for (const mesh::Connection& connection : root.connections) {
         if (connection.face != face_) continue;
-        const Box cells = intersection(cells_, refined(connection.cells, dim, patch_.level));
+        const Box cells = intersection(cells_, refined_by(connection.cells, levels_));
         if (cells.empty()) continue;
-        Transform transform = connection.transform;
-        transform.offset = refined(transform.offset, dim, patch_.level);
-        connect(cells, connection.donor, transform);
+        connect(cells, connection.donor, connection.transform.at_levels(levels_));
         for (const Box& rest : take(open_, cells)) add(rest, {.kind = mesh::BoundaryKind::overset});
       }
       for (const mesh::Boundary& boundary : root.boundaries) {
         if (boundary.face != face_) continue;
-        for (const Box& cells : take(open_, refined(boundary.cells, dim, patch_.level))) add(cells, boundary);
+        for (const Box& cells : take(open_, refined_by(boundary.cells, levels_))) add(cells, boundary);
       }
     }
     for (const Box& rest : open_) add(rest, {.kind = mesh::BoundaryKind::overset});
   }
 
  private:
-  Box local(const Box& cells) const { return moved(cells, Index() - patch_.box.lo); }
+  Box local(const Box& cells) const { return moved(cells, Index() - patch_.cells().lo); }
 
   void add(const Box& cells, mesh::Boundary boundary) {
     boundary.face = face_;
@@ -66,11 +65,12 @@ class FaceBuilder {
   void connect(const Box& cells, int root, const Transform& transform) {
     const Index step = shifted(Index(), face_.axis, face_.sign());
     const Box beyond = transform.cells(moved(cells, step));
-    for (const int donor : hierarchy_.overlapping({root, patch_.level, beyond})) {
-      const Box& donor_box = hierarchy_.place(donor).box;
+    const Index lag = transform.permuted(patch_.lag);
+    for (const int donor : hierarchy_.overlapping({root, patch_.level, refined_by(beyond, lag), lag})) {
+      const Box donor_box = hierarchy_.place(donor).cells();
       const Box touching = moved(transform.inverse().cells(intersection(beyond, donor_box)), Index() - step);
       const Transform to_donor =
-          Transform{.offset = patch_.box.lo}.then(transform).then({.offset = Index() - donor_box.lo});
+          Transform{.offset = patch_.cells().lo}.then(transform).then({.offset = Index() - donor_box.lo});
       block_.connections.push_back({face_, local(touching), donor, to_donor});
       take(open_, touching);
     }
@@ -79,6 +79,7 @@ class FaceBuilder {
   const mesh::Hierarchy& hierarchy_;
   Block& block_;
   Patch patch_;
+  Index levels_;
   Face face_;
   Box cells_;
   std::vector<Box> open_;  // What has no range yet.
@@ -104,7 +105,7 @@ mesh::Grid with_patches(const mesh::Grid& grid, std::span<const Patch> patches) 
     do {
       name = fmt::format("patch_{:05}_level_{}", ++number, patch.level);
     } while (root_names.contains(name));
-    Block& block = next.blocks.emplace_back(name, patch.box.hi - patch.box.lo, grid.dim);
+    Block& block = next.blocks.emplace_back(name, patch.cells().hi - patch.cells().lo, grid.dim);
     block.patch = patch;
     block.form = grid.blocks[patch.root].form;
   }

@@ -7,7 +7,8 @@
 namespace inlay::adapt {
 
 /// The roots of `grid` and a block for each patch, whose nodes are yet to be placed. A patch inherits its
-/// root's conditions, is connected to the patches of its level that it abuts, and is overset elsewhere.
+/// root's conditions, is connected to the patches of its level and lag that it abuts, and is overset
+/// elsewhere.
 mesh::Grid with_patches(const mesh::Grid& grid, std::span<const mesh::Patch> patches);
 
 /// `grid` with twice the cells along every axis of every block. The nodes are yet to be placed.

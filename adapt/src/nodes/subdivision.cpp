@@ -53,9 +53,10 @@ Point offset(const Edge* before, const Edge& edge, const Edge* after) {
 std::int64_t stride(const Box& box, int axis) { return box.offset(shifted(box.lo, axis, 1)); }
 
 // The parent nodes and edges, by their lower node, that become `nodes`: edges along the axes in `odd`.
-Box parents_of(const Box& nodes, int dim, int odd) {
+Box parents_of(const Box& nodes, mesh::Axes halved, int odd) {
   Box parents = nodes;
-  for (int a = 0; a < dim; ++a) {
+  for (int a = 0; a < 3; ++a) {
+    if (!mesh::has_axis(halved, a)) continue;
     const int up = 1 - mesh::corner(odd)[a];
     parents.lo[a] = (nodes.lo[a] + up) >> 1;
     parents.hi[a] = (nodes.hi[a] + up) >> 1;
@@ -78,9 +79,11 @@ Subdivision::Subdivision(const mesh::Grid& grid)
   fade_where_cells_fold(grid);
 }
 
-Box Subdivision::support(int root, int level, const Box& nodes) const {
+Box Subdivision::support(const Lattice& lattice, const Box& nodes) const {
+  const auto& [root, level, lag] = lattice;
   Box parents = nodes;
   for (int a = 0; a < dim_; ++a) {
+    if (lag[a] > 0) continue;
     int first = nodes.lo[a] >> 1, last = nodes.hi[a] >> 1;
     if (last > first) {
       if (!breaks_at(root, level - 1, a, first)) --first;
@@ -92,14 +95,16 @@ Box Subdivision::support(int root, int level, const Box& nodes) const {
   return parents;
 }
 
-NodeBox Subdivision::subdivide(int root, int level, const Box& nodes, const NodeBox& parent) const {
+NodeBox Subdivision::subdivide(const Lattice& lattice, const Box& nodes, const NodeBox& parent) const {
   // A node in a face or a cell is the mean of what each of its axes gives, so no axis comes first.
-  const Box reach = support(root, level, nodes);
+  const Box reach = support(lattice, nodes);
+  const mesh::Axes halved = lattice.halved_axes(dim_);
   std::array<NodeBox, 8> kinds;
   const auto kind = [&](int odd) -> const NodeBox& { return odd == 0 ? parent : kinds[odd]; };
   NodeBox fine(nodes);
   for (int odd = 0; odd < 1 << dim_; ++odd) {
-    const Box parents = parents_of(nodes, dim_, odd);
+    if ((odd & ~halved) != 0) continue;
+    const Box parents = parents_of(nodes, halved, odd);
     Box needed = reach;
     for (int a = 0; a < dim_; ++a) {
       if (mesh::corner(odd)[a] == 0) continue;
@@ -110,21 +115,21 @@ NodeBox Subdivision::subdivide(int root, int level, const Box& nodes, const Node
     if (odd != 0) kinds[odd] = NodeBox(needed);
     for (int a = 0; a < dim_; ++a) {
       if (mesh::corner(odd)[a] == 0) continue;
-      add_midpoints(root, level, a, odd, 1.0 / std::popcount(unsigned(odd)), kind(odd ^ (1 << a)),
-                    kinds[odd]);
+      add_midpoints(lattice, a, odd, 1.0 / std::popcount(unsigned(odd)), kind(odd ^ (1 << a)), kinds[odd]);
     }
     if (parents.empty()) continue;
     for (const Index row : layer(parents, {0, false})) {
       const Point* from = &kind(odd)[row];
-      Point* to = &fine[refined(row, dim_) + mesh::corner(odd)];
-      for (int n = 0; n < parents.extent(0); ++n) to[2 * n] = from[n];
+      Point* to = &fine[refined_by(row, mesh::corner(halved)) + mesh::corner(odd)];
+      for (int n = 0; n < parents.extent(0); ++n) to[n << (halved & 1)] = from[n];
     }
   }
   return fine;
 }
 
-void Subdivision::add_midpoints(int root, int level, int axis, int odd, double share, const NodeBox& from,
+void Subdivision::add_midpoints(const Lattice& lattice, int axis, int odd, double share, const NodeBox& from,
                                 NodeBox& to) const {
+  const int root = lattice.root, level = lattice.level;
   const std::int64_t in = stride(from.nodes, axis), out = stride(to.nodes, axis);
   const int first = to.nodes.lo[axis], count = to.nodes.extent(axis);
   const bool smooth = !breaks_.empty(), fading = smooth && !faded_[root].empty();
@@ -142,10 +147,8 @@ void Subdivision::add_midpoints(int root, int level, int axis, int odd, double s
         if (n + 1 < count || joined(n + 1)) after = Edge(x[in], x[2 * in]);
         const Point way = offset(joined(n) && before.length > 0 ? &before : nullptr, edges[n & 3],
                                  joined(n + 1) && after.length > 0 ? &after : nullptr);
-        node +=
-            fading
-                ? smoothness_at(root, level, refined(shifted(start, axis, n), dim_) + mesh::corner(odd)) * way
-                : way;
+        const Index low = lattice.parent().full_index(shifted(start, axis, n));
+        node += fading ? smoothness_at(root, level, refined(low, dim_) + mesh::corner(odd)) * way : way;
       }
       *result += share * node;
     }

@@ -29,6 +29,22 @@ constexpr mesh::Box refined_nodes(const mesh::Box& nodes, int dim, int levels) {
   return {refined(nodes.lo, dim, levels), refined(nodes.hi - one, dim, levels) + one};
 }
 
+/// The nodes of one root's level, less those that some axes' `lag` leaves out. See `mesh::Patch`.
+struct Lattice {
+  int root = 0, level = 0;
+  mesh::Index lag;
+
+  constexpr mesh::Axes halved_axes(int dim) const { return mesh::all_axes(dim) & ~axes_above(lag, {}); }
+  constexpr Lattice parent() const { return {root, level - 1, lag - mesh::corner(axes_above(lag, {}))}; }
+  /// A node's index among all nodes of the level.
+  constexpr mesh::Index full_index(const mesh::Index& node) const { return refined_by(node, lag); }
+  /// Its own among some nodes of the level.
+  constexpr mesh::Box own_nodes(const mesh::Box& full) const {
+    const mesh::Index one(1, 1, 1);
+    return {coarsened_by(full.lo - one, lag) + one, coarsened_by(full.hi - one, lag) + one};
+  }
+};
+
 /// The nodes on a boundary or a connection.
 template <class Range>
 constexpr mesh::Box nodes_on(const Range& range, int dim) {
@@ -43,7 +59,7 @@ std::vector<Breaks> find_breaks(const mesh::Grid& grid);
 
 /// Places the nodes of a level from those of the level above, with no regard to the true surface.
 /// A node's position depends on the roots and on the nearest four parent nodes along each axis, and is the
-/// same to the last bit whichever way the axes run.
+/// same to the last bit whichever way the axes run, and whatever their lags.
 class Subdivision {
  public:
   /// Halves edges at their midpoints.
@@ -51,11 +67,11 @@ class Subdivision {
   /// Follows cubics through the nodes, and fades to midpoints around any root cell that this would fold.
   explicit Subdivision(const mesh::Grid& grid);
 
-  /// The nodes of `level - 1` that place `nodes`.
-  mesh::Box support(int root, int level, const mesh::Box& nodes) const;
+  /// The nodes of the parent lattice that place `nodes`.
+  mesh::Box support(const Lattice& lattice, const mesh::Box& nodes) const;
 
   /// `parent` covers the support of `nodes`.
-  NodeBox subdivide(int root, int level, const mesh::Box& nodes, const NodeBox& parent) const;
+  NodeBox subdivide(const Lattice& lattice, const mesh::Box& nodes, const NodeBox& parent) const;
 
   /// Whether the plane `index` across `axis`, at `level`, is a break.
   bool breaks_at(int root, int level, int axis, int index) const {
@@ -68,7 +84,7 @@ class Subdivision {
  private:
   // Adds `share` of the midpoint of each edge of `from` along `axis` to `to`, which is indexed by the edge's
   // lower node. The bits of `odd` tell along which axes the nodes of `to` are between parent nodes.
-  void add_midpoints(int root, int level, int axis, int odd, double share, const NodeBox& from,
+  void add_midpoints(const Lattice& lattice, int axis, int odd, double share, const NodeBox& from,
                      NodeBox& to) const;
   double smoothness_at(int root, int level, const mesh::Index& node) const;
   void fade_where_cells_fold(const mesh::Grid& grid);

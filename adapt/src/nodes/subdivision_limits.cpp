@@ -220,7 +220,8 @@ std::vector<Index> Subdivision::pinched_cells(const Block& block, int root, cons
 
 NodeBox Subdivision::descendants(const Block& block, int root, int level, const Box& nodes) const {
   if (level > 0)
-    return subdivide(root, level, nodes, descendants(block, root, level - 1, support(root, level, nodes)));
+    return subdivide({root, level}, nodes,
+                     descendants(block, root, level - 1, support({root, level}, nodes)));
   NodeBox own(nodes);
   own.fill(nodes, block.nodes, block.points);
   return own;

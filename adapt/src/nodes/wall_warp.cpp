@@ -80,10 +80,10 @@ Point target_of(const Point& point, const WallNode& node, const geometry::Surfac
 // nodes alone would fold thin cells.
 void hold_parent_nodes(const Block& before, int dim, Block& after) {
   const Subdivision midpoints(dim);
-  NodeBox parents(midpoints.support(0, 1, before.nodes));
+  NodeBox parents(midpoints.support({0, 1}, before.nodes));
   for (const Index at : parents.nodes)
     parents[at] = after.point(refined(at, dim)) - before.point(refined(at, dim));
-  const NodeBox drift = midpoints.subdivide(0, 1, before.nodes, parents);
+  const NodeBox drift = midpoints.subdivide({0, 1}, before.nodes, parents);
   for (std::size_t n = 0; n < after.points.size(); ++n) {
     after.points[n] = before.points[n] + ((after.points[n] - before.points[n]) - drift.points[n]);
   }

@@ -33,7 +33,7 @@ class Sharing {
   /// The blocks of other families that compute at a point of `cell`.
   std::vector<int> computing_at(const CellRef& cell, const Point& point) {
     const mesh::LevelCell own = composite_.hierarchy().level_cell(cell);
-    const CellRef assembled{own.root, coarsened(own.at, composite_.dim(), own.level)};
+    const CellRef assembled{own.root, own.root_cell(composite_.dim())};
     std::vector<int> blocks;
     for (const int cluster : domain_.tiles.overlaps(own.root)) {
       if (!domain_.tiles.bounds(cluster).contains(point)) continue;

@@ -25,8 +25,9 @@ double least_weight(const Operator& equations) {
   const mesh::Grid& grid = equations.slots().composite().grid();
   const bool components =
       std::any_of(grid.blocks.begin(), grid.blocks.begin() + grid.root_count(), has_fringe);
-  return equations.settings().model != Model::euler || (components && grid.dim == 2) ? least_followed_weight
-                                                                                     : 1;
+  const bool stretched =
+      equations.settings().model != Model::euler || equations.slots().composite().hierarchy().has_lags();
+  return stretched || (components && grid.dim == 2) ? least_followed_weight : 1;
 }
 
 }  // namespace

@@ -30,7 +30,7 @@ class InviscidTerms final : public TermBuilder {
   void add(const mesh::InnerFace& face) override {
     if (face.area == mesh::Point{}) return;  // Collapsed onto an axis.
     const double least_second = Matrix ? 0 : thin_layer_weight(composite_, face, damped_k4(settings_));
-    inner_.add(face.slots, face.slots[0], face.target,
+    inner_.add(face.slots, face.source, face.target,
                {coordinates<Dim>(face.area), norm(face.area), least_second});
   }
 

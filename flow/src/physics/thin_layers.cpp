@@ -5,7 +5,8 @@ namespace {
 
 constexpr double ordinary_aspect = 15, thin_aspect = 150;
 
-/// The square of the cell's shortest other edge over its edge along `axis`.
+/// The square of the cell's shortest other edge over its edge along `axis`, had no axis lagged: cells that
+/// were made thin for accuracy must not lose it again.
 double squared_aspect(const mesh::Grid& grid, const mesh::CellRef& cell, int axis) {
   const mesh::Block& block = grid.blocks[cell.block];
   std::array<mesh::Point, 3> edges{};
@@ -13,6 +14,7 @@ double squared_aspect(const mesh::Grid& grid, const mesh::CellRef& cell, int axi
     const mesh::Point& point = block.point(cell.at + mesh::corner(n));
     for (int a = 0; a < grid.dim; ++a) edges[a] += mesh::corner(n)[a] == 0 ? -point : point;
   }
+  for (int a = 0; a < grid.dim && block.patch; ++a) edges[a] = edges[a] / (1 << block.patch->lag[a]);
   const auto squared = [&](int step) {
     return dot(edges[(axis + step) % grid.dim], edges[(axis + step) % grid.dim]);
   };

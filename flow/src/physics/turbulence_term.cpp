@@ -47,16 +47,23 @@ std::unique_ptr<Term> turbulence_term(const ModelContext& context) {
   const mesh::Composite& composite = context.slots.composite();
   auto sweep = std::make_unique<Sweep<Kernel>>(Kernel{Viscosity(context.settings)}, Kernel::size,
                                                context.shared.nowhere);
+  std::vector<double> volumes;
+  for (const mesh::CellRef& cell : context.cells)
+    volumes.push_back(std::abs(cell_volume(composite.grid().blocks[cell.block], Dim, cell.at)));
   for (int slot = 0; slot < context.cells.size(); ++slot) {
     const mesh::CellRef& stored = context.cells[slot];
     const mesh::LevelCell cell = composite.hierarchy().level_cell(stored);
-    const double volume = composite.volume(cell);
+    const double volume = volumes[slot];
+    const mesh::Block& block = composite.grid().blocks[stored.block];
     std::array<int, Kernel::slots> slots{slot};
     typename Kernel::template Metrics<double> metrics{};
     for (int s = 0; s < Kernel::sides; ++s) {
       const mesh::Face side{s / 2, s % 2 == 1};
-      const mesh::Point area = face_area(composite.grid().blocks[stored.block], Dim, stored.at, side);
-      const Neighbour next = neighbour(context, cell, side, area, {slot, 1, volume});
+      const mesh::Point area = face_area(block, Dim, stored.at, side);
+      const mesh::Index beside = shifted(stored.at, side.axis, side.sign());
+      const int own = block.cells.contains(beside) ? context.slots.own({stored.block, beside}) : -1;
+      const Neighbour next = own >= 0 ? Neighbour{own, 1, volumes[own]}
+                                      : neighbour(context, cell, side, area, {slot, 1, volume});
       slots[1 + s] = next.slot;
       metrics.sides[s] = {coordinates<Dim>(area), 2 * dot(area, area) / (volume + next.volume), next.factor,
                           next.interpolated ? 1.0 : 0.0};

@@ -18,24 +18,26 @@ class ViscousTerms final : public TermBuilder {
       : settings_(context.settings),
         slots_(context.slots),
         composite_(slots_.composite()),
+        surroundings_(slots_.own_count()),
+        neighbours_(surroundings_.size() * 2 * Dim, -1),
         inner_({Viscosity(context.settings)}, Flux::size, context.shared.nowhere),
         wall_({Viscosity(context.settings)}, Flux::size, context.shared.nowhere) {}
 
   void add(const mesh::InnerFace& face) override {
-    const auto right = composite_.hierarchy().find(face.right);
-    const double volume = (composite_.volume(face.left) + composite_.volume(face.right)) / 2;
+    const Surroundings left = around(face.slots[0], face.left), right = around(face.slots[1], face.right);
     std::array<int, Flux::slots> slots{face.slots[0], face.slots[1]};
     std::array<mesh::Point, Dim> areas{face.area};
     for (int k = 1; k < Dim; ++k) {
       const mesh::Face high{(face.face.axis + k) % Dim, true}, low{high.axis, false};
-      slots[4 * k - 2] = slots_.beyond(face.left, high);
-      slots[4 * k - 1] = slots_.beyond(face.right, face.turn.face(high));
-      slots[4 * k] = slots_.beyond(face.left, low);
-      slots[4 * k + 1] = slots_.beyond(face.right, face.turn.face(low));
-      areas[k] = middle_area(face.stored, high);
-      if (right) areas[k] = 0.5 * (areas[k] + middle_area(*right, face.turn.face(high)));
+      const mesh::Face right_high = face.turn.face(high);
+      slots[4 * k - 2] = beyond(face.slots[0], face.left, high);
+      slots[4 * k - 1] = beyond(face.slots[1], face.right, right_high);
+      slots[4 * k] = beyond(face.slots[0], face.left, low);
+      slots[4 * k + 1] = beyond(face.slots[1], face.right, face.turn.face(low));
+      areas[k] = left.middles[high.axis];
+      if (right.stored) areas[k] = 0.5 * (areas[k] + right_high.sign() * right.middles[right_high.axis]);
     }
-    inner_.add(slots, face.slots[0], face.target, metrics_of(areas, volume));
+    inner_.add(slots, face.source, face.target, metrics_of(areas, (left.volume + right.volume) / 2));
   }
 
   void add(Border& border) override {
@@ -56,6 +58,29 @@ class ViscousTerms final : public TermBuilder {
 
  private:
   using Flux = ViscousFlux<Dim, Turbulent>;
+
+  struct Surroundings {
+    double volume = -1;
+    bool stored = false;
+    std::array<mesh::Point, Dim> middles;  // Towards the high sides, if it is stored.
+  };
+
+  // What follows is asked for by several faces of a cell, and kept for the own cells.
+
+  Surroundings around(int slot, const mesh::LevelCell& cell) {
+    if (slot < surroundings_.size() && surroundings_[slot].volume >= 0) return surroundings_[slot];
+    const auto stored = composite_.hierarchy().find(cell);
+    Surroundings found{composite_.volume(cell), stored.has_value()};
+    for (int a = 0; a < Dim && stored; ++a) found.middles[a] = middle_area(*stored, {a, true});
+    if (slot < surroundings_.size()) surroundings_[slot] = found;
+    return found;
+  }
+
+  int beyond(int slot, const mesh::LevelCell& cell, mesh::Face side) {
+    if (slot >= slots_.own_count()) return slots_.beyond(cell, side);
+    int& known = neighbours_[std::size_t(slot) * 2 * Dim + 2 * side.axis + int(side.high)];
+    return known >= 0 ? known : known = slots_.beyond(cell, side);
+  }
 
   /// The area vector of the cut through the middle of a cell, pointing to that side.
   mesh::Point middle_area(const mesh::CellRef& cell, mesh::Face side) const {
@@ -91,6 +116,8 @@ class ViscousTerms final : public TermBuilder {
   const Settings& settings_;
   mesh::Slots& slots_;
   const mesh::Composite& composite_;
+  std::vector<Surroundings> surroundings_;
+  std::vector<int> neighbours_;
   Sweep<Flux> inner_;
   Sweep<WallStress<Dim>> wall_;
 };

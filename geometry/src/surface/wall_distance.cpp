@@ -18,7 +18,7 @@ Shape finest_faces(const Grid& grid) {
     for (const Boundary& boundary : block.boundaries) {
       if (boundary.kind != BoundaryKind::wall) continue;
       for (const Index cell : boundary.cells) {
-        if (hierarchy.find(hierarchy.level_cell({b, cell}).child(grid.dim, 0))) continue;
+        if (hierarchy.split_of({b, cell}) != 0) continue;
         const auto nodes = side_nodes(grid.dim, cell, boundary.face);
         const auto side = [&](int k) {
           return Arc::line(block.point(nodes[k]), block.point(nodes[(k + 1) % 4]));

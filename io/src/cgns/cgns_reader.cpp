@@ -226,7 +226,9 @@ std::optional<Patch> read_patch(const CgnsNode& zone) {
   const auto node = own ? own->child("Patch") : std::nullopt;
   if (!node) return std::nullopt;
   const auto n = node->integers(8);
-  return Patch{n[0], n[1], {{n[2], n[3], n[4]}, {n[5], n[6], n[7]}}};
+  Patch patch{n[0], n[1], {{n[2], n[3], n[4]}, {n[5], n[6], n[7]}}};
+  if (const auto lag = own->child("Lag")) std::ranges::copy(lag->integers(3), patch.lag.begin());
+  return patch;
 }
 
 Coupling read_coupling(const CgnsNode& base) {

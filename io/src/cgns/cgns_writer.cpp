@@ -130,8 +130,10 @@ class Writer {
     own.add("Number", "DataArray_t", std::vector{b});
     if (!zone.patch) return;
     const auto& [root, level, box] = *zone.patch;
+    const Index& lag = zone.patch->lag;
     own.add("Patch", "DataArray_t",
             std::vector{root, level, box.lo[0], box.lo[1], box.lo[2], box.hi[0], box.hi[1], box.hi[2]});
+    if (lag != Index()) own.add("Lag", "DataArray_t", std::vector{lag[0], lag[1], lag[2]});
   }
 
   void write_boundaries(const NewCgnsNode& parent, const Zone& zone, int b) {

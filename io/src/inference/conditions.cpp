@@ -112,9 +112,9 @@ void set_condition(Grid& grid, int root, Face face, const Box& cells, BoundaryKi
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const Patch place = grid.place(b);
     if (place.root != root) continue;
-    const Box fine = intersection(layer(refined(cells, grid.dim, place.level), face), place.box);
+    const Box fine = intersection(layer(refined_by(cells, place.levels(grid.dim)), face), place.cells());
     if (fine.empty()) continue;
-    const Box own{fine.lo - place.box.lo, fine.hi - place.box.lo};
+    const Box own{fine.lo - place.cells().lo, fine.hi - place.cells().lo};
     Block& block = grid.blocks[b];
     cut_out(block.boundaries, face, own);
     cut_out(block.unknown, face, own);

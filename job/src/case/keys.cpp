@@ -90,6 +90,7 @@ std::vector<Key> key_table() {
 
     {G::adaptation, "objective", choices, outputs, "drag", "What to adapt for; several as in drag,lift"},
     {G::adaptation, "indicator", choice, "coarse|fine|mach_gradient", indicator, "What chooses the cells"},
+    {G::adaptation, "split", choice, "best|all", "best", "Halve a cell along the axes that pay, or along all"},
     {G::adaptation, "fraction", number, "F", of(adapt.fraction), "Share of cells flagged in a cycle", share},
     {G::adaptation, "cycles", integer, "N", "", "Refinements; 4, or no limit given a tolerance", {0, 1000}},
     {G::adaptation, "tolerance", number, "T", "", "Stop when the error bar is below T", positive},

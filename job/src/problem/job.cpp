@@ -97,8 +97,13 @@ adapt::Settings adapt_settings(Case& settings, adapt::Method method, int dim, bo
     settings.resolve("indicator", "coarse");
   }
   // A flagged cell adds seven more in 3D, and three in 2D.
-  if (dim == 3) settings.resolve("fraction", "0.04");
   adapt::Settings adapt;
+  if (method == adapt::Method::paper) settings.resolve("split", "all");
+  adapt.split = adapt::Split(settings.choices("split")[0]);
+  if (method == adapt::Method::paper && adapt.split == adapt::Split::best)
+    settings.refuse("split", "must be \"all\" for the method \"paper\", whose patches halve every axis.");
+  adapt.paced = !settings.has("fraction");
+  if (dim == 3) settings.resolve("fraction", "0.04");
   adapt.objectives = objectives_of(settings, "objective");
   adapt.method = method;
   adapt.indicator = adapt::Indicator(settings.choices("indicator")[0]);

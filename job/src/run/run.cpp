@@ -94,6 +94,7 @@ class Runner {
     std::vector<std::string> free{"solver_timeout", "reference"};
     if (job_.earlier == Earlier::resume)
       free.insert(free.end(), {"cycles", "tolerance", "max_cells", "max_steps"});
+    if (!before.contains("split")) free.emplace_back("split");  // A save from before the choice takes either.
     const std::string change = describe_change(before, saved_.fingerprint, free);
     if (change.empty()) return;
     throw InputError(fmt::format(

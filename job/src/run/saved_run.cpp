@@ -75,7 +75,30 @@ class Archive {
   void item(mesh::SpanSide& x) { (*this)(x.name, x.family, x.file_type); }
   void item(mesh::BlockForm& x) { (*this)(x.axis, x.reversed, x.span_sides[0], x.span_sides[1]); }
   void item(mesh::Block& x) {
-    (*this)(x.name, x.cells, x.nodes, x.points, x.boundaries, x.connections, x.unknown, x.patch, x.form);
+    (*this)(x.name, x.cells, x.nodes, x.points, x.boundaries, x.connections, x.unknown);
+    format_ >= 3 ? item(x.patch) : read_patch_without_lag(x.patch);
+    item(x.form);
+  }
+  void read_patch_without_lag(std::optional<mesh::Patch>& x) {
+    struct Stored {
+      int root, level;
+      mesh::Box box;
+    };
+    std::optional<Stored> stored;
+    item(stored);
+    if (stored) x = {stored->root, stored->level, stored->box};
+  }
+  void read_singularities_without_lag(std::vector<adapt::Singularity>& x) {
+    struct Stored {
+      int root, level;
+      mesh::Index at;
+      double change, ratio;
+      bool measured;
+    };
+    std::vector<Stored> stored;
+    item(stored);
+    for (const Stored& one : stored)
+      x.push_back({{one.root, one.level, one.at}, one.change, one.ratio, one.measured});
   }
   void item(mesh::GridForm& x) { (*this)(x.file_dim, x.span_axis, x.span); }
   void item(mesh::Grid& x) { (*this)(x.dim, x.blocks, x.coupling, x.form, x.source); }
@@ -97,7 +120,9 @@ class Archive {
   void item(adapt::Estimate& x) {
     std::int32_t padding = 0;
     (*this)(x.objective, padding, x.corrected, x.error_bar);
-    if (format_ >= 2) (*this)(x.singularities, x.move, x.widening);
+    if (format_ < 2) return;
+    format_ >= 3 ? item(x.singularities) : read_singularities_without_lag(x.singularities);
+    (*this)(x.move, x.widening);
   }
   void item(adapt::Summary& x) {
     (*this)(x.cells, x.stored_cells, x.orphans, x.patches, x.levels, x.forces, x.cd_oswatitsch, x.cd_momentum,
@@ -112,6 +137,7 @@ class Archive {
     for (adapt::Summary& cycle : x.cycles) item(cycle.damping);
     (*this)(x.last.summary.damping, x.last.solution.loads.damping);
     if (format_ >= 2) item(x.wide_overlap);
+    if (format_ >= 3) item(x.last.axis_indicator);
   }
 
   std::string* out_ = nullptr;

@@ -29,7 +29,7 @@ struct SavedRun {
   bool wide_overlap = false;  ///< Of that assembly.
 };
 
-inline constexpr int saved_format = 2;
+inline constexpr int saved_format = 3;
 
 /// A saved grid leaves out what its file and its case say beside the blocks, such as boundary data. This
 /// takes that from the grid that the run started with.

@@ -13,7 +13,7 @@
 namespace inlay::job {
 namespace {
 
-/// Uniform refinement, against each indicator.
+/// Uniform refinement, against each indicator, and against halving every axis.
 std::vector<Case> usual_runs(const Case& common) {
   std::vector<Case> runs(1);
   runs[0].name = "uniform";
@@ -21,6 +21,11 @@ std::vector<Case> usual_runs(const Case& common) {
   for (const std::string& indicator : split(find_key("indicator")->value, "|")) {
     runs.emplace_back().name = indicator;
     runs.back().resolve("indicator", indicator);
+  }
+  if (!common.has("split") && common.word("method") == "conservative") {
+    runs.emplace_back().name = "fine, split all";
+    runs.back().resolve("indicator", "fine");
+    runs.back().resolve("split", "all");
   }
   return runs;
 }
@@ -64,7 +69,7 @@ std::vector<Planned> plan(const Job& study, CaseFile file, const Case& flags) {
     file.runs = usual_runs(study.settings);
     if (flags.has("indicator")) {
       std::erase_if(file.runs, [&](const Case& run) {
-        return !run.has("uniform") && run.name != flags.word("indicator");
+        return !run.has("uniform") && run.word("indicator") != flags.word("indicator");
       });
     }
   }

@@ -25,6 +25,7 @@ const RAMPS = {
     [180, 35, 45],
   ],
 };
+const AXIS_LEVELS = ["Level in i", "Level in j", "Level in k"];
 const STATUSES = [
   ["compute", [205, 224, 244]],
   ["blanked", [170, 170, 170]],
@@ -179,6 +180,7 @@ class Viewer {
       ...(this.view.whole ? ["Status"] : []),
       ...this.view.layers.map((layer) => layer.name),
       "Level",
+      ...AXIS_LEVELS.slice(0, this.view.scenes[0]?.sheets[0]?.levels?.length ?? 0),
     ];
     if (!names.includes(this.layerName)) this.layerName = names[0];
     const tabs = names.map((name) => html("button", { onclick: () => set("layerName", name) }, name));
@@ -227,13 +229,15 @@ class Viewer {
       key: legend(entries.map(([name, rgb]) => ({ name, colour: css(rgb) }))),
     });
     if (layerName === "Status") return categories(STATUSES, (cell) => mesh.roles[cell] - 1);
-    if (layerName === "Level") {
+    const axis = AXIS_LEVELS.indexOf(layerName);
+    if (layerName === "Level" || axis >= 0) {
       const finest = mesh.scene.sheets.reduce((most, sheet) => Math.max(most, sheet.level), 1);
       const levels = Array.from({ length: finest + 1 }, (_, n) => [
         `level ${n}`,
         rampColour(RAMPS.logarithmic, n / finest),
       ]);
-      return categories(levels, (cell) => mesh.scene.sheets[mesh.sheets[cell]].level);
+      const levelOf = (sheet) => (axis < 0 ? sheet.level : sheet.levels[axis]);
+      return categories(levels, (cell) => levelOf(mesh.scene.sheets[mesh.sheets[cell]]));
     }
     const number = view.layers.findIndex((layer) => layer.name === layerName);
     const range =

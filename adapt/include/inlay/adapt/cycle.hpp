@@ -59,6 +59,8 @@ struct Cycle {
   mesh::Field indicator;  ///< Zero outside compute cells. Empty if nothing was assessed.
   Summary summary;
   Summary earlier;  ///< Of the cycle that it was solved from, if any. Only `assess` reads it.
+  /// The error that halving each cell along each of its axes acts on. Empty if all are to be halved.
+  mesh::Field axis_indicator;
 };
 
 }  // namespace inlay::adapt

@@ -10,15 +10,17 @@ namespace inlay::adapt {
 struct RankedCell {
   mesh::CellRef cell;
   double value = 0;
+  int axis = 0;  ///< If the ranking is by axis.
 };
 
 /// Compute cells by falling indicator, cut where solver noise cannot move a cell across the cut.
 class Ranking {
  public:
   /// Ranks the compute cells below `max_level` whose indicator is positive, ready for cuts near `wanted` or
-  /// fewer. Throws RunError if the indicator of one is not finite.
+  /// fewer. Throws RunError if the indicator of one is not finite. With `by_axis`, it has a component for
+  /// each axis, and each is ranked.
   Ranking(const mesh::Grid& grid, const mesh::Overset& overset, const mesh::Field& indicator, int max_level,
-          std::int64_t wanted);
+          std::int64_t wanted, bool by_axis = false);
 
   /// The count near `wanted` at which the relative gap between values is largest. Ties stay together, so it
   /// may be well above `wanted`. Zero only if no cell is ranked.

@@ -27,8 +27,12 @@ enum class WhiteSpace {
 std::vector<mesh::Box> group_greedily(std::span<const Flag> flags, const mesh::Box& bounds, int dim,
                                       WhiteSpace white_space);
 
-/// Joins disjoint boxes that share a whole face, until none do.
-std::vector<mesh::Box> merged(std::vector<mesh::Box> boxes, int dim);
+/// Joins disjoint boxes that share a whole face, until none do. It begins along `first_axis`.
+std::vector<mesh::Box> merged(std::vector<mesh::Box> boxes, int dim, int first_axis = 0);
+
+/// Puts one box round two wherever that takes in no more than `white` other cells, until it cannot. The
+/// results may overlap.
+std::vector<mesh::Box> joined(std::vector<mesh::Box> boxes, std::int64_t white);
 
 /// Takes `hole` out of `boxes`, and returns what it took.
 std::vector<mesh::Box> take(std::vector<mesh::Box>& boxes, const mesh::Box& hole);

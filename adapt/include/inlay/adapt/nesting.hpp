@@ -14,7 +14,16 @@ namespace inlay::adapt {
 /// The parts inside roots of a box of cells that may reach out of its own, across connections.
 std::vector<mesh::Patch> resolve_box(const mesh::Grid& grid, const mesh::Patch& box);
 
-/// Decides where the patches of the next grid lie. Its arguments must outlive it.
+/// The same parts, each with the transform from the box's index space to its own.
+void for_each_part(const mesh::Grid& grid, const mesh::Patch& box,
+                   const std::function<void(const mesh::Patch&, const mesh::Transform&)>& visit,
+                   const mesh::Transform& turn = {});
+
+/// Sorts by level, then by place.
+void sort_patches(std::vector<mesh::Patch>& patches);
+
+/// Decides where the patches of the next grid lie, if they halve every axis and always have. Its arguments
+/// must outlive it.
 class PatchPlanner {
  public:
   /// `threshold` is the indicator at which cells are flagged.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 
@@ -29,6 +30,18 @@ struct RefinementOptions {
   int rim = 2;  ///< Parent cells added around each patch under interpolated coupling.
   /// Refines each stack of thin cells, as across a boundary layer, whole or not at all. Conservative only.
   bool whole_columns = false;
+  /// Reads an indicator with a component for each axis, and halves cells along the axes that pay. About as
+  /// many cells are added as `fraction` adds otherwise. Conservative only.
+  bool by_axis = false;
+  /// With `by_axis`, the share of today's error that is finally to be left. No more is flagged than that
+  /// needs.
+  std::optional<double> final_error;
+  /// With `by_axis`, fewer cells are flagged so that the compute cells grow by no more than this factor, if
+  /// any may.
+  std::optional<double> growth;
+  /// With `by_axis`, whether a root's cell may gain two levels at once where one would not do. None may by
+  /// default.
+  std::function<bool(const mesh::CellRef&)> may_leap;
 };
 
 struct Refinement {

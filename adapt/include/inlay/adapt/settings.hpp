@@ -19,6 +19,12 @@ enum class Indicator {
   mach_gradient  ///< The jump in Mach number: a feature-based baseline.
 };
 
+/// Along which axes a flagged cell is halved.
+enum class Split {
+  best,  ///< Those that remove the most error for the cells that they add. Conservative method only.
+  all
+};
+
 struct Settings {
   std::vector<flow::Objective> objectives{flow::Objective::drag};  ///< The first is the one reported.
   Method method = Method::conservative;
@@ -28,6 +34,9 @@ struct Settings {
   std::optional<double> tolerance;        ///< Stop when every objective's error bar is below it.
   std::optional<std::int64_t> max_cells;  ///< Never solve on more compute cells.
   bool estimate = true;                   ///< Whether to compute the correction and the error bar.
+  Split split = Split::best;              ///< Without the fine grid's estimate, every axis counts alike.
+  /// With `Split::best` and a tolerance, sizes each cycle by the distance from it, and not by `fraction`.
+  bool paced = true;
 };
 
 }  // namespace inlay::adapt

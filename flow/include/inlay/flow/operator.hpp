@@ -16,11 +16,20 @@ namespace inlay::flow {
 /// that was set.
 class Operator {
  public:
+  /// A face between two cells, whose flux has a slot of its own.
+  struct KeptFace {
+    int slot = 0;
+    std::array<int, 2> cells{};  ///< The slots that it leaves and enters. Either may be another's, or -1.
+    std::array<mesh::Face, 2> sides;
+    mesh::Point area;
+  };
+
   /// On this rank's cells. Collective, as are then all methods.
   Operator(const mesh::Composite& composite, const Settings& settings, const mesh::Partition& partition);
-  /// On any cells, without communication: for residuals only, of states that are set by a function.
+  /// On any cells, without communication: for residuals only, of states that are set by a function. With
+  /// `keeps_faces`, the flux through each can be read too, and there are no derivatives.
   Operator(const mesh::Composite& composite, const Settings& settings, std::vector<mesh::CellRef> cells,
-           std::shared_ptr<CellDistances> distances);
+           std::shared_ptr<CellDistances> distances, bool keeps_faces = false);
   /// On some of the cells of `whole`, without communication. All other cells keep the state that they have
   /// there.
   Operator(const Operator& whole, std::span<const int> cells);
@@ -53,6 +62,11 @@ class Operator {
   std::span<const double> residual(Scheme scheme = Scheme::second_order);
   /// The flux out through a boundary face's slot.
   State boundary_flux(int slot) const;
+  const std::vector<KeptFace>& kept_faces() const { return faces_; }
+  /// Inviscid and viscous together, but for the turbulence model's own transport.
+  const double* flux(const KeptFace& face) const { return &r_[std::size_t(face.slot) * width_]; }
+  /// Each cell's part of an output, to within a constant.
+  std::vector<double> output_by_cell(Objective objective) const;
   double output(Objective objective) const { return value(outputs_[int(objective)]); }
   /// On the walls that count, or on any others.
   Forces forces() const { return forces(outputs_); }
@@ -90,11 +104,12 @@ class Operator {
   SharedSlots shared_;
   Terms terms_;
   std::vector<Border> borders_;
+  std::vector<KeptFace> faces_;
   std::vector<double> perimeters_;
   Outputs outputs_;
   Outputs whole_;  // Of every wall, if there is a point vortex.
   double vortex_per_lift_ = 0;
-  bool is_part_ = false, linearized_ = false;
+  bool is_part_ = false, keeps_faces_ = false, linearized_ = false;
   double lift_ = 0;                             // That the point vortex has.
   std::vector<double> q_, r_, input_, output_;  // For every slot.
 };

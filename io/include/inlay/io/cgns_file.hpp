@@ -11,7 +11,7 @@
 namespace inlay::io {
 
 /// The version of what Inlay adds to a CGNS file. Files with a higher one are refused.
-inline constexpr int cgns_format = 2;
+inline constexpr int cgns_format = 3;
 
 struct CgnsOptions {
   bool adf = false;     ///< ADF in place of HDF5.

@@ -15,6 +15,9 @@ mesh::Point to_file_frame(const mesh::Grid& grid, const mesh::Point& point);
 /// Takes a block's zero-based indices to its file's.
 mesh::Transform file_indices(const mesh::Grid& grid, int block);
 
+/// How often a block's root cells are halved along each of the grid's axes, in the file's order.
+std::vector<int> file_levels(const mesh::Grid& grid, int block);
+
 /// A cell as the file numbers it, such as "i=25 j=3".
 std::string describe_cell(const mesh::Grid& grid, const mesh::CellRef& cell);
 

@@ -17,9 +17,13 @@ struct Index : std::array<int, 3> {
 constexpr Index operator+(const Index& a, const Index& b) { return {a[0] + b[0], a[1] + b[1], a[2] + b[2]}; }
 constexpr Index operator-(const Index& a, const Index& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
 
-constexpr Index shifted(Index at, int axis, int steps) {
-  at[axis] += steps;
-  return at;
+constexpr bool operator==(const Index& a, const Index& b) {
+  return a[0] == b[0] && a[1] == b[1] && a[2] == b[2];
+}
+
+/// Without a store to `at[axis]`, which would keep the index out of registers.
+constexpr Index shifted(const Index& at, int axis, int steps) {
+  return {at[0] + (axis == 0 ? steps : 0), at[1] + (axis == 1 ? steps : 0), at[2] + (axis == 2 ? steps : 0)};
 }
 
 /// The index of the first descendant of `at`, `levels` finer.
@@ -36,6 +40,30 @@ constexpr Index coarsened(Index at, int dim, int levels = 1) {
 
 /// Corner or child number `n` of a cell, as an offset of zeros and ones. There are 2^dim of them.
 constexpr Index corner(int n) { return {n & 1, (n >> 1) & 1, (n >> 2) & 1}; }
+
+/// A set of axes: bit `a` stands for axis `a`, as in `corner`.
+using Axes = int;
+
+constexpr Axes all_axes(int dim) { return (1 << dim) - 1; }
+constexpr bool has_axis(Axes axes, int axis) { return (axes >> axis & 1) != 0; }
+
+/// The axes along which `a` is larger than `b`.
+constexpr Axes axes_above(const Index& a, const Index& b) {
+  return int(a[0] > b[0]) | int(a[1] > b[1]) << 1 | int(a[2] > b[2]) << 2;
+}
+
+/// `refined` and `coarsened`, with a number of levels for each axis.
+constexpr Index refined_by(const Index& at, const Index& levels) {
+  return {at[0] << levels[0], at[1] << levels[1], at[2] << levels[2]};
+}
+constexpr Index coarsened_by(const Index& at, const Index& levels) {
+  return {at[0] >> levels[0], at[1] >> levels[1], at[2] >> levels[2]};
+}
+
+/// The level of each axis, where some `lag` behind the deepest.
+constexpr Index axis_levels(int dim, int deepest, const Index& lag) {
+  return {deepest - lag[0], deepest - lag[1], dim == 3 ? deepest - lag[2] : 0};
+}
 
 /// The half-open range of indices [lo, hi). Loops over it run with the first index fastest.
 struct Box {
@@ -107,6 +135,18 @@ constexpr Box coarsened(const Box& box, int dim, int levels = 1) {
   return {coarsened(box.lo, dim, levels), coarsened(box.hi - one, dim, levels) + one};
 }
 
+constexpr Box refined_by(const Box& box, const Index& levels) {
+  return {refined_by(box.lo, levels), refined_by(box.hi, levels)};
+}
+
+constexpr Box coarsened_by(const Box& box, const Index& levels) {
+  const Index one(1, 1, 1);
+  return {coarsened_by(box.lo, levels), coarsened_by(box.hi - one, levels) + one};
+}
+
+/// The offsets of the parts of a cell that is halved along `axes`.
+constexpr Box halves(Axes axes) { return {{}, corner(axes) + Index(1, 1, 1)}; }
+
 /// The nodes of a box of cells.
 constexpr Box nodes_of(Box cells, int dim) {
   for (int a = 0; a < dim; ++a) ++cells.hi[a];
@@ -155,6 +195,16 @@ struct Transform {
     return to;
   }
   constexpr Face face(Face from) const { return {axis[from.axis], from.high == (sign[from.axis] > 0)}; }
+  /// Puts a value for each of this block's axes in the order of the other's.
+  constexpr Index permuted(const Index& values) const {
+    Index to;
+    for (int a = 0; a < 3; ++a) to[axis[a]] = values[a];
+    return to;
+  }
+  /// The transform between the index spaces when each of this block's axes is refined its number of `levels`.
+  constexpr Transform at_levels(const Index& levels) const {
+    return {axis, sign, refined_by(offset, permuted(levels))};
+  }
   constexpr Transform inverse() const {
     Transform back;
     for (int a = 0; a < 3; ++a) {

@@ -15,8 +15,9 @@ struct Coarsening {
 };
 
 /// Works for any cell counts, and keeps the ends of every boundary and connection. Returns nothing if too
-/// few cells would go, or if a cell would fold.
-std::optional<Coarsening> coarsen(const Grid& grid);
+/// few cells would go, or if a cell would fold. `axes`, if given, has those to coarsen for each root; they
+/// must agree across connections.
+std::optional<Coarsening> coarsen(const Grid& grid, const std::vector<Axes>& axes = {});
 
 /// Interpolates a flow state of the coarse grid to `fine`, which has no patches, linearly inside each block.
 /// Coarse cells for which `known` is zero are not read.

@@ -11,8 +11,8 @@ namespace inlay::mesh {
 /// cells.
 enum class Role {
   compute,    ///< It is an unknown.
-  covered,    ///< From its children.
-  unrefined,  ///< From its parent's neighbourhood: no block stores it.
+  covered,    ///< From its parts, since finer cells cut it.
+  unrefined,  ///< From the neighbourhood of a coarser leaf, which holds it.
   fringe,     ///< From another component.
   hole        ///< Nowhere.
 };
@@ -54,6 +54,10 @@ class Composite {
 
  private:
   bool computed(const LevelCell& cell) const;
+  Role stored_role(const CellRef& cell) const;
+  void mark_hanging_edges(const Patch& patch);
+  template <class Usable>
+  std::vector<Weighted> relatives(const LevelCell& cell, const Usable& usable) const;
   std::vector<Weighted> fringe_stencil(const LevelCell& cell) const;
   std::optional<Point> hanging_node(const LevelCell& cell, Face first, Face second) const;
   [[noreturn]] void fail_on_hole(const LevelCell& cell) const;
@@ -61,7 +65,7 @@ class Composite {
   const Overset* overset_;
   int depth_;
   Hierarchy hierarchy_;
-  PerCell<char> near_finer_;  // In 3D: whether a finer patch may touch the cell.
+  PerCell<char> near_finer_;  // In 3D: the axes along which a cell that touches a leaf may be finer.
   // Of unstored cells, each of which rests on a neighbourhood of every coarser level.
   mutable LevelCellMap<Point> centres_;
   mutable LevelCellMap<double> volumes_;

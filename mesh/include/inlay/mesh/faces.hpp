@@ -7,7 +7,7 @@
 
 namespace inlay::mesh {
 
-/// A face between two cells of one level. The left one computes; the right one may be a ghost.
+/// A face between two cells of equal levels. The left one computes; the right one may be a ghost.
 struct InnerFace {
   CellRef stored;  ///< The left cell.
   LevelCell left, right;
@@ -16,9 +16,10 @@ struct InnerFace {
   Point area;      ///< From left to right.
   /// The slots of left and right, then of the next cells behind the left and beyond the right.
   std::array<int, 4> slots{};
-  /// The slot of the compute cell that the flux enters: the right cell, or the coarse cell that holds it.
+  /// The slot of the compute cell that the flux enters: the right cell, or the leaf that has the face.
   /// -1 at a fringe.
   int target = -1;
+  int source = slots[0];  ///< The slot that the flux leaves.
 };
 
 struct BoundaryFace {

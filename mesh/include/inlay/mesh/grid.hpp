@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include <inlay/mesh/box.hpp>
@@ -49,12 +50,35 @@ struct Connection {
   FileNodes kept;  ///< Its properties, such as periodicity.
 };
 
-/// Where a refinement block lies: its cells are `box`, in its root's index space refined `level` times.
+/// Where a refinement block lies: it fills `box`, in its root's index space refined `level` times.
 /// Boxes cover whole parent cells, and those of one level are disjoint.
+///
+/// A patch halves its parents along the axes that have no `lag`. An axis that is left out once stays out at
+/// all deeper levels, so a cell's level and lag tell all its ancestors.
 struct Patch {
   int root = 0;
-  int level = 1;
+  int level = 1;  ///< Of the deepest axis.
   Box box;
+  Index lag;  ///< By how many levels each axis falls short of that. A cell spans 2^lag indices of `box`.
+
+  constexpr Index levels(int dim) const { return axis_levels(dim, level, lag); }
+  constexpr Axes halved_axes(int dim) const { return all_axes(dim) & ~axes_above(lag, {}); }
+  /// Its cells, in the root's index space with each axis refined to its own level.
+  constexpr Box cells() const { return coarsened_by(box, lag); }
+  /// The cells that it halves.
+  constexpr Patch parents(int dim) const {
+    return {root, level - 1, coarsened(box, dim), lag - corner(axes_above(lag, {}))};
+  }
+
+  /// A structured binding takes the root, the level and the box.
+  template <std::size_t N>
+  constexpr auto& get() {
+    return std::get<N>(std::tie(root, level, box));
+  }
+  template <std::size_t N>
+  constexpr const auto& get() const {
+    return std::get<N>(std::tie(root, level, box));
+  }
 };
 
 /// What the file called one of the two planes that bound a 2D block's span.
@@ -157,3 +181,9 @@ struct CellRef {
 };
 
 }  // namespace inlay::mesh
+
+template <>
+struct std::tuple_size<inlay::mesh::Patch> : std::integral_constant<std::size_t, 3> {};
+template <std::size_t N>
+struct std::tuple_element<N, inlay::mesh::Patch>
+    : std::tuple_element<N, std::tuple<int, int, inlay::mesh::Box>> {};

@@ -67,10 +67,10 @@ struct InterpolationStencil {
   }
 };
 
-/// Gathers the neighbours of `cell` for which `usable(neighbour)` holds.
+/// Gathers the neighbours of `cell` for which `usable(neighbour)` holds, to interpolate along `axes`.
 template <class Usable>
 InterpolationStencil interpolation_stencil(const Hierarchy& hierarchy, const LevelCell& cell,
-                                           const Usable& usable) {
+                                           const Usable& usable, Axes axes = all_axes(3)) {
   InterpolationStencil neighbours;
   neighbours.dim = hierarchy.grid().dim;
   neighbours.cells[neighbours.count++] = cell;
@@ -81,6 +81,7 @@ InterpolationStencil interpolation_stencil(const Hierarchy& hierarchy, const Lev
     return neighbours.count++;
   };
   for (int a = 0; a < neighbours.dim; ++a) {
+    if (!has_axis(axes, a)) continue;
     const int low = add(cell.moved(a, -1)), high = add(cell.moved(a, 1));
     InterpolationStencil::Row& row = neighbours.rows[a];
     if (low != 0 && high != 0) {
@@ -95,6 +96,7 @@ InterpolationStencil interpolation_stencil(const Hierarchy& hierarchy, const Lev
     }
   }
   for (int a = 0; a < (neighbours.dim == 2 ? 1 : 3); ++a) {
+    if (!has_axis(axes, a) || !has_axis(axes, (a + 1) % 3)) continue;
     const int before = neighbours.count;
     for (int n = 0; n < 4; ++n) {
       neighbours.diagonals[a][n] =

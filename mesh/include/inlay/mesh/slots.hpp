@@ -91,7 +91,7 @@ class Slots {
   std::vector<std::vector<int>> stored_;
   std::deque<std::array<int, page_size>> pages_;
   LevelCellMap<int> unstored_;
-  std::map<std::pair<LevelCell, Face>, int> outside_;
+  std::array<LevelCellMap<int>, 6> outside_;  // For each side.
   std::vector<int> representatives_;
   std::vector<Foreign> foreign_;
   std::vector<Ghost> ghosts_;

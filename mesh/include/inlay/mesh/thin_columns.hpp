@@ -9,26 +9,35 @@ namespace inlay::mesh {
 
 /// The stacks of thin cells, such as the wall-normal lines of a boundary layer and its wake. A thin cell is
 /// bound far more tightly to the two on its flat sides than to the others, so neither a patch nor a rank
-/// should end there. The cells of a patch are as thin as their root cell. The hierarchy must outlive this.
+/// should end there. A cell has its root cell's shape, but for its lag. The hierarchy must outlive this.
 class ThinColumns {
  public:
   /// A cell is thin if its other edges are this many times as long as its shortest.
   static constexpr double least_aspect = 3;
+
+  struct Member {
+    CellRef cell;
+    Index axis;  ///< Its own axis for each of the first member's.
+  };
 
   explicit ThinColumns(const Hierarchy& hierarchy);
 
   /// The cells of the same level that are stacked with `cell`, across connections too: itself first, and
   /// alone if it is not thin.
   std::vector<LevelCell> column_of(const LevelCell& cell) const;
-  /// Visits the stored cells of each column, once. Cells that are not thin are left out.
-  void for_each(const std::function<void(const std::vector<CellRef>&)>& visit) const;
+  /// Visits the leaves of each column, once. Those of one column have equal flat sides. Cells that are not
+  /// thin are left out.
+  void for_each(const std::function<void(const std::vector<Member>&)>& visit) const;
 
- private:
   /// The axis along which the cell is thin, or -1.
   int thin_axis(const LevelCell& cell) const;
 
+ private:
+  template <class Step>
+  std::vector<std::pair<LevelCell, Index>> walk(const LevelCell& cell, const Step& step) const;
+
   const Hierarchy& hierarchy_;
-  std::vector<std::vector<signed char>> axes_;  // Of each root's cells.
+  std::vector<std::vector<std::array<float, 3>>> areas_;  // Across each axis, of each root's cells.
 };
 
 }  // namespace inlay::mesh

@@ -18,16 +18,22 @@ class Sampler {
           bool positive = false);
 
   const double* values(const LevelCell& cell);
-  /// The values of a child, without keeping them. Siblings asked for in a row share the work.
-  void interpolate(const LevelCell& child, double* out);
+  /// The values of one of the `halves(axes)` of a cell, from that cell's neighbourhood and without keeping
+  /// them. Siblings asked for in a row share the work.
+  void interpolate(const LevelCell& part, Axes axes, double* out);
+  /// The same as `values`, without keeping them.
+  void sample(const LevelCell& cell, double* out);
 
  private:
+  const double* as_neighbour(const LevelCell& cell);
+
   const Composite* composite_;
   const Field* field_;
   Interpolant interpolant_;
   bool positive_;
-  LevelCellMap<std::vector<double>> unstored_;
+  LevelCellMap<std::vector<double>> unstored_, neighbouring_;
   InterpolationStencil neighbours_;
+  Axes axes_ = 0;  // Of those neighbours.
   std::array<const double*, 19> neighbours_values_{};
 };
 

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <optional>
+
+#include <inlay/adapt/cycle.hpp>
+
+namespace inlay::adapt {
+
+/// The grid of `cycle` without every other node along a direction that has next to none of its error, if
+/// there is one. Grids with patches or overlaps stay as they are.
+std::optional<mesh::Grid> coarser_roots(const Cycle& cycle);
+
+}  // namespace inlay::adapt

@@ -1,0 +1,131 @@
+#include "grouping/split_gains.hpp"
+
+#include <cmath>
+#include <map>
+
+namespace inlay::adapt {
+namespace {
+
+using mesh::Index;
+using mesh::LevelCell;
+
+/// The values, of one axis each, of cells that are halved together.
+using Team = std::vector<double*>;
+
+/// An axis that lags can only be halved in the whole ancestor at which it stopped. Neighbours among those go
+/// together too, which keeps patches from splintering.
+std::vector<Team> blocks_of(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset,
+                            mesh::Field& values) {
+  const mesh::Grid& grid = hierarchy.grid();
+  std::vector<Team> teams;
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    mesh::LevelCellMap<int> numbers;
+    for (int b = 0; b < grid.blocks.size(); ++b) {
+      const Index levels = hierarchy.place(b).levels(grid.dim);
+      Index above;
+      for (int a = 0; a < grid.dim; ++a) above[a] = std::max(levels[a] - levels[axis], 0);
+      for (const Index at : grid.blocks[b].cells) {
+        if (overset.status[{b, at}] != mesh::Status::compute || values.values({b, at})[axis] == 0) continue;
+        const LevelCell cell = hierarchy.level_cell({b, at});
+        const Index block = coarsened(coarsened_by(cell.at, above), grid.dim);
+        const auto [found, fresh] = numbers.try_emplace(
+            LevelCell::with_levels(grid.dim, cell.root, levels - above, block), teams.size());
+        if (fresh) teams.emplace_back();
+        teams[found->second].push_back(values.values({b, at}) + axis);
+      }
+    }
+  }
+  return teams;
+}
+
+void add_columns(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset,
+                 const mesh::ThinColumns& columns, mesh::Field& values, std::vector<Team>& teams) {
+  columns.for_each([&](const std::vector<mesh::ThinColumns::Member>& column) {
+    const int normal = columns.thin_axis(hierarchy.level_cell(column.front().cell));
+    for (int a = 0; a < values.components; ++a) {
+      if (a == normal) continue;
+      Team& team = teams.emplace_back();
+      for (const auto& [cell, axis] : column) {
+        if (overset.status[cell] == mesh::Status::compute) team.push_back(values.values(cell) + axis[a]);
+      }
+    }
+  });
+}
+
+void share_out(const std::vector<Team>& teams) {
+  for (const Team& team : teams) {
+    double mean = 0;
+    for (const double* value : team) mean += *value / double(team.size());
+    if (std::ranges::any_of(team, [](const double* value) { return *value == 0; })) mean = 0;
+    for (double* value : team) *value = mean;
+  }
+}
+
+/// Turns one cell's errors into gains, continuously, so that solver noise cannot flip a choice.
+void to_gains(double* values, int dim) {
+  // Errors within this ratio count as equal. Little is lost by that, and their patches' edges then coincide.
+  // From its square on, they count as they are.
+  constexpr double even = 3;
+  const double most = *std::max_element(values, values + dim);
+  if (most == 0) return;
+  std::array<double, 3> shares{};
+  double total = 0, all_shares = 0;
+  for (int a = 0; a < dim; ++a) {
+    total += values[a];
+    const double ratio = values[a] / most;
+    all_shares += shares[a] = std::clamp(even * ratio * even * ratio, ratio, 1.0);
+  }
+  // The first halving adds one cell, a second two, and a third four.
+  for (int a = 0; a < dim; ++a) {
+    double cells = 1;
+    for (int b = 0; b < dim; ++b)
+      cells *= b != a && shares[b] > 0 ? 1 + shares[b] / (shares[a] + shares[b]) : 1;
+    values[a] = total * shares[a] / (all_shares * cells);
+  }
+}
+
+}  // namespace
+
+mesh::Field split_gains(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset, mesh::Field errors,
+                        const mesh::ThinColumns* columns) {
+  std::vector<Team> teams = blocks_of(hierarchy, overset, errors);
+  if (columns != nullptr) add_columns(hierarchy, overset, *columns, errors, teams);
+  share_out(teams);
+  for (auto& block : errors.blocks) {
+    for (std::size_t n = 0; n < block.size(); n += errors.components) to_gains(&block[n], errors.components);
+  }
+  share_out(teams);
+  return errors;
+}
+
+std::int64_t halvings_for(const mesh::Field& gains, double share) {
+  constexpr double bins_per_doubling = 16;
+  struct Bin {
+    std::int64_t count = 0;
+    double sum = 0;
+  };
+  std::map<double, Bin, std::greater<>> bins;  // By the logarithm of the gain.
+  double total = 0;
+  for (const auto& block : gains.blocks) {
+    for (const double gain : block) {
+      if (!(gain > 0)) continue;
+      Bin& bin = bins[std::floor(bins_per_doubling * std::log2(gain)) / bins_per_doubling];
+      bin = {bin.count + 1, bin.sum + gain};
+      total += gain;
+    }
+  }
+  // Halving every axis leaves a quarter of the error, and divides the gains by 2^(dim + 2).
+  std::int64_t count = 0;
+  for (auto last = bins.begin(); last != bins.end(); ++last) {
+    count += last->second.count;
+    double left = total;
+    for (auto bin = bins.begin(); bin != std::next(last); ++bin) {
+      const double halvings = std::max((bin->first - last->first) / (gains.components + 2), 1.0);
+      left -= bin->second.sum * (1 - std::pow(4, -halvings));
+    }
+    if (left <= share * total) break;
+  }
+  return count;
+}
+
+}  // namespace inlay::adapt

@@ -1,0 +1,89 @@
+#include "pacing.hpp"
+
+#include <inlay/flow/diagnostics.hpp>
+
+namespace inlay::adapt {
+namespace {
+
+/// What one cycle may multiply the cells by.
+constexpr double least_growth = 1.2;
+constexpr double most_growth(int dim) { return dim == 2 ? 1.7 : 2.3; }
+
+/// Halvings for each cell that are sure to reach the most.
+constexpr double most_halvings = 0.8;
+
+/// Of the tolerance. To fall just short of it would cost the dearest cycle twice.
+constexpr double aim = 0.8;
+
+/// Without any widening, which says nothing of the cells.
+double largest_bar(const Summary& summary) {
+  double bar = 0;
+  for (const Estimate& estimate : summary.estimates)
+    bar = std::max(bar, estimate.error_bar / estimate.widening);
+  return bar;
+}
+
+/// Marks the roots' cells that hold supersonic flow, and their neighbours.
+mesh::PerCell<char> near_supersonic(const Cycle& cycle) {
+  const mesh::Grid& grid = cycle.grid;
+  const mesh::Hierarchy hierarchy(grid);
+  const mesh::Field mach = flow::mach_field(grid, cycle.solution.state);
+  mesh::PerCell<char> near(grid);
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    for (const mesh::Index at : grid.blocks[b].cells) {
+      if (cycle.overset.status[{b, at}] != mesh::Status::compute || mach[{b, at}] < 1) continue;
+      const mesh::LevelCell cell = hierarchy.level_cell({b, at});
+      for (const mesh::Index beside : grown(single(cell.root_cell(grid.dim)), grid.dim, 1)) {
+        if (const auto found = hierarchy.resolve({cell.root, 0, beside})) near[{found->root, found->at}] = 1;
+      }
+    }
+  }
+  return near;
+}
+
+}  // namespace
+
+bool splits_by_axis(const Settings& settings) {
+  return settings.split == Split::best && settings.method == Method::conservative &&
+         settings.indicator == Indicator::fine;
+}
+
+bool is_paced(const Settings& settings) {
+  return splits_by_axis(settings) && settings.paced && settings.tolerance;
+}
+
+void pace(const Cycle& cycle, double tolerance, RefinementOptions& options) {
+  options.fraction = most_halvings / ((1 << cycle.grid.dim) - 1);
+  options.final_error = aim * tolerance / largest_bar(cycle.summary);
+  // Equal steps to the cells that a second-order error would need.
+  const double whole = std::pow(*options.final_error, -cycle.grid.dim / 2.0);
+  const double steps = std::ceil(std::log(std::max(whole, 1.01)) / std::log(most_growth(cycle.grid.dim)));
+  options.growth = std::max(std::pow(whole, 1 / steps), least_growth);
+  // A shock moves as the grid changes, and Newton's method takes it across only about one cell in a step.
+  options.may_leap = [near = near_supersonic(cycle)](const mesh::CellRef& cell) { return near[cell] == 0; };
+}
+
+bool is_far_from_tolerance(const Settings& settings, const Cycle& cycle) {
+  constexpr double far = 4;
+  if (!is_paced(settings) || largest_bar(cycle.summary) < far * *settings.tolerance) return false;
+  return !settings.cycles || cycle.number + 1 < *settings.cycles;
+}
+
+std::optional<flow::Controls> rough_controls(const Problem& problem, const Cycle& cycle) {
+  // A bar needs far less. But the patches must not depend on the ranks, whose solver noise differs.
+  constexpr double flow_tolerance = 1e-8, adjoint_tolerance = 1e-6;
+  const Settings& settings = problem.adapt;
+  const bool near_budget =
+      settings.max_cells &&
+      2 * most_growth(cycle.grid.dim) * double(cycle.summary.cells) > double(*settings.max_cells);
+  if (near_budget || !is_far_from_tolerance(settings, cycle)) return std::nullopt;
+  flow::Controls controls = problem.controls;
+  // The imbalance of mass follows the residual, loosely.
+  const Summary& last = cycle.summary;
+  const double balancing = balanced_mass / 10 * last.residual_drop / std::max(last.mass_imbalance, 1e-16);
+  controls.flow_tolerance = std::max(controls.flow_tolerance, std::min(flow_tolerance, balancing));
+  controls.adjoint_tolerance = std::max(controls.adjoint_tolerance, adjoint_tolerance);
+  return controls;
+}
+
+}  // namespace inlay::adapt

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <inlay/adapt/driver.hpp>
+
+// How much each cycle of a run to a tolerance takes on.
+
+namespace inlay::adapt {
+
+bool splits_by_axis(const Settings& settings);
+
+/// Whether the distance from the tolerance sizes the cycles.
+bool is_paced(const Settings& settings);
+
+/// Sizes the refinement of `cycle`.
+void pace(const Cycle& cycle, double tolerance, RefinementOptions& options);
+
+/// Whether several cycles are still to come after this one.
+bool is_far_from_tolerance(const Settings& settings, const Cycle& cycle);
+
+/// The mass imbalance that no cycle may exceed, however roughly it is solved.
+constexpr double balanced_mass = 1e-10;
+
+/// Looser controls for the cycle after `cycle`, if that will still be far from the end.
+std::optional<flow::Controls> rough_controls(const Problem& problem, const Cycle& cycle);
+
+}  // namespace inlay::adapt
