@@ -204,6 +204,14 @@ TEST_CASE("real airfoil files give sound grids", "[shared]") {
   }
 }
 
+TEST_CASE("the ONERA M6 section passes through the published points", "[shared]") {
+  const auto path = test::shared_file("airfoil/onera_m6.dat");
+  if (!path) return;
+  const Section section = named_section("onera-m6").value();
+  for (const Point& point : io::read_airfoil(*path).points)
+    CHECK(norm(section.at(std::copysign(std::sqrt(point.x), point.y)) - point) < 1.5e-5);
+}
+
 TEST_CASE("a wing is closed, and has the volume of its planform") {
   const Wing wing{.semi_span = 3, .taper = 0.4, .sweep_degrees = GENERATE(-20.0, 45.0)};
   const Grid grid = wing_grid(wing, {{96, 12, 20, GENERATE(0.0, 1e-5)}, 12});

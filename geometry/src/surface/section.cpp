@@ -6,6 +6,7 @@
 #include <array>
 #include <complex>
 #include <numbers>
+#include <utility>
 
 #include <inlay/mesh/error.hpp>
 
@@ -84,6 +85,22 @@ Section nasa_naca0012_section() {
                            {0.298222773, -0.127125232, -0.357907906, 0.291984971, -0.105174606}, 1);
 }
 
+Section onera_m6_section() {
+  // Of y / (sqrt(x) (1 - x)), in Chebyshev polynomials of 2 sqrt(x) - 1.
+  static constexpr std::array series{0.1404879,  -0.0216593, 0.0150035, -0.0052163, -0.0040209, 0.0046422,
+                                     -0.0020531, -0.0001662, 0.0005534, -0.0009855, 0.0008584,  0.0003578,
+                                     -0.0000330, 0.0004567,  0.0000476, -0.0000130, 0.0001787,  -0.0000802,
+                                     0.0000188,  0.0000195,  -0.0000403};
+  const auto at = [](double s) {
+    const double t = 2 * std::abs(s) - 1;
+    double next = 0, after = 0;  // Of Clenshaw's recurrence.
+    for (std::size_t n = series.size() - 1; n > 0; --n)
+      after = std::exchange(next, series[n] + 2 * t * next - after);
+    return Point{s * s, s * (1 - s * s) * (series[0] + t * next - after)};
+  };
+  return {.name = "ONERA M6", .at = at, .symmetric = true};
+}
+
 Section KarmanTrefftz::section() const {
   if (!(thickness > 0) || !(trailing_edge_degrees >= 0 && trailing_edge_degrees < 120) ||
       !(std::abs(camber) < 1)) {
@@ -114,6 +131,7 @@ std::optional<Section> named_section(std::string_view name) {
   }
   if (key == "vassbergjameson") return vassberg_jameson_section();
   if (key == "nasanaca0012") return nasa_naca0012_section();
+  if (key == "oneram6") return onera_m6_section();
   if (key == "karmantrefftz") return KarmanTrefftz{}.section();
   if (key.starts_with("naca") && is_four_digits(key.substr(4))) return naca_section(key.substr(4));
   return std::nullopt;

@@ -36,6 +36,10 @@ Section vassberg_jameson_section();
 /// The NACA 0012 of NASA's turbulent validation case: the section above, scaled to a chord of one.
 Section nasa_naca0012_section();
 
+/// The ONERA M6 wing's section with NASA's sharp trailing edge, at a chord of one. It is a smooth fit,
+/// within 1.5e-5 of the published points.
+Section onera_m6_section();
+
 /// The Karman-Trefftz image of the circle through (1, 0) about (-thickness, camber), scaled and moved along
 /// x so that the trailing edge is at (1, 0) and the image of the circle's other crossing of the axis at zero.
 struct KarmanTrefftz {
@@ -47,8 +51,8 @@ struct KarmanTrefftz {
   double exact_lift(double alpha_degrees) const;
 };
 
-/// The section with that name, in any case: "naca" and four digits, "vassberg-jameson", "nasa-naca0012" or
-/// "karman-trefftz". Returns nothing for other names, which may be files.
+/// The section with that name, in any case: "naca" and four digits, "vassberg-jameson", "nasa-naca0012",
+/// "onera-m6" or "karman-trefftz". Returns nothing for other names, which may be files.
 std::optional<Section> named_section(std::string_view name);
 
 /// What to do with a gap between the first and last points of an airfoil.
