@@ -68,11 +68,13 @@ TEST_CASE("the bar covers transonic drag on a grid that is coarse at its trailin
   const mesh::Grid grid = io::read_grid(path->string());
   auto problem = problem_on(geometry::Surface(grid), {.mach = 0.8, .alpha = 1.25, .point_vortex = true});
   problem.adapt.fraction = 0.05;
-  problem.adapt.cycles = 2;
+  problem.adapt.cycles = 4;
   constexpr double limit = 226.25e-4;  // From a generated grid.
   adapt::run_cycles(problem, grid, [&](const adapt::Cycle& cycle) {
     CHECK(cycle.summary.estimates[0].error_bar / std::abs(cycle.summary.forces.cd - limit) ==
           within(0.5).of(1.5));
+    // By the last cycle, the shock lies in cells that are halved far more across it than along it.
+    if (cycle.number > 0) CHECK(cycle.summary.newton_steps < 20);
   });
 }
 

@@ -104,10 +104,14 @@ TEST_CASE("trouble spots are the cells that stand out, with their neighbours") {
   std::vector<double> misfits(100, 1e-3);
   misfits[0] = std::nan("");
   misfits[50] = 7;
-  CHECK(flow::trouble_spots({}, misfits, 0.5, neighbours, 2, 0.1) ==
+  const auto whole = [](int) { return 1.0F; };
+  CHECK(flow::trouble_spots({}, misfits, 0.5, neighbours, 2, whole, 0.1) ==
         std::vector{0, 1, 2, 48, 49, 50, 51, 52});
-  CHECK_FALSE(flow::trouble_spots({}, misfits, 0.5, neighbours, 3, 0.1));
-  CHECK_FALSE(flow::trouble_spots({}, misfits, 0.01, neighbours, 0, 0.5));
+  CHECK_FALSE(flow::trouble_spots({}, misfits, 0.5, neighbours, 3, whole, 0.1));
+  CHECK_FALSE(flow::trouble_spots({}, misfits, 0.01, neighbours, 0, whole, 0.5));
+  const auto thin_above = [](int cell) { return cell > 50 ? 0.25F : 1.0F; };
+  CHECK(flow::trouble_spots({}, misfits, 0.5, neighbours, 2, thin_above, 0.2) ==
+        std::vector{0, 1, 2, 48, 49, 50, 51, 52, 53, 54, 55});
 }
 
 TEST_CASE("no rank ends inside a boundary layer, nor inside the wake across a C-grid's cut", "[mpi]") {

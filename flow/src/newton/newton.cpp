@@ -115,8 +115,16 @@ class Newton {
   }
 
   std::optional<std::vector<int>> spots(double rest, int layers, double most_share) {
+    // Between fixed states that lie close together, a shock has no place of its own, and runs to the rim.
+    // So cells that are halved more along one axis count for less of a layer.
+    constexpr int most_lag = 3;
+    const mesh::Grid& grid = equations_.slots().composite().grid();
+    const auto thickness = [&](int cell) {
+      const auto& patch = grid.blocks[equations_.cells()[cell].block].patch;
+      return std::ldexp(1.0F, patch ? -std::min(std::ranges::max(patch->lag), most_lag) : 0);
+    };
     return trouble_spots(equations_.comm(), implicit_.misfits(), rest * rest,
-                         implicit_.preconditioner().pattern(), layers, most_share);
+                         implicit_.preconditioner().pattern(), layers, thickness, most_share);
   }
 
   Operator& equations_;

@@ -1,6 +1,7 @@
 #include "newton/trouble_spots.hpp"
 
 #include <cmath>
+#include <queue>
 #include <utility>
 
 namespace inlay::flow {
@@ -23,22 +24,26 @@ double threshold(const mesh::Comm& comm, std::span<const double> misfits, double
 
 std::optional<std::vector<int>> trouble_spots(const mesh::Comm& comm, std::span<const double> misfits,
                                               double rest, const linalg::Pattern& neighbours, int layers,
-                                              double most_share) {
+                                              const std::function<float(int)>& thickness, double most_share) {
   const double least = threshold(comm, misfits, rest);
   const int count = int(misfits.size());
+  // Dijkstra's method, outward from the cells that misfit.
   std::vector<int> cells;
   std::vector<char> taken(count);
-  const auto take = [&](int cell) {
-    if (cell < count && std::exchange(taken[cell], 1) == 0) cells.push_back(cell);
+  std::priority_queue<std::pair<float, int>> front;  // The layers that are left beyond a cell.
+  const auto take = [&](int cell, float left) {
+    if (cell >= count || std::exchange(taken[cell], 1) != 0) return;
+    cells.push_back(cell);
+    if (left > 0) front.emplace(left - thickness(cell), cell);
   };
   for (int cell = 0; cell < count; ++cell) {
-    if (!(misfits[cell] <= least)) take(cell);
+    if (!(misfits[cell] <= least)) take(cell, float(layers));
   }
-  for (std::size_t next = 0; layers-- > 0;) {
-    for (const std::size_t end = cells.size(); next < end; ++next) {
-      const int cell = cells[next];
-      for (int n = neighbours.starts[cell]; n < neighbours.starts[cell + 1]; ++n) take(neighbours.columns[n]);
-    }
+  while (!front.empty()) {
+    const auto [left, cell] = front.top();
+    front.pop();
+    for (int n = neighbours.starts[cell]; n < neighbours.starts[cell + 1]; ++n)
+      take(neighbours.columns[n], left);
   }
   if (comm.sum(double(cells.size())) > most_share * comm.sum(double(count))) return std::nullopt;
   std::ranges::sort(cells);

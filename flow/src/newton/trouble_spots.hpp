@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 
@@ -10,8 +11,9 @@ namespace inlay::flow {
 
 /// The few cells that hold all of the sum of `misfits` but `rest`, with `layers` of their `neighbours`: this
 /// rank's, in rising order. Returns nothing if they are more than `most_share` of all cells. Collective.
+/// `thickness(cell)` is the share of a layer that a cell counts for.
 std::optional<std::vector<int>> trouble_spots(const mesh::Comm& comm, std::span<const double> misfits,
                                               double rest, const linalg::Pattern& neighbours, int layers,
-                                              double most_share);
+                                              const std::function<float(int)>& thickness, double most_share);
 
 }  // namespace inlay::flow
