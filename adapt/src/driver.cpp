@@ -67,6 +67,17 @@ Cycle solve_and_assess(const Problem& problem, mesh::Grid grid, const Cycle* pre
   return cycle;
 }
 
+void add_work(const Summary& spent, Summary& sum) {
+  sum.newton_steps += spent.newton_steps;
+  sum.linear_iterations += spent.linear_iterations;
+  sum.adjoint_iterations += spent.adjoint_iterations;
+  using Seconds = decltype(sum.seconds);
+  for (const auto stage : {&Seconds::flow, &Seconds::adjoint, &Seconds::estimate, &Seconds::refinement,
+                           &Seconds::assembly, &Seconds::total}) {
+    sum.seconds.*stage += spent.seconds.*stage;
+  }
+}
+
 /// A cycle that was solved roughly is solved to the end if it turns out to be the last, or to lose mass.
 Cycle next_cycle(const Problem& problem, mesh::Grid grid, const Cycle& previous, double refinement_seconds) {
   const auto controls = rough_controls(problem, previous);
@@ -74,13 +85,14 @@ Cycle next_cycle(const Problem& problem, mesh::Grid grid, const Cycle& previous,
   Problem rough = problem;
   rough.controls = *controls;
   Cycle first = solve_and_assess(rough, std::move(grid), &previous, refinement_seconds);
-  const bool will_do = first.summary.mass_imbalance < balanced_mass && !reason_to_stop(problem, first);
-  if (!first.solution.converged || will_do) return first;
-  const double spent = first.summary.seconds.total - refinement_seconds;
+  // Overset interpolation loses some however well the flow is solved.
+  const bool loses_mass = first.summary.mass_imbalance > balanced_mass && first.overset.receivers.empty();
+  if (!first.solution.converged || !(loses_mass || reason_to_stop(problem, first))) return first;
+  const Summary spent = first.summary;
   first.number = previous.number;
   first.summary = previous.summary;
-  Cycle whole = solve_and_assess(problem, first.grid, &first, refinement_seconds);
-  whole.summary.seconds.total += spent;
+  Cycle whole = solve_and_assess(problem, first.grid, &first, 0);
+  add_work(spent, whole.summary);
   return whole;
 }
 

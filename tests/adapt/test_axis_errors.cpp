@@ -1,6 +1,7 @@
 // The estimate for each axis, and the runs that it steers.
 
 #include <inlay/adapt/driver.hpp>
+#include <inlay/geometry/catalogue.hpp>
 
 #include "estimate/axis_errors.hpp"
 #include "estimate/direction_worth.hpp"
@@ -54,6 +55,25 @@ TEST_CASE("the estimate for an axis is what solving on a grid halved along it gi
   REQUIRE(solved[0] * solved[1] < 0);
   CHECK(predicted[0] == Approx(solved[0]).epsilon(0.25));
   CHECK(predicted[1] == Approx(solved[1]).epsilon(0.25));
+}
+
+TEST_CASE("cells that read a fringe have no error of an axis, which would be their donors'") {
+  const auto flap = geometry::generate({.name = "flap"});
+  const adapt::Problem problem{{}, nullptr, {.mach = 0.3}};
+  const adapt::Cycle cycle = adapt::solve_cycle(problem, flap.grid, {Objective::lift});
+  std::vector<mesh::CellRef> beside;
+  for (const mesh::Receiver& receiver : cycle.overset.receivers) {
+    const auto [block, at] = receiver.cell;
+    for (const mesh::Index near : intersection(grown(single(at), 2, 2), cycle.grid.blocks[block].cells)) {
+      if (cycle.overset.status[{block, near}] == mesh::Status::compute) beside.push_back({block, near});
+    }
+  }
+  std::ranges::sort(beside);
+  beside.erase(std::ranges::unique(beside).begin(), beside.end());
+  REQUIRE(beside.size() > 100);
+  const mesh::Grid fine = adapt::refine_uniformly(cycle.grid, nullptr);
+  flow::CellDistances distances(fine, problem.flow);
+  CHECK(std::ranges::max(adapt::axis_errors(cycle, beside, fine, problem.flow, distances).known) == 0);
 }
 
 TEST_CASE("a flow that is the same along the span is coarsened along it, and never refined") {

@@ -117,6 +117,18 @@ std::vector<std::vector<double>> evaluate(const Cycle& cycle, mesh::Sampler& sta
   return sums;
 }
 
+/// Whether the cell's fluxes read interpolated cells. Their error is the donors', and halving this cell
+/// across the fringe would only steepen the jump that it makes.
+bool reads_fringe(const mesh::Composite& composite, const CellRef& stored) {
+  const mesh::Hierarchy& hierarchy = composite.hierarchy();
+  const mesh::LevelCell cell = hierarchy.level_cell(stored);
+  for (const mesh::Index at : grown(single(cell.at), composite.dim(), 2)) {
+    const auto near = hierarchy.resolve({cell.root, cell.level, at, cell.lag});
+    if (near && composite.role(*near) == mesh::Role::fringe) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 AxisErrors axis_errors(const Cycle& cycle, std::span<const CellRef> cells, const mesh::Grid& fine,
@@ -140,10 +152,15 @@ AxisErrors axis_errors(const Cycle& cycle, std::span<const CellRef> cells, const
     for (const flow::Adjoint& adjoint : cycle.solution.adjoints)
       lagrangians.emplace_back(coarse, state, adjoint, tile);
     const auto before = evaluate(cycle, state, whole, tile, settings, distances, lagrangians);
+    std::vector<char> fringed(tile.cells.size());
+    if (!cycle.overset.receivers.empty()) {
+      std::ranges::transform(tile.cells, fringed.begin(),
+                             [&](const CellRef& cell) { return reads_fringe(coarse, cell); });
+    }
     for (const HalvedGrid& grid : halved) {
       const auto after = evaluate(cycle, state, grid, tile, settings, distances, lagrangians);
       for (std::size_t n = 0; n < tile.cells.size(); ++n) {
-        if (grid.near_cut(tile.cells[n])) continue;
+        if (fringed[n] != 0 || grid.near_cut(tile.cells[n])) continue;
         const std::size_t at =
             std::size_t(tile.numbers[n]) * dim + std::countr_zero(unsigned(grid.axes(tile.cells[n].block)));
         errors.known[at] = 1;

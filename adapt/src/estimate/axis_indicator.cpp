@@ -44,9 +44,9 @@ void drop_signs(std::span<double> errors, double lean) {
   }
 }
 
-/// The remainder has no direction, and mostly follows the errors'.
-void add_remainder(std::span<double> errors, double remainder) {
-  constexpr double undirected = 0.1;
+/// The remainder has no direction, and mostly follows the errors', if any of those is `known`.
+void add_remainder(std::span<double> errors, std::span<const double> known, double remainder) {
+  const double undirected = std::ranges::max(known) > 0 ? 0.1 : 1;
   const double sum = std::reduce(errors.begin(), errors.end()), even = 1 / double(errors.size());
   for (double& error : errors)
     error += remainder_weight * remainder * (sum > 0 ? std::lerp(error / sum, even, undirected) : even);
@@ -72,7 +72,7 @@ std::vector<double> axis_indicator(const Smoothing& smoothing, int dim, std::vec
       errors[n] *= std::min(whole[n] / reached[n], most_dilution);
   }
   for (std::size_t n = 0; n < remainder.size(); ++n)
-    add_remainder({&errors[n * dim], std::size_t(dim)}, remainder[n]);
+    add_remainder({&errors[n * dim], std::size_t(dim)}, {&known[n * dim], std::size_t(dim)}, remainder[n]);
   return errors;
 }
 
