@@ -2,7 +2,7 @@
 
 #include <inlay/mesh/coarsening.hpp>
 
-#include "estimate/halved_grid.hpp"
+#include "axes/halved_grid.hpp"
 
 namespace inlay::adapt {
 namespace {

@@ -13,9 +13,9 @@
 #include <inlay/mesh/thin_columns.hpp>
 #include <inlay/mesh/transfer.hpp>
 
-#include "estimate/axis_indicator.hpp"
+#include "axes/axis_indicator.hpp"
+#include "axes/direction_worth.hpp"
 #include "estimate/blunt_bases.hpp"
-#include "estimate/direction_worth.hpp"
 #include "estimate/estimate.hpp"
 #include "estimate/indicator.hpp"
 #include "estimate/lasting_errors.hpp"

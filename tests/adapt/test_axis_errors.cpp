@@ -3,8 +3,8 @@
 #include <inlay/adapt/driver.hpp>
 #include <inlay/geometry/catalogue.hpp>
 
-#include "estimate/axis_errors.hpp"
-#include "estimate/direction_worth.hpp"
+#include "axes/axis_errors.hpp"
+#include "axes/direction_worth.hpp"
 #include "refinement_support.hpp"
 #include "support/catch.hpp"
 #include "support/grids.hpp"

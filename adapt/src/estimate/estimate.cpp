@@ -5,8 +5,8 @@
 #include <inlay/flow/newton.hpp>
 #include <inlay/mesh/transfer.hpp>
 
-#include "estimate/axis_errors.hpp"
-#include "estimate/axis_indicator.hpp"
+#include "axes/axis_errors.hpp"
+#include "axes/axis_indicator.hpp"
 #include "estimate/coarse_donors.hpp"
 #include "estimate/rough_places.hpp"
 #include "estimate/smoothing.hpp"

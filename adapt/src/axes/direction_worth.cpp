@@ -1,4 +1,4 @@
-#include "estimate/direction_worth.hpp"
+#include "axes/direction_worth.hpp"
 
 #include <cmath>
 #include <numeric>

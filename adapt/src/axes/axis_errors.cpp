@@ -1,4 +1,4 @@
-#include "estimate/axis_errors.hpp"
+#include "axes/axis_errors.hpp"
 
 #include <bit>
 #include <deque>
@@ -7,7 +7,7 @@
 #include <inlay/flow/operator.hpp>
 #include <inlay/mesh/transfer.hpp>
 
-#include "estimate/halved_grid.hpp"
+#include "axes/halved_grid.hpp"
 #include "estimate/tiles.hpp"
 
 namespace inlay::adapt {

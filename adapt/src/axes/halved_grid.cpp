@@ -1,4 +1,4 @@
-#include "estimate/halved_grid.hpp"
+#include "axes/halved_grid.hpp"
 
 #include <queue>
 

@@ -1,4 +1,4 @@
-#include "estimate/axis_indicator.hpp"
+#include "axes/axis_indicator.hpp"
 
 #include <algorithm>
 #include <cmath>
