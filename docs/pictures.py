@@ -4,12 +4,13 @@
     docs/pictures.py grid results/transonic docs/adapted.png
     docs/pictures.py wing results/wing docs/wing.png
     docs/pictures.py pressure results/rae10 docs/rae2822.png
+    docs/pictures.py stations results/onera_m6 docs/onera_m6.png m6_experiment_cp.dat
 """
 
 import csv
 import sys
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Callable, Iterator
 
 import numpy
 from matplotlib.collections import PolyCollection
@@ -51,12 +52,18 @@ def grid(folder: Path) -> Figure:
     return figure
 
 
-def wing(folder: Path) -> Figure:
-    """The upper wall faces of a generated wing, seen from above and coloured by pressure."""
+def wing_faces(folder: Path) -> tuple[Any, Any]:
+    """The corners of a generated wing's wall faces, and the pressures beside them."""
     with open(folder / "surface.csv") as table:
         on_wall = {row["block"] for row in csv.DictReader(table)}
     layers = [first_layer(block, 1, "Pressure") for name, block in read_blocks(folder) if name in on_wall]
     corners, pressures = (numpy.concatenate(parts) for parts in zip(*layers))
+    return corners, pressures
+
+
+def wing(folder: Path) -> Figure:
+    """The upper wall faces, seen from above and coloured by pressure."""
+    corners, pressures = wing_faces(folder)
     upper = corners[..., 1].mean(axis=1) > 0
     figure = Figure(figsize=(6.6, 4.6), layout="constrained")
     axes = figure.subplots()
@@ -67,6 +74,37 @@ def wing(folder: Path) -> Figure:
     axes.invert_yaxis()
     axes.set(aspect="equal", xticks=[], yticks=[])
     figure.colorbar(faces, label="Pressure over the free stream's", shrink=0.9)
+    return figure
+
+
+def cut(corners: Any, z: float) -> tuple[Any, Any]:
+    """Which faces reach across `z`, and where along the chord each does."""
+    starts, ends = corners, numpy.roll(corners, 1, axis=1)
+    crosses = (starts[..., 2] < z) != (ends[..., 2] < z)
+    faces = crosses.sum(axis=1) == 2
+    start, end = (points[faces][crosses[faces]] for points in (starts, ends))
+    x = start[:, 0] + (end[:, 0] - start[:, 0]) * (z - start[:, 2]) / (end[:, 2] - start[:, 2])
+    return faces, (x.reshape(-1, 2).mean(axis=1) - x.min()) / (x.max() - x.min())
+
+
+def stations(folder: Path, measured: str) -> Figure:
+    """Cp of the ONERA M6 case. `measured` is the Turbulence Modeling Resource's table of run 308."""
+    mach, semi_span = 0.84, 1.476018
+    corners, pressures = wing_faces(folder)
+    lines = Path(measured).read_text().splitlines()
+    taps = numpy.loadtxt([line for line in lines if line.strip() and not line.strip()[0].isalpha()])
+    figure = Figure(figsize=(10, 5.2), layout="constrained")
+    *plots, spare = figure.subplots(2, 4, sharex=True, sharey=True).flat
+    for section, (share, axes) in enumerate(zip((0.2, 0.44, 0.65, 0.8, 0.9, 0.96, 0.99), plots), 1):
+        faces, x = cut(corners, share * semi_span)
+        axes.plot(x, (pressures[faces] - 1) / (0.7 * mach**2), ".", markersize=2, label="Inlay")
+        axes.plot(*taps[taps[:, 0] == section][:, [2, 4]].T, "ko", markersize=3, mfc="none", label="Measured")
+        axes.set(title=f"{share:.0%} of the semi-span", ylim=(1, -1.5))
+        axes.grid(alpha=0.3)
+    spare.axis("off")
+    spare.legend(*plots[0].get_legend_handles_labels(), loc="center", markerscale=2)
+    figure.supxlabel("x / c")
+    figure.supylabel("Cp")
     return figure
 
 
@@ -83,7 +121,8 @@ def pressure(folder: Path) -> Figure:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 4:
+    if len(sys.argv) < 4:
         sys.exit(__doc__)
-    draw = {"grid": grid, "wing": wing, "pressure": pressure}[sys.argv[1]]
-    draw(Path(sys.argv[2])).savefig(sys.argv[3], dpi=110)
+    drawers: list[Callable[..., Figure]] = [grid, wing, pressure, stations]
+    draw = {drawer.__name__: drawer for drawer in drawers}[sys.argv[1]]
+    draw(Path(sys.argv[2]), *sys.argv[4:]).savefig(sys.argv[3], dpi=110)

@@ -10,7 +10,7 @@ TARGETS = [
     ("subsonic", "drag", 8),
     ("transonic", "drag", 15),
     ("fishtail", "drag", 8),
-    ("subsonic", "lift", 8),
+    ("subsonic", "lift", 5),
     ("transonic", "lift", 8),
 ]
 

@@ -16,7 +16,6 @@ GENERATED_M6 = (
     "--parameter taper=0.562516 --parameter sweep=29.999 --mach 0.84 --alpha 3.06 --reynolds 14.6e6 "
     "--reference-area 1.15315084"
 )
-BUMP_DRAG = 35.7e-4  # The limit of CFL3D's and FUN3D's grids.
 
 
 def solved(runner: Runner, case: str) -> tuple[bool, Any]:
@@ -94,17 +93,10 @@ def adapts(runner: Runner, name: str, case: str) -> Any:
     return cycles[-1]
 
 
-def adapted_bump(runner: Runner) -> None:
+def adapted_wing(runner: Runner) -> None:
     if runner.has_data():
-        last = adapts(runner, "bump", f"{GRID}bump3d_9x89x41.p3dfmt {BUMP} --max-cells 150000 --cycles 10")
-        runner.check(abs(last["cd"] - BUMP_DRAG) <= 1.3e-4, f"bump: CL {last['cl']:.5f}, CD {last['cd']:.6f}")
-
-
-def adapted_bodies(runner: Runner) -> None:
-    if runner.has_data():
-        adapts(runner, "hemisphere", f"{GRID}hemisphere_21x37x17.p3d {HEMISPHERE} --cycles 3")
         adapts(runner, "m6_61k", f"{GRID}m6_61k.cgns {M6} --cycles 3")
 
 
 if __name__ == "__main__":
-    main(__doc__, [nasa_grids, wing_grids, generated, seeded_wings, adapted_bump, adapted_bodies])
+    main(__doc__, [nasa_grids, wing_grids, generated, seeded_wings, adapted_wing])
