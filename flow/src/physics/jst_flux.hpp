@@ -48,12 +48,15 @@ struct JstFlux {
                                         value(right.pressure()), value(beyond.pressure())) +
                      (face.least_second + added);
     // The fourth difference damps as this second one does at a wavelength of four cells.
-    const G weight = at_least(second + 2 * k4_ * fourth_order_share(second, k4_), damping / 2);
+    const G lumped = second + 2 * k4_ * fourth_order_share(second, k4_),
+            weight = at_least(lumped, damping / 2);
     const auto w_left = convected(left), w_right = convected(right);
-    Conserved<T, Dim> jump;
+    // Incomplete factors need each wave damped by its own speed only. More would hide the modes of wakes and
+    // vortices from them. Full damping, which is the last resort, spares nothing.
+    Conserved<T, Dim> jump = carried_waves(left, right, (weight - lumped) * (1 - damping * damping), face);
     State<G> frozen_left, frozen_right;
     INLAY_UNROLL for (int v = 0; v < size; ++v) {
-      jump[v] = weight * (w_right[v] - w_left[v]);
+      jump[v] = weight * (w_right[v] - w_left[v]) - jump[v];
       frozen_left[v] = value(left[v]);
       frozen_right[v] = value(right[v]);
     }
@@ -62,6 +65,31 @@ struct JstFlux {
   }
 
  private:
+  /// The part of the jump in w that is entropy and shear, times `weight`, and times the share of the spectral
+  /// radius by which those waves are slower.
+  template <class T, class G>
+  static Conserved<T, Dim> carried_waves(const State<T>& left, const State<T>& right, const G& weight,
+                                         const Metrics<G>& face) {
+    State<G> mean;
+    State<T> step;
+    INLAY_UNROLL for (int v = 0; v < size; ++v) {
+      mean[v] = 0.5 * (value(left[v]) + value(right[v]));
+      step[v] = right[v] - left[v];
+    }
+    const G sound_squared = gamma * mean.temperature(), sound = sqrt(sound_squared) * face.size;
+    const G speed = dot(mean.velocity(), face.area), share = weight * sound / (sound + sqrt(speed * speed));
+    const T normal = dot(step.velocity(), face.area) / (face.size * face.size);
+    Conserved<T, Dim> waves;
+    waves.mass() = share * (step.density() - step.pressure() / sound_squared);
+    waves.energy() = 0.5 * dot(mean.velocity(), mean.velocity()) * waves.mass();
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) {
+      const T shear = share * mean.density() * (step.velocity()[a] - normal * face.area[a]);
+      waves.momentum()[a] = shear + waves.mass() * mean.velocity()[a];
+      waves.energy() = waves.energy() + shear * mean.velocity()[a];
+    }
+    return waves;
+  }
+
   /// The spectral radius times `jump`.
   template <class S, class T, class G>
   static Conserved<T, Dim> dissipation(const State<S>& left, const State<S>& right, Conserved<T, Dim> jump,
