@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 #include <inlay/linalg/krylov.hpp>
 
@@ -6,18 +8,22 @@
 
 using namespace inlay;
 
-TEST_CASE("the Krylov solver sees how far a preconditioner stretches a vector") {
-  const double stretch = GENERATE(3.0, 1e5);
+TEST_CASE("a preconditioner that stretches a vector is unstable only if the solution suffers") {
+  const double stretch = GENERATE(3.0, 1e3, 1e9);
   const auto identity = [](auto in, auto out) { std::ranges::copy(in, out.begin()); };
+  // It stretches the sum of the unknowns, in single precision.
   const auto stretching = [&](auto in, auto out) {
-    identity(in, out);
-    out[0] *= stretch;
+    const double sum = std::reduce(in.begin(), in.end());
+    std::ranges::transform(in, out.begin(), [&](double value) { return float(value + stretch * sum); });
   };
   linalg::Krylov krylov({}, 4, identity, stretching, 10, false, "flow_", "");
+  const std::vector rhs{1.0, -2.0, 3.0, -1.0};
   std::vector<double> x(4);
-  const auto result = krylov.solve(std::vector{1.0, 2.0, 3.0, 4.0}, x, 1e-8, 10);
-  CHECK(result.gain == Approx(stretch));
-  CHECK(result.unstable() == (stretch > 1e3));
+  const auto result = krylov.solve(rhs, x, 1e-3, 10);
+  double misfit = 0;
+  for (int n = 0; n < 4; ++n) misfit = std::hypot(misfit, x[n] - rhs[n]);
+  CHECK(result.drop == Approx(misfit / std::sqrt(15.0)).margin(1e-5));
+  CHECK(result.unstable == (stretch > 1e6));
 }
 
 TEST_CASE("a longer restart solves what a short one cannot, unless the options chose the short one") {

@@ -46,7 +46,7 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
     const auto linear =
         krylov_.solve(defect, change, std::max(0.7 * goal / size, attainable), krylov_.restart());
     result.iterations += linear.iterations;
-    const bool spoilt = equations_.dim() == 3 && linear.unstable() && preconditioner_.strengthen();
+    const bool spoilt = equations_.dim() == 3 && linear.unstable && preconditioner_.strengthen();
     if (!spoilt) {
       if (linear.drop < 1) std::ranges::transform(psi, change, psi.begin(), std::plus());
       const double before = std::exchange(size, true_defect());

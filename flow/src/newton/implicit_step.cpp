@@ -111,7 +111,7 @@ linalg::Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool re
 }
 
 bool ImplicitStep::strengthen(const linalg::Krylov::Result& linear, bool stalled) {
-  if (dim_ == 3 && linear.unstable() && preconditioner_.strengthen()) return true;
+  if (dim_ == 3 && linear.unstable && preconditioner_.strengthen()) return true;
   return stalled &&
          ((preconditioner_.needs_long_restarts() && krylov_.lengthen()) || preconditioner_.strengthen());
 }

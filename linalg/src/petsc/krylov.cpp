@@ -79,6 +79,16 @@ struct Krylov::Objects {
     return std::ranges::count(types, type) > 0;
   }
 
+  double true_residual() const {
+    Vec residual = nullptr;
+    double size = 0;
+    check(VecDuplicate(x, &residual));
+    check(MatResidual(matrix, rhs, x, residual));
+    check(VecNorm(residual, NORM_2, &size));
+    check(VecDestroy(&residual));
+    return size;
+  }
+
   ~Objects() {
     (void)KSPDestroy(&solver);
     (void)VecDestroy(&x);
@@ -206,9 +216,15 @@ Krylov::Result Krylov::solve(std::span<const double> rhs, std::span<double> x, d
   check(VecNorm(o.rhs, NORM_2, &first));
   double gain = HUGE_VAL, least_gain = 0;
   if (std::isfinite(last)) check(KSPComputeExtremeSingularValues(o.solver, &gain, &least_gain));
+  // Gains are up to about ten on plain grids. Unstable factors have thousands, and in single precision GMRES
+  // then reports progress that it has not made. Cells of very different sizes give such gains too,
+  // harmlessly.
+  constexpr double suspect_gain = 100, useful_drop = 0.5;
+  if (gain > suspect_gain && std::isfinite(last)) last = o.true_residual();
+  const double drop = first > 0 ? last / first : 0;
   check(VecResetArray(o.x));
   check(VecResetArray(o.rhs));
-  return {iterations, first > 0 ? last / first : 0, gain};
+  return {iterations, drop, gain > suspect_gain && !(drop < useful_drop)};
 }
 
 }  // namespace inlay::linalg

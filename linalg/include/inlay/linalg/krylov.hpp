@@ -19,12 +19,10 @@ class Krylov {
  public:
   struct Result {
     int iterations = 0;
-    double drop = 1;  ///< The solver's own estimate of the residual over the right-hand side.
-    double gain = 1;  ///< The most that the preconditioned matrix was seen to stretch a vector.
-
-    /// Sound preconditioners have gains up to about ten. Incomplete factors that are unstable, as at a strong
-    /// shock, have thousands; in single precision, `drop` is then not to be trusted.
-    bool unstable() const { return gain > 100; }
+    double drop = 1;  ///< The residual over the right-hand side.
+    /// Whether the preconditioner stretches some vector hugely, as incomplete factors can at a strong shock,
+    /// and the solution suffered from it.
+    bool unstable = false;
   };
 
   /// `size` counts this rank's unknowns. Options that begin with `-<prefix>` apply.
