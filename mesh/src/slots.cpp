@@ -128,21 +128,28 @@ void Slots::collect(double* values, int width) const {
   throw std::logic_error("a state has 4, 5 or 6 components");
 }
 
-std::map<int, std::vector<Slots::Source>> Slots::interpolations() const {
-  std::map<int, std::vector<Source>> expanded;
+std::vector<std::vector<Slots::Source>> Slots::interpolations() const {
+  std::vector<std::vector<Source>> expanded(count());
+  std::vector<int> places(count(), -1);  // In `sums`.
+  std::vector<Source> sums;
+  const auto add = [&](int slot, double weight) {
+    if (places[slot] < 0) {
+      places[slot] = int(sums.size());
+      sums.push_back({slot});
+    }
+    sums[places[slot]].weight += weight;
+  };
   for (const Ghost& ghost : ghosts_) {
     if (ghost.mirror >= 0) continue;
-    std::map<int, double> weights;
     for (int n = ghost.begin; n < ghost.end; ++n) {
       const auto [slot, weight] = sources_[n];
-      const auto inner = expanded.find(slot);
-      if (inner == expanded.end()) {
-        weights[slot] += weight;
-        continue;
-      }
-      for (const Source& source : inner->second) weights[source.slot] += weight * source.weight;
+      if (expanded[slot].empty()) add(slot, weight);
+      for (const Source& source : expanded[slot]) add(source.slot, weight * source.weight);
     }
-    for (const auto& [slot, weight] : weights) expanded[ghost.slot].push_back({slot, weight});
+    for (const Source& source : sums) places[source.slot] = -1;
+    std::ranges::sort(sums, {}, &Source::slot);
+    expanded[ghost.slot] = sums;
+    sums.clear();
   }
   return expanded;
 }

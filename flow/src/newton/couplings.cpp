@@ -10,9 +10,8 @@ Couplings::Couplings(const mesh::Slots& slots, bool transposed, double least_wei
   for (int slot = 0; slot < slots.count(); ++slot) {
     const int heaviest = slots.representative(slot);
     float rest = 1;
-    if (const auto found = heaviest != slot ? interpolations.find(slot) : interpolations.end();
-        found != interpolations.end()) {
-      for (const auto& [cell, weight] : found->second) {
+    if (!interpolations.empty()) {
+      for (const auto& [cell, weight] : interpolations[slot]) {
         if (cell == heaviest || std::abs(weight) < least_weight) continue;
         if (!own_only || cell < rows_) shares_.push_back({cell, float(weight)});
         rest -= float(weight);

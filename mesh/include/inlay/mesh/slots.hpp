@@ -1,7 +1,6 @@
 #pragma once
 
 #include <deque>
-#include <map>
 #include <vector>
 
 #include <inlay/mesh/composite.hpp>
@@ -54,8 +53,9 @@ class Slots {
   /// The compute cell that weighs most in a slot, or -1 for a spare.
   int representative(int slot) const { return representatives_[slot]; }
 
-  /// For each slot that is interpolated between levels or components, its compute cells, each once.
-  std::map<int, std::vector<Source>> interpolations() const;
+  /// For each slot, the compute cells that it is interpolated from between levels or components, each once
+  /// and in rising order. Other slots have none.
+  std::vector<std::vector<Source>> interpolations() const;
 
   /// Fills the ghosts from the compute cells. `values` holds `width` numbers for each slot.
   void fill(double* values, int width) const;
