@@ -2,6 +2,8 @@
 
 #include <inlay/flow/diagnostics.hpp>
 
+#include "estimate/error_bar.hpp"
+
 namespace inlay::adapt {
 namespace {
 
@@ -23,6 +25,14 @@ double largest_bar(const Summary& summary) {
   return bar;
 }
 
+/// Marks the root's cell that holds `cell`, and its neighbours.
+void mark_around(const mesh::Hierarchy& hierarchy, const mesh::LevelCell& cell, mesh::PerCell<char>& marks) {
+  const int dim = hierarchy.grid().dim;
+  for (const mesh::Index beside : grown(single(cell.root_cell(dim)), dim, 1)) {
+    if (const auto found = hierarchy.resolve({cell.root, 0, beside})) marks[{found->root, found->at}] = 1;
+  }
+}
+
 /// Marks the roots' cells that hold supersonic flow, and their neighbours.
 mesh::PerCell<char> near_supersonic(const Cycle& cycle) {
   const mesh::Grid& grid = cycle.grid;
@@ -31,11 +41,23 @@ mesh::PerCell<char> near_supersonic(const Cycle& cycle) {
   mesh::PerCell<char> near(grid);
   for (int b = 0; b < grid.blocks.size(); ++b) {
     for (const mesh::Index at : grid.blocks[b].cells) {
-      if (cycle.overset.status[{b, at}] != mesh::Status::compute || mach[{b, at}] < 1) continue;
-      const mesh::LevelCell cell = hierarchy.level_cell({b, at});
-      for (const mesh::Index beside : grown(single(cell.root_cell(grid.dim)), grid.dim, 1)) {
-        if (const auto found = hierarchy.resolve({cell.root, 0, beside})) near[{found->root, found->at}] = 1;
-      }
+      if (cycle.overset.status[{b, at}] == mesh::Status::compute && mach[{b, at}] >= 1)
+        mark_around(hierarchy, hierarchy.level_cell({b, at}), near);
+    }
+  }
+  return near;
+}
+
+/// Marks the roots' cells round each place that has much of the bar, and whose error was seen to shrink
+/// slowly. It needs many levels, of few cells each. Elsewhere, a coarse estimate misplaces a second level.
+mesh::PerCell<char> near_singularities(const Cycle& cycle) {
+  constexpr double much = 0.25, slow = 0.6;  // First order has a ratio of 0.5.
+  const mesh::Hierarchy hierarchy(cycle.grid);
+  mesh::PerCell<char> near(cycle.grid);
+  for (const Estimate& estimate : cycle.summary.estimates) {
+    for (const Singularity& place : estimate.singularities) {
+      if (place.measured && place.ratio > slow && share_of_bar(place, estimate) > much)
+        mark_around(hierarchy, place.peak, near);
     }
   }
   return near;
@@ -60,7 +82,8 @@ void pace(const Cycle& cycle, double tolerance, RefinementOptions& options) {
   const double steps = std::ceil(std::log(std::max(whole, 1.01)) / std::log(most_growth(cycle.grid.dim)));
   options.growth = std::max(std::pow(whole, 1 / steps), least_growth);
   // A shock moves as the grid changes, and Newton's method takes it across only about one cell in a step.
-  options.may_leap = [near = near_supersonic(cycle)](const mesh::CellRef& cell) { return near[cell] == 0; };
+  options.may_leap = [singular = near_singularities(cycle), supersonic = near_supersonic(cycle)](
+                         const mesh::CellRef& cell) { return singular[cell] != 0 && supersonic[cell] == 0; };
 }
 
 bool is_far_from_tolerance(const Settings& settings, const Cycle& cycle) {

@@ -1,10 +1,15 @@
 // The estimate for each axis, and the runs that it steers.
 
+#include <numeric>
+
 #include <inlay/adapt/driver.hpp>
+#include <inlay/flow/solve.hpp>
 #include <inlay/geometry/catalogue.hpp>
 
 #include "axes/axis_errors.hpp"
 #include "axes/direction_worth.hpp"
+#include "estimate/smoothing.hpp"
+#include "pacing.hpp"
 #include "refinement_support.hpp"
 #include "support/catch.hpp"
 #include "support/grids.hpp"
@@ -77,9 +82,9 @@ TEST_CASE("cells that read a fringe have no error of an axis, which would be the
 }
 
 TEST_CASE("a flow that is the same along the span is coarsened along it, and never refined") {
+  // No surface: the lines above projected nodes would make the finer grids vary along the span.
   adapt::Problem problem{{}, nullptr, {.mach = 0.5}};
   const mesh::Grid grid = test::extruded(test::airfoil(24, 10), 8);
-  problem.surface = std::make_shared<geometry::Surface>(grid);
   problem.adapt.tolerance = 8e-4;
   const auto cycles = cycles_of(problem, grid);
   CHECK(cycles[1].summary.cells == grid.cell_count() / 2);
@@ -88,6 +93,8 @@ TEST_CASE("a flow that is the same along the span is coarsened along it, and nev
   REQUIRE(last.level_count() > 1);
   for (int b = 1; b < last.blocks.size(); ++b) CHECK(last.place(b).levels(3)[2] == 0);
   CHECK(cycles.back().summary.mass_imbalance < 1e-10);
+  const std::vector<double>& errors = cycles[0].axis_indicator.blocks[0];
+  for (std::size_t n = 0; n < errors.size(); n += 3) REQUIRE(errors[n + 2] <= 1e-6 * errors[n]);
 }
 
 TEST_CASE("drag that is zero is split by axis only where the cells have a poor shape") {
@@ -100,6 +107,34 @@ TEST_CASE("drag that is zero is split by axis only where the cells have a poor s
   const mesh::Grid even = test::airfoil(48, 24);
   CHECK(patches_of(adapted(even, adapt::Split::best)) == patches_of(adapted(even, adapt::Split::all)));
   CHECK(mesh::Hierarchy(adapted(test::airfoil(128, 10), adapt::Split::best)).has_lags());
+}
+
+TEST_CASE("the error at a blunt base does not spread to the cells that may be refined") {
+  const mesh::Grid grid = geometry::o_grid(test::cut_off_at(0.975), {56, 24});
+  const mesh::Overset overset = mesh::nested_overset(grid);
+  const mesh::Composite composite(grid, overset);
+  const mesh::Partition partition({}, composite);
+  const adapt::BluntBases bases(composite.hierarchy());
+  std::vector<double> errors;
+  for (const mesh::CellRef& cell : partition.cells())
+    errors.push_back(bases.holds(composite.hierarchy().level_cell(cell)) ? 1 : 0);
+  REQUIRE(std::reduce(errors.begin(), errors.end()) >= 15);
+  CHECK(adapt::Smoothing(partition, composite, bases).apply(errors, 8) == errors);
+  CHECK(adapt::Smoothing(partition, composite).apply(errors, 8) != errors);
+}
+
+TEST_CASE("only a subsonic place whose error was seen to shrink slowly may gain two levels at once") {
+  const double mach = GENERATE(0.5, 1.5), ratio = GENERATE(0.5, 0.7);
+  const bool measured = GENERATE(false, true);
+  adapt::Cycle cycle{.grid = test::airfoil()};
+  cycle.overset = mesh::nested_overset(cycle.grid);
+  cycle.solution.state = flow::uniform_field(cycle.grid, {.mach = mach});
+  const adapt::Singularity edge{{0, 0, {0, 0}}, 0.3, ratio, measured};
+  cycle.summary.estimates = {{.error_bar = 1.7, .singularities = {edge}}};
+  adapt::RefinementOptions options;
+  adapt::pace(cycle, 0.01, options);
+  CHECK(options.may_leap({0, {1, 1}}) == (mach < 1 && ratio > 0.5 && measured));
+  CHECK_FALSE(options.may_leap({0, {5, 1}}));
 }
 
 TEST_CASE("errors of 16 to 1 need 17/8 times the cells if these keep their shape") {

@@ -44,12 +44,17 @@ void drop_signs(std::span<double> errors, double lean) {
   }
 }
 
-/// The remainder has no direction, and mostly follows the errors', if any of those is `known`.
+/// The remainder has no direction, and mostly follows the errors', if any of those is `known`. An axis along
+/// which the flow is known not to vary gets none.
 void add_remainder(std::span<double> errors, std::span<const double> known, double remainder) {
   const double undirected = std::ranges::max(known) > 0 ? 0.1 : 1;
   const double sum = std::reduce(errors.begin(), errors.end()), even = 1 / double(errors.size());
-  for (double& error : errors)
-    error += remainder_weight * remainder * (sum > 0 ? std::lerp(error / sum, even, undirected) : even);
+  constexpr double negligible = 1e-3;  // Of the cell's error.
+  for (std::size_t a = 0; a < errors.size(); ++a) {
+    const double share = sum > 0 ? errors[a] / sum : even;
+    const double varies = known[a] > 0 ? std::min(share / negligible, 1.0) : 1;
+    errors[a] += remainder_weight * remainder * std::lerp(share, varies * even, undirected);
+  }
 }
 
 }  // namespace
@@ -83,7 +88,8 @@ void weigh_rough_places(const mesh::Hierarchy& hierarchy, const ErrorTerms& term
   for (std::size_t n = 0; n < terms.places.size(); ++n) {
     std::vector<double*> values;
     double squares = 0;
-    for (const mesh::LevelCell& cell : terms.places[n].cells) {
+    const SolvedPlace& place = terms.places[n];
+    for (const mesh::LevelCell& cell : std::span(place.cells).first(place.at_base ? 1 : place.cells.size())) {
       for (double& value : std::span(indicator.values(hierarchy.find(cell).value()), indicator.components)) {
         values.push_back(&value);
         squares += value * value;

@@ -1,9 +1,7 @@
 #include "estimate/blunt_bases.hpp"
 
-#include <set>
 #include <utility>
 
-#include <inlay/mesh/hierarchy.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 namespace inlay::adapt {
@@ -67,21 +65,22 @@ std::set<WallFace> base_faces(const mesh::Hierarchy& hierarchy) {
 
 }  // namespace
 
-double spare_blunt_bases(const mesh::Grid& grid, mesh::Field& indicator) {
-  const mesh::Hierarchy hierarchy(grid);
-  std::set<mesh::LevelCell> spared;
+BluntBases::BluntBases(const mesh::Hierarchy& hierarchy) : dim_(hierarchy.grid().dim) {
   for (const auto& [cell, face] : base_faces(hierarchy)) {
-    for (const mesh::Index at : grown(single(cell.at), grid.dim, spared_layers)) {
-      if (const auto near = hierarchy.resolve({cell.root, 0, at})) spared.insert(*near);
+    for (const mesh::Index at : grown(single(cell.at), dim_, spared_layers)) {
+      if (const auto near = hierarchy.resolve({cell.root, 0, at})) cells_.insert(*near);
     }
   }
+}
+
+double spare_blunt_bases(const mesh::Grid& grid, mesh::Field& indicator) {
+  const mesh::Hierarchy hierarchy(grid);
+  const BluntBases bases(hierarchy);
   double total = 0, cleared = 0;
-  for (int b = 0; b < grid.blocks.size() && !spared.empty(); ++b) {
+  for (int b = 0; b < grid.blocks.size(); ++b) {
     for (const mesh::Index at : grid.blocks[b].cells) {
-      const mesh::LevelCell cell = hierarchy.level_cell({b, at});
       total += indicator[{b, at}];
-      if (spared.contains({cell.root, 0, cell.root_cell(grid.dim)}))
-        cleared += std::exchange(indicator[{b, at}], 0);
+      if (bases.holds(hierarchy.level_cell({b, at}))) cleared += std::exchange(indicator[{b, at}], 0);
     }
   }
   return total > 0 ? cleared / total : 0;

@@ -10,7 +10,8 @@ namespace inlay::adapt {
 struct SolvedPlace {
   std::vector<mesh::LevelCell> cells;  ///< The roughest first.
   bool on_wall = false;
-  double change = 0;  ///< What that solution adds to the interpolated flow's correction.
+  double change = 0;     ///< What that solution adds to the interpolated flow's correction.
+  bool at_base = false;  ///< Whether its roughest cell is at a blunt base, and is not to be refined.
 };
 
 /// What the once-refined grid says of one objective.

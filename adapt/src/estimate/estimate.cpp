@@ -176,7 +176,9 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
     if (by_axis) along_axes = axis_errors(cycle, partition.cells(), fine, settings, flow.distances());
   });
 
-  const Smoothing smoothing(partition, flow.coarse());
+  const bool spares = by_axis && settings.model == flow::Model::euler;
+  const BluntBases bases = spares ? BluntBases(flow.coarse().hierarchy()) : BluntBases();
+  const Smoothing smoothing(partition, flow.coarse(), bases);
   std::vector<FineEstimate> estimates;
   for (int n = 0; n < sums.size(); ++n) {
     const flow::Objective objective = cycle.solution.adjoints[n].objective;
@@ -192,6 +194,7 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
                  remainders);
     for (const double remainder : partition.take(remainders)) terms.remainder += std::abs(remainder);
     terms.remainder = comm.sum(terms.remainder);
+    for (SolvedPlace& place : terms.places) place.at_base = bases.holds(place.cells.front());
     mesh::Field by_axes;
     if (by_axis) {
       by_axes = mesh::Field(cycle.grid, fine.dim);

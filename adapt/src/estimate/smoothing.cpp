@@ -4,7 +4,8 @@
 
 namespace inlay::adapt {
 
-Smoothing::Smoothing(const mesh::Partition& partition, const mesh::Composite& composite)
+Smoothing::Smoothing(const mesh::Partition& partition, const mesh::Composite& composite,
+                     const BluntBases& bases)
     : rate_(0.25 / composite.dim()) {  // The rate at which one pass removes a checkerboard.
   const mesh::Hierarchy& hierarchy = composite.hierarchy();
   const int dim = composite.dim();
@@ -12,7 +13,7 @@ Smoothing::Smoothing(const mesh::Partition& partition, const mesh::Composite& co
   mesh::for_each_face(
       partition.cells(), slots,
       [&](const mesh::InnerFace& face) {
-        if (face.target < 0) return;
+        if (face.target < 0 || bases.holds(face.left) != bases.holds(face.right)) return;
         Link& link = links_.emplace_back(Link{face.slots[0], face.target});
         std::ranges::copy(face.turn.axis, link.axis.begin());
         if (face.target == face.slots[1]) return;

@@ -4,12 +4,16 @@
 
 #include <inlay/mesh/partition.hpp>
 
+#include "estimate/blunt_bases.hpp"
+
 namespace inlay::adapt {
 
 /// Diffuses an amount between neighbouring compute cells, across levels too, and keeps its total. Collective.
 class Smoothing {
  public:
-  Smoothing(const mesh::Partition& partition, const mesh::Composite& composite);
+  /// Nothing passes into or out of the cells of `bases`: refining their neighbours would not remove their
+  /// error.
+  Smoothing(const mesh::Partition& partition, const mesh::Composite& composite, const BluntBases& bases = {});
 
   /// `amounts` has `width` numbers for each of this rank's cells: one, or one for each axis.
   std::vector<double> apply(std::vector<double> amounts, int passes, int width = 1) const;

@@ -18,7 +18,7 @@ using mesh::Patch;
 constexpr double undoing_factor = 8;
 
 // A patch's edges cost as much error and time as about this many cells.
-constexpr int patch_cost = 40;
+constexpr int patch_cost(int dim) { return dim == 2 ? 40 : 100; }
 
 /// The cells of one level that have one root and one lag, and are to be halved.
 struct Class {
@@ -165,7 +165,7 @@ void SplitPlanner::fill_gaps(SplitTree& tree, int level) const {
         flags.push_back({at, 1, kept ? slack / 2 : slack});
       }
       std::vector<Box> boxes = group_greedily(flags, alike.bounds(grid_), grid_.dim, WhiteSpace::rationed);
-      boxes = joined(merged(boxes, grid_.dim), patch_cost / (mesh::halves(axes).size() - 1));
+      boxes = joined(merged(boxes, grid_.dim), patch_cost(grid_.dim) / (mesh::halves(axes).size() - 1));
       for (const Box& cells : spared_[alike.sample.root])
         take(boxes, refined_by(cells, alike.sample.levels(grid_.dim)));
       for (const Box& box : boxes) {
