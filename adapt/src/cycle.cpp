@@ -19,6 +19,7 @@
 #include "estimate/estimate.hpp"
 #include "estimate/indicator.hpp"
 #include "estimate/lasting_errors.hpp"
+#include "nodes/window.hpp"
 #include "pacing.hpp"
 
 namespace inlay::adapt {
@@ -34,17 +35,14 @@ flow::Solution carried_over(const Cycle& previous, const mesh::Grid& grid) {
 }
 
 /// The cells whose children would fold, and those whose refinement would soon force theirs.
-std::vector<mesh::CellRef> folding_cells(const mesh::Grid& grid, const mesh::Grid& fine) {
+std::vector<mesh::CellRef> folding_cells(const mesh::Grid& grid, const FineGrid& fine) {
   const mesh::Hierarchy hierarchy(grid);
   std::vector<mesh::CellRef> cells;
-  for (int b = 0; b < fine.blocks.size(); ++b) {
-    for (const mesh::Index child : fine.blocks[b].cells) {
-      if (cell_volume(fine.blocks[b], fine.dim, child) > 0) continue;
-      const mesh::LevelCell parent = hierarchy.level_cell({b, coarsened(child, fine.dim)});
-      for (const mesh::Index at : grown(single(parent.at), fine.dim, 2)) {
-        const auto near = hierarchy.resolve({parent.root, parent.level, at, parent.lag});
-        if (const auto stored = near ? hierarchy.find(*near) : std::nullopt) cells.push_back(*stored);
-      }
+  for (const mesh::CellRef& folding : fine.folding()) {
+    const mesh::LevelCell parent = hierarchy.level_cell(folding);
+    for (const mesh::Index at : grown(single(parent.at), grid.dim, 2)) {
+      const auto near = hierarchy.resolve({parent.root, parent.level, at, parent.lag});
+      if (const auto stored = near ? hierarchy.find(*near) : std::nullopt) cells.push_back(*stored);
     }
   }
   return cells;
@@ -175,10 +173,12 @@ void assess(const Problem& problem, Cycle& cycle) {
   const bool well_shaped = cycle.grid.level_count() > 1 && !mesh::Hierarchy(cycle.grid).has_lags();
   const bool needs_axes = splits_by_axis(problem.adapt) && !(cancels && well_shaped);
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
-    const mesh::Grid fine = halve_unchecked(cycle.grid, problem.surface.get());
-    unrefinable = folding_cells(cycle.grid, fine);
-    for (FineEstimate& found :
-         estimate_errors(partition, cycle, fine, flow_settings(problem, fine, &cycle), needs_axes)) {
+    FineGrid fine(cycle.grid, problem.surface.get());
+    if (problem.flow.model == flow::Model::spalart_allmaras) fine.hold(window_of_walls(cycle.grid));
+    const flow::Settings settings = flow_settings(problem, fine.grid(), &cycle);
+    problem.comm.together([&] { fine.hold(window_around(cycle.grid, cycle.overset, partition.cells())); });
+    unrefinable = problem.comm.all_gather(folding_cells(cycle.grid, fine));
+    for (FineEstimate& found : estimate_errors(partition, cycle, fine, settings, needs_axes)) {
       cycle.summary.estimates.push_back(
           extrapolate(found.terms, cycle.grid.dim, cycle.summary, cycle.earlier));
       indicators.push_back(std::move(found.indicator));

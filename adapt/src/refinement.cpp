@@ -9,7 +9,7 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "grouping/split_gains.hpp"
-#include "nodes/nested_nodes.hpp"
+#include "nodes/fine_grid.hpp"
 #include "nodes/patches.hpp"
 #include "nodes/wall_warp.hpp"
 
@@ -65,15 +65,6 @@ void check_unfolded(const Grid& grid, int first_block, std::string_view step, st
 constexpr std::string_view refinement_advice =
     "Check that the grid's cell there is convex, and that the surface passes through the wall nodes.";
 
-// Calls `visit` with the blocks of each level from `first` on.
-template <class Visitor>
-void for_levels(Grid& grid, int first, Visitor visit) {
-  const auto level = [](const Block& block) { return block.patch ? block.patch->level : 0; };
-  for (int l = first, levels = grid.level_count(); l < levels; ++l) {
-    visit(std::span<Block>(std::ranges::equal_range(grid.blocks, l, {}, level)));
-  }
-}
-
 void place_smoothly(const mesh::Hierarchy& old, const geometry::Surface* surface, Grid& next) {
   NestedNodes nodes(old, Subdivision(old.grid()), surface);
   for (Block& block : next.blocks) {
@@ -86,13 +77,14 @@ void place_smoothly(const mesh::Hierarchy& old, const geometry::Surface* surface
 void place_as_published(const geometry::Surface* surface, bool mirror, Grid& next) {
   const mesh::Hierarchy hierarchy(next);
   NestedNodes nodes(hierarchy, Subdivision(next.dim), nullptr);
-  for_levels(next, 1, [&](std::span<Block> blocks) {
+  for (int level = 1; level < next.level_count(); ++level) {
+    const std::span<Block> blocks = blocks_of_level(next, level);
     for (Block& block : blocks) {
       const mesh::Patch& patch = *block.patch;
       block.points = nodes.computed({patch.root, patch.level}, nodes_of(patch.box, next.dim)).points;
     }
     if (surface != nullptr) warp_to_surface(blocks, next.dim, *surface, Movable::new_nodes, mirror);
-  });
+  }
 }
 
 struct Plan {
@@ -209,26 +201,11 @@ Refinement refine_where(const Grid& grid, const mesh::Overset& overset, const me
 }
 
 Grid halve_unchecked(const Grid& grid, const geometry::Surface* surface) {
-  Grid fine = with_doubled_indices(grid);
-  if (grid.coupling == Coupling::conservative) {
-    const mesh::Hierarchy hierarchy(grid);
-    NestedNodes nodes(hierarchy, Subdivision(grid), surface);
-    for (int b = 0; b < grid.blocks.size(); ++b) {
-      const mesh::Patch place = fine.place(b);
-      fine.blocks[b].points =
-          nodes.at({place.root, place.level + 1, place.lag}, nodes_of(place.cells(), grid.dim)).points;
-    }
-  } else {
-    for (int b = 0; b < grid.blocks.size(); ++b) {
-      NodeBox parent(grid.blocks[b].nodes);
-      parent.points = grid.blocks[b].points;
-      fine.blocks[b].points = Subdivision(grid.dim).subdivide({0, 1}, fine.blocks[b].nodes, parent).points;
-    }
-    for_levels(fine, 0, [&](std::span<Block> blocks) {
-      if (surface != nullptr) warp_to_surface(blocks, grid.dim, *surface, Movable::new_nodes, false);
-    });
-  }
-  return fine;
+  FineGrid fine(grid, surface);
+  std::vector<mesh::Box> whole;
+  for (const Block& block : grid.blocks) whole.push_back(block.cells);
+  fine.hold(std::move(whole));
+  return std::move(fine).grid();
 }
 
 Grid refine_uniformly(const Grid& grid, const geometry::Surface* surface) {

@@ -8,7 +8,9 @@ namespace {
 class Corners {
  public:
   Corners(const Block& block, const Index& cell)
-      : first_(&block.point(cell)), row_(block.nodes.extent(0)), plane_(row_ * block.nodes.extent(1)) {}
+      : first_(&block.point(cell)), row_(block.nodes.extent(0)), plane_(row_ * block.nodes.extent(1)) {
+    INLAY_ASSERT(block.nodes.contains(cell + Index(1, 1, int(block.nodes.extent(2) > 1))));
+  }
 
   const Point& operator()(int n) const { return first_[(n & 1) + (n >> 1 & 1) * row_ + (n >> 2) * plane_]; }
 

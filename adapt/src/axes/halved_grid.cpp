@@ -48,8 +48,13 @@ mesh::Grid HalvedGrid::halved(const mesh::Grid& fine) {
   for (int b = 0; b < fine.blocks.size(); ++b) {
     const mesh::Block& from = coarse_.grid().blocks[b];
     const Index levels = mesh::corner(axes(b));
-    mesh::Block& block = grid.blocks.emplace_back(from.name, refined_by(from.cells.hi, levels), grid.dim);
-    for (const Index node : block.nodes) block.point(node) = fine.blocks[b].point(refined_by(node, fewer[b]));
+    mesh::Block& block = grid.blocks.emplace_back();
+    block.name = from.name;
+    block.cells = refined_by(from.cells, levels);
+    if (!fine.blocks[b].nodes.empty()) block.nodes = coarsened_by(fine.blocks[b].nodes, fewer[b]);
+    block.points.reserve(block.nodes.size());
+    for (const Index node : block.nodes)
+      block.points.push_back(fine.blocks[b].point(refined_by(node, fewer[b])));
     block.patch = from.patch;
     if (block.patch) {
       block.patch->box = refined_by(block.patch->box, levels);

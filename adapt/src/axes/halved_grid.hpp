@@ -14,8 +14,8 @@ std::vector<mesh::Index> grid_directions(const mesh::Grid& grid);
 /// fringe cells count as compute cells, and a connection is cut where its two sides are halved differently.
 class HalvedGrid {
  public:
-  /// `fine` is the grid of `coarse` halved along every axis, and lends its nodes. `axes` has those to halve
-  /// for each root.
+  /// `fine` is the grid of `coarse` halved along every axis, and lends the nodes that it holds. `axes` has
+  /// those to halve for each root.
   HalvedGrid(const mesh::Composite& coarse, const mesh::Grid& fine, std::vector<mesh::Axes> axes);
   HalvedGrid(const HalvedGrid&) = delete;
   HalvedGrid& operator=(const HalvedGrid&) = delete;

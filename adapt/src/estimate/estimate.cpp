@@ -11,6 +11,7 @@
 #include "estimate/rough_places.hpp"
 #include "estimate/smoothing.hpp"
 #include "estimate/tiles.hpp"
+#include "nodes/window.hpp"
 
 namespace inlay::adapt {
 namespace {
@@ -30,13 +31,14 @@ struct WeightedResidual {
 /// The flow and its adjoints, interpolated to the once-refined grid.
 class FineFlow {
  public:
-  FineFlow(const Cycle& cycle, const mesh::Grid& fine, const flow::Settings& settings)
-      : lift_(cycle.solution.loads.whole_lift()),
+  FineFlow(const Cycle& cycle, FineGrid& fine, const flow::Settings& settings)
+      : cycle_(cycle),
+        nodes_(fine),
         settings_(settings),
-        dim_(fine.dim),
+        dim_(cycle.grid.dim),
         coarse_(cycle.grid, cycle.overset),
-        fine_(fine, cycle.overset, 1),
-        distances_(std::make_shared<flow::CellDistances>(fine, settings)),
+        fine_(fine.grid(), cycle.overset, 1),
+        distances_(std::make_shared<flow::CellDistances>(fine.grid(), settings)),
         state_(coarse_, cycle.solution.state, mesh::Interpolant::averaged, true) {
     for (const flow::Adjoint& adjoint : cycle.solution.adjoints) {
       adjoints_.push_back({adjoint.objective,
@@ -68,6 +70,8 @@ class FineFlow {
   /// How solving the flow in `place` changes the weighted residual of its cells. Nothing if no solution is
   /// found.
   std::optional<WeightedResidual> solve(const RoughPlace& place, int adjoint) {
+    if (nodes_.hold(window_around(cycle_.grid, cycle_.overset, place.cells)))
+      distances_ = std::make_shared<flow::CellDistances>(nodes_.grid(), settings_);
     const auto equations = on_children(place.cells);
     WeightedResidual before, after;
     add(*equations, equations->residual(), adjoints_[adjoint], before);
@@ -106,7 +110,7 @@ class FineFlow {
     auto equations = std::make_unique<flow::Operator>(fine_, settings_, std::move(children), distances_);
     equations->set_state([&](const mesh::CellRef& cell,
                              double* out) { state_.interpolate(as_child(cell), mesh::all_axes(dim_), out); },
-                         lift_);
+                         cycle_.solution.loads.whole_lift());
     return equations;
   }
 
@@ -129,7 +133,8 @@ class FineFlow {
     }
   }
 
-  double lift_;
+  const Cycle& cycle_;
+  FineGrid& nodes_;
   const flow::Settings& settings_;
   int dim_;
   mesh::Composite coarse_, fine_;
@@ -165,15 +170,14 @@ void solve_places(const mesh::Comm& comm, FineFlow& flow, int adjoint, const std
 }  // namespace
 
 std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, const Cycle& cycle,
-                                          const mesh::Grid& fine, const flow::Settings& settings,
-                                          bool by_axis) {
+                                          FineGrid& fine, const flow::Settings& settings, bool by_axis) {
   const mesh::Comm& comm = partition.comm();
   FineFlow flow(cycle, fine, settings);
   std::vector<WeightedResidual> sums;
   AxisErrors along_axes;
   comm.together([&] {
     sums = flow.weigh(partition.cells());
-    if (by_axis) along_axes = axis_errors(cycle, partition.cells(), fine, settings, flow.distances());
+    if (by_axis) along_axes = axis_errors(cycle, partition.cells(), fine.grid(), settings, flow.distances());
   });
 
   const bool spares = by_axis && settings.model == flow::Model::euler;
@@ -197,9 +201,9 @@ std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, cons
     for (SolvedPlace& place : terms.places) place.at_base = bases.holds(place.cells.front());
     mesh::Field by_axes;
     if (by_axis) {
-      by_axes = mesh::Field(cycle.grid, fine.dim);
-      partition.gather(axis_indicator(smoothing, fine.dim, std::move(along_axes.changes[n]), along_axes.known,
-                                      smoothed, terms.correction),
+      by_axes = mesh::Field(cycle.grid, cycle.grid.dim);
+      partition.gather(axis_indicator(smoothing, cycle.grid.dim, std::move(along_axes.changes[n]),
+                                      along_axes.known, smoothed, terms.correction),
                        by_axes);
     }
     estimates.push_back({std::move(terms), std::move(indicator), std::move(by_axes)});

@@ -9,6 +9,7 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "nodes/node_key.hpp"
+#include "nodes/window.hpp"
 
 namespace inlay::adapt {
 namespace {
@@ -72,6 +73,25 @@ std::map<NodeKey, Point> mean_fit_errors(const mesh::Grid& grid, const geometry:
   return errors;
 }
 
+/// The grid with the nodes of `window` alone, after its walls have moved, those of patches too.
+mesh::Grid warped_within(const mesh::Grid& grid, const std::vector<mesh::Box>& window,
+                         const geometry::WallMotion& motion) {
+  mesh::Grid moved = grid;
+  for (mesh::Block& block : moved.blocks) {  // Only roots give sources.
+    block.patch.reset();
+    block.connections.clear();
+  }
+  const geometry::Warp warp(geometry::wall_sources(moved, motion));
+  for (int b = 0; b < moved.blocks.size(); ++b) {
+    mesh::Block& block = moved.blocks[b];
+    block.patch = grid.blocks[b].patch;
+    block.connections = grid.blocks[b].connections;
+    block.nodes = window[b].empty() ? mesh::Box{} : nodes_of(window[b], grid.dim);
+    block.points = geometry::warped_nodes(grid.blocks[b], grid.dim, block.nodes, warp, motion);
+  }
+  return moved;
+}
+
 }  // namespace
 
 double shape_error(const mesh::Partition& partition, const Cycle& cycle, const flow::Settings& settings,
@@ -79,15 +99,9 @@ double shape_error(const mesh::Partition& partition, const Cycle& cycle, const f
   if (!surface.has_fit_error()) return 0;
   constexpr double step = 0.01;  // Of the error, so that the change is linear.
   const std::map<NodeKey, Point> errors = mean_fit_errors(cycle.grid, surface);
-  mesh::Grid apart = cycle.grid;  // As roots, the patches' walls move too.
-  for (mesh::Block& block : apart.blocks) {
-    block.patch.reset();
-    block.connections.clear();
-  }
-  apart = geometry::warped(std::move(apart),
-                           [&](const Point& node) { return node + step * errors.at(key_of(node)); });
-  mesh::Grid moved = cycle.grid;
-  for (int b = 0; b < moved.blocks.size(); ++b) moved.blocks[b].points = std::move(apart.blocks[b].points);
+  const mesh::Grid moved =
+      warped_within(cycle.grid, window_around(cycle.grid, cycle.overset, partition.cells()),
+                    [&](const Point& node) { return node + step * errors.at(key_of(node)); });
 
   // The cells near a wall move with it, and keep their distances.
   const auto distances = std::make_shared<flow::CellDistances>(cycle.grid, settings);

@@ -205,15 +205,11 @@ std::vector<Box> joined(std::vector<Box> boxes, std::int64_t white) {
       for (auto other = box + 1; !box->empty() && other != boxes.end() && other->lo[0] <= box->hi[0] + white;
            ++other) {
         if (other->empty()) continue;
-        Box hull;
-        double size = 1;  // That of two far boxes overflows an integer.
-        for (int a = 0; a < 3; ++a) {
-          hull.lo[a] = std::min(box->lo[a], other->lo[a]);
-          hull.hi[a] = std::max(box->hi[a], other->hi[a]);
-          size *= hull.extent(a);
-        }
+        const Box both = hull(*box, *other);
+        // That of two far boxes overflows an integer.
+        const double size = double(both.extent(0)) * both.extent(1) * both.extent(2);
         if (size > double(box->size() + other->size() - intersection(*box, *other).size() + white)) continue;
-        *box = hull;
+        *box = both;
         other->hi = other->lo;
       }
     }

@@ -21,17 +21,14 @@ bool is_new(const Index& node) { return ((node[0] | node[1] | node[2]) & 1) != 0
 // One box is cheaper than many, unless they leave most of a large one empty.
 std::vector<Box> batches(std::vector<Box> boxes) {
   if (boxes.size() < 2) return boxes;
-  Box hull = boxes.front();
+  Box all;
   std::int64_t size = 0;
   for (const Box& box : boxes) {
     size += box.size();
-    for (int a = 0; a < 3; ++a) {
-      hull.lo[a] = std::min(hull.lo[a], box.lo[a]);
-      hull.hi[a] = std::max(hull.hi[a], box.hi[a]);
-    }
+    all = hull(all, box);
   }
   const std::int64_t overhead = 200 * std::ssize(boxes);
-  return hull.size() > 3 * size + overhead ? boxes : std::vector{hull};
+  return all.size() > 3 * size + overhead ? boxes : std::vector{all};
 }
 
 // The root's cell, among `cells`, that a node of `level` belongs to.

@@ -17,8 +17,6 @@ using mesh::Index;
 using mesh::Patch;
 using mesh::Transform;
 
-Box moved(const Box& box, const Index& by) { return {box.lo + by, box.hi + by}; }
-
 // The ranges on one face of one patch. Boxes are in the root's index space at the patch's levels until they
 // are stored.
 class FaceBuilder {
@@ -118,11 +116,18 @@ mesh::Grid with_patches(const mesh::Grid& grid, std::span<const Patch> patches) 
   return next;
 }
 
+std::span<Block> blocks_of_level(mesh::Grid& grid, int level) {
+  return std::ranges::equal_range(grid.blocks, level, {},
+                                  [](const Block& block) { return block.patch ? block.patch->level : 0; });
+}
+
 mesh::Grid with_doubled_indices(const mesh::Grid& grid) {
   const int dim = grid.dim;
   mesh::Grid fine{dim, {}, grid.coupling, grid.form, grid.source};
   for (const Block& coarse : grid.blocks) {
-    Block& block = fine.blocks.emplace_back(coarse.name, refined(coarse.cells.hi, dim), dim);
+    Block& block = fine.blocks.emplace_back();
+    block.name = coarse.name;
+    block.cells = refined(coarse.cells, dim);
     block.boundaries = doubled(coarse.boundaries, dim);
     block.unknown = doubled(coarse.unknown, dim);
     block.connections = doubled(coarse.connections, dim);

@@ -11,7 +11,9 @@ namespace inlay::adapt {
 /// elsewhere.
 mesh::Grid with_patches(const mesh::Grid& grid, std::span<const mesh::Patch> patches);
 
-/// `grid` with twice the cells along every axis of every block. The nodes are yet to be placed.
+std::span<mesh::Block> blocks_of_level(mesh::Grid& grid, int level);
+
+/// `grid` with twice the cells along every axis of every block, and no nodes.
 mesh::Grid with_doubled_indices(const mesh::Grid& grid);
 
 }  // namespace inlay::adapt

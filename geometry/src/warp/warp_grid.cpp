@@ -48,24 +48,31 @@ std::vector<WarpSource> wall_sources(const Grid& grid, const WallMotion& motion)
   return sources;
 }
 
-Grid warped(Grid grid, const WallMotion& motion, const WarpOptions& options) {
-  const Warp warp(wall_sources(grid, motion), options);
-  for (Block& block : grid.blocks) {
-    const Block given = block;
-    warp.move(block.points);
-    for (const Boundary& boundary : block.boundaries) {
-      if (!is_wall(boundary.kind)) continue;
-      for (const Index node : boundary_nodes(boundary, grid.dim))
-        block.point(node) = motion(given.point(node));
-    }
-    for (const Boundary& boundary : block.boundaries) {
-      if (boundary.kind != BoundaryKind::symmetry) continue;
-      const Point normal = plane_of(given, grid.dim, boundary).normal;
-      for (const Index node : boundary_nodes(boundary, grid.dim)) {
-        block.point(node) -= dot(block.point(node) - given.point(node), normal) * normal;
-      }
+std::vector<Point> warped_nodes(const Block& block, int dim, const Box& nodes, const Warp& warp,
+                                const WallMotion& motion) {
+  std::vector<Point> points;
+  points.reserve(nodes.size());
+  for (const Index node : nodes) points.push_back(block.point(node));
+  warp.move(points);
+  for (const Boundary& boundary : block.boundaries) {
+    if (!is_wall(boundary.kind)) continue;
+    for (const Index node : intersection(nodes, boundary_nodes(boundary, dim)))
+      points[nodes.offset(node)] = motion(block.point(node));
+  }
+  for (const Boundary& boundary : block.boundaries) {
+    if (boundary.kind != BoundaryKind::symmetry) continue;
+    const Point normal = plane_of(block, dim, boundary).normal;
+    for (const Index node : intersection(nodes, boundary_nodes(boundary, dim))) {
+      Point& point = points[nodes.offset(node)];
+      point -= dot(point - block.point(node), normal) * normal;
     }
   }
+  return points;
+}
+
+Grid warped(Grid grid, const WallMotion& motion, const WarpOptions& options) {
+  const Warp warp(wall_sources(grid, motion), options);
+  for (Block& block : grid.blocks) block.points = warped_nodes(block, grid.dim, block.nodes, warp, motion);
   return grid;
 }
 

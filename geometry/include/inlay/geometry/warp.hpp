@@ -50,6 +50,11 @@ using WallMotion = std::function<mesh::Point(const mesh::Point&)>;
 /// A source for each wall node of `grid`, turned as its normal turns, and its images in the symmetry planes.
 std::vector<WarpSource> wall_sources(const mesh::Grid& grid, const WallMotion& motion);
 
+/// The new positions of some `nodes` of one block, as in `warped`. `warp` is that of the grid's
+/// `wall_sources`.
+std::vector<mesh::Point> warped_nodes(const mesh::Block& block, int dim, const mesh::Box& nodes,
+                                      const Warp& warp, const WallMotion& motion);
+
 /// `grid` with its walls moved and every other node following. Nodes on symmetry planes stay on them.
 mesh::Grid warped(mesh::Grid grid, const WallMotion& motion, const WarpOptions& options = {});
 

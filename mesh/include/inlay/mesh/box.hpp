@@ -117,6 +117,18 @@ constexpr Box intersection(Box a, const Box& b) {
   return a;
 }
 
+/// The smallest box that holds both.
+constexpr Box hull(Box a, const Box& b) {
+  if (a.empty() || b.empty()) return b.empty() ? a : b;
+  for (int axis = 0; axis < 3; ++axis) {
+    a.lo[axis] = std::min(a.lo[axis], b.lo[axis]);
+    a.hi[axis] = std::max(a.hi[axis], b.hi[axis]);
+  }
+  return a;
+}
+
+constexpr Box moved(const Box& box, const Index& by) { return {box.lo + by, box.hi + by}; }
+
 constexpr Box grown(Box box, int dim, int layers) {
   for (int a = 0; a < dim; ++a) {
     box.lo[a] -= layers;

@@ -100,7 +100,7 @@ struct BlockForm {
 struct Block {
   std::string name;
   Box cells;                  ///< Starts at zero. One cell thick along the third axis in 2D.
-  Box nodes;                  ///< `nodes_of(cells, dim)`.
+  Box nodes;                  ///< `nodes_of(cells, dim)`; in a rank's own working grids, a part of that.
   std::vector<Point> points;  ///< One for each node.
   std::vector<Boundary> boundaries;
   std::vector<Connection> connections;
