@@ -8,7 +8,9 @@
 """
 
 import csv
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any, Callable, Iterator
 
@@ -20,9 +22,13 @@ from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
 
 
 def read_blocks(folder: Path) -> Iterator[tuple[str, Any]]:
+    """The patches of solution.vtm are unstructured, so they come from a conversion of solution.cgns."""
+    program = Path(__file__).resolve().parents[1] / "build" / "inlay"
     reader = vtkXMLMultiBlockDataReader()
-    reader.SetFileName(str(folder / "solution.vtm"))
-    reader.Update()
+    with tempfile.TemporaryDirectory() as scratch:
+        subprocess.run([program, "convert", folder / "solution.cgns", f"{scratch}/blocks.vtm"], check=True)
+        reader.SetFileName(f"{scratch}/blocks.vtm")
+        reader.Update()
     blocks = reader.GetOutput()
     for number in range(blocks.GetNumberOfBlocks()):
         yield blocks.GetMetaData(number).Get(blocks.NAME()), blocks.GetBlock(number)

@@ -132,6 +132,10 @@ TEST_CASE("a damaged grid or map is read, or refused by name") {
   require_survival(scratch, "text.nmf", "text.fmt");
   require_survival(scratch, "binary.nmf", "binary.xyz");
   require_survival(scratch, "grid/block_1.vts", "grid.vtm");
+  mesh::Grid patched = io::read_grid(scratch.path("binary.xyz"));
+  patched.blocks[1].patch.emplace();
+  io::write_vtk(scratch.path("compact.vtm"), patched, {}, io::VtkLayout::compact);
+  require_survival(scratch, "compact/level_1.vtu", "compact.vtm");
 }
 
 TEST_CASE("a damaged airfoil or surface is read, or refused by name") {

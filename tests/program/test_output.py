@@ -2,10 +2,15 @@
 
 import csv
 import json
+import math
 import re
 import subprocess
 import unittest
 
+import numpy
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersCore import vtkCellCenters
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
 
 from program import SMALL, ProgramTest
@@ -13,6 +18,26 @@ from vtk_check import skip_unless_vtk_reads_its_own_files
 
 CYCLE_KEYS = {"cells", "stored_cells", "patches", "levels", "orphans", "cl", "cd", "cm", "cd_oswatitsch",
               "residual_drop", "mass_imbalance", "seconds"}
+
+
+def cell_table(path):
+    """The centre, size, status and flow of every cell, hidden or not, as VTK finds them."""
+    reader = vtkXMLMultiBlockDataReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    rows = []
+    for number in range(reader.GetOutput().GetNumberOfBlocks()):
+        block = reader.GetOutput().GetBlock(number)
+        block.GetCellData().RemoveArray("vtkGhostType")
+        sizes, centres = vtkCellSizeFilter(), vtkCellCenters()
+        sizes.SetInputData(block)
+        centres.SetInputConnection(sizes.GetOutputPort())
+        centres.Update()
+        found = centres.GetOutput()
+        names = ("Area", "Volume", "Iblank", "Density", "Mach")
+        arrays = [found.GetPoints().GetData(), *map(found.GetPointData().GetArray, names)]
+        rows.append(numpy.column_stack([vtk_to_numpy(array) for array in arrays]))
+    return numpy.concatenate(rows)
 
 
 class Adapt(ProgramTest):
@@ -54,6 +79,23 @@ class Adapt(ProgramTest):
         self.assertEqual(reader.GetOutput().GetNumberOfCells(), last["stored_cells"])
         for name in ("Density", "Mach", "Indicator", "DragAdjointMass", "EntropyDrag"):
             self.assertIsNotNone(reader.GetOutput().GetBlock(0).GetCellData().GetArray(name), name)
+
+    def test_patches_share_a_vtk_file_for_each_level_with_the_cells_of_the_cgns_file(self):
+        skip_unless_vtk_reads_its_own_files()
+        self.write("flat.fmt", "1\n25 9\n" + " ".join(
+            str(0.5 * 1.5**j * f(-2 * math.pi * (i % 24) / 24))
+            for f in (math.cos, math.sin) for j in range(9) for i in range(25)))
+        for words in (SMALL, ["--grid", "flat.fmt", "--mach", "0.3"]):
+            last = self.result("adapt", *words, "--cycles", "4", "-o", "out")["cycles"][-1]
+            self.assertGreater(last["patches"], last["levels"])
+            self.assertEqual(len(list((self.folder / "out/solution").glob("*.vt?"))), last["levels"])
+            self.inlay("convert", "out/solution.cgns", "blocks.vtm", "--overwrite")
+            compact, blocks = (cell_table(self.folder / name) for name in ("out/solution.vtm", "blocks.vtm"))
+            numpy.testing.assert_allclose(compact, blocks, rtol=1e-6, atol=1e-12)
+            compact, blocks = (self.result("info", name) for name in ("out/solution.vtm", "blocks.vtm"))
+            self.assertEqual(compact["quality"], blocks["quality"])
+            for key in ("name", "nodes"):
+                self.assertEqual(*([block[key] for block in info["blocks"]] for info in (compact, blocks)))
 
     def test_a_solution_is_a_grid_that_keeps_its_patches(self):
         for method in ("conservative", "paper"):

@@ -9,7 +9,6 @@
 #include <fmt/format.h>
 
 #include <inlay/io/atomic_file.hpp>
-#include <inlay/io/text.hpp>
 #include <inlay/mesh/error.hpp>
 
 #include "plot3d/plot3d_layout.hpp"
@@ -27,127 +26,140 @@ std::string piece_folder(const std::string& path) {
   return stem == path ? path + "_blocks" : stem;
 }
 
-void add_fields(VtkArrays& piece, const Grid& grid, int b, const std::vector<FileArray>& arrays) {
-  std::vector<Point> vectors(grid.blocks[b].cells.size());
-  for (const auto& [name, field, component, axis] : arrays) {
-    const auto values = in_file_order<double>(grid, b, field, component);
-    if (axis < 0) {
-      piece.add("Float64", name, 1, values);
-      continue;
+/// Writes a grid's blocks as the pieces of VTK files.
+class Pieces {
+ public:
+  Pieces(const Grid& grid, const Contents& contents, VtkLayout layout)
+      : grid_(grid), contents_(contents), arrays_(file_arrays(grid, contents.fields)), layout_(layout) {}
+
+  void write_structured(const std::string& path, int b, const Zone& zone) const {
+    const auto describe = [&](VtkArrays& file) {
+      file.xml =
+          fmt::format("<StructuredGrid WholeExtent=\"{0}\">\n<Piece Extent=\"{0}\">\n", extent_of(zone));
+      add_points(file, zone);
+      add_cell_data(file, b);
+      file.xml += "</Piece>\n</StructuredGrid>\n";
+    };
+    write_vtk_xml(path, "StructuredGrid", describe, Sync::skip);
+  }
+
+  /// VTK passes over each piece's name and extent, by which we read it back as a block.
+  void write_unstructured(const std::string& path, int first, std::span<const Zone> zones) const {
+    const auto describe = [&](VtkArrays& file) {
+      file.xml = "<UnstructuredGrid>\n";
+      for (int b = first; const Zone& zone : zones) {
+        file.xml += fmt::format(
+            "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\" Name=\"{}\" Extent=\"{}\">\n",
+            zone.points.size(), grid_.blocks[b].cells.size(), xml_escaped(zone.name), extent_of(zone));
+        add_points(file, zone);
+        add_cells(file, zone.nodes);
+        add_cell_data(file, b++);
+        file.xml += "</Piece>\n";
+      }
+      file.xml += "</UnstructuredGrid>\n";
+    };
+    write_vtk_xml(path, "UnstructuredGrid", describe, Sync::skip);
+  }
+
+ private:
+  static std::string extent_of(const Zone& zone) {
+    const Index& n = zone.nodes.hi;
+    return fmt::format("0 {} 0 {} 0 {}", n[0] - 1, n[1] - 1, n[2] - 1);
+  }
+
+  static void add_points(VtkArrays& file, const Zone& zone) {
+    file.xml += "<Points>\n";
+    file.add("Float64", "Points", 3, zone.points);
+    file.xml += "</Points>\n";
+  }
+
+  /// Hexahedra, or quadrilaterals if there is one plane of nodes, in the order of a structured piece.
+  static void add_cells(VtkArrays& file, const Box& nodes) {
+    constexpr std::uint8_t quadrilateral = 9, hexahedron = 12;
+    std::vector<Index> corners{Index()};
+    Box cells = nodes;
+    for (int a = 0; a < 3; ++a) {
+      if (nodes.extent(a) == 1) continue;
+      --cells.hi[a];
+      for (std::size_t n = 0, count = corners.size(); n < count; ++n)
+        corners.push_back(shifted(corners[n], a, 1));
     }
-    for (std::size_t n = 0; n < values.size(); ++n) vectors[n][axis] = values[n];
-    if (axis == 2) piece.add("Float64", name.substr(0, name.size() - 1), 3, vectors);
+    for (std::size_t n = 3; n < corners.size(); n += 4)
+      std::swap(corners[n - 1], corners[n]);  // VTK goes round.
+    std::vector<std::int32_t> connectivity, ends;
+    for (const Index cell : cells) {
+      for (const Index& step : corners) connectivity.push_back(std::int32_t(nodes.offset(cell + step)));
+      ends.push_back(std::int32_t(connectivity.size()));
+    }
+    file.xml += "<Cells>\n";
+    file.add("Int32", "connectivity", 1, connectivity);
+    file.add("Int32", "offsets", 1, ends);
+    file.add("UInt8", "types", 1, std::vector(ends.size(), corners.size() == 8 ? hexahedron : quadrilateral));
+    file.xml += "</Cells>\n";
   }
-}
 
-void describe_piece(VtkArrays& piece, const Grid& grid, int b, const Zone& zone, const Contents& contents) {
-  const Index& n = zone.nodes.hi;
-  piece.xml = fmt::format("<StructuredGrid WholeExtent=\"{0}\">\n<Piece Extent=\"{0}\">\n<Points>\n",
-                          fmt::format("0 {} 0 {} 0 {}", n[0] - 1, n[1] - 1, n[2] - 1));
-  piece.add("Float64", "Points", 3, zone.points);
-  piece.xml += "</Points>\n<CellData>\n";
-  add_fields(piece, grid, b, file_arrays(grid, contents.fields));
-  if (contents.overset != nullptr)
-    piece.add_blanking(in_file_order<std::int32_t>(grid, b, &contents.overset->status));
-  piece.xml += "</CellData>\n</Piece>\n</StructuredGrid>\n";
-}
-
-/// The first tag that starts with `start`, which is then dropped from `xml` with all before it.
-std::string_view take_tag(std::string_view& xml, std::string_view start) {
-  xml.remove_prefix(std::min(xml.find(start), xml.size()));
-  const std::string_view tag = xml.substr(0, xml.find('>') + 1);
-  xml.remove_prefix(tag.empty() ? xml.size() : tag.size());
-  return tag;
-}
-
-std::string attribute(std::string_view tag, const std::string& name) {
-  const auto start = tag.find(" " + name + "=\"");
-  if (start == std::string::npos) return {};
-  tag.remove_prefix(start + name.size() + 3);
-  return xml_escaped(tag.substr(0, tag.find('"')), true);
-}
-
-Zone read_piece(const std::string& path, const std::string& name) {
-  const std::string bytes = read_bytes(path);
-  std::string_view rest = bytes;
-  const std::string_view file = take_tag(rest, "<VTKFile");
-  const std::string extent = attribute(take_tag(rest, "<Piece"), "Extent");
-  take_tag(rest, "<Points");
-  const std::string_view array = take_tag(rest, "<DataArray"), appended = take_tag(rest, "<AppendedData");
-  const auto ends = split(extent);
-  if (attribute(file, "type") != "StructuredGrid" || attribute(file, "byte_order") != "LittleEndian" ||
-      attribute(file, "header_type") != "UInt64" || !attribute(file, "compressor").empty() ||
-      ends.size() != 6 || attribute(array, "type") != "Float64" || attribute(array, "offset") != "0" ||
-      attribute(appended, "encoding") != "raw") {
-    throw InputError(
-        fmt::format("{}: is damaged, or not VTK as Inlay writes it: a structured grid with raw, "
-                    "uncompressed points in double precision, and no data before them.",
-                    path));
+  void add_cell_data(VtkArrays& file, int b) const {
+    file.xml += "<CellData>\n";
+    layout_ == VtkLayout::compact ? add_fields<float>(file, b, "Float32")
+                                  : add_fields<double>(file, b, "Float64");
+    if (contents_.overset != nullptr)
+      file.add_blanking(in_file_order<std::int32_t>(grid_, b, &contents_.overset->status));
+    file.xml += "</CellData>\n";
   }
-  Index nodes;
-  for (int a = 0; a < 3; ++a)
-    nodes[a] =
-        ends[2 * a] == "0" ? std::min(parse_integer(ends[2 * a + 1]).value_or(-1), INT32_MAX - 1) + 1 : 0;
-  rest.remove_prefix(std::min(rest.size(), rest.find('_') + 1));
-  const double size = double(sizeof(Point)) * nodes[0] * nodes[1] * nodes[2];
-  std::uint64_t stored = 0;
-  std::memcpy(&stored, rest.data(), std::min(rest.size(), sizeof(stored)));
-  if (double(stored) != size || size + sizeof(stored) > double(rest.size())) {
-    throw InputError(
-        fmt::format("{}: the extent \"{}\" promises other points than the file holds.", path, extent));
+
+  template <class Real>
+  void add_fields(VtkArrays& file, int b, const char* type) const {
+    std::vector<std::array<Real, 3>> vectors(grid_.blocks[b].cells.size());
+    for (const auto& [name, field, component, axis] : arrays_) {
+      const auto values = in_file_order<Real>(grid_, b, field, component);
+      if (axis < 0) {
+        file.add(type, name, 1, values);
+        continue;
+      }
+      for (std::size_t n = 0; n < values.size(); ++n) vectors[n][axis] = values[n];
+      if (axis == 2) file.add(type, name.substr(0, name.size() - 1), 3, vectors);
+    }
   }
-  Zone zone = make_zone(name, nodes, path);
-  std::memcpy(static_cast<void*>(zone.points.data()), rest.data() + sizeof(stored), stored);
-  return zone;
-}
+
+  const Grid& grid_;
+  const Contents& contents_;
+  std::vector<FileArray> arrays_;
+  VtkLayout layout_;
+};
 
 }  // namespace
 
-void write_vtk(const std::string& path, const Grid& grid, const Contents& contents) {
+void write_vtk(const std::string& path, const Grid& grid, const Contents& contents, VtkLayout layout) {
   const std::string folder = piece_folder(path), folder_name = folder.substr(folder.rfind('/') + 1);
   if (mkdir(folder.c_str(), 0777) != 0 && errno != EEXIST) {
     throw RunError(fmt::format("{}: cannot be made: {}.", folder, std::strerror(errno)));
   }
-  const auto piece_path = [](const std::string& in, std::size_t b) {
-    return fmt::format("{}/block_{}.vts", in, b + 1);
-  };
+  const auto block_file = [](int b) { return fmt::format("/block_{}.vts", b + 1); };
+  const auto level_file = [](int level) { return fmt::format("/level_{}.vtu", level); };
   std::string xml = vtk_opening("vtkMultiBlockDataSet") + "<vtkMultiBlockDataSet>\n";
+  int listed = 0;
+  const auto list = [&](const std::string& name, const std::string& file) {
+    xml += fmt::format("<DataSet index=\"{}\" name=\"{}\" file=\"{}\"/>\n", listed++, xml_escaped(name),
+                       xml_escaped(folder_name + file));
+    return folder + file;
+  };
   std::vector<Zone> zones;
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    const Zone& zone = zones.emplace_back(to_zone(grid, b));
-    write_vtk_xml(
-        piece_path(folder, b), "StructuredGrid",
-        [&](VtkArrays& piece) { describe_piece(piece, grid, b, zone, contents); }, Sync::skip);
-    xml += fmt::format("<DataSet index=\"{}\" name=\"{}\" file=\"{}\"/>\n", b, xml_escaped(zone.name),
-                       xml_escaped(piece_path(folder_name, b)));
+  for (int b = 0; b < grid.blocks.size(); ++b) zones.push_back(to_zone(grid, b));
+  const Pieces pieces(grid, contents, layout);
+  const int apart = layout == VtkLayout::compact ? grid.root_count() : int(zones.size());
+  for (int b = 0; b < apart; ++b) pieces.write_structured(list(zones[b].name, block_file(b)), b, zones[b]);
+  int files = 0;
+  for (int first = apart, end = apart; first < zones.size(); first = end) {
+    const int level = grid.place(first).level;
+    while (end < zones.size() && grid.place(end).level == level) ++end;
+    pieces.write_unstructured(list(fmt::format("level_{}", level), level_file(++files)), first,
+                              std::span(zones).subspan(first, end - first));
   }
   write_atomically(folder + "/conditions.nmf", format_map(zones, grid.dim == 2 ? grid.form.file_dim : 3));
   write_atomically(path, xml + "</vtkMultiBlockDataSet>\n</VTKFile>\n");
-  // An earlier grid under this name may have had more blocks.
-  for (std::size_t b = zones.size(); unlink(piece_path(folder, b).c_str()) == 0;) ++b;
-}
-
-FileGrid read_vtk_zones(const std::string& path, const Notify&) {
-  FileGrid file{path, 3, {}};
-  const std::string bytes = read_bytes(path);
-  std::string_view rest = bytes;
-  if (attribute(take_tag(rest, "<VTKFile"), "type") != "vtkMultiBlockDataSet") {
-    file.zones.push_back(read_piece(path, "block1"));
-  } else {
-    const bool whole = rest.find("</VTKFile>") != std::string::npos;
-    std::string piece;
-    for (auto tag = take_tag(rest, "<DataSet"); whole && !tag.empty(); tag = take_tag(rest, "<DataSet")) {
-      const std::string name = attribute(tag, "name");
-      piece = path.substr(0, path.rfind('/') + 1) + attribute(tag, "file");
-      file.zones.push_back(
-          read_piece(piece, name.empty() ? fmt::format("block{}", file.zones.size() + 1) : name));
-    }
-    if (file.zones.empty()) throw InputError(fmt::format("{}: is cut off, or lists no blocks.", path));
-    const std::string map = piece.substr(0, piece.rfind('/') + 1) + "conditions.nmf";
-    if (access(map.c_str(), F_OK) == 0) read_map(map, file);
-  }
-  if (std::ranges::all_of(file.zones, [](const Zone& zone) { return zone.nodes.hi[2] == 1; })) file.dim = 2;
-  return file;
+  // An earlier grid under this name may have had more files.
+  for (int b = apart; unlink((folder + block_file(b)).c_str()) == 0;) ++b;
+  while (unlink((folder + level_file(++files)).c_str()) == 0) continue;
 }
 
 }  // namespace inlay::io

@@ -121,7 +121,7 @@ std::string orphans_vtk(const Assembled& done) {
 void write_files(const OutputFolder& folder, const Assembled& done) {
   if (!done.problem.empty()) folder.write("orphans.vtk", orphans_vtk(done));
   io::write_cgns(folder.path("solution.cgns"), done.grid, {&done.overset});
-  io::write_vtk(folder.path("solution.vtm"), done.grid, {&done.overset});
+  io::write_vtk(folder.path("solution.vtm"), done.grid, {&done.overset}, io::VtkLayout::compact);
 }
 
 /// Leaves the last step in `done`, or the first that has orphans.

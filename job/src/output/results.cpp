@@ -65,7 +65,7 @@ void write_solution(const OutputFolder& folder, const Job& job, const adapt::Cyc
   add("Indicator", cycle.indicator);
   if (run.split) add("EntropyDrag", run.split->production);
   io::write_cgns(folder.path("solution.cgns"), grid, contents);
-  io::write_vtk(folder.path("solution.vtm"), grid, contents);
+  io::write_vtk(folder.path("solution.vtm"), grid, contents, io::VtkLayout::compact);
 }
 
 mesh::Field pressure_coefficient(const adapt::Cycle& cycle, double mach) {
