@@ -26,6 +26,23 @@ class Resume(ProgramTest):
             self.assert_same_cycles(resumed, whole)
             self.assertEqual(resumed["cycles"][:2], before["cycles"][:2])
 
+    def test_the_schedulers_warning_ends_a_run_with_its_results_and_it_resumes(self):
+        longer = [*ADAPT[:-1], "7"]
+        whole = self.result(*longer)
+        for warning, launcher in [(signal.SIGUSR1, ["mpirun", "-np", "2"]), (signal.SIGXCPU, [])]:
+            words = [*longer, "-o", warning.name]
+            with subprocess.Popen([*launcher, PROGRAM, *words], cwd=self.folder, stdout=subprocess.PIPE,
+                                  stderr=subprocess.STDOUT, stdin=subprocess.DEVNULL) as run:
+                next(line for line in run.stdout if line.startswith(b"cycle  0"))
+                run.send_signal(warning)
+                self.assertIn(b"--resume goes on", run.stdout.read())
+            self.assertEqual(run.returncode, 3)
+            out = self.folder / warning.name
+            stopped = json.loads((out / "result.json").read_text())
+            self.assertEqual((stopped["status"], stopped["stop"]), ("unfinished", "signal"))
+            self.assertTrue((out / "solution.cgns").exists() and (out / "report.html").exists())
+            self.assert_same_cycles(self.result(*words, "--resume"), whole)
+
     def test_a_run_killed_in_its_first_solution_leaves_a_result_and_keeps_the_earlier_one(self):
         earlier = self.result("solve", *SMALL, "-o", "out")
         words = ["solve", *SMALL, "--refine", "4", "-o", "out"]

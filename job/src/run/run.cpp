@@ -17,6 +17,7 @@
 
 #include "run/rendezvous.hpp"
 #include "run/saved_run.hpp"
+#include "run/scheduler_warning.hpp"
 
 namespace inlay::job {
 namespace {
@@ -40,11 +41,13 @@ class Runner {
   Runner(Job& job, Log& log) : job_(job), comm_(job.problem.comm), log_(log), result_(empty_result(job)) {}
 
   Finished run() {
+    await_scheduler_warning();
     comm_.on_root([&] { open_folder(); });
     if (comm_.rank() == 0) std::signal(SIGINT, on_interrupt);
     std::optional<adapt::Cycle> start = restore();
     job_.problem.controls.on_progress = [&](const flow::Progress& step) {
       log_.progress(int(result_.run.cycles.size()), step);
+      heed_scheduler_warning(comm_);
     };
     try {
       comm_.on_root([&] {
@@ -52,6 +55,11 @@ class Runner {
         if (!start) folder_->write("result.json", report::result_json(result_));
       });
       conclude(solve(std::move(start)));
+    } catch (const TimeIsUp&) {
+      result_.run.stop = "signal";
+      result_.run.message =
+          "Stopped by the scheduler's warning. The same command with --resume goes on from the last saved "
+          "cycle.";
     } catch (const InputError&) {
       if (folder_ && result_.run.cycles.empty()) folder_->give_back();
       throw;
@@ -117,7 +125,10 @@ class Runner {
   }
 
   adapt::Outcome solve(std::optional<adapt::Cycle> start) {
-    const auto on_cycle = [&](const adapt::Cycle& cycle) { record(cycle); };
+    const auto on_cycle = [&](const adapt::Cycle& cycle) {
+      record(cycle);
+      heed_scheduler_warning(comm_);
+    };
     const adapt::Problem& problem = job_.problem;
     if (!job_.uniform) {
       return start ? resume_cycles(problem, std::move(*start), on_cycle)

@@ -155,6 +155,7 @@ report::Result run_study(const mesh::Comm& comm, const Job& study, const CaseFil
     done.folder = run.folder;
     if (done.split) done.split->production = {};
     if (!run.job.uniform && !finished.last_view.empty()) views.push_back(std::move(finished.last_view));
+    if (done.stop == "signal") break;
   }
   result.comparisons = comparisons_of(planned, result.runs);
   set_study_ending(result);
