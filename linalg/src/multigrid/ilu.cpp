@@ -9,7 +9,7 @@ Pattern filled_pattern(const Pattern& pattern, int fill_level) {
   std::vector<std::pair<int, int>> row;  // Columns and levels, sorted.
   for (int r = 0; r < rows; ++r) {
     row.clear();
-    for (int n = pattern.starts[r]; n < pattern.starts[r + 1] && pattern.columns[n] < rows; ++n) {
+    for (int n = pattern.starts[r]; n < pattern.starts[r + 1]; ++n) {
       row.emplace_back(pattern.columns[n], 0);
     }
     for (int at = 0; row[at].first < r; ++at) {

@@ -62,10 +62,10 @@ struct Blocks {
   }
 };
 
-/// The part of `pattern` that this rank owns, with the fill of an incomplete factorisation up to that level.
+/// A square `pattern` with the fill of an incomplete factorisation up to that level.
 Pattern filled_pattern(const Pattern& pattern, int fill_level);
 
-/// A block incomplete LU factorisation of a rank's own rows and columns.
+/// A block incomplete LU factorisation of a square matrix.
 template <int Size>
 class Ilu {
  public:
@@ -93,7 +93,9 @@ class Ilu {
     upper_ = BlockMatrix(Size, std::move(upper));
   }
 
-  void factor(const BlockMatrix& matrix) {
+  /// `block_at(n)` gives entry n of `pattern`, which is the one that this was made for.
+  template <class BlockAt>
+  void factor(const Pattern& pattern, const BlockAt& block_at) {
     const int rows = lower_.pattern.rows();
     const Pattern &lower = lower_.pattern, &upper = upper_.pattern;
     std::vector<float*> in_row(rows);
@@ -105,10 +107,8 @@ class Ilu {
     };
     for (int row = 0; row < rows; ++row) {
       for_blocks(row, [&](int column, float* block) { std::fill_n(in_row[column] = block, B::area, 0.0F); });
-      for (int n = matrix.pattern.starts[row]; n < matrix.pattern.starts[row + 1]; ++n) {
-        const int column = matrix.pattern.columns[n];
-        if (column < rows) std::memcpy(in_row[column], matrix.block(n), B::area * sizeof(float));
-      }
+      for (int n = pattern.starts[row]; n < pattern.starts[row + 1]; ++n)
+        std::memcpy(in_row[pattern.columns[n]], block_at(n), B::area * sizeof(float));
       for (int n = lower.starts[row]; n < lower.starts[row + 1]; ++n) {
         const int pivot = lower.columns[n], diagonal = upper.starts[rows - pivot] - 1;
         float* factor = lower_.block(n);

@@ -6,6 +6,7 @@
 #include "direct/direct_solver.hpp"
 #include "multigrid/aggregation.hpp"
 #include "multigrid/ilu.hpp"
+#include "multigrid/overlap.hpp"
 
 namespace inlay::linalg {
 namespace {
@@ -24,7 +25,7 @@ class FixedMultigrid final : public Multigrid {
     const bool first = !coarsest_;
     for (std::size_t l = 0; l + 1 < levels_.size() || (first && add_level()); ++l) {
       Level &fine = levels_[l], &coarse = levels_[l + 1];
-      fine.smoother.factor(fine.matrix);
+      fine.factor();
       std::ranges::fill(coarse.matrix.values, 0);
       for (int n = 0; n < fine.places.size(); ++n) {
         const float* __restrict part = fine.matrix.block(n);
@@ -60,11 +61,7 @@ class FixedMultigrid final : public Multigrid {
 
   struct Level {
     Level(BlockMatrix values, mesh::Halo copies, int columns)
-        : matrix(std::move(values)),
-          halo(std::move(copies)),
-          rhs(matrix.pattern.rows()),
-          change(rhs.size()),
-          x(columns) {}
+        : matrix(std::move(values)), halo(std::move(copies)), rhs(matrix.pattern.rows()), x(columns) {}
 
     Vector defect(int row) const {
       Vector sum = rhs[row];
@@ -74,9 +71,35 @@ class FixedMultigrid final : public Multigrid {
       return sum;
     }
 
+    void make_smoother() {
+      if (halo.comm().size() > 1) overlap.emplace(matrix, halo, int(x.size()));
+      const Pattern& pattern = overlap ? overlap->pattern() : matrix.pattern;
+      smoother = Ilu<Size>(pattern, 1);
+      change.resize(pattern.rows());
+    }
+
+    void factor() {
+      if (overlap) overlap->fill(matrix);
+      smoother.factor(overlap ? overlap->pattern() : matrix.pattern,
+                      [&](int n) { return matrix.block(overlap ? overlap->place(n) : n); });
+    }
+
+    void smooth() {
+      halo.fill(reinterpret_cast<float*>(x.data()), stride);
+      if (overlap) {
+        for (int row = 0; row < rhs.size(); ++row) change[row] = defect(row);
+        overlap->fill(reinterpret_cast<float*>(change.data()), stride);
+        smoother.solve([&](int row) { return change[row]; }, change.data());
+      } else {
+        smoother.solve([&](int row) { return defect(row); }, change.data());
+      }
+      for (int row = 0; row < rhs.size(); ++row) x[row] += change[row];
+    }
+
     BlockMatrix matrix;
     mesh::Halo halo;
     std::vector<Vector> rhs, change, x;
+    std::optional<Overlap> overlap;  // On several ranks.
     Ilu<Size> smoother;
     std::vector<int> groups, places;  // In the next level.
   };
@@ -89,7 +112,7 @@ class FixedMultigrid final : public Multigrid {
     if (rows <= coarsest_rows_) return false;
     Aggregation coarse = aggregate(fine.matrix, fine.halo, int(fine.x.size()), dim_);
     if (comm.sum(std::int64_t{coarse.pattern.rows()}) == rows) return false;
-    fine.smoother = Ilu<Size>(fine.matrix.pattern, 1);
+    fine.make_smoother();
     fine.groups = std::move(coarse.groups);
     fine.places = std::move(coarse.places);
     levels_.emplace_back(BlockMatrix(Size, std::move(coarse.pattern)), std::move(coarse.halo),
@@ -111,9 +134,7 @@ class FixedMultigrid final : public Multigrid {
     cycle(l + 1);
     constexpr float relaxation = 0.8F;  // A lightly damped coarse operator overshoots on its own short waves.
     for (int row = 0; row < rows; ++row) fine.x[row] = relaxation * coarse.x[fine.groups[row]];
-    fine.halo.fill(reinterpret_cast<float*>(fine.x.data()), stride);
-    fine.smoother.solve([&](int row) { return fine.defect(row); }, fine.change.data());
-    for (int row = 0; row < rows; ++row) fine.x[row] += fine.change[row];
+    fine.smooth();
   }
 
   int dim_;
