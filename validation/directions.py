@@ -101,7 +101,7 @@ def sooner(runner: Runner) -> None:
 
     half = uniform(runner, BUMP_FINE, 1)
     drag = BUMP_DRAG * COUNT + (half["cd"] - BUMP_DRAG * COUNT) / 4
-    cycles = to_tolerance(runner, BUMP_FINE, 0.5)
+    cycles = to_tolerance(runner, BUMP_FINE, 0.25)  # A bar is about twice the error.
     sooner_than_uniform(runner, "bump 9x89x41", cycles, BUMP_DRAG, drag, 8 * seconds([half]))
 
     # No value is published for this grid, whose trailing edge is blunt.
