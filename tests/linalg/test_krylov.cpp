@@ -22,7 +22,7 @@ TEST_CASE("a preconditioner that stretches a vector is unstable only if the solu
   const auto result = krylov.solve(rhs, x, 1e-3, 10);
   double misfit = 0;
   for (int n = 0; n < 4; ++n) misfit = std::hypot(misfit, x[n] - rhs[n]);
-  CHECK(result.drop == Approx(misfit / std::sqrt(15.0)).margin(1e-5));
+  CHECK(result.drop == within(1e-5).of(misfit / std::sqrt(15.0)));
   CHECK(result.unstable == (stretch > 1e6));
 }
 
