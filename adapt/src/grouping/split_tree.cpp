@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include <inlay/adapt/nesting.hpp>
+#include <inlay/mesh/connected_boxes.hpp>
 
 namespace inlay::adapt {
 namespace {

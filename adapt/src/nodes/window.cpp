@@ -1,6 +1,6 @@
 #include "nodes/window.hpp"
 
-#include <inlay/adapt/nesting.hpp>
+#include <inlay/mesh/connected_boxes.hpp>
 
 namespace inlay::adapt {
 namespace {

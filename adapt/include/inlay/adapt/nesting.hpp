@@ -7,17 +7,10 @@
 #include <inlay/adapt/grouping.hpp>
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/adapt/symmetry.hpp>
+#include <inlay/mesh/connected_boxes.hpp>
 #include <inlay/mesh/thin_columns.hpp>
 
 namespace inlay::adapt {
-
-/// The parts inside roots of a box of cells that may reach out of its own, across connections.
-std::vector<mesh::Patch> resolve_box(const mesh::Grid& grid, const mesh::Patch& box);
-
-/// The same parts, each with the transform from the box's index space to its own.
-void for_each_part(const mesh::Grid& grid, const mesh::Patch& box,
-                   const std::function<void(const mesh::Patch&, const mesh::Transform&)>& visit,
-                   const mesh::Transform& turn = {});
 
 /// Sorts by level, then by place.
 void sort_patches(std::vector<mesh::Patch>& patches);
