@@ -1,5 +1,6 @@
 #include "coarser_roots.hpp"
 
+#include <inlay/adapt/distribution.hpp>
 #include <inlay/mesh/coarsening.hpp>
 
 #include "axes/halved_grid.hpp"
@@ -27,7 +28,7 @@ bool can_coarsen(const mesh::Grid& grid, const std::vector<mesh::Index>& directi
 
 }  // namespace
 
-std::optional<mesh::Grid> coarser_roots(const Cycle& cycle) {
+std::optional<mesh::Grid> coarser_roots(const mesh::Comm& comm, const Cycle& cycle) {
   const mesh::Grid& grid = cycle.grid;
   if (cycle.axis_indicator.empty() || grid.level_count() > 1 ||
       cycle.overset.count(mesh::Status::compute) < grid.cell_count()) {
@@ -35,12 +36,11 @@ std::optional<mesh::Grid> coarser_roots(const Cycle& cycle) {
   }
   const std::vector<mesh::Index> directions = grid_directions(grid);
   std::vector<double> errors(grid.dim);
-  for (int root = 0; root < directions.size(); ++root) {
-    for (const mesh::Index at : grid.blocks[root].cells) {
-      for (int n = 0; n < grid.dim; ++n)
-        errors[n] += cycle.axis_indicator.values({root, at})[directions[root][n]];
-    }
-  }
+  territory_of(comm, cycle).for_each_own([&](const mesh::CellRef& cell) {
+    for (int n = 0; n < grid.dim; ++n)
+      errors[n] += cycle.axis_indicator.values(cell)[directions[cell.block][n]];
+  });
+  comm.sum(errors);
   const int least = int(std::ranges::min_element(errors) - errors.begin());
   if (!(errors[least] < negligible * std::ranges::max(errors)) || !can_coarsen(grid, directions, least))
     return std::nullopt;

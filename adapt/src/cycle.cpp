@@ -4,11 +4,11 @@
 
 #include <set>
 
-#include <inlay/adapt/refinement.hpp>
-#include <inlay/geometry/wall_distance.hpp>
+#include <inlay/adapt/distribution.hpp>
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
+#include <inlay/mesh/ranks/windows.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/mesh/thin_columns.hpp>
 #include <inlay/mesh/transfer.hpp>
@@ -19,26 +19,42 @@
 #include "estimate/estimate.hpp"
 #include "estimate/indicator.hpp"
 #include "estimate/lasting_errors.hpp"
-#include "nodes/window.hpp"
+#include "grouping/planning.hpp"
+#include "nodes/patch_nodes.hpp"
+#include "nodes/patches.hpp"
 #include "pacing.hpp"
+#include "wall_distances.hpp"
 
 namespace inlay::adapt {
 namespace {
 
-flow::Solution carried_over(const Cycle& previous, const mesh::Grid& grid) {
+/// The solution of `previous`, on the grid of `cycle`.
+flow::Solution carried_over(const Cycle& previous, const Cycle& cycle) {
   const mesh::Composite from(previous.grid, previous.overset);
-  flow::Solution guess{mesh::transfer(from, previous.solution.state, grid, true)};
-  for (const flow::Adjoint& adjoint : previous.solution.adjoints) {
-    guess.adjoints.push_back({adjoint.objective, mesh::transfer(from, adjoint.psi, grid)});
+  mesh::Window window;
+  if (previous.territory) {
+    std::vector<mesh::BlockBox> roots = cycle.territory->own_roots();
+    for (auto& [root, cells] : roots)
+      cells = coarsened(cells, from.dim(), levels_between(previous.grid, cycle.grid));
+    window = window_around(previous.grid, previous.overset, roots);
   }
+  const auto carried = [&](const mesh::Field& field, bool positive) {
+    if (!previous.territory) return transfer(from, field, cycle.grid, positive);
+    return transfer(from, fetch_field(*previous.territory, field, window), cycle.grid, *cycle.territory,
+                    positive);
+  };
+  flow::Solution guess{carried(previous.solution.state, true)};
+  for (const flow::Adjoint& adjoint : previous.solution.adjoints)
+    guess.adjoints.push_back({adjoint.objective, carried(adjoint.psi, false)});
   return guess;
 }
 
 /// The cells whose children would fold, and those whose refinement would soon force theirs.
-std::vector<mesh::CellRef> folding_cells(const mesh::Grid& grid, const FineGrid& fine) {
+std::vector<mesh::CellRef> unrefinable_cells(const mesh::Grid& grid,
+                                             const std::vector<mesh::CellRef>& with_folds) {
   const mesh::Hierarchy hierarchy(grid);
   std::vector<mesh::CellRef> cells;
-  for (const mesh::CellRef& folding : fine.folding()) {
+  for (const mesh::CellRef& folding : with_folds) {
     const mesh::LevelCell parent = hierarchy.level_cell(folding);
     for (const mesh::Index at : grown(single(parent.at), grid.dim, 2)) {
       const auto near = hierarchy.resolve({parent.root, parent.level, at, parent.lag});
@@ -56,48 +72,22 @@ bool refines_columns(const Problem& problem) {
 
 /// Gives the compute cells of each column their mean indicator, which is the error that refining it removes
 /// for each cell, or zero if one of them is `unrefinable`.
-void judge_by_columns(Cycle& cycle, const std::vector<mesh::CellRef>& unrefinable) {
+void judge_by_columns(const mesh::Territory& territory, Cycle& cycle,
+                      const std::vector<mesh::CellRef>& unrefinable) {
   const mesh::Hierarchy hierarchy(cycle.grid);
   const std::set<mesh::CellRef> excluded(unrefinable.begin(), unrefinable.end());
-  mesh::ThinColumns(hierarchy).for_each([&](const std::vector<mesh::ThinColumns::Member>& column) {
-    std::vector<mesh::CellRef> cells;
-    for (const auto& [cell, axis] : column) {
-      if (cycle.overset.status[cell] == mesh::Status::compute) cells.push_back(cell);
-    }
-    double mean = 0;
-    for (const mesh::CellRef& cell : cells) mean += cycle.indicator[cell] / double(cells.size());
-    if (std::ranges::any_of(cells, [&](const auto& cell) { return excluded.contains(cell); })) mean = 0;
-    for (const mesh::CellRef& cell : cells) cycle.indicator[cell] = mean;
-  });
-}
-
-/// Whether every wall is no-slip and has its nodes on the surface, to a small part of the cell's height.
-bool walls_lie_on(const geometry::Surface& surface, const mesh::Grid& grid) {
-  for (const mesh::Block& block : grid.blocks) {
-    for (const mesh::Boundary& boundary : block.boundaries) {
-      if (boundary.kind == mesh::BoundaryKind::slip_wall) return false;
-      if (boundary.kind != mesh::BoundaryKind::wall) continue;
-      for (const mesh::Index node : layer(nodes_of(boundary.cells, grid.dim), boundary.face)) {
-        const mesh::Point& above = block.point(shifted(node, boundary.face.axis, -boundary.face.sign()));
-        if (surface.distance(block.point(node)) > 0.05 * norm(above - block.point(node))) return false;
-      }
-    }
-  }
-  return true;
-}
-
-/// A patch in a boundary layer follows the true surface, also where the wall below it is still coarse.
-flow::Settings flow_settings(const Problem& problem, const mesh::Grid& grid, const Cycle* last) {
-  flow::Settings settings = last != nullptr ? settings_of(problem, *last) : problem.flow;
-  if (settings.model != flow::Model::spalart_allmaras || settings.wall_distance) return settings;
-  if (!problem.surface || !walls_lie_on(*problem.surface, grid)) {
-    settings.wall_distance = geometry::WallDistance(grid, problem.surface.get());
-  } else {
-    settings.wall_distance = [surface = problem.surface](const mesh::Point& point) {
-      return surface->distance(point);
-    };
-  }
-  return settings;
+  mesh::ThinColumns(hierarchy).for_each(
+      territory.window(), [&](const std::vector<mesh::ThinColumns::Member>& column) {
+        std::vector<mesh::CellRef> cells;
+        for (const auto& [cell, axis] : column) {
+          if (cycle.overset.status[cell] == mesh::Status::compute) cells.push_back(cell);
+        }
+        double mean = 0;
+        for (const mesh::CellRef& cell : cells) mean += cycle.indicator[cell] / double(cells.size());
+        if (std::ranges::any_of(cells, [&](const auto& cell) { return excluded.contains(cell); })) mean = 0;
+        for (const mesh::CellRef& cell : cells) cycle.indicator[cell] = mean;
+      });
+  refresh(territory, cycle.indicator);
 }
 
 }  // namespace
@@ -116,16 +106,27 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   if (cycle.overset.count(mesh::Status::orphan) > 0) {
     throw RunError(assembly::describe_orphans(cycle.grid, cycle.overset));
   }
-  io::check_computed_cells(cycle.grid, cycle.overset);
   cycle.summary.seconds.assembly = watch.seconds();
+  if (previous != nullptr ? previous->territory != nullptr : is_distributed(problem, cycle.grid))
+    distribute(problem.comm, cycle);
+  if (cycle.territory && cycle.grid.level_count() > 1) {
+    place_smoothly(problem.comm, previous->grid, problem.surface.get(), cycle.territory->window(),
+                   cycle.grid);
+    cycle.summary.seconds.refinement = watch.seconds() - cycle.summary.seconds.assembly;
+  } else {
+    io::check_computed_cells(cycle.grid, cycle.overset);
+  }
   std::optional<flow::Solution> guess;
   if (previous != nullptr) {
-    guess = carried_over(*previous, cycle.grid);
+    guess = carried_over(*previous, cycle);
     cycle.earlier = previous->summary;
   }
+  const flow::Settings settings = with_wall_distance(
+      previous != nullptr ? settings_of(problem, *previous) : problem.flow,
+      cycle.territory ? *cycle.territory : mesh::Territory(cycle.grid), cycle.grid, problem.surface);
   cycle.solution = problem.solver->solve(
-      problem.comm, {cycle.grid, cycle.overset, flow_settings(problem, cycle.grid, previous),
-                     problem.controls, adjoints, guess ? &*guess : nullptr, cycle.number, &problem.assembly});
+      problem.comm, {cycle.grid, cycle.overset, settings, problem.controls, adjoints,
+                     guess ? &*guess : nullptr, cycle.number, &problem.assembly, cycle.territory.get()});
   summarize(cycle);
   cycle.summary.seconds.total = watch.seconds();
   return cycle;
@@ -162,7 +163,8 @@ void summarize(Cycle& cycle) {
 void assess(const Problem& problem, Cycle& cycle) {
   const mesh::Stopwatch watch;
   const Indicator kind = problem.adapt.indicator;
-  const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
+  const mesh::Partition partition(territory_of(problem.comm, cycle), {cycle.grid, cycle.overset});
+  const mesh::Territory& territory = partition.territory();
   std::vector<mesh::Field> indicators, axis_indicators;
   cycle.summary.estimates.clear();
   std::vector<mesh::CellRef> unrefinable;
@@ -173,37 +175,38 @@ void assess(const Problem& problem, Cycle& cycle) {
   const bool well_shaped = cycle.grid.level_count() > 1 && !mesh::Hierarchy(cycle.grid).has_lags();
   const bool needs_axes = splits_by_axis(problem.adapt) && !(cancels && well_shaped);
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
-    FineGrid fine(cycle.grid, problem.surface.get());
-    if (problem.flow.model == flow::Model::spalart_allmaras) fine.hold(window_of_walls(cycle.grid));
-    const flow::Settings settings = flow_settings(problem, fine.grid(), &cycle);
-    problem.comm.together([&] { fine.hold(window_around(cycle.grid, cycle.overset, partition.cells())); });
-    unrefinable = problem.comm.all_gather(folding_cells(cycle.grid, fine));
-    for (FineEstimate& found : estimate_errors(partition, cycle, fine, settings, needs_axes)) {
+    FineEstimates fine =
+        estimate_errors(partition, cycle, settings_of(problem, cycle), problem.surface, needs_axes);
+    unrefinable = unrefinable_cells(cycle.grid, fine.folding);
+    for (FineEstimate& found : fine.objectives) {
       cycle.summary.estimates.push_back(
           extrapolate(found.terms, cycle.grid.dim, cycle.summary, cycle.earlier));
       indicators.push_back(std::move(found.indicator));
-      if (!needs_axes || (cancels && worth_of_direction(found.axis_indicator) < poor_shape)) continue;
-      weigh_rough_places(mesh::Hierarchy(cycle.grid), found.terms, cycle.summary.estimates.back(),
+      if (!needs_axes || (cancels && worth_of_direction(territory, found.axis_indicator) < poor_shape))
+        continue;
+      weigh_rough_places(territory, mesh::Hierarchy(cycle.grid), found.terms, cycle.summary.estimates.back(),
                          found.axis_indicator);
       axis_indicators.push_back(std::move(found.axis_indicator));
     }
   }
+  const flow::Settings settings =
+      with_wall_distance(settings_of(problem, cycle), territory, cycle.grid, problem.surface);
   if (!cycle.summary.estimates.empty()) {
-    const flow::Settings settings = flow_settings(problem, cycle.grid, &cycle);
     cycle.summary.shape_error =
         problem.surface ? shape_error(partition, cycle, settings, *problem.surface) : 0;
     cycle.summary.farfield_error = farfield_error(partition, cycle, settings);
   }
-  if (kind == Indicator::coarse)
-    indicators = coarse_indicators(partition, cycle, flow_settings(problem, cycle.grid, &cycle));
-  if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(cycle)};
+  if (kind == Indicator::coarse) indicators = coarse_indicators(partition, cycle, settings);
+  if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(partition, cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   const bool by_axis = !axis_indicators.empty();
-  cycle.axis_indicator = by_axis ? combine_indicators(std::move(axis_indicators)) : mesh::Field();
+  cycle.axis_indicator = by_axis ? combine_indicators(territory, std::move(axis_indicators)) : mesh::Field();
   cycle.indicator =
-      by_axis ? sum_over_axes(cycle.grid, cycle.axis_indicator) : combine_indicators(std::move(indicators));
-  for (const mesh::CellRef& cell : unrefinable) cycle.indicator[cell] = 0;
-  if (!by_axis && refines_columns(problem)) judge_by_columns(cycle, unrefinable);
+      by_axis ? sum_over_axes(cycle.axis_indicator) : combine_indicators(territory, std::move(indicators));
+  for (const mesh::CellRef& cell : unrefinable) {
+    if (cycle.indicator.boxes[cell.block].contains(cell.at)) cycle.indicator[cell] = 0;
+  }
+  if (!by_axis && refines_columns(problem)) judge_by_columns(territory, cycle, unrefinable);
   cycle.summary.seconds.estimate = watch.seconds();
   cycle.summary.seconds.total += cycle.summary.seconds.estimate;
 }
@@ -224,14 +227,21 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   if (options.by_axis && options.max_cells && double(cycle.summary.cells) > 0.9 * double(*options.max_cells))
     return {cycle.grid, 0, true};  // What is left of the budget is not worth a cycle.
   if (options.by_axis) options.growth = 1 + options.fraction * ((1 << cycle.grid.dim) - 1);
-  if (options.by_axis && is_paced(problem.adapt)) pace(cycle, *problem.adapt.tolerance, options);
+  const mesh::Territory territory = territory_of(problem.comm, cycle);
+  if (options.by_axis && is_paced(problem.adapt)) pace(territory, cycle, *problem.adapt.tolerance, options);
   mesh::Field indicator = cycle.indicator;
+  if (indicator.boxes != territory.window())
+    throw InputError("The indicator belongs to another grid than the one to refine.");
   const double spared =
-      problem.flow.model == flow::Model::euler ? spare_blunt_bases(cycle.grid, indicator) : 0;
+      problem.flow.model == flow::Model::euler ? spare_blunt_bases(territory, cycle.grid, indicator) : 0;
   // A run that only its tolerance would stop gives up when little error is left that it could remove.
   if (spared > 0.8 && problem.adapt.tolerance && !problem.adapt.cycles) return {cycle.grid};
   if (options.by_axis) indicator = shared_among_axes(indicator, cycle.axis_indicator);
-  return refine_where(cycle.grid, cycle.overset, indicator, problem.surface.get(), options);
+  const Plan plan = plan_refinement(territory, cycle.grid, cycle.overset, indicator, options);
+  if (plan.flagged == 0) return {cycle.grid, 0, plan.budget_bound};
+  return {cycle.territory ? with_patches(cycle.grid, plan.patches)
+                          : subdivide(cycle.grid, plan.patches, problem.surface.get(), options),
+          plan.flagged, plan.budget_bound};
 }
 
 mesh::Grid next_grid(const Problem& problem, const Cycle& cycle) { return refine_cycle(problem, cycle).grid; }

@@ -62,7 +62,7 @@ Cycle solve_and_assess(const Problem& problem, mesh::Grid grid, const Cycle* pre
                        double refinement_seconds) {
   Cycle cycle = solve_cycle(problem, std::move(grid), needed_adjoints(problem.adapt), previous);
   if (cycle.solution.converged) assess(problem, cycle);
-  cycle.summary.seconds.refinement = refinement_seconds;
+  cycle.summary.seconds.refinement += refinement_seconds;
   cycle.summary.seconds.total += refinement_seconds;
   return cycle;
 }
@@ -99,7 +99,8 @@ Cycle next_cycle(const Problem& problem, mesh::Grid grid, const Cycle& previous,
 /// The next cycle on roots with fewer cells, if that pays and the flow converges there.
 std::optional<Cycle> coarser_cycle(const Problem& problem, const Cycle& previous) {
   const mesh::Stopwatch watch;
-  auto grid = is_far_from_tolerance(problem.adapt, previous) ? coarser_roots(previous) : std::nullopt;
+  auto grid =
+      is_far_from_tolerance(problem.adapt, previous) ? coarser_roots(problem.comm, previous) : std::nullopt;
   if (!grid) return std::nullopt;
   Problem afresh = problem;
   afresh.flow = settings_of(problem, previous);

@@ -1,6 +1,9 @@
 #include "pacing.hpp"
 
+#include <set>
+
 #include <inlay/flow/diagnostics.hpp>
+#include <inlay/mesh/ranks/windows.hpp>
 
 #include "estimate/error_bar.hpp"
 
@@ -34,17 +37,19 @@ void mark_around(const mesh::Hierarchy& hierarchy, const mesh::LevelCell& cell, 
 }
 
 /// Marks the roots' cells that hold supersonic flow, and their neighbours.
-mesh::PerCell<char> near_supersonic(const Cycle& cycle) {
+mesh::PerCell<char> near_supersonic(const mesh::Territory& territory, const Cycle& cycle) {
   const mesh::Grid& grid = cycle.grid;
   const mesh::Hierarchy hierarchy(grid);
   const mesh::Field mach = flow::mach_field(grid, cycle.solution.state);
-  mesh::PerCell<char> near(grid);
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    for (const mesh::Index at : grid.blocks[b].cells) {
-      if (cycle.overset.status[{b, at}] == mesh::Status::compute && mach[{b, at}] >= 1)
-        mark_around(hierarchy, hierarchy.level_cell({b, at}), near);
-    }
-  }
+  std::set<mesh::LevelCell> own;
+  territory.for_each_own([&](const mesh::CellRef& cell) {
+    if (cycle.overset.status[cell] != mesh::Status::compute || mach[cell] < 1) return;
+    const mesh::LevelCell place = hierarchy.level_cell(cell);
+    own.insert({place.root, 0, place.root_cell(grid.dim)});
+  });
+  mesh::PerCell<char> near = mesh::field_on<char>(root_window(grid));
+  for (const mesh::LevelCell& cell : territory.comm().all_gather(std::vector(own.begin(), own.end())))
+    mark_around(hierarchy, cell, near);
   return near;
 }
 
@@ -53,7 +58,7 @@ mesh::PerCell<char> near_supersonic(const Cycle& cycle) {
 mesh::PerCell<char> near_singularities(const Cycle& cycle) {
   constexpr double much = 0.25, slow = 0.6;  // First order has a ratio of 0.5.
   const mesh::Hierarchy hierarchy(cycle.grid);
-  mesh::PerCell<char> near(cycle.grid);
+  mesh::PerCell<char> near = mesh::field_on<char>(root_window(cycle.grid));
   for (const Estimate& estimate : cycle.summary.estimates) {
     for (const Singularity& place : estimate.singularities) {
       if (place.measured && place.ratio > slow && share_of_bar(place, estimate) > much)
@@ -74,7 +79,8 @@ bool is_paced(const Settings& settings) {
   return splits_by_axis(settings) && settings.paced && settings.tolerance;
 }
 
-void pace(const Cycle& cycle, double tolerance, RefinementOptions& options) {
+void pace(const mesh::Territory& territory, const Cycle& cycle, double tolerance,
+          RefinementOptions& options) {
   options.fraction = most_halvings / ((1 << cycle.grid.dim) - 1);
   options.final_error = aim * tolerance / largest_bar(cycle.summary);
   // Equal steps to the cells that a second-order error would need.
@@ -82,7 +88,7 @@ void pace(const Cycle& cycle, double tolerance, RefinementOptions& options) {
   const double steps = std::ceil(std::log(std::max(whole, 1.01)) / std::log(most_growth(cycle.grid.dim)));
   options.growth = std::max(std::pow(whole, 1 / steps), least_growth);
   // A shock moves as the grid changes, and Newton's method takes it across only about one cell in a step.
-  options.may_leap = [singular = near_singularities(cycle), supersonic = near_supersonic(cycle)](
+  options.may_leap = [singular = near_singularities(cycle), supersonic = near_supersonic(territory, cycle)](
                          const mesh::CellRef& cell) { return singular[cell] != 0 && supersonic[cell] == 0; };
 }
 

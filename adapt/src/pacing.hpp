@@ -1,6 +1,7 @@
 #pragma once
 
 #include <inlay/adapt/driver.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 // How much each cycle of a run to a tolerance takes on.
 
@@ -11,8 +12,8 @@ bool splits_by_axis(const Settings& settings);
 /// Whether the distance from the tolerance sizes the cycles.
 bool is_paced(const Settings& settings);
 
-/// Sizes the refinement of `cycle`.
-void pace(const Cycle& cycle, double tolerance, RefinementOptions& options);
+/// Sizes the refinement of `cycle`. Collective.
+void pace(const mesh::Territory& territory, const Cycle& cycle, double tolerance, RefinementOptions& options);
 
 /// Whether several cycles are still to come after this one.
 bool is_far_from_tolerance(const Settings& settings, const Cycle& cycle);

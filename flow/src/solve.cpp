@@ -1,6 +1,7 @@
-#include <inlay/flow/solve.hpp>
+#include <inlay/flow/solve_distributed.hpp>
 
 #include <inlay/flow/newton.hpp>
+#include <inlay/mesh/ranks/division.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/mesh/transfer.hpp>
 
@@ -20,21 +21,31 @@ std::vector<double> first_adjoint(const mesh::Partition& partition, std::size_t 
   return std::vector<double>(size);
 }
 
-}  // namespace
-
-mesh::Field uniform_field(const mesh::Grid& grid, const Settings& settings) {
-  const State uniform = free_stream(settings, grid.dim);
-  mesh::Field field(grid, equation_count(settings.model, grid.dim));
+mesh::Field uniform_field(const mesh::Window& window, int dim, const Settings& settings) {
+  const State uniform = free_stream(settings, dim);
+  mesh::Field field = mesh::field_on<double>(window, equation_count(settings.model, dim));
   for (auto& block : field.blocks) {
     for (auto at = block.begin(); at != block.end();) at = std::copy_n(uniform.begin(), field.components, at);
   }
   return field;
 }
 
+}  // namespace
+
+mesh::Field uniform_field(const mesh::Grid& grid, const Settings& settings) {
+  return uniform_field(whole_window(grid), grid.dim, settings);
+}
+
 Solution solve(const mesh::Comm& comm, const mesh::Composite& composite, const Settings& settings,
                const Controls& controls, const std::vector<Objective>& adjoints, const Solution* guess) {
+  return solve(divide_work(comm, composite.grid(), composite.overset(), mesh::Keeping::everything), composite,
+               settings, controls, adjoints, guess);
+}
+
+Solution solve(const mesh::Territory& territory, const mesh::Composite& composite, const Settings& settings,
+               const Controls& controls, const std::vector<Objective>& adjoints, const Solution* guess) {
   const mesh::Stopwatch watch;
-  const mesh::Partition partition(comm, composite);
+  const mesh::Partition partition(territory, composite);
   Operator equations(composite, settings, partition);
   std::vector<double> q = guess != nullptr ? partition.take(guess->state) : uniform_state(equations);
   const NewtonResult newton = converge(equations, q, controls, guess != nullptr);
@@ -57,15 +68,16 @@ Solution solve(const mesh::Comm& comm, const mesh::Composite& composite, const S
     solution.adjoint_seconds = watch.seconds() - solution.flow_seconds;
   }
 
-  // Whole fields are made last, when the solvers' memory is free.
-  const auto whole = [&](const std::vector<double>& mine, mesh::Field field) {
+  // The fields are made last, when the solvers' memory is free.
+  const auto completed = [&](const std::vector<double>& mine, mesh::Field field) {
     partition.gather(mine, field);
     mesh::complete(composite, field);
     return field;
   };
-  solution.state = whole(q, uniform_field(composite.grid(), settings));
+  solution.state = completed(q, uniform_field(territory.window(), composite.dim(), settings));
   for (int n = 0; n < parts.size(); ++n) {
-    solution.adjoints[n].psi = whole(parts[n], mesh::Field(composite.grid(), equations.width()));
+    solution.adjoints[n].psi =
+        completed(parts[n], mesh::field_on<double>(territory.window(), equations.width()));
   }
   solution.flow_seconds = watch.seconds() - solution.adjoint_seconds;
   return solution;

@@ -102,10 +102,27 @@ std::optional<Coarsening> coarsen(const Grid& grid, const std::vector<Axes>& axe
   return coarse;
 }
 
+Window Coarsening::window_under(const Window& fine) const {
+  Window window(fine.size());
+  for (int b = 0; b < fine.size(); ++b) {
+    if (fine[b].empty()) continue;
+    for (int a = 0; a < 3; ++a) {
+      const auto holder = [&](int cell) {
+        return int(std::ranges::upper_bound(kept[b][a], cell) - kept[b][a].begin()) - 1;
+      };
+      window[b].lo[a] = holder(fine[b].lo[a]);
+      window[b].hi[a] = holder(fine[b].hi[a] - 1) + 1;
+    }
+    window[b] = intersection(grown(window[b], grid.dim, 1), grid.blocks[b].cells);
+  }
+  return window;
+}
+
 Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<char>& known,
-              const Grid& fine) {
-  Field result(fine, field.components);
-  for (int b = 0; b < fine.blocks.size(); ++b) {
+              const Window& fine) {
+  const int dim = coarsening.grid.dim;
+  Field result = field_on<double>(fine, field.components);
+  for (int b = 0; b < fine.size(); ++b) {
     // Along each axis: the coarse cell that holds each fine one, the next nearest, and the weight of that.
     struct Between {
       int near = 0, other = 0;
@@ -124,10 +141,10 @@ Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<ch
         }
       }
     }
-    for (const Index at : fine.blocks[b].cells) {
+    for (const Index at : fine[b]) {
       double* out = result.values({b, at});
       double total = 0;
-      for (int n = 0; n < 1 << fine.dim; ++n) {
+      for (int n = 0; n < 1 << dim; ++n) {
         Index source;
         double weight = 1;
         for (int a = 0; a < 3; ++a) {
@@ -142,7 +159,7 @@ Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<ch
       }
       for (int v = 0; v < field.components; ++v) out[v] /= total;
       const Index holder{lines[0][at[0]].near, lines[1][at[1]].near, lines[2][at[2]].near};
-      if (known[{b, holder}] != 0) limit_child(field.values({b, holder}), fine.dim, field.components, out);
+      if (known[{b, holder}] != 0) limit_child(field.values({b, holder}), dim, field.components, out);
     }
   }
   return result;

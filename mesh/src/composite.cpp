@@ -4,6 +4,7 @@
 
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/windows.hpp>
 
 namespace inlay::mesh {
 namespace {
@@ -32,16 +33,18 @@ void add_interpolation(const Hierarchy& hierarchy, const Weighted& cell, Axes ax
 Composite::Composite(const Grid& grid, const Overset& overset, int depth)
     : overset_(&overset), depth_(depth), hierarchy_(grid, grid.coupling == Coupling::conservative) {
   if (grid.dim == 2 || grid.coupling != Coupling::conservative || grid.level_count() == 1) return;
-  near_finer_ = PerCell<char>(grid);
-  for (int b = grid.root_count(); b < grid.blocks.size(); ++b) mark_hanging_edges(grid.place(b));
+  near_finer_ = field_on<char>(held_window(grid));
+  for (int b = grid.root_count(); b < grid.blocks.size(); ++b) mark_hanging_edges(b);
 }
 
-void Composite::mark_hanging_edges(const Patch& patch) {
-  const Patch parents = patch.parents(3);
+void Composite::mark_hanging_edges(int block) {
+  const Patch &patch = hierarchy_.place(block), parents = patch.parents(3);
+  const Box held = moved(near_finer_.boxes[block], patch.cells().lo);
+  if (held.empty()) return;
   const Box inner = parents.cells(), shell = grown(inner, 3, 1);
   const Box root = refined_by(hierarchy_.place(patch.root).box, parents.levels(3));
   // Two layers beyond the root, since a diagonal step round a singular edge lands one cell further.
-  for (const Index at : grown(shell, 3, 1)) {
+  for (const Index at : grown(coarsened_by(held, corner(patch.halved_axes(3))), 3, 2)) {
     if (inner.contains(at) || (root.contains(at) && !shell.contains(at))) continue;
     Transform turn;
     const auto cell = hierarchy_.resolve({patch.root, parents.level, at, parents.lag}, &turn);
@@ -51,6 +54,7 @@ void Composite::mark_hanging_edges(const Patch& patch) {
     if ((halved & ~found.divided) == 0) continue;
     const Index levels = turn.permuted(patch.levels(3));
     hierarchy_.for_each_leaf(*cell, {}, [&](const CellRef& leaf) {
+      if (!near_finer_.boxes[leaf.block].contains(leaf.at)) return;
       near_finer_[leaf] |= char(halved & axes_above(levels, hierarchy_.place(leaf.block).levels(3)));
     });
   }

@@ -1,5 +1,9 @@
 #include <inlay/mesh/hierarchy.hpp>
 
+#include <utility>
+
+#include <inlay/mesh/ranks/windows.hpp>
+
 namespace inlay::mesh {
 namespace {
 
@@ -15,7 +19,7 @@ const Range* range_at(const std::vector<Range>& ranges, Face face, const Index& 
 
 }  // namespace
 
-Hierarchy::Hierarchy(const Grid& grid, bool nested) : grid_(&grid), over_(grid.blocks.size()) {
+Hierarchy::Hierarchy(const Grid& grid, bool nested) : grid_(&grid), covers_(grid.blocks.size()) {
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const Patch& patch = places_.emplace_back(nested ? grid.place(b) : Patch{b, 0, grid.blocks[b].cells});
     cells_.push_back(patch.cells());
@@ -31,10 +35,23 @@ Hierarchy::Hierarchy(const Grid& grid, bool nested) : grid_(&grid), over_(grid.b
 void Hierarchy::note_parents(int patch) {
   const Patch parents = places_[patch].parents(grid_->dim);
   for (const int block : parents.level == 0 ? std::vector{parents.root} : overlapping(parents)) {
-    over_[block].resize(cells_[block].size(), -1);
-    for (const Index at : intersection(parents.cells(), cells_[block]))
-      over_[block][cells_[block].offset(at)] = patch;
+    Cover& cover = covers_[block];
+    if (!std::exchange(cover.any, true)) {
+      cover.listed = held_cells(grid_->blocks[block], grid_->dim);
+      cover.patches.assign(cover.listed.size(), -1);
+    }
+    for (const Index at : intersection(moved(parents.cells(), Index() - cells_[block].lo), cover.listed))
+      cover.patches[cover.listed.offset(at)] = patch;
   }
+}
+
+int Hierarchy::find_over(const CellRef& cell) const {
+  const LevelCell place = level_cell(cell);
+  const Axes possible = places_[cell.block].halved_axes(grid_->dim);
+  for (Axes axes = possible; axes > 0; axes = (axes - 1) & possible) {
+    if (const auto child = find(place.part(grid_->dim, axes, {}))) return child->block;
+  }
+  return -1;
 }
 
 std::optional<LevelCell> Hierarchy::resolve(LevelCell cell, Transform* turn) const {

@@ -1,5 +1,7 @@
 #include <inlay/mesh/metrics.hpp>
 
+#include <inlay/mesh/ranks/windows.hpp>
+
 namespace inlay::mesh {
 
 namespace {
@@ -58,7 +60,7 @@ double cell_volume(const Block& block, int dim, const Index& cell) {
 }
 
 std::optional<Index> first_folded_cell(const Block& block, int dim) {
-  for (const Index cell : block.cells) {
+  for (const Index cell : held_cells(block, dim)) {
     if (!(cell_volume(block, dim, cell) > 0)) return cell;
   }
   return std::nullopt;

@@ -58,7 +58,8 @@ std::vector<LevelCell> ThinColumns::column_of(const LevelCell& cell) const {
   return column;
 }
 
-void ThinColumns::for_each(const std::function<void(const std::vector<Member>&)>& visit) const {
+void ThinColumns::for_each(const Window& window,
+                           const std::function<void(const std::vector<Member>&)>& visit) const {
   const Grid& grid = hierarchy_.grid();
   const auto stacked_leaf = [&](const LevelCell& next, Face way) -> std::optional<LevelCell> {
     const LevelCell leaf =
@@ -67,15 +68,17 @@ void ThinColumns::for_each(const std::function<void(const std::vector<Member>&)>
     apart[way.axis] = 0;
     return apart == Index() ? std::optional(leaf) : std::nullopt;
   };
-  PerCell<char> seen(grid);
+  PerCell<char> seen = field_on<char>(window);
   for (int b = 0; b < grid.blocks.size(); ++b) {
-    for (const Index at : grid.blocks[b].cells) {
+    for (const Index at : window[b]) {
       const LevelCell first = hierarchy_.level_cell({b, at});
       if (seen[{b, at}] != 0 || hierarchy_.split_of({b, at}) != 0 || thin_axis(first) < 0) continue;
       std::vector<Member> members;
       for (const auto& [cell, axis] : walk(first, stacked_leaf)) {
-        members.push_back({*hierarchy_.find(cell), axis});
-        seen[members.back().cell] = 1;
+        const CellRef stored = *hierarchy_.find(cell);
+        if (!window[stored.block].contains(stored.at)) continue;
+        members.push_back({stored, axis});
+        seen[stored] = 1;
       }
       visit(members);
     }

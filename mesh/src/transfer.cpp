@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include <inlay/mesh/ranks/fetch.hpp>
+
 namespace inlay::mesh {
 namespace {
 
@@ -9,7 +11,7 @@ namespace {
 class Completion {
  public:
   Completion(const Composite& composite, Field& field)
-      : composite_(composite), field_(field), done_(composite.grid()) {}
+      : composite_(composite), field_(field), done_(field_on<char>(field.boxes)) {}
 
   const double* values(const LevelCell& cell) {
     const auto stored = composite_.hierarchy().find(cell);
@@ -61,7 +63,7 @@ void complete(const Composite& composite, Field& field) {
   const Grid& grid = composite.grid();
   Completion completion(composite, field);
   for (int b = 0; b < grid.blocks.size(); ++b) {
-    for (const Index at : grid.blocks[b].cells) {
+    for (const Index at : field.boxes[b]) {
       if (composite.status({b, at}) == Status::compute) continue;
       const LevelCell cell = composite.hierarchy().level_cell({b, at});
       if (composite.role(cell) != Role::hole) completion.values(cell);
@@ -154,7 +156,16 @@ void limit_child(const double* parent, int dim, int components, double* child) {
   }
 }
 
+int levels_between(const Grid& from, const Grid& to) {
+  return std::bit_width(unsigned(to.blocks[0].cells.extent(0) / from.blocks[0].cells.extent(0))) - 1;
+}
+
 Field transfer(const Composite& from, const Field& field, const Grid& to, bool positive) {
+  return transfer(from, field, to, Territory(to), positive);
+}
+
+Field transfer(const Composite& from, const Field& field, const Grid& to, const Territory& territory,
+               bool positive) {
   const Grid& grid = from.grid();
   // Interpolated patches are read through their place in the hierarchy, as conservative ones are.
   Grid nested_grid;
@@ -167,21 +178,21 @@ Field transfer(const Composite& from, const Field& field, const Grid& to, bool p
     nested.emplace(nested_grid, nested_assembly);
   }
   Sampler sampler(nested ? *nested : from, field, Interpolant::averaged, positive);
-  const int deeper =
-      std::bit_width(unsigned(to.blocks[0].cells.extent(0) / grid.blocks[0].cells.extent(0))) - 1;
-  Field carried(to, field.components);
-  for (int b = 0; b < to.blocks.size(); ++b) {
-    const Patch place = to.place(b);
-    const Box cells = place.cells();
+  const int deeper = levels_between(grid, to);
+  Field carried = field_on<double>(territory.window(), field.components);
+  for (const Tile& tile : territory.own()) {
+    const Patch place = to.place(tile.block);
+    const Index origin = place.cells().lo;
+    const Box cells = moved(tile.cells, origin);
     // Siblings in a row, where the block has any.
     const Axes axes = deeper > 0 ? all_axes(to.dim) : place.level > 0 ? place.halved_axes(to.dim) : 0;
     for (const Index group : coarsened_by(cells, corner(axes))) {
-      for (const Index offset : halves(axes)) {
-        const Index at = refined_by(group, corner(axes)) + offset;
-        sampler.sample({place.root, place.level + deeper, at, place.lag}, carried.values({b, at - cells.lo}));
-      }
+      for (const Index at : intersection(refined_by(single(group), corner(axes)), cells))
+        sampler.sample({place.root, place.level + deeper, at, place.lag},
+                       carried.values({tile.block, at - origin}));
     }
   }
+  refresh(territory, carried);
   return carried;
 }
 

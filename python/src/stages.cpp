@@ -68,8 +68,9 @@ py::tuple flag(const Assembly& assembly, const py::sequence& indicator, double f
   const Grid& grid = *assembly.grid;
   const auto wanted =
       std::max<std::int64_t>(std::llround(fraction * assembly.overset->count(mesh::Status::compute)), 1);
-  const adapt::Ranking ranking(grid, *assembly.overset, field_of(indicator, grid, 1, "The indicator"),
-                               options_of(grid, {}, {}).max_level, wanted);
+  const adapt::Ranking ranking(
+      {}, adapt::cells_to_rank(grid, assembly.overset->status, field_of(indicator, grid, 1, "The indicator"),
+                               options_of(grid, {}, {}).max_level));
   const std::int64_t count = ranking.cut_near(wanted);
   const auto flagged = std::make_shared<mesh::PerCell<char>>(grid);
   for (const adapt::RankedCell& ranked : ranking.first(count)) (*flagged)[ranked.cell] = 1;
@@ -95,7 +96,9 @@ Plan group(const Assembly& assembly, const py::sequence& indicator, const py::se
   const mesh::Hierarchy hierarchy(grid);
   const mesh::Overset& overset = *assembly.overset;
   plan.patches = hierarchy.has_lags()
-                     ? adapt::SplitPlanner(hierarchy, overset, values, threshold, plan.options).plan(cells)
+                     ? adapt::SplitPlanner(hierarchy, overset, {mesh::Territory(grid), grid, overset, values},
+                                           threshold, plan.options)
+                           .plan(cells)
                      : adapt::PatchPlanner(hierarchy, overset, values, threshold, plan.options).plan(cells);
   return plan;
 }

@@ -132,7 +132,7 @@ TEST_CASE("only a subsonic place whose error was seen to shrink slowly may gain 
   const adapt::Singularity edge{{0, 0, {0, 0}}, 0.3, ratio, measured};
   cycle.summary.estimates = {{.error_bar = 1.7, .singularities = {edge}}};
   adapt::RefinementOptions options;
-  adapt::pace(cycle, 0.01, options);
+  adapt::pace(mesh::Territory(cycle.grid), cycle, 0.01, options);
   CHECK(options.may_leap({0, {1, 1}}) == (mach < 1 && ratio > 0.5 && measured));
   CHECK_FALSE(options.may_leap({0, {5, 1}}));
 }
@@ -141,7 +141,7 @@ TEST_CASE("errors of 16 to 1 need 17/8 times the cells if these keep their shape
   // Halving one axis and doubling the other makes them 4 and 4 on as many cells, and errors go as 1 / cells.
   mesh::Field errors(test::airfoil(), 2);
   for (std::size_t n = 0; n < errors.blocks[0].size(); ++n) errors.blocks[0][n] = n % 2 == 0 ? 16 : 1;
-  CHECK(adapt::worth_of_direction(errors) == within(1e-12).of(17.0 / 8));
+  CHECK(adapt::worth_of_direction(mesh::Territory(test::airfoil()), errors) == within(1e-12).of(17.0 / 8));
 }
 
 TEST_CASE("any number of ranks takes the same steps to a tolerance", "[mpi]") {

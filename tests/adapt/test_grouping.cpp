@@ -85,7 +85,7 @@ struct Row {
     indicator.blocks[0] = values;
   }
   std::set<int> flagged(int wanted) const {
-    const Ranking ranking(grid, overset, indicator, 20, wanted);
+    const Ranking ranking({}, cells_to_rank(grid, overset.status, indicator, 20));
     std::set<int> cells;
     for (const RankedCell& ranked : ranking.first(ranking.cut_near(wanted))) cells.insert(ranked.cell.at[0]);
     return cells;

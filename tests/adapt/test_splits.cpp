@@ -5,8 +5,11 @@
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/flow/operator.hpp>
 #include <inlay/geometry/catalogue.hpp>
+#include <inlay/mesh/ranks/division.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/mesh/transfer.hpp>
 
+#include "grouping/planning.hpp"
 #include "refinement_support.hpp"
 #include "support/catch.hpp"
 #include "support/grids.hpp"
@@ -125,6 +128,46 @@ TEST_CASE("uniform flow crosses mixed splits, also where connections turn the ax
   const Grid grid = test::mixed(roots, 3, seed, &surface);
   REQUIRE(kinds_of_patch(grid) > dim);
   CHECK(uniform_residual(grid, mesh::nested_overset(grid)) < 1e-12);
+}
+
+TEST_CASE("many districts plan valid patches, the same on any ranks, and few more cells than one", "[mpi]") {
+  const int dim = GENERATE(2, 3), seed = GENERATE(1, 2);
+  const Grid grid = test::mixed(round_grid(dim, seed), 2, seed);
+  const mesh::Overset overset = mesh::nested_overset(grid);
+  mesh::Field errors(grid, dim);
+  test::Dice dice{std::uint64_t(seed)};
+  for (auto& block : errors.blocks)
+    std::ranges::generate(block, [&] { return std::pow(dice.real(), 50) + 1e-9; });
+  const adapt::RefinementOptions options{.fraction = 0.1 / (1 << dim),
+                                         .mirror = dim == 2,
+                                         .drop_below = 0,
+                                         .whole_columns = true,
+                                         .by_axis = true};
+  const auto planned = [&](const mesh::Comm& comm, int districts) {
+    const mesh::Territory territory = divide_work(comm, grid, overset, mesh::Keeping::surroundings);
+    const adapt::Plan plan = adapt::plan_refinement(
+        territory, grid, overset, fetch_field(mesh::Territory(grid), errors, territory.window()), options,
+        overset.count(mesh::Status::compute) / districts + 1);
+    return adapt::subdivide(grid, plan.patches, nullptr, options);
+  };
+  const Grid one = planned({}, 1), many = planned({}, 8), spread = planned(mesh::Comm::world(), 8);
+  REQUIRE(whole_window(spread) == whole_window(many));
+  for (int b = 0; b < many.blocks.size(); ++b) REQUIRE(spread.blocks[b].points == many.blocks[b].points);
+  CHECK(uniform_residual(many, mesh::nested_overset(many)) < 1e-12);
+  const auto cells = [](const Grid& next) {
+    return double(mesh::nested_overset(next).count(mesh::Status::compute));
+  };
+  CHECK(cells(one) > 1.2 * cells(grid));
+  CHECK(cells(many) == within(0.15 * cells(one)).of(cells(one)));
+  if (dim == 3) return;
+  std::set<Point,
+           decltype([](const Point& a, const Point& b) { return std::pair(a.x, a.y) < std::pair(b.x, b.y); })>
+      centres;
+  for (const auto& [b, at] : compute_cells(many, mesh::nested_overset(many))) {
+    const Point centre = 1e6 * cell_centre(many.blocks[b], dim, at);
+    centres.insert({std::round(centre.x), std::round(centre.y)});
+  }
+  CHECK(std::ranges::all_of(centres, [&](const Point& p) { return centres.contains({p.x, -p.y}); }));
 }
 
 TEST_CASE("uniform flow crosses the fringes of overset components with mixed splits") {

@@ -1,10 +1,10 @@
 // The part of a grid's nodes that one rank needs.
 
 #include <inlay/flow/operator.hpp>
+#include <inlay/mesh/ranks/windows.hpp>
 
 #include "axes/halved_grid.hpp"
-#include "nodes/fine_grid.hpp"
-#include "nodes/window.hpp"
+#include "nodes/fine_nodes.hpp"
 #include "refinement_support.hpp"
 #include "support/catch.hpp"
 #include "support/grids.hpp"
@@ -28,6 +28,10 @@ CellRef any_compute_cell(const Grid& grid, const mesh::Overset& overset, test::D
     const CellRef cell{block, cells.index(dice.below(int(cells.size())))};
     if (overset.status[cell] == mesh::Status::compute) return cell;
   }
+}
+
+mesh::Window window_of(const Grid& grid, const mesh::Overset& overset, const CellRef& cell) {
+  return window_around(grid, overset, {{mesh::BlockBox{cell.block, single(cell.at)}}});
 }
 
 /// The sum of the turbulent residuals of the parts of a coarse cell, which is no number if a node is none.
@@ -61,7 +65,7 @@ TEST_CASE("a cell's fluxes read no node outside its window, on the grid or on a 
   const std::vector<Index> directions = adapt::grid_directions(grid);
   for (int trial = 0; trial < 100; ++trial) {
     const std::vector cell{any_compute_cell(grid, overset, dice)};
-    const std::vector<Box> window = adapt::window_around(grid, overset, cell);
+    const std::vector<Box> window = window_of(grid, overset, cell[0]);
     Grid fine = whole;
     std::int64_t held = 0;
     for (int b = 0; b < window.size(); ++b) {
@@ -88,18 +92,16 @@ TEST_CASE("the nodes of a window are those of the whole refined grid, to the las
   const geometry::Surface surface(roots);
   const Grid grid = test::mixed(roots, 2, 3, &surface), whole = adapt::halve_unchecked(grid, &surface);
   const mesh::Overset overset = mesh::nested_overset(grid);
-  adapt::FineGrid fine(grid, &surface);
+  adapt::FineNodes fine_nodes({}, grid, &surface);
   for (int trial = 0; trial < 5; ++trial) {
-    const auto window = trial == 0
-                            ? adapt::window_of_walls(grid)
-                            : adapt::window_around(grid, overset, {{any_compute_cell(grid, overset, dice)}});
-    fine.hold(window);
-    CHECK_FALSE(fine.hold(window));
+    const auto window =
+        trial == 0 ? window_of_walls(grid) : window_of(grid, overset, any_compute_cell(grid, overset, dice));
+    const Grid fine = fine_nodes.over(window);
     int nodes = 0, misses = 0;
     for (int b = 0; b < window.size(); ++b) {
       for (const Index node : window[b].empty() ? Box{} : nodes_of(refined(window[b], dim), dim)) {
         ++nodes;
-        misses += int(fine.grid().blocks[b].point(node) != whole.blocks[b].point(node));
+        misses += int(fine.blocks[b].point(node) != whole.blocks[b].point(node));
       }
     }
     CHECK(nodes > 0);

@@ -1,6 +1,6 @@
 #include <inlay/mesh/coarsening.hpp>
 #include <inlay/mesh/metrics.hpp>
-#include <inlay/mesh/partition.hpp>
+#include <inlay/mesh/ranks/partition.hpp>
 #include <inlay/mesh/transfer.hpp>
 
 #include "support/catch.hpp"
@@ -78,7 +78,8 @@ TEST_CASE("the ranks share the compute cells evenly, and gather what they took",
   const Partition partition(comm, composite);
   const auto mine = std::int64_t(partition.cells().size());
   CHECK(comm.sum(mine) == overset.count(Status::compute));
-  CHECK(comm.max(double(mine)) - comm.min(double(mine)) <= 1);
+  const int most_over_a_root_cell = 1 << 2 * grid.dim;
+  CHECK(double(mine) == within(most_over_a_root_cell).of(double(comm.sum(mine)) / comm.size()));
   Field field = quadratic_field(grid), gathered(grid);
   partition.gather(partition.take(field), gathered);
   complete(composite, field);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include <inlay/mesh/ranks/fetch.hpp>
+
 namespace inlay::adapt {
 namespace {
 
@@ -81,24 +83,29 @@ std::vector<double> axis_indicator(const Smoothing& smoothing, int dim, std::vec
   return errors;
 }
 
-void weigh_rough_places(const mesh::Hierarchy& hierarchy, const ErrorTerms& terms, const Estimate& estimate,
-                        mesh::Field& indicator) {
-  double total = 0;
-  for (const auto& block : indicator.blocks) total = std::accumulate(block.begin(), block.end(), total);
-  for (std::size_t n = 0; n < terms.places.size(); ++n) {
-    std::vector<double*> values;
-    double squares = 0;
+void weigh_rough_places(const mesh::Territory& territory, const mesh::Hierarchy& hierarchy,
+                        const ErrorTerms& terms, const Estimate& estimate, mesh::Field& indicator) {
+  const double total = territory.total_of(indicator);
+  std::vector<std::vector<double*>> own(terms.places.size());
+  std::vector<double> squares(own.size());
+  for (std::size_t n = 0; n < own.size(); ++n) {
     const SolvedPlace& place = terms.places[n];
     for (const mesh::LevelCell& cell : std::span(place.cells).first(place.at_base ? 1 : place.cells.size())) {
-      for (double& value : std::span(indicator.values(hierarchy.find(cell).value()), indicator.components)) {
-        values.push_back(&value);
-        squares += value * value;
+      const mesh::CellRef stored = hierarchy.find(cell).value();
+      if (territory.owner(stored) != territory.comm().rank()) continue;
+      for (double& value : std::span(indicator.values(stored), indicator.components)) {
+        own[n].push_back(&value);
+        squares[n] += value * value;
       }
     }
+  }
+  territory.comm().sum(squares);
+  for (std::size_t n = 0; n < own.size(); ++n) {
     // Half, since a halving removes less of such an error than of a smooth one.
     const double added = total * share_of_bar(estimate.singularities[n], estimate) / 2;
-    for (double* value : values) *value += squares > 0 ? added * *value * *value / squares : 0;
+    for (double* value : own[n]) *value += squares[n] > 0 ? added * *value * *value / squares[n] : 0;
   }
+  refresh(territory, indicator);
 }
 
 }  // namespace inlay::adapt

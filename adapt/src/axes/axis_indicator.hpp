@@ -16,8 +16,8 @@ std::vector<double> axis_indicator(const Smoothing& smoothing, int dim, std::vec
                                    double correction);
 
 /// Raises `indicator` in each rough place of `terms`, by the share that its slowly shrinking
-/// error has in the bar of `estimate`. At a blunt base, only the roughest cell is raised.
-void weigh_rough_places(const mesh::Hierarchy& hierarchy, const ErrorTerms& terms, const Estimate& estimate,
-                        mesh::Field& indicator);
+/// error has in the bar of `estimate`. At a blunt base, only the roughest cell is raised. Collective.
+void weigh_rough_places(const mesh::Territory& territory, const mesh::Hierarchy& hierarchy,
+                        const ErrorTerms& terms, const Estimate& estimate, mesh::Field& indicator);
 
 }  // namespace inlay::adapt

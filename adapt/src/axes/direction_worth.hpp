@@ -1,8 +1,9 @@
 #pragma once
 
 #include <inlay/adapt/driver.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
-// When it pays to tell the axes apart.
+// When it pays to tell the axes apart. All is collective.
 
 namespace inlay::adapt {
 
@@ -13,6 +14,6 @@ bool second_order_cancels(const Problem& problem, const Cycle& cycle);
 
 /// How many times more cells the best grid needs for the same error if its cells must keep their shapes.
 /// `by_axis` has each cell's second-order error along each axis.
-double worth_of_direction(const mesh::Field& by_axis);
+double worth_of_direction(const mesh::Territory& territory, const mesh::Field& by_axis);
 
 }  // namespace inlay::adapt

@@ -2,6 +2,8 @@
 
 #include <queue>
 
+#include <inlay/mesh/ranks/windows.hpp>
+
 namespace inlay::adapt {
 
 using mesh::Index;
@@ -78,14 +80,15 @@ mesh::Grid HalvedGrid::halved(const mesh::Grid& fine) {
 }
 
 mesh::Overset HalvedGrid::statuses() const {
-  mesh::Overset roots{mesh::PerCell<mesh::Status>(grid_, 1, mesh::Status::compute)};
+  mesh::Overset overset{field_on(held_window(grid_), 1, mesh::Status::compute)};
   for (int root = 0; root < axes_.size(); ++root) {
-    for (const Index at : grid_.blocks[root].cells) {
+    for (const Index at : overset.status.boxes[root]) {
       if (coarse_.role({root, 0, coarsened_by(at, mesh::corner(axes_[root]))}) == mesh::Role::hole)
-        roots.status[{root, at}] = mesh::Status::cut;
+        overset.status[{root, at}] = mesh::Status::cut;
     }
   }
-  return nested_overset(grid_, std::move(roots));
+  nest_statuses(grid_, overset.status);
+  return overset;
 }
 
 mesh::LevelCell HalvedGrid::as_part(const mesh::CellRef& cell) const {

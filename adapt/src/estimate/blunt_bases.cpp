@@ -1,7 +1,5 @@
 #include "estimate/blunt_bases.hpp"
 
-#include <utility>
-
 #include <inlay/mesh/metrics.hpp>
 
 namespace inlay::adapt {
@@ -73,17 +71,16 @@ BluntBases::BluntBases(const mesh::Hierarchy& hierarchy) : dim_(hierarchy.grid()
   }
 }
 
-double spare_blunt_bases(const mesh::Grid& grid, mesh::Field& indicator) {
+double spare_blunt_bases(const mesh::Territory& territory, const mesh::Grid& grid, mesh::Field& indicator) {
   const mesh::Hierarchy hierarchy(grid);
   const BluntBases bases(hierarchy);
-  double total = 0, cleared = 0;
+  const double total = territory.total_of(indicator);
   for (int b = 0; b < grid.blocks.size(); ++b) {
-    for (const mesh::Index at : grid.blocks[b].cells) {
-      total += indicator[{b, at}];
-      if (bases.holds(hierarchy.level_cell({b, at}))) cleared += std::exchange(indicator[{b, at}], 0);
+    for (const mesh::Index at : indicator.boxes[b]) {
+      if (bases.holds(hierarchy.level_cell({b, at}))) indicator[{b, at}] = 0;
     }
   }
-  return total > 0 ? cleared / total : 0;
+  return total > 0 ? 1 - territory.total_of(indicator) / total : 0;
 }
 
 }  // namespace inlay::adapt

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include <inlay/mesh/field.hpp>
 #include <inlay/mesh/hierarchy.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::adapt {
 
@@ -24,7 +24,7 @@ class BluntBases {
   std::set<mesh::LevelCell> cells_;  // Of the roots.
 };
 
-/// Clears `indicator` in those cells, and returns the share of its sum that it cleared.
-double spare_blunt_bases(const mesh::Grid& grid, mesh::Field& indicator);
+/// Clears `indicator` in those cells, and returns the share of its sum that it cleared. Collective.
+double spare_blunt_bases(const mesh::Territory& territory, const mesh::Grid& grid, mesh::Field& indicator);
 
 }  // namespace inlay::adapt

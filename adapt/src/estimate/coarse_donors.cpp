@@ -39,9 +39,11 @@ void blame_coarse_donors(const mesh::Partition& partition, const mesh::Composite
       if (donor) passed.push_back({*donor, std::exchange(errors[n], 0)});
     }
   });
-  mesh::Field received(composite.grid());
-  for (const Blame& blame : partition.comm().all_gather(std::move(passed)))
-    received[blame.donor] += blame.error;
+  mesh::Field received = mesh::field_on<double>(partition.territory().window());
+  for (const Blame& blame : partition.comm().all_gather(std::move(passed))) {
+    if (partition.territory().owner(blame.donor) == partition.comm().rank())
+      received[blame.donor] += blame.error;
+  }
   for (std::size_t n = 0; n < errors.size(); ++n) errors[n] += received[partition.cells()[n]];
 }
 

@@ -2,213 +2,192 @@
 
 #include <numeric>
 
-#include <inlay/flow/newton.hpp>
-#include <inlay/mesh/transfer.hpp>
+#include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
+#include <inlay/mesh/ranks/windows.hpp>
 
 #include "axes/axis_errors.hpp"
 #include "axes/axis_indicator.hpp"
 #include "estimate/coarse_donors.hpp"
+#include "estimate/fine_flow.hpp"
 #include "estimate/rough_places.hpp"
 #include "estimate/smoothing.hpp"
-#include "estimate/tiles.hpp"
-#include "nodes/window.hpp"
+#include "nodes/fine_nodes.hpp"
+#include "wall_distances.hpp"
 
 namespace inlay::adapt {
 namespace {
-
-constexpr int fine_cells_per_tile = 32768;
 
 /// The remainder is rough from cell to cell. Unsmoothed, it splinters the patches, whose edges then make
 /// error.
 constexpr int smoothing_passes = 4;
 
-/// What one adjoint makes of the residuals in the children of some cells.
-struct WeightedResidual {
-  double output = 0;               // The objective there, less the weighted residuals.
-  std::vector<double> remainders;  // For each cell, what a linear adjoint would weigh differently.
-};
+/// The numbers of the places that this rank solves: the largest first, each on the rank that has least so
+/// far. All ranks get as many, of which the last may be -1.
+std::vector<int> own_places(const mesh::Comm& comm, const std::vector<RoughPlace>& places) {
+  std::vector<int> order(places.size()), own;
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](int n) { return places[n].cells.size(); });
+  std::vector<std::size_t> loads(comm.size());
+  for (const int n : order) {
+    const auto least = std::ranges::min_element(loads);
+    *least += places[n].cells.size();
+    if (least - loads.begin() == comm.rank()) own.push_back(n);
+  }
+  own.resize(std::size_t(comm.max(double(own.size()))), -1);
+  return own;
+}
 
-/// The flow and its adjoints, interpolated to the once-refined grid.
-class FineFlow {
+/// One cycle's flow on the once-refined grid, round this rank's cells.
+class Estimator {
  public:
-  FineFlow(const Cycle& cycle, FineGrid& fine, const flow::Settings& settings)
-      : cycle_(cycle),
-        nodes_(fine),
-        settings_(settings),
-        dim_(cycle.grid.dim),
+  Estimator(const mesh::Partition& partition, const Cycle& cycle, flow::Settings settings,
+            const std::shared_ptr<const geometry::Surface>& surface)
+      : partition_(partition),
+        territory_(partition.territory()),
+        comm_(partition.comm()),
+        cycle_(cycle),
         coarse_(cycle.grid, cycle.overset),
-        fine_(fine.grid(), cycle.overset, 1),
-        distances_(std::make_shared<flow::CellDistances>(fine.grid(), settings)),
-        state_(coarse_, cycle.solution.state, mesh::Interpolant::averaged, true) {
-    for (const flow::Adjoint& adjoint : cycle.solution.adjoints) {
-      adjoints_.push_back({adjoint.objective,
-                           {coarse_, adjoint.psi, mesh::Interpolant::averaged},
-                           {coarse_, adjoint.psi, mesh::Interpolant::linear}});
-    }
+        nodes_(comm_, cycle.grid, surface.get()),
+        window_(window_around(cycle.grid, cycle.overset, territory_.own_roots())) {
+    comm_.together([&] { fine_ = nodes_.over(window_); });
+    settings_ = with_wall_distance(std::move(settings), territory_.doubled(fine_), fine_, surface);
+    flow_.emplace(coarse_, cycle.solution, cycle.solution.loads.whole_lift(), fine_, settings_);
   }
 
-  const mesh::Composite& coarse() const { return coarse_; }
-  flow::CellDistances& distances() { return *distances_; }
+  std::vector<FineEstimate> estimates(bool by_axis) {
+    std::vector<WeightedResidual> sums;
+    AxisErrors along_axes;
+    comm_.together([&] {
+      sums = flow_->weigh(partition_.cells());
+      if (by_axis) along_axes = axis_errors(cycle_, partition_.cells(), fine_, settings_, flow_->distances());
+    });
 
-  /// One for each adjoint.
-  std::vector<WeightedResidual> weigh(std::span<const mesh::CellRef> cells) {
-    std::vector sums(adjoints_.size(), WeightedResidual{0, std::vector<double>(cells.size())});
-    for (const Tile& tile : compact_tiles(coarse_.hierarchy(), cells, fine_cells_per_tile >> dim_)) {
-      const auto equations = on_children(tile.cells);
-      const auto residual = equations->residual();
-      for (int n = 0; n < adjoints_.size(); ++n) {
-        WeightedResidual part;
-        add(*equations, residual, adjoints_[n], part);
-        sums[n].output += part.output;
-        for (int k = 0; k < tile.numbers.size(); ++k)
-          sums[n].remainders[tile.numbers[k]] = part.remainders[k];
+    const bool spares = by_axis && settings_.model == flow::Model::euler;
+    const BluntBases bases = spares ? BluntBases(coarse_.hierarchy()) : BluntBases();
+    const Smoothing smoothing(partition_, coarse_, bases);
+    std::vector<FineEstimate> estimates;
+    for (int n = 0; n < sums.size(); ++n) {
+      const flow::Objective objective = cycle_.solution.adjoints[n].objective;
+      ErrorTerms terms{objective, comm_.sum(sums[n].output) - cycle_.solution.loads.forces.of(objective)};
+      mesh::Field remainders = partition_.field_of(sums[n].remainders);
+      for (double& remainder : sums[n].remainders) remainder = std::abs(remainder);
+      if (!cycle_.overset.receivers.empty()) blame_coarse_donors(partition_, coarse_, sums[n].remainders);
+      const std::vector<double> smoothed = smoothing.apply(std::move(sums[n].remainders), smoothing_passes);
+
+      solve_places(find_rough_places(partition_, coarse_, smoothed), n, terms, remainders);
+      for (const double remainder : partition_.take(remainders)) terms.remainder += std::abs(remainder);
+      terms.remainder = comm_.sum(terms.remainder);
+      for (SolvedPlace& place : terms.places) place.at_base = bases.holds(place.cells.front());
+      mesh::Field by_axes;
+      if (by_axis) {
+        by_axes = partition_.field_of(axis_indicator(smoothing, fine_.dim, std::move(along_axes.changes[n]),
+                                                     along_axes.known, smoothed, terms.correction),
+                                      fine_.dim);
       }
+      estimates.push_back({std::move(terms), partition_.field_of(smoothed), std::move(by_axes)});
     }
-    return sums;
+    return estimates;
   }
 
-  /// How solving the flow in `place` changes the weighted residual of its cells. Nothing if no solution is
-  /// found.
-  std::optional<WeightedResidual> solve(const RoughPlace& place, int adjoint) {
-    if (nodes_.hold(window_around(cycle_.grid, cycle_.overset, place.cells)))
-      distances_ = std::make_shared<flow::CellDistances>(nodes_.grid(), settings_);
-    const auto equations = on_children(place.cells);
-    WeightedResidual before, after;
-    add(*equations, equations->residual(), adjoints_[adjoint], before);
-    std::vector<int> inner(place.inner << dim_);
-    std::iota(inner.begin(), inner.end(), 0);
-    flow::Operator part(*equations, inner);
-    std::vector<double> q(equations->state(0), equations->state(0) + equations->size());
-    std::vector<double> solved(q.begin(), q.begin() + std::ptrdiff_t(part.size()));
-    if (!flow::relax(part, solved)) return std::nullopt;
-    std::ranges::copy(solved, q.begin());
-    equations->set_state(q);
-    add(*equations, equations->residual(), adjoints_[adjoint], after);
-    after.output -= before.output;
-    for (std::size_t n = 0; n < after.remainders.size(); ++n) after.remainders[n] -= before.remainders[n];
-    return after;
+  /// All ranks' cells that have a folded child.
+  std::vector<mesh::CellRef> folding_cells() const {
+    std::vector<mesh::CellRef> cells;
+    territory_.for_each_own([&](const mesh::CellRef& cell) {
+      for (const mesh::Index child : refined(single(cell.at), fine_.dim)) {
+        if (!(cell_volume(fine_.blocks[cell.block], fine_.dim, child) > 0)) return cells.push_back(cell);
+      }
+    });
+    return comm_.all_gather(std::move(cells));
   }
 
  private:
-  struct Weights {
-    flow::Objective objective;
-    mesh::Sampler quadratic, linear;
+  /// A rough place with its rim. If it lies beyond this rank's window, it brings its own flow.
+  struct Task {
+    int place = 0;
+    std::vector<mesh::CellRef> cells;
+    mesh::Window window;
+    std::optional<flow::Solution> solution;
   };
 
-  mesh::LevelCell as_child(const mesh::CellRef& fine_cell) const {
-    mesh::LevelCell cell = fine_.hierarchy().level_cell(fine_cell);
-    ++cell.level;
-    return cell;
-  }
-
-  std::unique_ptr<flow::Operator> on_children(std::span<const mesh::CellRef> parents) {
-    std::vector<mesh::CellRef> children;
-    for (const mesh::CellRef& parent : parents) {
-      for (int n = 0; n < 1 << dim_; ++n)
-        children.push_back({parent.block, refined(parent.at, dim_) + mesh::corner(n)});
-    }
-    auto equations = std::make_unique<flow::Operator>(fine_, settings_, std::move(children), distances_);
-    equations->set_state([&](const mesh::CellRef& cell,
-                             double* out) { state_.interpolate(as_child(cell), mesh::all_axes(dim_), out); },
-                         cycle_.solution.loads.whole_lift());
-    return equations;
-  }
-
-  void add(const flow::Operator& equations, std::span<const double> residual, Weights& weights,
-           WeightedResidual& sum) const {
-    sum.output += equations.output(weights.objective);
-    const double* r = residual.data();
-    for (int first = 0; first < equations.cell_count(); first += 1 << dim_) {
-      double& remainder = sum.remainders.emplace_back();
-      for (int n = 0; n < 1 << dim_; ++n) {
-        const mesh::LevelCell child = as_child(equations.cells()[first + n]);
-        flow::State quadratic, linear;
-        weights.quadratic.interpolate(child, mesh::all_axes(dim_), quadratic.data());
-        weights.linear.interpolate(child, mesh::all_axes(dim_), linear.data());
-        for (int v = 0; v < equations.width(); ++v, ++r) {
-          sum.output -= quadratic[v] * *r;
-          remainder += (quadratic[v] - linear[v]) * *r;
-        }
+  std::vector<Task> tasks_for(const std::vector<RoughPlace>& places, int adjoint) const {
+    const auto holds = [](const mesh::Box& held, const mesh::Box& box) {
+      return box.empty() || hull(held, box) == held;
+    };
+    std::vector<Task> tasks;
+    for (const int place : own_places(comm_, places)) {
+      Task task{place, place < 0 ? std::vector<mesh::CellRef>() : with_rim(coarse_, places[place])};
+      mesh::Window boxes(window_.size());
+      for (const auto& [block, at] : task.cells) boxes[block] = hull(boxes[block], single(at));
+      task.window = window_around(cycle_.grid, cycle_.overset, mesh::boxes_of(boxes));
+      const bool at_hand = std::ranges::equal(window_, task.window, holds);
+      if (at_hand) task.window.assign(window_.size(), {});
+      if (comm_.any(!at_hand)) {
+        const flow::Adjoint& weights = cycle_.solution.adjoints[adjoint];
+        flow::Solution near{fetch_field(territory_, cycle_.solution.state, task.window)};
+        near.adjoints.push_back({weights.objective, fetch_field(territory_, weights.psi, task.window)});
+        if (!at_hand) task.solution = std::move(near);
       }
+      if (place >= 0) tasks.push_back(std::move(task));
+    }
+    return tasks;
+  }
+
+  /// Solves each place on one rank, and adds what that changes to `terms` and to each rank's own
+  /// `remainders`.
+  void solve_places(const std::vector<RoughPlace>& places, int adjoint, ErrorTerms& terms,
+                    mesh::Field& remainders) {
+    struct Change {
+      mesh::CellRef cell;
+      double remainder = 0;
+    };
+    std::vector<double> outputs(places.size());
+    std::vector<std::vector<Change>> changes(comm_.size());
+    const std::vector<Task> tasks = tasks_for(places, adjoint);
+    comm_.together([&] {
+      for (const auto& [place, cells, window, solution] : tasks) {
+        const std::size_t inner = places[place].cells.size();
+        const auto change = solution ? FineFlow(coarse_, *solution, cycle_.solution.loads.whole_lift(),
+                                                nodes_.over(window), settings_)
+                                           .solve(cells, inner, 0)
+                                     : flow_->solve(cells, inner, adjoint);
+        if (!change) continue;
+        outputs[place] = change->output;
+        for (std::size_t n = 0; n < cells.size(); ++n)
+          changes[territory_.owner(cells[n])].push_back({cells[n], change->remainders[n]});
+      }
+    });
+    comm_.sum(outputs);
+    for (const auto& some : comm_.all_to_all(std::move(changes))) {
+      for (const Change& change : some) remainders[change.cell] += change.remainder;
+    }
+    for (const double* change = outputs.data(); const RoughPlace& place : places) {
+      SolvedPlace& solved = terms.places.emplace_back(SolvedPlace{{}, place.on_wall, *change++});
+      terms.correction += solved.change;
+      for (const mesh::CellRef& cell : place.cells)
+        solved.cells.push_back(coarse_.hierarchy().level_cell(cell));
     }
   }
 
+  const mesh::Partition& partition_;
+  const mesh::Territory& territory_;
+  const mesh::Comm& comm_;
   const Cycle& cycle_;
-  FineGrid& nodes_;
-  const flow::Settings& settings_;
-  int dim_;
-  mesh::Composite coarse_, fine_;
-  std::shared_ptr<flow::CellDistances> distances_;
-  mesh::Sampler state_;
-  std::vector<Weights> adjoints_;
+  mesh::Composite coarse_;
+  FineNodes nodes_;
+  mesh::Window window_;  // Of the coarse cells whose children `fine_` holds.
+  mesh::Grid fine_;
+  flow::Settings settings_;
+  std::optional<FineFlow> flow_;
 };
-
-/// Solves each place on one rank, and adds what that changes to `terms` and `remainders` on all.
-void solve_places(const mesh::Comm& comm, FineFlow& flow, int adjoint, const std::vector<RoughPlace>& places,
-                  ErrorTerms& terms, mesh::Field& remainders) {
-  std::vector<std::size_t> starts{0};  // Each place has its change, then those of its cells' remainders.
-  for (const RoughPlace& place : places) starts.push_back(starts.back() + 1 + place.cells.size());
-  std::vector<double> changes(starts.back());
-  comm.together([&] {
-    for (std::size_t n = comm.rank(); n < places.size(); n += comm.size()) {
-      const auto change = flow.solve(places[n], adjoint);
-      if (!change) continue;
-      changes[starts[n]] = change->output;
-      std::ranges::copy(change->remainders, &changes[starts[n] + 1]);
-    }
-  });
-  comm.sum(changes);
-  for (const double* change = changes.data(); const RoughPlace& place : places) {
-    SolvedPlace& solved = terms.places.emplace_back(SolvedPlace{{}, place.on_wall, *change++});
-    terms.correction += solved.change;
-    for (const mesh::CellRef& cell : place.cells) remainders[cell] += *change++;
-    for (const mesh::CellRef& cell : std::span(place.cells).first(place.inner))
-      solved.cells.push_back(flow.coarse().hierarchy().level_cell(cell));
-  }
-}
 
 }  // namespace
 
-std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, const Cycle& cycle,
-                                          FineGrid& fine, const flow::Settings& settings, bool by_axis) {
-  const mesh::Comm& comm = partition.comm();
-  FineFlow flow(cycle, fine, settings);
-  std::vector<WeightedResidual> sums;
-  AxisErrors along_axes;
-  comm.together([&] {
-    sums = flow.weigh(partition.cells());
-    if (by_axis) along_axes = axis_errors(cycle, partition.cells(), fine.grid(), settings, flow.distances());
-  });
-
-  const bool spares = by_axis && settings.model == flow::Model::euler;
-  const BluntBases bases = spares ? BluntBases(flow.coarse().hierarchy()) : BluntBases();
-  const Smoothing smoothing(partition, flow.coarse(), bases);
-  std::vector<FineEstimate> estimates;
-  for (int n = 0; n < sums.size(); ++n) {
-    const flow::Objective objective = cycle.solution.adjoints[n].objective;
-    ErrorTerms terms{objective, comm.sum(sums[n].output) - cycle.solution.loads.forces.of(objective)};
-    mesh::Field remainders(cycle.grid), indicator(cycle.grid);
-    partition.gather(sums[n].remainders, remainders);
-    for (double& remainder : sums[n].remainders) remainder = std::abs(remainder);
-    if (!cycle.overset.receivers.empty()) blame_coarse_donors(partition, flow.coarse(), sums[n].remainders);
-    const std::vector<double> smoothed = smoothing.apply(std::move(sums[n].remainders), smoothing_passes);
-    partition.gather(smoothed, indicator);
-
-    solve_places(comm, flow, n, find_rough_places(flow.coarse(), cycle.overset, indicator), terms,
-                 remainders);
-    for (const double remainder : partition.take(remainders)) terms.remainder += std::abs(remainder);
-    terms.remainder = comm.sum(terms.remainder);
-    for (SolvedPlace& place : terms.places) place.at_base = bases.holds(place.cells.front());
-    mesh::Field by_axes;
-    if (by_axis) {
-      by_axes = mesh::Field(cycle.grid, cycle.grid.dim);
-      partition.gather(axis_indicator(smoothing, cycle.grid.dim, std::move(along_axes.changes[n]),
-                                      along_axes.known, smoothed, terms.correction),
-                       by_axes);
-    }
-    estimates.push_back({std::move(terms), std::move(indicator), std::move(by_axes)});
-  }
-  return estimates;
+FineEstimates estimate_errors(const mesh::Partition& partition, const Cycle& cycle,
+                              const flow::Settings& settings,
+                              const std::shared_ptr<const geometry::Surface>& surface, bool by_axis) {
+  Estimator estimator(partition, cycle, settings, surface);
+  return {estimator.estimates(by_axis), estimator.folding_cells()};
 }
 
 }  // namespace inlay::adapt

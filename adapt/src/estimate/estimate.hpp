@@ -2,10 +2,10 @@
 
 #include <vector>
 
-#include <inlay/mesh/partition.hpp>
+#include <inlay/geometry/surface.hpp>
+#include <inlay/mesh/ranks/partition.hpp>
 
 #include "estimate/error_bar.hpp"
-#include "nodes/fine_grid.hpp"
 
 namespace inlay::adapt {
 
@@ -15,10 +15,15 @@ struct FineEstimate {
   mesh::Field axis_indicator;  ///< The same for each axis, if asked for.
 };
 
-/// Weighs the residual of the solution on `fine`, its grid refined once, with each of its adjoints. Only
-/// the rough places are solved there, and one tile of its equations exists at a time. `fine` must hold the
-/// window round this rank's cells, and may be left with another. Collective.
-std::vector<FineEstimate> estimate_errors(const mesh::Partition& partition, const Cycle& cycle,
-                                          FineGrid& fine, const flow::Settings& settings, bool by_axis);
+struct FineEstimates {
+  std::vector<FineEstimate> objectives;
+  std::vector<mesh::CellRef> folding;  ///< The cells of all ranks that would have a folded child.
+};
+
+/// Weighs the residual of the solution on its grid refined once, with each of its adjoints. Only the rough
+/// places are solved there, and each rank makes only its window of that grid. Collective.
+FineEstimates estimate_errors(const mesh::Partition& partition, const Cycle& cycle,
+                              const flow::Settings& settings,
+                              const std::shared_ptr<const geometry::Surface>& surface, bool by_axis);
 
 }  // namespace inlay::adapt

@@ -22,42 +22,36 @@ std::vector<mesh::Field> coarse_indicators(const mesh::Partition& partition, con
       mine.push_back(
           std::abs(std::inner_product(fluxes.begin(), fluxes.end(), adjoint.psi.values(cell), 0.0)));
     }
-    partition.gather(mine, indicators.emplace_back(cycle.grid));
+    indicators.push_back(partition.field_of(mine));
   }
   return indicators;
 }
 
-mesh::Field mach_gradient_indicator(const Cycle& cycle) {
+mesh::Field mach_gradient_indicator(const mesh::Partition& partition, const Cycle& cycle) {
   const mesh::Grid& grid = cycle.grid;
   const mesh::Composite composite(grid, cycle.overset);
   const mesh::Hierarchy& hierarchy = composite.hierarchy();
   const mesh::Field mach = flow::mach_field(grid, cycle.solution.state);
-  mesh::Field indicator(grid);
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    for (const mesh::Index at : grid.blocks[b].cells) {
-      const mesh::CellRef cell{b, at};
-      if (composite.status(cell) != mesh::Status::compute) continue;
-      double jump = 0;
-      for (int side = 0; side < 2 * grid.dim; ++side) {
-        const auto next =
-            hierarchy.resolve(hierarchy.level_cell(cell).moved(side / 2, side % 2 == 0 ? -1 : 1));
-        const auto stored =
-            next && composite.role(*next) != mesh::Role::hole ? hierarchy.find(*next) : std::nullopt;
-        if (stored) jump = std::max(jump, std::abs(mach[*stored] - mach[cell]));
-      }
-      indicator[cell] = jump * std::pow(cell_volume(grid.blocks[b], grid.dim, at), 0.5 / grid.dim);
+  std::vector<double> mine;
+  for (const mesh::CellRef& cell : partition.cells()) {
+    double jump = 0;
+    for (int side = 0; side < 2 * grid.dim; ++side) {
+      const auto next = hierarchy.resolve(hierarchy.level_cell(cell).moved(side / 2, side % 2 == 0 ? -1 : 1));
+      const auto stored =
+          next && composite.role(*next) != mesh::Role::hole ? hierarchy.find(*next) : std::nullopt;
+      if (stored) jump = std::max(jump, std::abs(mach[*stored] - mach[cell]));
     }
+    mine.push_back(jump * std::pow(cell_volume(grid.blocks[cell.block], grid.dim, cell.at), 0.5 / grid.dim));
   }
-  return indicator;
+  return partition.field_of(mine);
 }
 
-mesh::Field combine_indicators(std::vector<mesh::Field> indicators) {
+mesh::Field combine_indicators(const mesh::Territory& territory, std::vector<mesh::Field> indicators) {
   if (indicators.size() == 1) return std::move(indicators.front());
   mesh::Field sum = indicators.front();
   for (auto& block : sum.blocks) std::ranges::fill(block, 0);
   for (const mesh::Field& indicator : indicators) {
-    double total = 0;
-    for (const auto& block : indicator.blocks) total = std::accumulate(block.begin(), block.end(), total);
+    const double total = territory.total_of(indicator);
     if (total == 0) continue;
     for (int b = 0; b < sum.blocks.size(); ++b) {
       for (std::size_t n = 0; n < sum.blocks[b].size(); ++n)
@@ -67,18 +61,18 @@ mesh::Field combine_indicators(std::vector<mesh::Field> indicators) {
   return sum;
 }
 
-mesh::Field sum_over_axes(const mesh::Grid& grid, const mesh::Field& by_axis) {
-  mesh::Field sums(grid);
+mesh::Field sum_over_axes(const mesh::Field& by_axis) {
+  mesh::Field sums = mesh::field_on<double>(by_axis.boxes);
   for (int b = 0; b < sums.blocks.size(); ++b) {
     for (std::size_t n = 0; n < by_axis.blocks[b].size(); ++n)
-      sums.blocks[b][n / grid.dim] += by_axis.blocks[b][n];
+      sums.blocks[b][n / by_axis.components] += by_axis.blocks[b][n];
   }
   return sums;
 }
 
 mesh::Field shared_among_axes(const mesh::Field& indicator, mesh::Field by_axis) {
   if (indicator.boxes != by_axis.boxes)
-    throw InputError("The indicator belongs to another grid than the one to refine.");
+    throw InputError("The axes' indicator belongs to another grid than the one to refine.");
   for (int b = 0; b < by_axis.blocks.size(); ++b) {
     for (const mesh::Index at : by_axis.boxes[b]) {
       const std::span values(by_axis.values({b, at}), by_axis.components);

@@ -2,7 +2,7 @@
 
 #include <inlay/adapt/cycle.hpp>
 #include <inlay/geometry/surface.hpp>
-#include <inlay/mesh/partition.hpp>
+#include <inlay/mesh/ranks/partition.hpp>
 
 // The errors that refinement cannot remove. Each is how far the cycle's first adjoint says that its
 // objective would move in a truer problem. Both are collective.

@@ -56,24 +56,63 @@ bool on_wall(const mesh::Grid& grid, const mesh::CellRef& cell) {
 /// Falls as the value rises, in steps that solver noise seldom crosses.
 double rank_of(const RankedCell& peak) { return -std::floor(1000 * std::log(peak.value)); }
 
+bool any(const mesh::CellRef&) { return true; }
+
+/// About `count` cells of all ranks, by falling remainder.
+std::vector<RankedCell> highest(const mesh::Partition& partition, std::span<const double> remainders,
+                                std::int64_t count) {
+  std::vector<RankedCell> own;
+  for (std::size_t n = 0; n < remainders.size(); ++n) {
+    if (remainders[n] > 0) own.push_back({partition.cells()[n], remainders[n]});
+  }
+  const Ranking ranking(partition.comm(), std::move(own));
+  const std::span first = ranking.first(ranking.cut_near(count));
+  std::vector<RankedCell> peaks = partition.comm().all_gather(std::vector(first.begin(), first.end()));
+  std::ranges::sort(peaks, {}, [](const RankedCell& peak) { return std::pair(rank_of(peak), peak.cell); });
+  return peaks;
+}
+
+/// The cells near as many of the `peaks` as fill the `budget`. Drops the other peaks.
+std::set<mesh::CellRef> cells_near(const mesh::Comm& comm, const mesh::Composite& composite,
+                                   std::vector<RankedCell>& peaks, std::int64_t budget) {
+  struct Reached {
+    std::size_t peak = 0;
+    mesh::CellRef cell;
+  };
+  const std::size_t batch = std::min(4 * std::size_t(comm.size()), std::size_t{256});
+  std::set<mesh::CellRef> chosen;
+  std::vector<Reached> reached;  // From the peaks of one batch.
+  for (std::size_t used = 0; used < peaks.size(); ++used) {
+    if (std::ssize(chosen) >= budget && rank_of(peaks[used]) > rank_of(peaks[used - 1])) {
+      peaks.resize(used);
+      break;
+    }
+    if (used % batch == 0) {
+      reached.clear();
+      for (std::size_t n = used + comm.rank(); n < std::min(used + batch, peaks.size()); n += comm.size()) {
+        for (const mesh::CellRef& cell : spread(composite, {peaks[n].cell}, reach, any)) {
+          if (!chosen.contains(cell)) reached.push_back({n, cell});
+        }
+      }
+      reached = comm.all_gather(std::move(reached));
+      std::ranges::sort(reached, {}, &Reached::peak);
+    }
+    for (const Reached& one : std::ranges::equal_range(reached, used, {}, &Reached::peak))
+      chosen.insert(one.cell);
+  }
+  return chosen;
+}
+
 }  // namespace
 
-std::vector<RoughPlace> find_rough_places(const mesh::Composite& composite, const mesh::Overset& overset,
-                                          const mesh::Field& remainder) {
-  const auto any = [](const mesh::CellRef&) { return true; };
-  const auto budget =
-      std::int64_t(std::max(share * double(overset.count(mesh::Status::compute)), fewest_cells));
-  const Ranking ranking(composite.grid(), overset, remainder, composite.grid().level_count(), budget);
-  std::vector<RankedCell> peaks = ranking.first(ranking.cut_near(budget));
-  std::ranges::sort(peaks, {}, [](const RankedCell& peak) { return std::pair(rank_of(peak), peak.cell); });
-  std::set<mesh::CellRef> chosen;
-  std::size_t used = 0;
-  for (; used < peaks.size(); ++used) {
-    if (std::ssize(chosen) >= budget && rank_of(peaks[used]) > rank_of(peaks[used - 1])) break;
-    for (const mesh::CellRef& cell : spread(composite, {peaks[used].cell}, reach, any)) chosen.insert(cell);
-  }
+std::vector<RoughPlace> find_rough_places(const mesh::Partition& partition, const mesh::Composite& composite,
+                                          std::span<const double> remainders) {
+  const auto budget = std::int64_t(
+      std::max(share * double(partition.comm().sum(std::int64_t(remainders.size()))), fewest_cells));
+  std::vector<RankedCell> peaks = highest(partition, remainders, budget);
+  std::set<mesh::CellRef> chosen = cells_near(partition.comm(), composite, peaks, budget);
   std::vector<RoughPlace> places;
-  for (const RankedCell& peak : std::span(peaks).first(used)) {
+  for (const RankedCell& peak : peaks) {
     if (chosen.erase(peak.cell) == 0) continue;
     int size = 1;
     const Cells inner = spread(composite, {peak.cell}, largest_place, [&](const mesh::CellRef& cell) {
@@ -82,9 +121,13 @@ std::vector<RoughPlace> find_rough_places(const mesh::Composite& composite, cons
       return joins;
     });
     const auto walled = [&](const mesh::CellRef& cell) { return on_wall(composite.grid(), cell); };
-    places.push_back({spread(composite, inner, rim, any), size, std::ranges::any_of(inner, walled)});
+    places.push_back({inner, std::ranges::any_of(inner, walled)});
   }
   return places;
+}
+
+Cells with_rim(const mesh::Composite& composite, const RoughPlace& place) {
+  return spread(composite, place.cells, rim, any);
 }
 
 }  // namespace inlay::adapt

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include <inlay/mesh/partition.hpp>
+#include <inlay/mesh/ranks/partition.hpp>
 
 #include "estimate/blunt_bases.hpp"
 

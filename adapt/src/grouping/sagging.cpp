@@ -23,11 +23,12 @@ mesh::Point sag_of(const mesh::Block& block, const mesh::Index& start, int axis)
 
 }  // namespace
 
-Sagging::Sagging(const mesh::Grid& grid) : grid_(grid), ratios_(grid.root_count()) {
-  for (int root = 0; root < ratios_.size(); ++root) {
+Sagging::Sagging(const mesh::Grid& grid, const mesh::Window& window)
+    : dim_(grid.dim), ratios_(mesh::field_on<Ratios>(window)) {
+  for (int root = 0; root < window.size(); ++root) {
     const mesh::Block& block = grid.blocks[root];
-    for (const mesh::Index at : block.cells) {
-      Ratios& ratios = ratios_[root].emplace_back();
+    for (const mesh::Index at : window[root]) {
+      Ratios& ratios = ratios_[{root, at}];
       const double volume = std::abs(cell_volume(block, grid.dim, at));
       std::array<mesh::Point, 3> sags;  // The means of the edges along each axis.
       for (int a = 0; a < grid.dim; ++a) {
@@ -47,10 +48,10 @@ Sagging::Sagging(const mesh::Grid& grid) : grid_(grid), ratios_(grid.root_count(
 
 mesh::Axes Sagging::too_curved(const mesh::LevelCell& cell, int normal) const {
   constexpr double most_sag = 0.05;
-  const Ratios& ratios = ratios_[cell.root][grid_.blocks[cell.root].cells.offset(cell.root_cell(grid_.dim))];
-  const mesh::Index levels = cell.levels(grid_.dim);
+  const Ratios& ratios = ratios_[{cell.root, cell.root_cell(dim_)}];
+  const mesh::Index levels = cell.levels(dim_);
   mesh::Axes axes = 0;
-  for (int a = 0; a < grid_.dim; ++a) {
+  for (int a = 0; a < dim_; ++a) {
     if (a != normal && std::ldexp(ratios[normal][a], levels[normal] - 2 * levels[a]) > most_sag)
       axes |= 1 << a;
   }

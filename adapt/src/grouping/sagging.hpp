@@ -1,8 +1,7 @@
 #pragma once
 
-#include <vector>
-
 #include <inlay/mesh/hierarchy.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::adapt {
 
@@ -10,12 +9,12 @@ namespace inlay::adapt {
 /// whole then overlaps the finer cells, or leaves a gap, and that must be small beside the cells' thickness.
 class Sagging {
  public:
-  /// Reads the roots of `grid`, which must outlive this.
-  explicit Sagging(const mesh::Grid& grid);
+  /// For the cells over a `window` of the roots.
+  Sagging(const mesh::Grid& grid, const mesh::Window& window);
 
-  /// Takes the sides of a root's cell for straight.
-  void ignore(int root, const mesh::Index& cell) {
-    ratios_[root][grid_.blocks[root].cells.offset(cell)] = {};
+  /// Takes the sides of some root cells for straight.
+  void ignore(int root, const mesh::Box& cells) {
+    for (const mesh::Index at : intersection(cells, ratios_.boxes[root])) ratios_[{root, at}] = {};
   }
 
   /// The axes along which the sides of `cell` that face along `normal` sag too far to be halved by a
@@ -26,8 +25,8 @@ class Sagging {
   using Ratios =
       std::array<std::array<float, 3>, 3>;  // Sag over thickness, by the normal and then the edge's axis.
 
-  const mesh::Grid& grid_;
-  std::vector<std::vector<Ratios>> ratios_;  // Of each root's cells.
+  int dim_;
+  mesh::PerCell<Ratios> ratios_;
 };
 
 }  // namespace inlay::adapt

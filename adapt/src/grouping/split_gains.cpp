@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <map>
+#include <utility>
 
 namespace inlay::adapt {
 namespace {
@@ -14,8 +15,9 @@ using Team = std::vector<double*>;
 
 /// An axis that lags can only be halved in the whole ancestor at which it stopped. Neighbours among those go
 /// together too, which keeps patches from splintering.
-std::vector<Team> blocks_of(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset,
-                            mesh::Field& values) {
+std::vector<Team> blocks_of(const mesh::Hierarchy& hierarchy, District& district) {
+  const auto& status = district.status;
+  mesh::Field& values = district.values;
   const mesh::Grid& grid = hierarchy.grid();
   std::vector<Team> teams;
   for (int axis = 0; axis < grid.dim; ++axis) {
@@ -24,8 +26,8 @@ std::vector<Team> blocks_of(const mesh::Hierarchy& hierarchy, const mesh::Overse
       const Index levels = hierarchy.place(b).levels(grid.dim);
       Index above;
       for (int a = 0; a < grid.dim; ++a) above[a] = std::max(levels[a] - levels[axis], 0);
-      for (const Index at : grid.blocks[b].cells) {
-        if (overset.status[{b, at}] != mesh::Status::compute || values.values({b, at})[axis] == 0) continue;
+      for (const Index at : status.boxes[b]) {
+        if (status[{b, at}] != mesh::Status::compute || values.values({b, at})[axis] == 0) continue;
         const LevelCell cell = hierarchy.level_cell({b, at});
         const Index block = coarsened(coarsened_by(cell.at, above), grid.dim);
         const auto [found, fresh] = numbers.try_emplace(
@@ -38,15 +40,16 @@ std::vector<Team> blocks_of(const mesh::Hierarchy& hierarchy, const mesh::Overse
   return teams;
 }
 
-void add_columns(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset,
-                 const mesh::ThinColumns& columns, mesh::Field& values, std::vector<Team>& teams) {
-  columns.for_each([&](const std::vector<mesh::ThinColumns::Member>& column) {
+void add_columns(const mesh::Hierarchy& hierarchy, const mesh::ThinColumns& columns, District& district,
+                 std::vector<Team>& teams) {
+  mesh::Field& values = district.values;
+  columns.for_each(values.boxes, [&](const std::vector<mesh::ThinColumns::Member>& column) {
     const int normal = columns.thin_axis(hierarchy.level_cell(column.front().cell));
     for (int a = 0; a < values.components; ++a) {
       if (a == normal) continue;
       Team& team = teams.emplace_back();
       for (const auto& [cell, axis] : column) {
-        if (overset.status[cell] == mesh::Status::compute) team.push_back(values.values(cell) + axis[a]);
+        if (district.status[cell] == mesh::Status::compute) team.push_back(values.values(cell) + axis[a]);
       }
     }
   });
@@ -86,33 +89,46 @@ void to_gains(double* values, int dim) {
 
 }  // namespace
 
-mesh::Field split_gains(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset, mesh::Field errors,
-                        const mesh::ThinColumns* columns) {
-  std::vector<Team> teams = blocks_of(hierarchy, overset, errors);
-  if (columns != nullptr) add_columns(hierarchy, overset, *columns, errors, teams);
+void turn_into_gains(const mesh::Hierarchy& hierarchy, const mesh::ThinColumns* columns, District& district) {
+  std::vector<Team> teams = blocks_of(hierarchy, district);
+  if (columns != nullptr) add_columns(hierarchy, *columns, district, teams);
   share_out(teams);
-  for (auto& block : errors.blocks) {
-    for (std::size_t n = 0; n < block.size(); n += errors.components) to_gains(&block[n], errors.components);
+  const int dim = district.values.components;
+  for (int b = 0; b < district.values.blocks.size(); ++b) {
+    for (double* values = district.values.blocks[b].data();
+         const mesh::Status status : district.status.blocks[b]) {
+      status == mesh::Status::compute ? to_gains(values, dim) : std::fill(values, values + dim, 0.0);
+      values += dim;
+    }
   }
   share_out(teams);
-  return errors;
 }
 
-std::int64_t halvings_for(const mesh::Field& gains, double share) {
+std::int64_t halvings_for(const Districts& districts, int dim, double share) {
   constexpr double bins_per_doubling = 16;
   struct Bin {
+    double level = 0;  // The logarithm of its least gain.
     std::int64_t count = 0;
     double sum = 0;
   };
-  std::map<double, Bin, std::greater<>> bins;  // By the logarithm of the gain.
-  double total = 0;
-  for (const auto& block : gains.blocks) {
-    for (const double gain : block) {
-      if (!(gain > 0)) continue;
-      Bin& bin = bins[std::floor(bins_per_doubling * std::log2(gain)) / bins_per_doubling];
-      bin = {bin.count + 1, bin.sum + gain};
-      total += gain;
+  std::map<double, Bin, std::greater<>> bins;
+  const auto add = [&](const Bin& more) {
+    Bin& bin = bins[more.level];
+    bin = {more.level, bin.count + more.count, bin.sum + more.sum};
+  };
+  for (const District& district : districts.own()) {
+    for (const auto& block : district.values.blocks) {
+      for (const double gain : block) {
+        if (gain > 0) add({std::floor(bins_per_doubling * std::log2(gain)) / bins_per_doubling, 1, gain});
+      }
     }
+  }
+  std::vector<Bin> own;
+  for (const auto& [level, bin] : std::exchange(bins, {})) own.push_back(bin);
+  double total = 0;
+  for (const Bin& bin : districts.comm().all_gather(std::move(own))) {
+    add(bin);
+    total += bin.sum;
   }
   // Halving every axis leaves a quarter of the error, and divides the gains by 2^(dim + 2).
   std::int64_t count = 0;
@@ -120,7 +136,7 @@ std::int64_t halvings_for(const mesh::Field& gains, double share) {
     count += last->second.count;
     double left = total;
     for (auto bin = bins.begin(); bin != std::next(last); ++bin) {
-      const double halvings = std::max((bin->first - last->first) / (gains.components + 2), 1.0);
+      const double halvings = std::max((bin->first - last->first) / (dim + 2), 1.0);
       left -= bin->second.sum * (1 - std::pow(4, -halvings));
     }
     if (left <= share * total) break;

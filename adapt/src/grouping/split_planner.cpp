@@ -3,7 +3,9 @@
 #include <map>
 #include <set>
 
-#include "grouping/split_tree.hpp"
+#include <inlay/mesh/ranks/windows.hpp>
+
+#include "grouping/split_forest.hpp"
 
 namespace inlay::adapt {
 namespace {
@@ -36,9 +38,10 @@ struct Class {
   bool has(Axes axes) const { return std::ranges::count(cells, axes, &std::pair<Index, Axes>::second) > 0; }
 };
 
-std::map<std::pair<int, Index>, Class> classes_of(const SplitTree& tree, int level) {
+std::map<std::pair<int, Index>, Class> classes_of(const SplitTree& tree, const District& district,
+                                                  int level) {
   std::map<std::pair<int, Index>, Class> classes;
-  tree.for_each_split(level, [&](const LevelCell& cell, Axes axes) {
+  tree.for_each_split(level, district.roots, [&](const LevelCell& cell, Axes axes) {
     classes.try_emplace({cell.root, cell.lag}, Class{cell}).first->second.cells.emplace_back(cell.at, axes);
   });
   return classes;
@@ -56,10 +59,10 @@ std::vector<Box> tiled(const std::vector<Flag>& cells, const Box& bounds, int di
   return best;
 }
 
-std::vector<Patch> patches_of(const SplitTree& tree, const mesh::Grid& grid) {
-  std::vector<Patch> patches;
+void add_patches(const SplitTree& tree, const District& district, const mesh::Grid& grid,
+                 std::vector<Patch>& patches) {
   for (int level = 0; level < tree.depth(); ++level) {
-    for (const auto& [key, alike] : classes_of(tree, level)) {
+    for (const auto& [key, alike] : classes_of(tree, district, level)) {
       std::array<std::vector<Flag>, 8> flags;
       for (const auto& [at, axes] : alike.cells) flags[axes].push_back({at});
       for (Axes axes = 1; axes < 8; ++axes) {
@@ -68,69 +71,115 @@ std::vector<Patch> patches_of(const SplitTree& tree, const mesh::Grid& grid) {
       }
     }
   }
-  sort_patches(patches);
-  return patches;
+}
+
+/// Joins the patches that the districts' borders divide, and sorts them.
+std::vector<Patch> joined_across_borders(const std::vector<Patch>& patches, int dim) {
+  std::map<std::tuple<int, int, Index>, std::vector<Box>> alike;
+  for (const Patch& patch : patches) alike[{patch.root, patch.level, patch.lag}].push_back(patch.box);
+  std::vector<Patch> fewer;
+  for (auto& [kind, boxes] : alike) {
+    const auto& [root, level, lag] = kind;
+    for (const Box& box : merged(std::move(boxes), dim)) fewer.push_back({root, level, box, lag});
+  }
+  sort_patches(fewer);
+  return fewer;
+}
+
+/// For each district, the root cells whose halvings bear on its own: their neighbours, and the fringes that
+/// they read.
+std::vector<mesh::Window> reaches_of(const Districts& districts, const mesh::Grid& grid, bool has_fringes) {
+  std::vector<std::vector<mesh::BlockBox>> roots(districts.count());
+  for (const mesh::Tile& tile : districts.tiles()) roots[tile.rank].push_back({tile.block, tile.cells});
+  std::vector<mesh::Window> reaches;
+  for (const auto& boxes : roots) reaches.push_back(roots_around(grid, boxes, has_fringes ? 2 : 1));
+  return reaches;
 }
 
 }  // namespace
 
 SplitPlanner::SplitPlanner(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset,
-                           const mesh::Field& gains, double threshold, const RefinementOptions& options)
+                           const Districts& districts, double threshold, const RefinementOptions& options)
     : hierarchy_(hierarchy),
       grid_(hierarchy.grid()),
       overset_(overset),
-      gains_(gains),
+      districts_(districts),
       options_(options),
       threshold_(threshold),
       max_level_(std::min(options.max_level, deepest_level(grid_))),
       composite_(grid_, overset),
-      sagging_(std::make_shared<Sagging>(grid_)),
+      reaches_(reaches_of(districts, grid_, !overset.receivers.empty())),
       mirror_(options.mirror ? find_mirror(grid_, options.lift_axis) : std::nullopt) {
   if (options.whole_columns) columns_.emplace(hierarchy);
-  // A gain of zero marks a cell that must not be refined, as where it would fold.
-  std::vector<std::set<Index>> marked(grid_.root_count());
-  for (int b = 0; b < grid_.blocks.size(); ++b) {
-    for (const Index at : grid_.blocks[b].cells) {
-      if (overset.status[{b, at}] != mesh::Status::compute || gains[{b, at}] != 0) continue;
-      const LevelCell cell = hierarchy.level_cell({b, at});
-      marked[cell.root].insert(cell.root_cell(grid_.dim));
-      sagging_->ignore(cell.root, cell.root_cell(grid_.dim));
+  find_spared();
+  for (const District& district : districts.own()) {
+    Sagging& sagging = *saggings_.emplace_back(std::make_shared<Sagging>(grid_, reaches_[district.number]));
+    for (int root = 0; root < spared_.size(); ++root) {
+      for (const Box& cells : spared_[root]) sagging.ignore(root, cells);
     }
   }
-  for (const std::set<Index>& cells : marked) {
-    std::vector<Box> boxes;
-    for (const Index& at : cells) boxes.push_back(single(at));
-    spared_.push_back(merged(std::move(boxes), grid_.dim));
+}
+
+// A gain of zero marks a cell that must not be refined, as where it would fold.
+void SplitPlanner::find_spared() {
+  std::set<mesh::CellRef> marked;
+  for (const auto& [number, roots, status, gains] : districts_.own()) {
+    for (int b = 0; b < grid_.blocks.size(); ++b) {
+      for (const Index at : status.boxes[b]) {
+        if (status[{b, at}] != mesh::Status::compute || gains[{b, at}] != 0) continue;
+        const LevelCell cell = hierarchy_.level_cell({b, at});
+        marked.insert({cell.root, cell.root_cell(grid_.dim)});
+      }
+    }
   }
+  spared_.resize(grid_.root_count());
+  for (const auto& [root, at] : districts_.comm().all_gather(std::vector(marked.begin(), marked.end())))
+    spared_[root].push_back(single(at));
+  for (std::vector<Box>& boxes : spared_) boxes = merged(std::move(boxes), grid_.dim);
 }
 
 std::vector<Patch> SplitPlanner::plan(std::span<const RankedCell> flagged) const {
-  mesh::PerCell<char> flags(grid_);
-  for (const RankedCell& one : flagged)
-    flags[one.cell] |= char(options_.by_axis ? 1 << one.axis : mesh::all_axes(grid_.dim));
-  SplitTree tree(hierarchy_, *sagging_, columns_ ? &*columns_ : nullptr, mirror_);
-  for (int root = 0; root < spared_.size(); ++root) {
-    for (const Box& cells : spared_[root]) tree.shield(root, cells);
+  const std::vector<District>& own = districts_.own();
+  std::vector<mesh::PerCell<char>> flags;
+  for (const District& district : own) flags.push_back(mesh::field_on<char>(district.status.boxes));
+  for (const RankedCell& one : flagged) {
+    flags[districts_.place_of(districts_.district_of(one.cell))][one.cell] |=
+        char(options_.by_axis ? 1 << one.axis : mesh::all_axes(grid_.dim));
   }
-  for (int b = 0; b < grid_.blocks.size(); ++b) {
-    for (const Index at : grid_.blocks[b].cells) {
-      if (overset_.status[{b, at}] == mesh::Status::compute) require(tree, {b, at}, flags[{b, at}]);
+  std::deque<SplitTree> trees;
+  for (int place = 0; const auto& [number, roots, status, gains] : own) {
+    SplitTree& tree = trees.emplace_back(hierarchy_, reaches_[number], *saggings_[place],
+                                         columns_ ? &*columns_ : nullptr, mirror_);
+    for (int root = 0; root < spared_.size(); ++root) {
+      for (const Box& cells : spared_[root]) tree.shield(root, cells);
     }
+    for (int b = 0; b < grid_.blocks.size(); ++b) {
+      for (const Index at : status.boxes[b]) {
+        if (status[{b, at}] == mesh::Status::compute)
+          require(tree, {b, at}, gains.values({b, at}), flags[place][{b, at}]);
+      }
+    }
+    ++place;
   }
-  tree.balance();
-  for (int level = tree.depth() - 1; level >= 0; --level) {
-    fill_gaps(tree, level);
-    tree.balance();
+  SplitForest forest(districts_, reaches_, std::move(trees), grid_.dim);
+  forest.balance();
+  for (int level = forest.depth() - 1; level >= 0; --level) {
+    for (int place = 0; place < own.size(); ++place) fill_gaps(forest.tree(place), own[place], level);
+    forest.balance();
   }
-  return patches_of(tree, grid_);
+  std::vector<Patch> patches;
+  for (int place = 0; place < own.size(); ++place)
+    add_patches(forest.tree(place), own[place], grid_, patches);
+  return joined_across_borders(districts_.comm().all_gather(std::move(patches)), grid_.dim);
 }
 
-void SplitPlanner::require(SplitTree& tree, const mesh::CellRef& cell, Axes flagged) const {
+void SplitPlanner::require(SplitTree& tree, const mesh::CellRef& cell, const double* gains,
+                           Axes flagged) const {
   const int dim = grid_.dim;
   const LevelCell place = hierarchy_.level_cell(cell);
   Index levels = place.levels(dim) + mesh::corner(flagged);
   for (int a = 0; a < dim; ++a) {
-    const double gain = std::abs(gains_.values(cell)[options_.by_axis ? a : 0]);
+    const double gain = std::abs(gains[options_.by_axis ? a : 0]);
     const bool idle = gain > 0 && undoing_factor * gain < options_.drop_below * threshold_;
     // Halving every axis divides a gain by 2^(dim + 2).
     const bool pays_twice =
@@ -152,9 +201,9 @@ void SplitPlanner::require(SplitTree& tree, const mesh::CellRef& cell, Axes flag
 
 // The cells that are halved along some axes, and perhaps more, are grouped, and the white space is halved
 // too. Those that are halved already bring less of it, or it would breed from cycle to cycle.
-void SplitPlanner::fill_gaps(SplitTree& tree, int level) const {
+void SplitPlanner::fill_gaps(SplitTree& tree, const District& district, int level) const {
   const int slack = int(std::lround(100 * options_.white_space));
-  for (const auto& [key, alike] : classes_of(tree, level)) {
+  for (const auto& [key, alike] : classes_of(tree, district, level)) {
     for (Axes axes = mesh::all_axes(grid_.dim); axes > 0; --axes) {
       if (!alike.has(axes)) continue;
       std::vector<Flag> flags;

@@ -32,27 +32,31 @@ Index on_axes(Axes axes, const Index& levels) {
 
 }  // namespace
 
-SplitTree::SplitTree(const mesh::Hierarchy& hierarchy, const Sagging& sagging,
+SplitTree::SplitTree(const mesh::Hierarchy& hierarchy, const mesh::Window& roots, const Sagging& sagging,
                      const mesh::ThinColumns* columns, const std::optional<std::vector<MirrorImage>>& mirror)
-    : hierarchy_(hierarchy), grid_(hierarchy.grid()), columns_(columns), mirror_(mirror), sagging_(sagging) {
-  for (int root = 0, roots = grid_.root_count(); root < roots; ++root) {
+    : hierarchy_(hierarchy),
+      grid_(hierarchy.grid()),
+      roots_(roots),
+      columns_(columns),
+      mirror_(mirror),
+      sagging_(sagging) {
+  for (const Box& cells : roots) {
     starts_.push_back(int(nodes_.size()));
-    nodes_.resize(nodes_.size() + grid_.blocks[root].cells.size());
+    nodes_.resize(nodes_.size() + cells.size());
   }
   shielded_.resize(nodes_.size());
 }
 
 void SplitTree::shield(int root, const Box& cells) {
-  for (const Index at : cells) shielded_[starts_[root] + grid_.blocks[root].cells.offset(at)] = true;
+  for (const Index at : intersection(cells, roots_[root])) shielded_[root_node(root, at)] = true;
 }
 
 /// Calls `visit(node, cell)` for the cells that overlap `region`, parents first. It returns whether to go
 /// deeper.
 template <class Visit>
 void SplitTree::descend(const Patch& region, const Visit& visit) const {
-  const Box& cells = grid_.blocks[region.root].cells;
-  for (const Index at : overlapped(region, grid_.dim, {}))
-    descend(starts_[region.root] + int(cells.offset(at)), {region.root, 0, at}, region, visit);
+  for (const Index at : intersection(overlapped(region, grid_.dim, {}), roots_[region.root]))
+    descend(root_node(region.root, at), {region.root, 0, at}, region, visit);
 }
 
 template <class Visit>
@@ -69,20 +73,25 @@ void SplitTree::descend(int node, const LevelCell& cell, const Patch& region, co
 
 void SplitTree::require(const Patch& region, const Index& levels) {
   if (levels == Index()) return;
-  depth_ = std::max(depth_, std::ranges::max(levels));
   for_each_part(grid_, region, [&](const Patch& part, const mesh::Transform& turn) {
-    require_inside(part, turn.permuted(levels));
+    const Requirement own{part, turn.permuted(levels)};
+    const bool changed = accept(own);
+    if (changed) news_.push_back(own);
     if (!mirror_) return;
     const auto& [root, image] = (*mirror_)[part.root];
-    require_inside({root, part.level, image.cells(part.box, part.level)},
-                   image.permuted(turn.permuted(levels)));
+    const Requirement mirrored{{root, part.level, image.cells(part.box, part.level)},
+                               image.permuted(own.levels)};
+    if (accept(mirrored) || changed) news_.push_back(mirrored);
   });
 }
 
-void SplitTree::require_inside(const Patch& region, const Index& levels) {
+bool SplitTree::accept(const Requirement& requirement) {
+  const Index& levels = requirement.levels;
   const int deepest = std::ranges::max(levels);
+  const std::size_t splits_before = fresh_.size();
+  depth_ = std::max(depth_, deepest);
   bool shielded = false;
-  descend(region, [&](int node, const LevelCell& cell) {
+  descend(requirement.region, [&](int node, const LevelCell& cell) {
     if (cell.level == 0) shielded = shielded_[node];
     const Axes wanted =
         shielded ? mesh::all_axes(grid_.dim) : axes_above(levels, {cell.level, cell.level, cell.level});
@@ -93,6 +102,7 @@ void SplitTree::require_inside(const Patch& region, const Index& levels) {
     }
     return cell.level + 1 < deepest;
   });
+  return fresh_.size() > splits_before;
 }
 
 // Each old child, with all below it, is cut into copies.
@@ -127,7 +137,7 @@ LevelCell SplitTree::leaf_at(const LevelCell& cell, const Index& corner) const {
   const Box box = refined(whole.box, grid_.dim, level - cell.level);
   for (int a = 0; a < 3; ++a) point[a] = corner[a] == 0 ? box.lo[a] : box.hi[a] - 1;
   const Index root_cell = coarsened(point, grid_.dim, level);
-  Node node = nodes_[starts_[cell.root] + grid_.blocks[cell.root].cells.offset(root_cell)];
+  Node node = nodes_[root_node(cell.root, root_cell)];
   Index levels;
   for (int bit = level - 1; node.axes != 0; --bit) {
     int child = 0;
@@ -173,7 +183,7 @@ void SplitTree::match_faces(const LevelCell& leaf) {
     const mesh::Face face{side / 2, side % 2 == 1};
     mesh::Transform turn;
     const auto next = hierarchy_.resolve(leaf.moved(face.axis, face.sign()), &turn);
-    if (!next) continue;
+    if (!next || !roots_[next->root].contains(next->root_cell(dim))) continue;
     const mesh::Face way = turn.face(face);
     // A side is cut at most once along each axis, so two opposite corners show every cut.
     for (Index corner : {Index(), mesh::corner(mesh::all_axes(dim))}) {
@@ -211,9 +221,10 @@ void SplitTree::match(const LevelCell& own, const LevelCell& other, int normal, 
   require(leaf.as_patch(), turn.inverse().permuted(on_axes(coarser, other_levels)));
 }
 
-void SplitTree::for_each_split(int level, const std::function<void(const LevelCell&, Axes)>& visit) const {
-  for (int root = 0; root < starts_.size(); ++root) {
-    descend({root, 0, grid_.blocks[root].cells}, [&](int node, const LevelCell& cell) {
+void SplitTree::for_each_split(int level, std::span<const mesh::BlockBox> roots,
+                               const std::function<void(const LevelCell&, Axes)>& visit) const {
+  for (const auto& [root, cells] : roots) {
+    descend({root, 0, cells}, [&](int node, const LevelCell& cell) {
       if (cell.level == level && nodes_[node].axes != 0) visit(cell, nodes_[node].axes);
       return cell.level < level;
     });

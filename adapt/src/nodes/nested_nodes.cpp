@@ -92,9 +92,12 @@ NodeBox NestedNodes::at(const Lattice& lattice, const Box& nodes) {
     result.fill(nodes, grid_.blocks[root].nodes, grid_.blocks[root].points);
     return result;
   }
-  const auto held_by = [&](int block) { return nodes_of(stored_.place(block).cells(), grid_.dim); };
+  const auto held_by = [&](int block) {
+    return moved(grid_.blocks[block].nodes, stored_.place(block).cells().lo);
+  };
   const Box cells{nodes.lo - Index(1, 1, 1), nodes.hi};
-  const std::vector<int> blocks = stored_.overlapping({root, level, refined_by(cells, lag), lag});
+  std::vector<int> blocks = stored_.overlapping({root, level, refined_by(cells, lag), lag});
+  std::erase_if(blocks, [&](int block) { return intersection(nodes, held_by(block)).empty(); });
   std::vector<Box> missing{nodes};
   for (const int block : blocks) take(missing, held_by(block));
   for (const Box& batch : batches(std::move(missing))) {

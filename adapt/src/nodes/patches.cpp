@@ -103,7 +103,9 @@ mesh::Grid with_patches(const mesh::Grid& grid, std::span<const Patch> patches) 
     do {
       name = fmt::format("patch_{:05}_level_{}", ++number, patch.level);
     } while (root_names.contains(name));
-    Block& block = next.blocks.emplace_back(name, patch.cells().hi - patch.cells().lo, grid.dim);
+    Block& block = next.blocks.emplace_back();
+    block.name = name;
+    block.cells = {{}, patch.cells().hi - patch.cells().lo};
     block.patch = patch;
     block.form = grid.blocks[patch.root].form;
   }

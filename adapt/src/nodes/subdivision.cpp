@@ -73,10 +73,10 @@ void NodeBox::fill(const Box& part, const Box& source_nodes, std::span<const Poi
   }
 }
 
-Subdivision::Subdivision(const mesh::Grid& grid)
+Subdivision::Subdivision(const mesh::Grid& grid, const mesh::Comm& comm)
     : dim_(grid.dim), breaks_(find_breaks(grid)), faded_(breaks_.size()) {
   for (int root = 0; root < breaks_.size(); ++root) root_nodes_.push_back(grid.blocks[root].nodes);
-  fade_where_cells_fold(grid);
+  fade_around(grid, folding_cells(grid, comm));
 }
 
 Box Subdivision::support(const Lattice& lattice, const Box& nodes) const {

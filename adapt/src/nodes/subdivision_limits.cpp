@@ -5,7 +5,6 @@
 
 #include <limits>
 #include <numbers>
-#include <set>
 #include <utility>
 
 #include <inlay/mesh/metrics.hpp>
@@ -154,6 +153,12 @@ bool fades_across_thin_side(const Block& block, int dim, const Index& cell, int 
   return shortest_fading < longest / most_aspect_ratio;
 }
 
+std::vector<mesh::CellRef> each_once(std::vector<mesh::CellRef> cells) {
+  std::ranges::sort(cells);
+  cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+  return cells;
+}
+
 }  // namespace
 
 std::vector<Breaks> find_breaks(const mesh::Grid& grid) {
@@ -240,23 +245,37 @@ bool Subdivision::nearly_folds(const Block& block, int root, const Index& cell) 
   return false;
 }
 
-// Fading starts only where a trial confirms the danger. Fading one side of a thin cell pinches it in turn, so
-// the faded region spreads until cells are thick enough. Each round decides on all cells before it changes
-// any, which keeps every symmetry.
-void Subdivision::fade_where_cells_fold(const mesh::Grid& grid) {
+// Fading starts only where a trial confirms the danger.
+std::vector<mesh::CellRef> Subdivision::folding_cells(const mesh::Grid& grid, const mesh::Comm& comm) const {
+  constexpr int box_levels = 4;  // The cells are dealt to the ranks in boxes.
+  std::vector<mesh::CellRef> suspects, folding;
+  for (int root = 0, number = 0; root < faded_.size(); ++root) {
+    const Block& block = grid.blocks[root];
+    for (const Index box : coarsened(block.cells, dim_, box_levels)) {
+      if (number++ % comm.size() != comm.rank()) continue;
+      for (const Index pinched :
+           pinched_cells(block, root, intersection(refined(single(box), dim_, box_levels), block.cells))) {
+        for (const Index cell : intersection(grown(single(pinched), dim_, 1), block.cells))
+          suspects.push_back({root, cell});
+      }
+    }
+  }
+  suspects = each_once(comm.all_gather(each_once(std::move(suspects))));
+  for (std::size_t n = comm.rank(); n < suspects.size(); n += comm.size()) {
+    const auto& [root, cell] = suspects[n];
+    if (nearly_folds(grid.blocks[root], root, cell)) folding.push_back(suspects[n]);
+  }
+  return comm.all_gather(std::move(folding));
+}
+
+// Fading one side of a thin cell pinches it in turn, so the faded region spreads until cells are thick
+// enough. Each round decides on all cells before it changes any, which keeps every symmetry.
+void Subdivision::fade_around(const mesh::Grid& grid, const std::vector<mesh::CellRef>& cells) {
   std::vector<mesh::CellRef> nodes_to_fade, suspects;
   const auto fade = [&](int root, const Index& cell) {
     for (int n = 0; n < 1 << dim_; ++n) nodes_to_fade.push_back({root, cell + mesh::corner(n)});
   };
-  for (int root = 0; root < faded_.size(); ++root) {
-    const Block& block = grid.blocks[root];
-    std::set<Index> tried;
-    for (const Index pinched : pinched_cells(block, root, block.cells)) {
-      for (const Index cell : intersection(grown(single(pinched), dim_, 1), block.cells)) {
-        if (tried.insert(cell).second && nearly_folds(block, root, cell)) fade(root, cell);
-      }
-    }
-  }
+  for (const auto& [root, cell] : cells) fade(root, cell);
   while (!nodes_to_fade.empty()) {
     suspects.clear();
     while (!nodes_to_fade.empty()) {
@@ -273,9 +292,7 @@ void Subdivision::fade_where_cells_fold(const mesh::Grid& grid) {
         nodes_to_fade.push_back({connection.donor, connection.transform.node(node)});
       }
     }
-    std::ranges::sort(suspects);
-    suspects.erase(std::unique(suspects.begin(), suspects.end()), suspects.end());
-    for (const auto& [root, cell] : suspects) {
+    for (const auto& [root, cell] : each_once(suspects)) {
       if (!pinched_cells(grid.blocks[root], root, single(cell)).empty()) fade(root, cell);
     }
   }

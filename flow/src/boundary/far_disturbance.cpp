@@ -8,21 +8,25 @@ namespace inlay::flow {
 using mesh::Point;
 using std::numbers::pi;
 
-FarDisturbance::FarDisturbance(const mesh::Composite& composite, const Settings& settings, const Loads& loads,
-                               Cause cause)
+FarDisturbance::FarDisturbance(const mesh::Territory& territory, const mesh::Composite& composite,
+                               const Settings& settings, const Loads& loads, Cause cause)
     : dim_(composite.dim()),
       speed_(free_speed(settings)),
       beta_squared_(1 - settings.mach * settings.mach),
       stream_(drag_direction(settings)) {
+  const mesh::Comm& comm = territory.comm();
+  std::vector<WallSample> own = loads.wall;
+  std::erase_if(own, [&](const WallSample& sample) { return territory.owner(sample.cell) != comm.rank(); });
   double wetted = 0;
-  for (const WallSample& sample : loads.wall) wetted += composite.wall_share(sample.cell, sample.face).wetted;
+  for (const WallSample& sample : own) wetted += composite.wall_share(sample.cell, sample.face).wetted;
+  wetted = comm.sum(wetted);
   double friction = 0;
   for (const WallForces& wall : loads.walls)
     friction += wall.forces.cd_friction * settings.reference_area / wetted;
   // A wake displaces more than its lack of momentum says, because it is warm.
   const double warmth = 1 + (gamma - 1) * settings.mach * settings.mach;
   std::vector<Singularity> on_walls;
-  for (const WallSample& sample : loads.wall) {
+  for (const WallSample& sample : own) {
     const mesh::WallShare share = composite.wall_share(sample.cell, sample.face);
     const Point force = 0.5 * (sample.cp * share.area + friction * share.wetted * stream_);
     const double drag = dot(force, stream_);
@@ -30,7 +34,7 @@ FarDisturbance::FarDisturbance(const mesh::Composite& composite, const Settings&
                            ? Singularity{sample.centre, force - drag * stream_, warmth * drag}
                            : Singularity{sample.centre, {}, dot(stream_, share.area)});
   }
-  lump(on_walls);
+  lump(comm.all_gather(std::move(on_walls)));
   reflect(composite.grid());
   if (cause == Cause::forces && dim_ == 2 && settings.point_vortex) {
     vortex_ = {settings.moment_center,

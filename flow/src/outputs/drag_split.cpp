@@ -2,6 +2,8 @@
 
 #include <inlay/flow/diagnostics.hpp>
 
+#include <inlay/mesh/ranks/division.hpp>
+
 #include "boundary/boundary_data.hpp"
 #include "outputs/loads.hpp"
 #include "physics/split_flux.hpp"
@@ -83,8 +85,7 @@ class Splitter {
             {grid.blocks[b].name, leaks_[b], heated ? HUGE_VAL : share_error * doubled[b]});
       result.total += leaks_[b];
     }
-    result.production = mesh::Field(grid);
-    partition.gather(std::span(production_).first(equations_.cell_count()), result.production);
+    result.production = partition.field_of(std::span(production_).first(equations_.cell_count()));
     return result;
   }
 
@@ -222,8 +223,15 @@ class Splitter {
 DragSplit split_drag(const mesh::Comm& comm, const mesh::Grid& grid, const mesh::Overset& overset,
                      const Settings& settings, const mesh::Field& state,
                      std::span<const mesh::SharedVolume> shared) {
+  return split_drag(divide_work(comm, grid, overset, mesh::Keeping::everything), grid, overset, settings,
+                    state, shared);
+}
+
+DragSplit split_drag(const mesh::Territory& territory, const mesh::Grid& grid, const mesh::Overset& overset,
+                     const Settings& settings, const mesh::Field& state,
+                     std::span<const mesh::SharedVolume> shared) {
   const mesh::Composite composite(grid, overset);
-  const mesh::Partition partition(comm, composite);
+  const mesh::Partition partition(territory, composite);
   Settings plain = settings;
   // The split reads no turbulence source, and true distances are most of the cost of setting one up.
   plain.wall_distance = [](const mesh::Point&) { return 1.0; };

@@ -1,6 +1,9 @@
 #include <inlay/geometry/symmetry_planes.hpp>
 
+#include <span>
+
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/windows.hpp>
 
 namespace inlay::geometry {
 
@@ -8,16 +11,17 @@ using namespace mesh;
 
 Plane plane_of(const Block& block, int dim, const Boundary& boundary) {
   Point area, origin;
-  for (const Index cell : boundary.cells) {
+  const Box cells = intersection(boundary.cells, held_cells(block, dim));
+  for (const Index cell : cells) {
     area += face_area(block, dim, cell, boundary.face);
     origin += face_centre(block, dim, cell, boundary.face);
   }
-  return {origin / double(boundary.cells.size()), normalized(area)};
+  return {origin / double(cells.size()), normalized(area)};
 }
 
 std::vector<Plane> symmetry_planes(const Grid& grid, double slack) {
   std::vector<Plane> planes;
-  for (const Block& block : grid.blocks) {
+  for (const Block& block : std::span(grid.blocks).first(grid.root_count())) {
     for (const Boundary& boundary : block.boundaries) {
       if (boundary.kind != BoundaryKind::symmetry) continue;
       const Plane plane = plane_of(block, grid.dim, boundary);

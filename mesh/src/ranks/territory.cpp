@@ -54,7 +54,7 @@ Block outline_of(const Block& block) {
 }
 
 Territory::Territory(const Comm& comm, const Grid& grid, std::vector<Tile> tiles)
-    : comm_(comm), blocks_(grid.blocks.size()), window_(grid.blocks.size()) {
+    : comm_(comm), root_count_(grid.root_count()), blocks_(grid.blocks.size()), window_(grid.blocks.size()) {
   for (const Tile& tile : tiles) blocks_[tile.block].tiles.push_back(tile);
   for (int b = 0; b < blocks_.size(); ++b) {
     auto& [own_tiles, tree] = blocks_[b];
@@ -113,6 +113,22 @@ void Territory::search(const BlockBox& box, Visit&& visit) const {
   }
 }
 
+std::vector<BlockBox> Territory::own_roots() const {
+  std::vector<BlockBox> boxes;
+  for (const Tile& tile : own_) {
+    if (tile.block < root_count_) boxes.push_back({tile.block, tile.cells});
+  }
+  return boxes;
+}
+
+double Territory::total_of(const Field& field) const {
+  double total = 0;
+  for_each_own([&](const CellRef& cell) {
+    total = std::accumulate(field.values(cell), field.values(cell) + field.components, total);
+  });
+  return comm_.sum(total);
+}
+
 int Territory::owner(const CellRef& cell) const {
   int rank = -1;
   search({cell.block, single(cell.at)}, [&](const Tile& tile) {
@@ -134,6 +150,15 @@ void Territory::for_each_tile(const BlockBox& box, const std::function<void(cons
 
 void Territory::widen(const Window& window) {
   std::ranges::transform(window_, window, window_.begin(), hull);
+}
+
+Territory Territory::doubled(const Grid& fine) const {
+  std::vector<Tile> tiles;
+  for (const BlockTiles& root : std::span(blocks_).first(root_count_)) {
+    for (const Tile& tile : root.tiles)
+      tiles.push_back({tile.block, refined(tile.cells, fine.dim), tile.rank});
+  }
+  return {comm_, fine, std::move(tiles)};
 }
 
 }  // namespace inlay::mesh

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include <inlay/mesh/box.hpp>
+#include <inlay/mesh/support/merged_boxes.hpp>
 
 namespace inlay::adapt {
 
@@ -26,9 +26,6 @@ enum class WhiteSpace {
 /// not matter, and a cell may be listed more than once.
 std::vector<mesh::Box> group_greedily(std::span<const Flag> flags, const mesh::Box& bounds, int dim,
                                       WhiteSpace white_space);
-
-/// Joins disjoint boxes that share a whole face, until none do. It begins along `first_axis`.
-std::vector<mesh::Box> merged(std::vector<mesh::Box> boxes, int dim, int first_axis = 0);
 
 /// Puts one box round two wherever that takes in no more than `white` other cells, until it cannot. The
 /// results may overlap.

@@ -5,6 +5,7 @@
 
 #include <inlay/flow/solution.hpp>
 #include <inlay/mesh/composite.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::flow {
 
@@ -15,7 +16,9 @@ class FarDisturbance {
  public:
   enum class Cause { thickness, forces };
 
-  FarDisturbance(const mesh::Composite& composite, const Settings& settings, const Loads& loads, Cause cause);
+  /// Collective.
+  FarDisturbance(const mesh::Territory& territory, const mesh::Composite& composite, const Settings& settings,
+                 const Loads& loads, Cause cause);
 
   mesh::Point velocity(const mesh::Point& position) const;
   /// Adds that velocity to a free-stream state, with the pressure and density that go with it.

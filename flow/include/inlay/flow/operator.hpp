@@ -7,7 +7,7 @@
 #include <inlay/flow/gas.hpp>
 #include <inlay/flow/outputs.hpp>
 #include <inlay/flow/solution.hpp>
-#include <inlay/mesh/partition.hpp>
+#include <inlay/mesh/ranks/partition.hpp>
 
 namespace inlay::flow {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include <inlay/mesh/field.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::mesh {
 
@@ -12,6 +12,9 @@ struct Coarsening {
   Grid grid;
   /// For each block and axis, the fine indices of the nodes that were kept.
   std::vector<std::array<std::vector<int>, 3>> kept;
+
+  /// The coarse cells that `prolong` reads for a window of the fine grid.
+  Window window_under(const Window& fine) const;
 };
 
 /// Works for any cell counts, and keeps the ends of every boundary and connection. Returns nothing if too
@@ -19,8 +22,9 @@ struct Coarsening {
 /// must agree across connections.
 std::optional<Coarsening> coarsen(const Grid& grid, const std::vector<Axes>& axes = {});
 
-/// Interpolates a flow state of the coarse grid to `fine`, which has no patches, linearly inside each block.
+/// Interpolates a flow state of the coarse grid to a window of the `fine` one, linearly inside each block.
 /// Coarse cells for which `known` is zero are not read.
-Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<char>& known, const Grid& fine);
+Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<char>& known,
+              const Window& fine);
 
 }  // namespace inlay::mesh

@@ -23,12 +23,14 @@ struct Weighted {
 };
 
 /// An assembled grid, seen as one field that has a value at every level. Grid and assembly must outlive it.
+/// Centres, volumes and areas are known only amid the cells whose nodes the grid holds.
 class Composite {
  public:
   /// `grid` may be the grid that `overset` describes, refined uniformly `depth` times.
   Composite(const Grid& grid, const Overset& overset, int depth = 0);
 
   const Grid& grid() const { return hierarchy_.grid(); }
+  const Overset& overset() const { return *overset_; }
   int dim() const { return grid().dim; }
   const Hierarchy& hierarchy() const { return hierarchy_; }
 
@@ -55,7 +57,7 @@ class Composite {
  private:
   bool computed(const LevelCell& cell) const;
   Role stored_role(const CellRef& cell) const;
-  void mark_hanging_edges(const Patch& patch);
+  void mark_hanging_edges(int block);
   template <class Usable>
   std::vector<Weighted> relatives(const LevelCell& cell, const Usable& usable) const;
   std::vector<Weighted> fringe_stencil(const LevelCell& cell) const;

@@ -68,7 +68,8 @@ struct LevelCell {
 template <class T>
 using LevelCellMap = std::unordered_map<LevelCell, T, LevelCell::Hash>;
 
-/// Index arithmetic over roots, their connections and their patches. The grid must outlive it.
+/// Index arithmetic over roots, their connections and their patches. It is quickest among the cells whose
+/// nodes the grid holds. The grid must outlive it.
 class Hierarchy {
  public:
   /// With `nested` off, every block is a root of its own, as interpolated coupling wants.
@@ -122,16 +123,24 @@ class Hierarchy {
   const Boundary* boundary(const LevelCell& cell, Face face) const;
 
  private:
+  /// The patches that lie on a block.
+  struct Cover {
+    bool any = false;
+    Box listed;
+    std::vector<int> patches;  // The one over each of those cells, or -1.
+  };
   int patch_over(const CellRef& cell) const {
-    const std::vector<int>& patches = over_[cell.block];
-    return patches.empty() ? -1 : patches[grid_->blocks[cell.block].cells.offset(cell.at)];
+    const Cover& cover = covers_[cell.block];
+    if (!cover.any) return -1;
+    return cover.listed.contains(cell.at) ? cover.patches[cover.listed.offset(cell.at)] : find_over(cell);
   }
+  int find_over(const CellRef& cell) const;
   void note_parents(int patch);
 
   const Grid* grid_;
   std::vector<Patch> places_;
-  std::vector<Box> cells_;              // Of each place.
-  std::vector<std::vector<int>> over_;  // The patch over each cell, or -1. Empty for a block that has none.
+  std::vector<Box> cells_;  // Of each place.
+  std::vector<Cover> covers_;
   bool has_lags_ = false;
   LevelCellMap<std::vector<int>> buckets_;  // The patches that reach into each small cube of cells.
   mutable int last_found_ = 0;              // Searches come in runs of neighbours.

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <inlay/mesh/hierarchy.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::mesh {
 
@@ -25,9 +26,9 @@ class ThinColumns {
   /// The cells of the same level that are stacked with `cell`, across connections too: itself first, and
   /// alone if it is not thin.
   std::vector<LevelCell> column_of(const LevelCell& cell) const;
-  /// Visits the leaves of each column, once. Those of one column have equal flat sides. Cells that are not
-  /// thin are left out.
-  void for_each(const std::function<void(const std::vector<Member>&)>& visit) const;
+  /// Visits the leaves that each column has in `window`, once. Those of one column have equal flat sides.
+  /// Cells that are not thin are left out.
+  void for_each(const Window& window, const std::function<void(const std::vector<Member>&)>& visit) const;
 
   /// The axis along which the cell is thin, or -1.
   int thin_axis(const LevelCell& cell) const;

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <inlay/mesh/composite.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::mesh {
 
 /// Gives the covered and fringe cells of `field` their values from its compute cells. A hole under or over
-/// another level takes that level's values; other holes keep theirs.
+/// another level takes that level's values; other holes keep theirs. Only an overset grid's field must be
+/// whole.
 void complete(const Composite& composite, Field& field);
 
 /// Reads a completed field at any level.
@@ -43,5 +45,13 @@ void limit_child(const double* parent, int dim, int components, double* child);
 /// Carries a completed field to a grid with the same roots and other patches. `to` may also have its roots
 /// refined uniformly.
 Field transfer(const Composite& from, const Field& field, const Grid& to, bool positive = false);
+
+/// The same for the window of a `territory` of `to`. The field must hold the `window_around` this rank's
+/// cells. Collective.
+Field transfer(const Composite& from, const Field& field, const Grid& to, const Territory& territory,
+               bool positive = false);
+
+/// How often the roots of `to` halve those of `from`.
+int levels_between(const Grid& from, const Grid& to);
 
 }  // namespace inlay::mesh

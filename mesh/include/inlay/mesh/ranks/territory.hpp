@@ -59,6 +59,18 @@ class Territory {
   const Comm& comm() const { return comm_; }
   /// This rank's tiles, by block.
   const std::vector<Tile>& own() const { return own_; }
+  /// Those of them that are in roots.
+  std::vector<BlockBox> own_roots() const;
+  /// Calls `visit(cell)` for each of their cells.
+  template <class Visit>
+  void for_each_own(Visit&& visit) const {
+    for (const Tile& tile : own_) {
+      for (const Index at : tile.cells) visit(CellRef{tile.block, at});
+    }
+  }
+  /// The sum of all components of `field` over all ranks' cells. Collective.
+  double total_of(const Field& field) const;
+
   int owner(const CellRef& cell) const;
   /// Visits the part of each tile that lies in `box`.
   void for_each_tile(const BlockBox& box, const std::function<void(const Tile&)>& visit) const;
@@ -67,6 +79,9 @@ class Territory {
   const Window& window() const { return window_; }
   /// Keeps copies of these cells too.
   void widen(const Window& window);
+
+  /// The same division of the roots, for the grid that halves every cell of this one's.
+  Territory doubled(const Grid& fine) const;
 
  private:
   struct BlockTiles {
@@ -77,6 +92,7 @@ class Territory {
   void search(const BlockBox& box, Visit&& visit) const;
 
   Comm comm_;
+  int root_count_;
   std::vector<BlockTiles> blocks_;
   std::vector<Tile> own_;
   Window window_;

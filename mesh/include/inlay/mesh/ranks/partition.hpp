@@ -4,18 +4,21 @@
 #include <vector>
 
 #include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 #include <inlay/mesh/slots.hpp>
 
 namespace inlay::mesh {
 
-/// Spreads the compute cells evenly over the ranks, by recursive bisection in the roots' index spaces,
-/// so that patches stay with the cells around them. A column of thin cells stays on one rank.
+/// The compute cells of one rank, as the solver numbers them.
 class Partition {
  public:
-  /// Not collective: every rank finds the same answer.
+  /// Not collective.
+  Partition(Territory territory, const Composite& composite);
+  /// Divides the work of a grid that every rank holds. Collective.
   Partition(const Comm& comm, const Composite& composite);
 
-  const Comm& comm() const { return comm_; }
+  const Territory& territory() const { return territory_; }
+  const Comm& comm() const { return territory_.comm(); }
   /// This rank's cells, in an order that suits an incomplete factorisation: line by line
   /// through each root and its patches, towards its wall.
   const std::vector<CellRef>& cells() const { return cells_; }
@@ -24,14 +27,14 @@ class Partition {
 
   /// This rank's cells' values.
   std::vector<double> take(const Field& field) const;
-  /// Writes every rank's values into the compute cells of `field`. Collective.
+  /// Writes every rank's values into the compute cells of `field`, as far as its boxes reach. Collective.
   void gather(std::span<const double> mine, Field& field) const;
+  /// The same into a new field on the territory's window, which is zero elsewhere.
+  Field field_of(std::span<const double> mine, int components = 1) const;
 
  private:
-  Comm comm_;
+  Territory territory_;
   std::vector<CellRef> cells_;
-  PerCell<int> numbers_;     // Each rank's cells are numbered in one run; -1 elsewhere.
-  std::vector<int> starts_;  // Of those runs, and the total.
 };
 
 }  // namespace inlay::mesh

@@ -1,0 +1,85 @@
+#include <inlay/mesh/ranks/windows.hpp>
+
+#include <inlay/mesh/connected_boxes.hpp>
+#include <inlay/mesh/hierarchy.hpp>
+
+namespace inlay::mesh {
+
+Window held_window(const Grid& grid) {
+  Window window;
+  for (const Block& block : grid.blocks) window.push_back(held_cells(block, grid.dim));
+  return window;
+}
+
+Window root_window(const Grid& grid) {
+  Window window;
+  for (const Block& block : grid.blocks) window.push_back(block.patch ? Box{} : block.cells);
+  return window;
+}
+
+Window roots_around(const Grid& grid, std::span<const BlockBox> roots, int layers) {
+  Window window(grid.root_count());
+  for (const auto& [root, cells] : roots) {
+    for (const Patch& part : resolve_box(grid, {root, 0, grown(cells, grid.dim, layers)}))
+      window[part.root] = hull(window[part.root], part.box);
+  }
+  return window;
+}
+
+Window window_over(const Grid& grid, Window roots) {
+  Window window = std::move(roots);
+  window.resize(grid.blocks.size());
+  for (int b = grid.root_count(); b < window.size(); ++b) {
+    const Patch place = grid.place(b);
+    const Box held = intersection(refined_by(window[place.root], place.levels(grid.dim)), place.cells());
+    if (!held.empty()) window[b] = moved(held, Index() - place.cells().lo);
+  }
+  return window;
+}
+
+Window window_around(const Grid& grid, const Overset& overset, std::span<const BlockBox> cells) {
+  // In root cells. A ghost within two cells of a cell has its parent within one of the cell's parent, and
+  // rests on the neighbours of that, and so on up to the roots. A diagonal step round a singular edge lands
+  // one further.
+  constexpr int reach = 3;
+  if (!overset.receivers.empty() || grid.coupling != Coupling::conservative) return whole_window(grid);
+  std::vector<BlockBox> roots;
+  for (const auto& [block, box] : cells) {
+    if (box.empty()) continue;
+    const Patch place = grid.place(block);
+    roots.push_back({place.root, coarsened_by(moved(box, place.cells().lo), place.levels(grid.dim))});
+  }
+  return window_over(grid, roots_around(grid, roots, reach));
+}
+
+Window window_of_walls(const Grid& grid) {
+  Window window(grid.blocks.size());
+  for (int b = 0; b < window.size(); ++b) {
+    for (const Boundary& boundary : grid.blocks[b].boundaries) {
+      if (is_wall(boundary.kind)) window[b] = hull(window[b], boundary.cells);
+    }
+  }
+  return window;
+}
+
+void nest_statuses(const Grid& grid, PerCell<Status>& status) {
+  const int roots = grid.root_count();
+  if (roots == grid.blocks.size()) return;
+  const Hierarchy hierarchy(grid);
+  for (int b = roots; b < grid.blocks.size(); ++b) {
+    if (status.boxes[b].empty()) continue;
+    const Patch parents = grid.place(b).parents(grid.dim);
+    const Index halved = corner(grid.place(b).halved_axes(grid.dim)), origin = grid.place(b).cells().lo;
+    const Box held = coarsened_by(moved(status.boxes[b], origin), halved);
+    for (const int below : parents.level == 0 ? std::vector{parents.root} : hierarchy.overlapping(parents)) {
+      const Box all_below = hierarchy.place(below).cells(), covered = intersection(held, all_below);
+      for (const Index at : refined_by(covered, halved))
+        status[{b, at - origin}] = status[{below, coarsened_by(at, halved) - all_below.lo}];
+      for (const Index at : moved(covered, Index() - all_below.lo)) {
+        if (Status& parent = status[{below, at}]; parent == Status::compute) parent = Status::blanked;
+      }
+    }
+  }
+}
+
+}  // namespace inlay::mesh
