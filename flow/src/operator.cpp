@@ -56,6 +56,12 @@ Operator::Operator(const mesh::Composite& composite, const Settings& settings,
       distances_(std::make_shared<CellDistances>(composite.grid(), settings)) {
   partition.comm().together([&] { build(); });
   halo_ = partition.halo(slots_);
+  if (halo_.neighbour_count() == 0) return;
+  std::vector<std::unique_ptr<Term>> interior;
+  for (const auto& term : terms_.inner) interior.push_back(term->split_off_interior(cell_count()));
+  terms_.interior = interior.size();
+  terms_.inner.insert(terms_.inner.begin(), std::move_iterator(interior.begin()),
+                      std::move_iterator(interior.end()));
 }
 
 void Operator::build() {
@@ -186,8 +192,6 @@ void Operator::linearize() {
 std::span<const double> Operator::tangent(std::span<const double> dq) {
   input_.resize(q_.size());
   std::fill(std::ranges::copy(dq, input_.begin()).out, input_.end(), 0);
-  halo_.fill(input_.data(), width_);
-  slots_.fill(input_.data(), width_);
   return finish_tangent(0);
 }
 
@@ -203,12 +207,17 @@ std::span<const double> Operator::alpha_tangent() {
 std::span<const double> Operator::finish_tangent(double lift_change) {
   linearize();
   output_.assign(q_.size(), 0);
-  for (const auto& term : terms_.inner) term->tangent(q_.data(), input_.data(), output_.data());
+  const auto sweep = [&](std::span<const std::unique_ptr<Term>> terms) {
+    for (const auto& term : terms) term->tangent(q_.data(), input_.data(), output_.data());
+  };
+  halo_.fill(input_.data(), width_, [&] { sweep(std::span(terms_.inner).first(terms_.interior)); });
+  slots_.fill(input_.data(), width_);
+  sweep(std::span(terms_.inner).subspan(terms_.interior));
   if (vortex_per_lift_ != 0 && !is_part_) {
     lift_change += comm().sum(local_sum(whole_[int(Objective::lift)], output_));
     *slot_of(input_, shared_.circulation) = vortex_per_lift_ * lift_change;
   }
-  for (const auto& term : terms_.far) term->tangent(q_.data(), input_.data(), output_.data());
+  sweep(terms_.far);
   return {output_.data(), size()};
 }
 
@@ -233,13 +242,16 @@ std::span<const double> Operator::gradient(Objective objective) {
 std::span<const double> Operator::finish_adjoint() {
   linearize();
   output_.assign(q_.size(), 0);
-  for (const auto& term : terms_.far) term->adjoint(q_.data(), input_.data(), output_.data());
+  const auto sweep = [&](std::span<const std::unique_ptr<Term>> terms) {
+    for (const auto& term : terms) term->adjoint(q_.data(), input_.data(), output_.data());
+  };
+  sweep(terms_.far);
   if (vortex_per_lift_ != 0) {
     seed(whole_[int(Objective::lift)], vortex_per_lift_ * comm().sum(*slot_of(output_, shared_.circulation)));
   }
-  for (const auto& term : terms_.inner) term->adjoint(q_.data(), input_.data(), output_.data());
+  sweep(std::span(terms_.inner).subspan(terms_.interior));
   slots_.collect(output_.data(), width_);
-  halo_.collect(output_.data(), width_);
+  halo_.collect(output_.data(), width_, [&] { sweep(std::span(terms_.inner).first(terms_.interior)); });
   return {output_.data(), size()};
 }
 

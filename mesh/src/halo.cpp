@@ -16,7 +16,8 @@ Halo::Halo(const Comm& comm, std::vector<Copy> copies) : comm_(comm), copies_(st
 }
 
 const std::byte* Halo::swap_bytes(const std::byte* values, std::size_t entry_bytes,
-                                  const std::vector<Side>& from, const std::vector<Side>& to) const {
+                                  const std::vector<Side>& from, const std::vector<Side>& to,
+                                  const Meanwhile& meanwhile) const {
   const auto lay_out = [&](const std::vector<Side>& sides, std::vector<std::byte>& buffer,
                            std::vector<Message>& messages) {
     std::size_t total = 0;
@@ -35,7 +36,7 @@ const std::byte* Halo::swap_bytes(const std::byte* values, std::size_t entry_byt
   for (const Side& side : from) {
     for (const int entry : side.entries) next = std::copy_n(values + entry * entry_bytes, entry_bytes, next);
   }
-  comm_.exchange(sends_, receives_);
+  comm_.exchange(sends_, receives_, meanwhile);
   return incoming_.data();
 }
 

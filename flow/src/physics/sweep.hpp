@@ -49,12 +49,25 @@ class Sweep final : public Term {
   }
 
   int count() const { return count_; }
-  int slot(int face, int n) const { return groups_[face / lanes].slots[n][face % lanes]; }
   void shrink() { groups_.shrink_to_fit(); }
 
   void set_aids(const Aids& aids) override {
     if constexpr (requires { kernel_.added; }) kernel_.added = aids.dissipation;
     lag_ = aids.lag;
+  }
+
+  std::unique_ptr<Term> split_off_interior(int own_count) override {
+    const auto is_interior = [&](const Group& group) {
+      return std::ranges::all_of(group.slots,
+                                 [&](const LaneSlots& some) { return std::ranges::max(some) < own_count; });
+    };
+    auto interior = std::make_unique<Sweep>(kernel_, int(stride_), nowhere_);
+    std::ranges::remove_copy_if(groups_, std::back_inserter(interior->groups_), is_interior);
+    std::erase_if(groups_, std::not_fn(is_interior));
+    std::swap(groups_, interior->groups_);
+    shrink();
+    interior->shrink();
+    return interior;
   }
 
   void residual(const double* q, double* r, Scheme scheme) const override {

@@ -85,9 +85,15 @@ class FixedMultigrid final : public Multigrid {
     }
 
     void smooth() {
-      halo.fill(reinterpret_cast<float*>(x.data()), stride);
       if (overlap) {
-        for (int row = 0; row < rhs.size(); ++row) change[row] = defect(row);
+        const auto find_defects = [&](bool interior) {
+          for (int row = 0; row < rhs.size(); ++row) {
+            const int last_column = matrix.pattern.columns[matrix.pattern.starts[row + 1] - 1];
+            if ((last_column < rhs.size()) == interior) change[row] = defect(row);
+          }
+        };
+        halo.fill(reinterpret_cast<float*>(x.data()), stride, [&] { find_defects(true); });
+        find_defects(false);
         overlap->fill(reinterpret_cast<float*>(change.data()), stride);
         smoother.solve([&](int row) { return change[row]; }, change.data());
       } else {

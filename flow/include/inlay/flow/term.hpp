@@ -35,6 +35,8 @@ class Term {
   virtual ~Term() = default;
 
   virtual void set_aids(const Aids& aids) = 0;
+  /// Moves the faces that read only the first `own_count` slots into a new term. Call it before any other.
+  virtual std::unique_ptr<Term> split_off_interior(int own_count) = 0;
 
   virtual void residual(const double* q, double* r, Scheme scheme) const = 0;
   /// Prepares the next two for the state `q`.
@@ -66,6 +68,8 @@ struct SharedSlots {
 
 struct Terms {
   std::vector<std::unique_ptr<Term>> inner;
+  std::size_t interior =
+      0;  ///< So many of the first read no other rank's cells, and can run while those travel.
   std::vector<std::unique_ptr<Term>> far;  ///< Those that read the circulation, which the others' forces set.
 };
 
