@@ -38,11 +38,12 @@ class Descriptor {
 
 void check_room(const std::string& temporary, std::int64_t bytes, const std::string& path) {
   const Descriptor file(temporary, O_WRONLY | O_CREAT | O_EXCL, path);
-  if (bytes > 0 && fallocate(file.number(), 0, 0, bytes) != 0) {
-    if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) fail(path, errno);
-  }
+  const int error = bytes > 0 && fallocate(file.number(), 0, 0, bytes) != 0 ? errno : 0;
   unlink(temporary.c_str());
+  if (error == ENOSPC || error == EDQUOT || error == EFBIG) fail(path, error);
 }
+
+std::string folder_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
 
 /// Makes a rename last through a power cut, on file systems that allow it.
 void sync_folder(const std::string& folder) {
@@ -54,28 +55,40 @@ void sync_folder(const std::string& folder) {
 
 }  // namespace
 
+// One name for each target, so that the next attempt clears away what a killed one left.
+std::string Draft::temporary_for(const std::string& path) {
+  const std::string folder = folder_of(path);
+  return folder + "." + path.substr(folder.size()) + ".partial";
+}
+
+Draft::Draft(std::string path, std::int64_t expected_bytes)
+    : path_(std::move(path)), temporary_(temporary_for(path_)) {
+  struct stat status{};
+  if (stat(path_.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
+    throw RunError(fmt::format("{}: cannot be written: it exists, and is not a plain file.", path_));
+  }
+  unlink(temporary_.c_str());
+  check_room(temporary_, expected_bytes, path_);
+}
+
+Draft::~Draft() {
+  if (!temporary_.empty()) unlink(temporary_.c_str());
+}
+
+void Draft::commit(Sync sync) {
+  if (sync == Sync::wait && fsync(Descriptor(temporary_, O_RDONLY, path_).number()) != 0 && errno != EINVAL) {
+    fail(path_, errno);
+  }
+  if (std::rename(temporary_.c_str(), path_.c_str()) != 0) fail(path_, errno);
+  temporary_.clear();
+  if (sync == Sync::wait) sync_folder(folder_of(path_));
+}
+
 void replace_atomically(const std::string& path, const std::function<void(const std::string&)>& write,
                         std::int64_t expected_bytes, Sync sync) {
-  struct stat status{};
-  if (stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
-    throw RunError(fmt::format("{}: cannot be written: it exists, and is not a plain file.", path));
-  }
-  const std::string folder = path.substr(0, path.rfind('/') + 1);
-  // One name for each target, so that the next attempt clears away what a killed one left.
-  const std::string temporary = folder + "." + path.substr(folder.size()) + ".partial";
-  unlink(temporary.c_str());
-  try {
-    check_room(temporary, expected_bytes, path);
-    write(temporary);
-    if (sync == Sync::wait && fsync(Descriptor(temporary, O_RDONLY, path).number()) != 0 && errno != EINVAL) {
-      fail(path, errno);
-    }
-    if (std::rename(temporary.c_str(), path.c_str()) != 0) fail(path, errno);
-  } catch (...) {
-    unlink(temporary.c_str());
-    throw;
-  }
-  if (sync == Sync::wait) sync_folder(folder);
+  Draft draft(path, expected_bytes);
+  write(draft.temporary());
+  draft.commit(sync);
 }
 
 void stream_atomically(const std::string& path, const std::function<void(const Append&)>& produce,

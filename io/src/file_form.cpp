@@ -91,6 +91,19 @@ Box file_cells(const Grid& grid, int block) {
   return file_indices(grid, block).cells(grid.blocks[block].cells);
 }
 
+Box file_nodes(const Grid& grid, int block) {
+  Index counts = nodes_of(grid.blocks[block].cells, grid.dim).hi;
+  if (grid.dim == 2) counts[2] = span_planes(grid);
+  return {{}, file_indices(grid, block).permuted(counts)};
+}
+
+Point file_point(const Grid& grid, const Block& block, const Index& node) {
+  if (grid.dim == 3) return block.point(node);
+  Point point = to_file_frame(grid, block.point({node[0], node[1]}));
+  point[grid.form.span_axis] = grid.form.span[node[2]];
+  return point;
+}
+
 NodeRange face_nodes(const Box& cells, Face face, int dim) {
   NodeRange range{cells.lo, cells.hi};
   range.first[face.axis] = range.last[face.axis] = face.high ? cells.hi[face.axis] : cells.lo[face.axis];
@@ -137,23 +150,23 @@ std::string describe_face(const Grid& grid, int block, Face face, const Box& cel
 }
 
 Zone to_zone(const Grid& grid, int b) {
+  Zone zone = zone_outline(grid, b);
+  const Transform from_file = file_indices(grid, b).inverse();
+  zone.points.reserve(zone.nodes.size());
+  for (const Index at : zone.nodes)
+    zone.points.push_back(file_point(grid, grid.blocks[b], from_file.node(at)));
+  return zone;
+}
+
+Zone zone_outline(const Grid& grid, int b) {
   const Block& block = grid.blocks[b];
-  const Transform to_file = file_indices(grid, b);
-  Box nodes = block.nodes;
-  if (grid.dim == 2) nodes.hi[2] = span_planes(grid);
   const BlockForm& form = form_of(grid, b);
   Zone zone{.name = block.name,
+            .nodes = file_nodes(grid, b),
             .patch = block.patch,
             .kept = form.kept,
             .units = form.units,
             .joints = form.joints};
-  for (int a = 0; a < 3; ++a) zone.nodes.hi[to_file.axis[a]] = nodes.hi[a];
-  zone.points.resize(nodes.size());
-  for (const Index at : nodes) {
-    Point point = to_file_frame(grid, block.point(grid.dim == 2 ? Index(at[0], at[1]) : at));
-    if (grid.dim == 2) point[grid.form.span_axis] = grid.form.span[at[2]];
-    zone.points[zone.nodes.offset(to_file.node(at))] = point;
-  }
   const auto add = [&](const Boundary& boundary, std::optional<BoundaryKind> kind) {
     const NodeRange range = file_range(grid, b, face_nodes(boundary.cells, boundary.face, grid.dim));
     BoundaryData data = boundary.data;

@@ -71,11 +71,18 @@ void check_holes(std::vector<FileGrid>& files);
 /// The inverse of `from_file_grid`, for one block.
 Zone to_zone(const mesh::Grid& grid, int block);
 
+/// The same without its points. Reads no node.
+Zone zone_outline(const mesh::Grid& grid, int block);
+
+/// A node of `block` in the file's frame. In 2D, the last index counts the planes across the span.
+mesh::Point file_point(const mesh::Grid& grid, const mesh::Block& block, const mesh::Index& node);
+
 /// The node planes across a 2D grid's span in its file: one or two.
 int span_planes(const mesh::Grid& grid);
 
 /// The cells of a block in its file's indices. A direction with one node has one cell.
 mesh::Box file_cells(const mesh::Grid& grid, int block);
+mesh::Box file_nodes(const mesh::Grid& grid, int block);
 
 /// The nodes on one side of a box of cells.
 NodeRange face_nodes(const mesh::Box& cells, mesh::Face face, int dim);
@@ -89,19 +96,5 @@ struct FileArray {
 };
 
 std::vector<FileArray> file_arrays(const mesh::Grid& grid, const std::vector<mesh::NamedField>& fields);
-
-/// One component of a field on a block, in the order of `file_cells`.
-template <class To, class From>
-std::vector<To> in_file_order(const mesh::Grid& grid, int block, const mesh::PerCell<From>* field,
-                              int component = 0) {
-  const mesh::Box cells = file_cells(grid, block);
-  const mesh::Transform to_file = file_indices(grid, block);
-  std::vector<To> values(cells.size());
-  if (field == nullptr) return values;
-  for (const mesh::Index at : grid.blocks[block].cells) {
-    values[cells.offset(to_file.cell(at))] = To(field->values({block, at})[component]);
-  }
-  return values;
-}
 
 }  // namespace inlay::io

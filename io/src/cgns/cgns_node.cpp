@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
+#include <numeric>
 #include <span>
 #include <utility>
 
@@ -16,6 +18,7 @@
 #include <inlay/mesh/error.hpp>
 
 #include "cgns/hdf5_check.hpp"
+#include "cgns/hdf5_node.hpp"
 
 namespace inlay::io {
 namespace {
@@ -24,6 +27,11 @@ struct OpenFile {
   int number = 0, type = CGIO_FILE_NONE;
   std::string path;
   std::int64_t bytes = 0;
+  struct Reserved {
+    double id;
+    int item_bytes;
+  };
+  std::map<std::int64_t, Reserved> reserved;  // By their offsets, as if they followed one another.
 
   OpenFile() = default;
   OpenFile(const OpenFile&) = delete;
@@ -252,15 +260,20 @@ mesh::FileNode CgnsNode::copy(int depth) const {
 
 NewCgnsNode NewCgnsNode::create(const std::string& path, bool adf, const std::string& shown) {
   NewCgnsNode root;
-  root.handle_ = CgnsHandle::root(path, CGIO_MODE_WRITE, adf ? CGIO_FILE_ADF : CGIO_FILE_HDF5);
-  if (!root.handle_) throw RunError(fmt::format("{}: cannot be written: {}.", shown, library_error()));
-  root.handle_->file->path = shown;
+  if (adf) {
+    root.handle_ = CgnsHandle::root(path, CGIO_MODE_WRITE, CGIO_FILE_ADF);
+    if (!root.handle_) throw RunError(fmt::format("{}: cannot be written: {}.", shown, library_error()));
+    root.handle_->file->path = shown;
+  } else {
+    root.hdf5_ = std::make_shared<Hdf5Node>(path, shown);
+  }
   const float version = 3.4F;
   root.add_data("CGNSLibraryVersion", "CGNSLibraryVersion_t", "R4", {1}, &version);
   return root;
 }
 
 void NewCgnsNode::close() {
+  if (hdf5_) return hdf5_->close_file();
   OpenFile& file = *handle_->file;
   if (cgio_flush_to_disk(file.number) != 0 || cgio_close_file(std::exchange(file.number, 0)) != 0) {
     throw RunError(fmt::format("{}: cannot be written: {}. Is the disk full?", file.path, library_error()));
@@ -269,6 +282,11 @@ void NewCgnsNode::close() {
 
 NewCgnsNode NewCgnsNode::add_data(const std::string& name, const char* label, const char* type,
                                   const std::vector<int>& shape, const void* data) const {
+  NewCgnsNode node;
+  if (hdf5_) {
+    node.hdf5_ = std::make_shared<Hdf5Node>(*hdf5_, name, label, type, shape, data);
+    return node;
+  }
   const std::vector<cgsize_t> extents(shape.begin(), shape.end());
   double id = 0;
   // The library copies a fixed number of bytes from each word, however short it is.
@@ -277,9 +295,30 @@ NewCgnsNode NewCgnsNode::add_data(const std::string& name, const char* label, co
                     padded(type).c_str(), int(extents.size()), extents.data(), data, &id) != 0) {
     throw RunError(fmt::format("{}: cannot write \"{}\": {}.", handle_->file->path, name, library_error()));
   }
-  NewCgnsNode node;
   node.handle_ = std::make_shared<CgnsHandle>(handle_->file, id);
   return node;
+}
+
+NewCgnsNode NewCgnsNode::reserve(const std::string& name, const char* label, const char* type,
+                                 const std::vector<int>& shape, std::int64_t& offset) const {
+  NewCgnsNode node = add_data(name, label, type, shape, nullptr);
+  offset = hdf5_ ? node.hdf5_->offset() : handle_->file->bytes;
+  if (hdf5_) return node;
+  const int item_bytes = type[1] - '0';
+  handle_->file->reserved[offset] = {node.handle_->id, item_bytes};
+  handle_->file->bytes +=
+      std::reduce(shape.begin(), shape.end(), std::int64_t(item_bytes), std::multiplies<std::int64_t>());
+  return node;
+}
+
+void NewCgnsNode::put(std::int64_t offset, std::span<const std::byte> bytes) const {
+  const OpenFile& file = *handle_->file;
+  const auto& [start, array] = *std::prev(file.reserved.upper_bound(offset));
+  const auto first = cgsize_t((offset - start) / array.item_bytes),
+             count = cgsize_t(bytes.size() / array.item_bytes);
+  if (cgio_write_block_data(file.number, array.id, first + 1, first + count,
+                            const_cast<std::byte*>(bytes.data())) != 0)
+    throw RunError(fmt::format("{}: cannot be written: {}.", file.path, library_error()));
 }
 
 NewCgnsNode NewCgnsNode::add(const std::string& name, const char* label) const {

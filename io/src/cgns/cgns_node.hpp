@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,7 @@
 namespace inlay::io {
 
 class CgnsHandle;
+class Hdf5Node;
 
 /// A node of a file that is being read. Links are followed. Throws InputError.
 class CgnsNode {
@@ -76,11 +78,18 @@ class NewCgnsNode {
                   std::vector<int> shape = {}) const;
   void add(const mesh::FileNodes& nodes) const;
 
+  /// Adds an array of the type "I4" or "R8", whose values come later, and sets `offset` to where they belong.
+  /// In HDF5 that is their place in the file, to be written once it is closed. In ADF, they go to `put`.
+  NewCgnsNode reserve(const std::string& name, const char* label, const char* type,
+                      const std::vector<int>& shape, std::int64_t& offset) const;
+  void put(std::int64_t offset, std::span<const std::byte> bytes) const;
+
  private:
   NewCgnsNode add_data(const std::string& name, const char* label, const char* type,
                        const std::vector<int>& shape, const void* data) const;
 
-  std::shared_ptr<CgnsHandle> handle_;
+  std::shared_ptr<CgnsHandle> handle_;  // In ADF.
+  std::shared_ptr<Hdf5Node> hdf5_;
 };
 
 /// Hands out the names of sibling nodes: valid, at most 32 characters long, and all different.

@@ -2,15 +2,17 @@
 
 #include <fmt/format.h>
 
-#include <inlay/io/atomic_file.hpp>
 #include <inlay/io/cgns_file.hpp>
+#include <inlay/io/distributed.hpp>
+#include <inlay/io/shared_files.hpp>
 #include <inlay/mesh/error.hpp>
 
 #include "cgns/cgns_facts.hpp"
 #include "cgns/cgns_node.hpp"
-#include "cgns/donor_cells.hpp"
+#include "cgns/overset_lists.hpp"
 #include "file_grid.hpp"
 #include "inference/boundary_types.hpp"
+#include "ranks/slab_data.hpp"
 
 namespace inlay::io {
 
@@ -30,6 +32,16 @@ Grid extruded(Grid grid) {
   return grid;
 }
 
+/// A 3D zone with one plane of nodes has no cells in CGNS, so the standard's own 2D form stands in.
+Grid with_two_indices(Grid grid) {
+  grid.form.file_dim = 2;
+  for (Block& block : grid.blocks) {
+    Index& axis = block.form.axis;
+    axis = axis[0] < axis[1] ? Index(0, 1, 2) : Index(1, 0, 2);
+  }
+  return grid;
+}
+
 /// The file's own type, unless that contradicts the kind.
 std::string type_for(const FileBoundary& boundary, bool is_span, bool adflow) {
   const bool valid = is_cgns_type(boundary.type);
@@ -42,36 +54,42 @@ std::string type_for(const FileBoundary& boundary, bool is_span, bool adflow) {
   return keep ? boundary.type : std::string(cgns_type_of(*boundary.kind));
 }
 
+/// Lays out the tree on rank zero, with room for the large arrays. All ranks then fill those.
 class Writer {
  public:
-  Writer(const Grid& grid, const Contents& contents, const CgnsOptions& options)
+  /// Collective.
+  Writer(const Territory& territory, const Grid& grid, const Contents& contents, bool adflow)
       : grid_(grid),
-        roots_(grid, false),
         contents_(contents),
-        adflow_(options.adflow),
+        adflow_(adflow),
         dim_(grid.dim == 2 ? grid.form.file_dim : 3),
-        arrays_(file_arrays(grid, contents.fields)) {
+        arrays_(file_arrays(grid, contents.fields)),
+        slabs_(territory, grid, Slabs::Order::file),
+        lists_(slabs_, grid, adflow ? nullptr : contents.overset, dim_),
+        places_(grid.blocks.size()) {
     const bool planar = dim_ == 2 && grid.form.span_axis == 2 && grid.form.span[0] == 0;
     coordinates_ = planar ? 2 : 3;
     if (planar) std::erase_if(arrays_, [](const FileArray& array) { return array.field == nullptr; });
-    NodeNames names;
-    names.take("Inlay");
-    for (const Block& block : grid.blocks) zone_names_.push_back(names.take(block.name));
+    array_offsets_.resize(grid.blocks.size() * arrays_.size());
   }
 
   /// A generous bound on the size of the file.
-  std::int64_t expected_bytes() const {
-    std::int64_t bytes = 65536 + std::ssize(contents_.text);
-    for (const Block& block : grid_.blocks) {
-      const std::size_t nodes =
-          24 + arrays_.size() + 16 * (block.boundaries.size() + block.connections.size());
-      bytes += 2048 * nodes + 24 * block.nodes.size() * (grid_.dim == 2 ? span_planes(grid_) : 1) +
-               (8 * arrays_.size() + 16) * block.cells.size();
+  std::int64_t expected_bytes() {
+    constexpr std::int64_t node_bytes = 2048;
+    std::int64_t bytes = 65536 + std::ssize(contents_.text) + lists_.bytes();
+    std::int64_t nodes = 6 * std::ssize(lists_.connections());
+    for (int b = 0; b < grid_.blocks.size(); ++b) {
+      const Block& block = grid_.blocks[b];
+      nodes += 24 + std::ssize(arrays_) + 16 * (std::ssize(block.boundaries) + std::ssize(block.connections));
+      bytes += 24 * file_nodes(grid_, b).size() + (8 * std::ssize(arrays_) + 4) * block.cells.size();
     }
-    return bytes + (contents_.overset != nullptr ? 48 * contents_.overset->receivers.size() : 0);
+    return bytes + node_bytes * nodes;
   }
 
-  void write(const NewCgnsNode& root) {
+  void lay_out(const NewCgnsNode& root) {
+    NodeNames names;
+    names.take("Inlay");
+    for (const Block& block : grid_.blocks) zone_names_.push_back(names.take(block.name));
     const NewCgnsNode base = root.add("Base", "CGNSBase_t", std::vector{dim_, coordinates_});
     for (int b = 0; b < grid_.blocks.size(); ++b) write_zone(base, b);
     if (!adflow_) write_families(base);
@@ -83,7 +101,37 @@ class Writer {
     if (!contents_.text.empty()) own.add("Text", "Descriptor_t", contents_.text);
   }
 
+  /// Collective.
+  void fill(const Put& put) {
+    const Comm& comm = slabs_.territory().comm();
+    comm.broadcast(places_);
+    comm.broadcast(array_offsets_);
+    comm.broadcast(lists_.connections());
+    lists_.put_receivers(put);
+    std::vector<double> values;
+    for_each_slab(slabs_, grid_, arrays_, contents_.overset, [&](const Slab& slab, const SlabData& data) {
+      const int b = slab.source.block;
+      values.resize(data.points.size());
+      for (int a = 0; a < coordinates_; ++a) {
+        std::ranges::transform(data.points, values.begin(), [a](const Point& point) { return point[a]; });
+        slab.nodes.store(put, places_[b].coordinates[a], values);
+      }
+      for (int a = 0; a < arrays_.size(); ++a) slab.cells.store(put, array_offset(b, a), data.values[a]);
+      if (contents_.overset == nullptr) return;
+      slab.cells.store(put, places_[b].iblank, data.iblank);
+      lists_.put_holes(put, places_[b].holes, slab, data.iblank);
+    });
+  }
+
  private:
+  /// The offsets in the file of a zone's arrays, apart from its fields.
+  struct Places {
+    std::array<std::int64_t, 3> coordinates{};
+    std::int64_t iblank = 0, holes = 0;
+  };
+
+  std::int64_t& array_offset(int block, int array) { return array_offsets_[block * arrays_.size() + array]; }
+
   /// A run of ours solves its own equations.
   FileNodes fitting(FileNodes kept) const {
     if (!contents_.text.empty())
@@ -93,33 +141,26 @@ class Writer {
 
   std::vector<int> first_dims(const Index& at) const { return {at.begin(), at.begin() + dim_}; }
 
-  void append(std::vector<int>& list, const Index& at) const {
-    for (int a = 0; a < dim_; ++a) list.push_back(at[a] + 1);
-  }
-
   void write_range(const NewCgnsNode& parent, const char* name, const NodeRange& range) const {
     std::vector<int> numbers;
-    append(numbers, range.first);
-    append(numbers, range.last);
+    for (const Index& end : {range.first, range.last}) {
+      for (int a = 0; a < dim_; ++a) numbers.push_back(end[a] + 1);
+    }
     parent.add(name, "IndexRange_t", numbers, {dim_, 2});
   }
 
-  void write_list(const NewCgnsNode& parent, const char* name, const std::vector<int>& list) const {
-    parent.add(name, "IndexArray_t", list, {dim_, int(list.size()) / dim_});
-  }
-
   void write_zone(const NewCgnsNode& base, int b) {
-    const Zone zone = to_zone(grid_, b);
+    const Zone zone = zone_outline(grid_, b);
     std::vector<int> sizes = first_dims(zone.nodes.hi);
     for (int a = 0; a < dim_; ++a) sizes.push_back(zone.nodes.hi[a] - 1);
     sizes.resize(3 * dim_);
     const NewCgnsNode node = base.add(zone_names_[b], "Zone_t", sizes, {dim_, 3});
     node.add("ZoneType", "ZoneType_t", "Structured");
     const NewCgnsNode coordinates = node.add("GridCoordinates", "GridCoordinates_t");
-    std::vector<double> values(zone.points.size());
     for (int a = 0; a < coordinates_; ++a) {
-      std::ranges::transform(zone.points, values.begin(), [a](const Point& point) { return point[a]; });
-      coordinates.add(std::string("Coordinate") + "XYZ"[a], "DataArray_t", values, first_dims(zone.nodes.hi))
+      coordinates
+          .reserve(std::string("Coordinate") + "XYZ"[a], "DataArray_t", "R8", first_dims(zone.nodes.hi),
+                   places_[b].coordinates[a])
           .add(zone.units);
     }
     node.add(fitting(zone.kept));
@@ -170,45 +211,11 @@ class Writer {
     }
   }
 
-  struct Donors {
-    std::vector<int> receivers, cells;
-    std::vector<double> fractions;
-  };
-
-  /// The receivers of a block, by donor block.
-  std::map<int, Donors> donors_of(int b) const {
-    std::map<int, Donors> donors;
-    const auto& all = contents_.overset->receivers;
-    for (const Receiver& receiver :
-         std::ranges::equal_range(all, b, {}, [](const Receiver& r) { return r.cell.block; })) {
-      const DonorCell donor = donor_cell(roots_, receiver);
-      const Transform to_file = file_indices(grid_, donor.cell.block);
-      Point fraction{0.5, 0.5, 0.5};
-      for (int a = 0; a < grid_.dim; ++a)
-        fraction[to_file.axis[a]] = to_file.sign[a] > 0 ? donor.fraction[a] : 1 - donor.fraction[a];
-      Donors& list = donors[donor.cell.block];
-      append(list.receivers, file_indices(grid_, b).cell(receiver.cell.at));
-      append(list.cells, to_file.cell(donor.cell.at));
-      for (int a = 0; a < dim_; ++a) list.fractions.push_back(fraction[a]);
-    }
-    return donors;
-  }
-
-  std::vector<int> holes_of(int b) const {
-    const Transform to_file = file_indices(grid_, b);
-    std::vector<int> holes;
-    for (const Index at : grid_.blocks[b].cells) {
-      const Status status = contents_.overset->status[{b, at}];
-      if (status != Status::compute && status != Status::interpolated) append(holes, to_file.cell(at));
-    }
-    return holes;
-  }
-
-  void write_connectivity(const NewCgnsNode& parent, const Zone& zone, int b) const {
-    const bool overset = contents_.overset != nullptr && !adflow_;
-    const auto donors = overset ? donors_of(b) : std::map<int, Donors>{};
-    const auto holes = overset ? holes_of(b) : std::vector<int>{};
-    if (zone.connections.empty() && donors.empty() && holes.empty() && zone.joints.empty()) return;
+  void write_connectivity(const NewCgnsNode& parent, const Zone& zone, int b) {
+    const auto donors =
+        std::ranges::equal_range(lists_.connections(), b, {}, &OversetLists::Connection::block);
+    const int holes = lists_.hole_count(b);
+    if (zone.connections.empty() && donors.empty() && holes == 0 && zone.joints.empty()) return;
     const NewCgnsNode all = parent.add("ZoneGridConnectivity", "ZoneGridConnectivity_t");
     NodeNames names;
     for (const FileNode& joint : zone.joints) names.take(joint.name);
@@ -221,69 +228,88 @@ class Writer {
       write_range(node, "PointRangeDonor", connection.donor_range);
       node.add(connection.kept);
     }
-    for (const auto& [donor, list] : donors) {
-      const NewCgnsNode node =
-          all.add(names.take("from " + zone_names_[donor]), "GridConnectivity_t", zone_names_[donor]);
+    for (OversetLists::Connection& list : donors) {
+      const std::string& donor = zone_names_[list.donor];
+      const NewCgnsNode node = all.add(names.take("from " + donor), "GridConnectivity_t", donor);
       node.add("GridConnectivityType", "GridConnectivityType_t", "Overset");
       node.add("GridLocation", "GridLocation_t", "CellCenter");
-      write_list(node, "PointList", list.receivers);
-      write_list(node, "CellListDonor", list.cells);
-      node.add("InterpolantsDonor", "DataArray_t", list.fractions, {dim_, int(list.cells.size()) / dim_});
+      node.reserve("PointList", "IndexArray_t", "I4", {dim_, list.count}, list.receivers);
+      node.reserve("CellListDonor", "IndexArray_t", "I4", {dim_, list.count}, list.cells);
+      node.reserve("InterpolantsDonor", "DataArray_t", "R8", {dim_, list.count}, list.fractions);
     }
-    if (holes.empty()) return;
+    if (holes == 0) return;
     const NewCgnsNode node = all.add(names.take("holes"), "OversetHoles_t");
     node.add("GridLocation", "GridLocation_t", "CellCenter");
-    write_list(node, "PointList", holes);
+    node.reserve("PointList", "IndexArray_t", "I4", {dim_, holes}, places_[b].holes);
   }
 
-  void write_solution(const NewCgnsNode& zone, int b) const {
+  void write_solution(const NewCgnsNode& zone, int b) {
     const NewCgnsNode node = zone.add("FlowSolution", "FlowSolution_t");
     node.add("GridLocation", "GridLocation_t", "CellCenter");
     // Without this, our scaled fields would take the class of the base.
     if (!contents_.text.empty()) node.add("DataClass", "DataClass_t", "NormalizedByUnknownDimensional");
     const std::vector<int> shape = first_dims(file_cells(grid_, b).hi);
-    for (const FileArray& array : arrays_) {
-      node.add(array.name, "DataArray_t", in_file_order<double>(grid_, b, array.field, array.component),
-               shape);
-    }
-    if (contents_.overset == nullptr) return;
-    node.add("Iblank", "DataArray_t", in_file_order<int>(grid_, b, &contents_.overset->status), shape);
+    for (int a = 0; a < arrays_.size(); ++a)
+      node.reserve(arrays_[a].name, "DataArray_t", "R8", shape, array_offset(b, a));
+    if (contents_.overset != nullptr) node.reserve("Iblank", "DataArray_t", "I4", shape, places_[b].iblank);
   }
 
   const Grid& grid_;
-  Hierarchy roots_;
   const Contents& contents_;
   bool adflow_;
   int dim_, coordinates_ = 3;
   std::vector<FileArray> arrays_;
+  Slabs slabs_;
+  OversetLists lists_;
+  std::vector<Places> places_;
+  std::vector<std::int64_t> array_offsets_;
   std::vector<std::string> zone_names_;
   std::map<std::string, std::set<std::string>> families_;  // The types that each has.
 };
 
-}  // namespace
-
-void write_cgns(const std::string& path, const Grid& grid, const Contents& contents,
-                const CgnsOptions& options) {
-  if (grid.dim == 2 && span_planes(grid) == 1) {
-    if (options.adflow) return write_cgns(path, extruded(grid), contents, options);
-    // A 3D zone with one plane of nodes has no cells in CGNS, so the standard's own 2D form stands in.
-    if (grid.form.file_dim == 3) {
-      Grid planar = grid;
-      planar.form.file_dim = 2;
-      for (Block& block : planar.blocks) {
-        Index& axis = block.form.axis;
-        axis = axis[0] < axis[1] ? Index(0, 1, 2) : Index(1, 0, 2);
-      }
-      return write_cgns(path, planar, contents, options);
-    }
-  }
-  Writer writer(grid, contents, options);
+/// On one rank, since ADF's arrays can be reached only through its library.
+void write_adf(const std::string& path, Writer& writer) {
   const auto write = [&](const std::string& temporary) {
-    NewCgnsNode root = NewCgnsNode::create(temporary, options.adf, path);
-    writer.write(root);
+    NewCgnsNode root = NewCgnsNode::create(temporary, true, path);
+    writer.lay_out(root);
+    writer.fill([&](std::int64_t offset, std::span<const std::byte> bytes) { root.put(offset, bytes); });
     root.close();
   };
   replace_atomically(path, write, writer.expected_bytes());
+}
+
+void write_hdf5(const Comm& comm, const std::string& path, Writer& writer) {
+  SharedFiles files(comm, Sync::wait);
+  comm.on_root([&] {
+    NewCgnsNode root = NewCgnsNode::create(files.add(path, writer.expected_bytes()), false, path);
+    writer.lay_out(root);
+    root.close();
+  });
+  files.share();
+  writer.fill([&](std::int64_t offset, std::span<const std::byte> bytes) { files.put(0, offset, bytes); });
+  files.commit();
+}
+
+void write(const Territory& territory, const std::string& path, const Grid& grid, const Contents& contents,
+           const CgnsOptions& options) {
+  if (grid.dim == 2 && span_planes(grid) == 1) {
+    if (options.adflow) return write(territory, path, extruded(grid), contents, options);
+    if (grid.form.file_dim == 3) return write(territory, path, with_two_indices(grid), contents, options);
+  }
+  Writer writer(territory, grid, contents, options.adflow);
+  options.adf ? write_adf(path, writer) : write_hdf5(territory.comm(), path, writer);
+}
+
+}  // namespace
+
+void write_cgns(const Territory& territory, const std::string& path, const Grid& grid,
+                const Contents& contents) {
+  write(territory, path, grid, contents, {});
+}
+
+void write_cgns(const std::string& path, const Grid& grid, const Contents& contents,
+                const CgnsOptions& options) {
+  write(Territory(grid), path, grid, contents, options);
 }
 
 }  // namespace inlay::io

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <inlay/mesh/hierarchy.hpp>
 #include <inlay/mesh/overset.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::io {
 
@@ -11,7 +11,9 @@ struct DonorCell {
   mesh::Point fraction;  ///< From 0 to 1, unless the place lies beyond a boundary.
 };
 
-/// Where the centre of a receiver lies among its donors. `blocks` must have every block as a root.
-DonorCell donor_cell(const mesh::Hierarchy& blocks, const mesh::Receiver& receiver);
+/// Where the centre of each receiver lies among its donors. The receivers are of this rank's cells.
+/// Collective.
+std::vector<DonorCell> donor_cells(const mesh::Territory& territory, const mesh::Grid& grid,
+                                   std::span<const mesh::Receiver* const> receivers);
 
 }  // namespace inlay::io

@@ -202,6 +202,7 @@ struct Formatter {
     if (!is_cgns_type(file_type) && kind_of_map_type(file_type) == kind) return file_type;
     if (kind != BoundaryKind::symmetry) return std::string(map_type_of(*kind));
     const Zone& zone = zones[block];
+    if (zone.points.empty()) return "symmetry";
     const Point diagonal =
         zone.points[zone.nodes.offset(range.last)] - zone.points[zone.nodes.offset(range.first)];
     for (const int a : {1, 2, 0}) {

@@ -44,7 +44,8 @@ void describe(VtkArrays& file, std::span<const mesh::Unstructured> grids,
     file.xml += "</Cells>\n<PointData>\n";
     if (overset.at_nodes) file.add("Int32", "Iblank", 1, numbers_of(overset.status[g]));
     file.xml += "</PointData>\n<CellData>\n";
-    file.add_blanking(iblank);
+    file.add("Int32", "Iblank", 1, iblank);
+    file.add("UInt8", "vtkGhostType", 1, ghost_types(iblank));
     file.add("Int32", "Grid", 1, std::vector(iblank.size(), g));
     file.xml += "</CellData>\n</Piece>\n";
   }
@@ -55,8 +56,7 @@ void describe(VtkArrays& file, std::span<const mesh::Unstructured> grids,
 
 void write_vtu(const std::string& path, std::span<const mesh::Unstructured> grids,
                const mesh::ElementOverset& overset) {
-  write_vtk_xml(
-      path, "UnstructuredGrid", [&](VtkArrays& file) { describe(file, grids, overset); }, Sync::wait);
+  write_vtk_xml(path, "UnstructuredGrid", [&](VtkArrays& file) { describe(file, grids, overset); });
 }
 
 }  // namespace inlay::io

@@ -27,36 +27,42 @@ std::string vtk_opening(const char* type) {
       type);
 }
 
-void VtkArrays::add_bytes(const char* type, const std::string& name, int components,
-                          std::span<const std::byte> bytes) {
+std::string vtk_head(const char* type, const std::string& xml) {
+  return fmt::format("{}{}<AppendedData encoding=\"raw\">\n_", vtk_opening(type), xml);
+}
+
+std::vector<std::uint8_t> ghost_types(std::span<const std::int32_t> iblank) {
+  constexpr std::uint8_t hidden_cell = 32;
+  std::vector<std::uint8_t> ghosts(iblank.size());
+  for (std::size_t n = 0; n < ghosts.size(); ++n) ghosts[n] = std::abs(iblank[n]) == 1 ? 0 : hidden_cell;
+  return ghosts;
+}
+
+void VtkArrays::list(const char* type, const std::string& name, int components, std::uint64_t size) {
   xml += fmt::format(
       "<DataArray type=\"{}\" Name=\"{}\" NumberOfComponents=\"{}\" format=\"appended\" offset=\"{}\"/>\n",
       type, xml_escaped(name), components, offset);
-  const std::uint64_t size = bytes.size();
   offset += sizeof(size) + size;
+}
+
+void VtkArrays::add_bytes(const char* type, const std::string& name, int components,
+                          std::span<const std::byte> bytes) {
+  const std::uint64_t size = bytes.size();
+  list(type, name, components, size);
   if (append == nullptr) return;
   (*append)({reinterpret_cast<const char*>(&size), sizeof(size)});
   (*append)({reinterpret_cast<const char*>(bytes.data()), size});
 }
 
-void VtkArrays::add_blanking(const std::vector<std::int32_t>& iblank) {
-  constexpr std::uint8_t hidden_cell = 32;
-  std::vector<std::uint8_t> ghosts;
-  for (const int value : iblank) ghosts.push_back(std::abs(value) == 1 ? 0 : hidden_cell);
-  add("Int32", "Iblank", 1, iblank);
-  add("UInt8", "vtkGhostType", 1, ghosts);
-}
-
-void write_vtk_xml(const std::string& path, const char* type, const std::function<void(VtkArrays&)>& describe,
-                   Sync sync) {
-  const auto produce = [&](const Append& append) {
+void write_vtk_xml(const std::string& path, const char* type,
+                   const std::function<void(VtkArrays&)>& describe) {
+  stream_atomically(path, [&](const Append& append) {
     VtkArrays listed, written{&append};
     describe(listed);
-    append(fmt::format("{}{}<AppendedData encoding=\"raw\">\n_", vtk_opening(type), listed.xml));
+    append(vtk_head(type, listed.xml));
     describe(written);
-    append("\n</AppendedData>\n</VTKFile>\n");
-  };
-  stream_atomically(path, produce, sync);
+    append(vtk_tail);
+  });
 }
 
 }  // namespace inlay::io
