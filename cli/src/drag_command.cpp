@@ -19,13 +19,12 @@ Exit run_drag(const mesh::Comm& comm, const Arguments& arguments) {
   result.run.message = fmt::format("Oswatitsch drag is {:.7f}.", summary.cd_oswatitsch);
   result.run.cycles = {summary};
   job::add_drag_split(stored.job, stored.cycle, result.run);
-  comm.on_root([&] {
-    job::OutputFolder folder(stored.job.folder, job::all_inputs(stored.job));
-    job::make_room(folder, console);
-    const report::Layer made{"Entropy drag", result.run.split->production, report::Scale::two_sided};
-    job::write_results(folder, stored.job, &stored.cycle,
-                       {job::view_of(stored.job, stored.cycle, stored.job.title, {made})}, result);
-  });
+  std::optional<job::OutputFolder> folder;
+  comm.on_root(
+      [&] { job::make_room(folder.emplace(stored.job.folder, job::all_inputs(stored.job)), console); });
+  const report::Layer made{"Entropy drag", result.run.split->production, report::Scale::two_sided};
+  job::write_results(folder, stored.job, &stored.cycle,
+                     {job::view_of(stored.job, stored.cycle, stored.job.title, {made})}, result);
   console.line("\n" + report::drag_table(result.run));
   return announce(comm, console, result, report::answer(result.run), stored.job.folder);
 }

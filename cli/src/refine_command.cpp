@@ -50,9 +50,9 @@ Exit run_refine(const mesh::Comm& comm, const Arguments& arguments) {
   comm.on_root([&] {
     if (folder) job::make_room(*folder, console);
     io::write_cgns(path, grid, {}, job::conventions_of(job.settings).grid_options);
-    if (folder)
-      job::write_results(*folder, job, &stored.cycle, {job::view_of(job, stored.cycle, job.title)}, result);
   });
+  if (!grid_only)
+    job::write_results(folder, job, &stored.cycle, {job::view_of(job, stored.cycle, job.title)}, result);
   return announce(comm, console, result, report::answer(result.run), job.folder);
 }
 

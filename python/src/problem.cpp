@@ -216,14 +216,12 @@ py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
 }
 
 void save(const Job& job, const std::string& path, report::Result result, const Cycle& last) {
-  job.problem.comm.on_root([&] {
-    job::OutputFolder folder(path, job::all_inputs(job));
-    folder.set_aside();
-    const bool failed_before = result.run.status == "failed";
-    job::write_results(folder, job, &last, {job::view_of(job, last, fmt::format("Cycle {}", last.number))},
-                       result);
-    if (!failed_before && result.run.status == "failed") throw RunError(result.run.message);
-  });
+  std::optional<job::OutputFolder> folder;
+  job.problem.comm.on_root([&] { folder.emplace(path, job::all_inputs(job)).set_aside(); });
+  const bool failed_before = result.run.status == "failed";
+  job::write_results(folder, job, &last, {job::view_of(job, last, fmt::format("Cycle {}", last.number))},
+                     result);
+  if (!failed_before && result.run.status == "failed") throw RunError(result.run.message);
 }
 
 std::string summary_json(const Cycle& cycle) {

@@ -4,8 +4,10 @@
 #include <fmt/ranges.h>
 
 #include <cmath>
+#include <numeric>
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/report/tables.hpp>
 #include <inlay/report/view.hpp>
 
@@ -99,16 +101,28 @@ double edge_ratio(double volume, double other, int dim) {
 }
 
 /// For each receiver, how many times larger or smaller its donors are than it is, in edge length.
-mesh::Field size_mismatch(const mesh::Grid& grid, const mesh::Overset& overset) {
-  mesh::Field mismatch(grid, 1, NAN);
-  const auto volume = [&](const mesh::CellRef& cell) {
-    return cell_volume(grid.blocks[cell.block], grid.dim, cell.at);
+mesh::Field size_mismatch(const mesh::Territory& territory, const mesh::Grid& grid,
+                          const mesh::Overset& overset) {
+  struct Question {
+    mesh::CellRef cell;
   };
+  const auto volume = [&](const Question& of) {
+    return cell_volume(grid.blocks[of.cell.block], grid.dim, of.cell.at);
+  };
+  std::vector<const mesh::Receiver*> own;
   for (const mesh::Receiver& receiver : overset.receivers) {
-    double donors = 0;
-    for (int n = 0; n < 1 << grid.dim; ++n) donors += volume(receiver.donors[n]) / (1 << grid.dim);
-    mismatch[receiver.cell] = edge_ratio(donors, volume(receiver.cell), grid.dim);
+    if (territory.owner(receiver.cell) == territory.comm().rank()) own.push_back(&receiver);
   }
+  std::vector<double> means(own.size());
+  for (int corner = 0; corner < 1 << grid.dim; ++corner) {
+    std::vector<Question> donors(own.size());
+    for (std::size_t n = 0; n < own.size(); ++n) donors[n].cell = own[n]->donors[corner];
+    const std::vector<double> volumes = mesh::ask_owners<Question>(territory, donors, volume);
+    for (std::size_t n = 0; n < own.size(); ++n) means[n] += volumes[n] / (1 << grid.dim);
+  }
+  mesh::Field mismatch = mesh::field_on<double>(territory.window(), 1, NAN);
+  for (std::size_t n = 0; n < own.size(); ++n)
+    mismatch[own[n]->cell] = edge_ratio(means[n], volume({own[n]->cell}), grid.dim);
   return mismatch;
 }
 
@@ -126,29 +140,45 @@ std::vector<std::vector<double>> size_mismatch(const mesh::ElementOverset& overs
   return mismatch;
 }
 
-std::string block_json(const std::string& name, const std::vector<mesh::Status>& statuses,
-                       const std::vector<double>& mismatch) {
-  std::array<std::int64_t, 7> by_status{};
-  for (const mesh::Status status : statuses) ++by_status[1 - int(status)];
-  std::array<std::int64_t, 5> by_mismatch{};
-  for (const double ratio : mismatch) {
+/// How many cells or nodes of a block have each status, and each degree of mismatch.
+struct Tally {
+  std::array<double, 7> by_status{};
+  std::array<double, 5> by_mismatch{};
+
+  void add(mesh::Status status, double ratio) {
+    ++by_status[1 - int(status)];
     if (std::isfinite(ratio))
       ++by_mismatch[int(ratio > 1.5) + int(ratio > 2.1) + int(ratio > 4.2) + int(ratio > 8.4)];
   }
-  return fmt::format(R"({{"name":{},"statuses":[{}],"mismatch":[{}]}})", json_string(name),
-                     fmt::join(by_status, ","), fmt::join(by_mismatch, ","));
+  std::string json(const std::string& name) const {
+    return fmt::format(R"({{"name":{},"statuses":[{:.0f}],"mismatch":[{:.0f}]}})", json_string(name),
+                       fmt::join(by_status, ","), fmt::join(by_mismatch, ","));
+  }
+};
+
+std::vector<Tally> tallies_of(const mesh::Territory& territory, const mesh::PerCell<mesh::Status>& status,
+                              const mesh::Field& mismatch) {
+  std::vector<Tally> tallies(status.blocks.size());
+  for (const mesh::Tile& tile : territory.own()) {
+    for (const mesh::Index at : tile.cells)
+      tallies[tile.block].add(status[{tile.block, at}], mismatch[{tile.block, at}]);
+  }
+  std::vector<double> counts(tallies.size() * sizeof(Tally) / sizeof(double));
+  std::ranges::copy(std::as_bytes(std::span(tallies)), std::as_writable_bytes(std::span(counts)).begin());
+  territory.comm().sum(counts);
+  std::ranges::copy(std::as_bytes(std::span(counts)), std::as_writable_bytes(std::span(tallies)).begin());
+  return tallies;
 }
 
-/// `points` is what the `statuses` of each block are those of.
-Heading assembly_heading(const std::string& title, const std::vector<std::vector<mesh::Status>>& statuses,
-                         const char* points, const std::string& problem) {
-  std::int64_t all = 0;
-  for (const auto& block : statuses) all += std::ssize(block);
-  const auto count = [&](mesh::Status status) {
-    std::int64_t sum = 0;
-    for (const auto& block : statuses) sum += std::ranges::count(block, status);
-    return sum;
-  };
+/// `points` is what the `tallies` count.
+Heading assembly_heading(const std::string& title, const std::vector<Tally>& tallies, const char* points,
+                         const std::string& problem) {
+  std::array<std::int64_t, 7> sums{};
+  for (const Tally& tally : tallies) {
+    for (std::size_t n = 0; n < sums.size(); ++n) sums[n] += std::int64_t(tally.by_status[n]);
+  }
+  const std::int64_t all = std::reduce(sums.begin(), sums.end());
+  const auto count = [&](mesh::Status status) { return sums[1 - int(status)]; };
   const std::int64_t orphans = count(mesh::Status::orphan);
   Heading heading{
       title, orphans == 0 ? "No orphans" : grouped(orphans) + (orphans == 1 ? " orphan" : " orphans"),
@@ -165,7 +195,9 @@ std::string assembly_data(const std::string& result_json, const std::vector<std:
 }
 
 std::vector<Layer> mismatch_layer(mesh::Field mismatch) {
-  return {{"Donor size mismatch", std::move(mismatch), Scale::logarithmic}};
+  std::vector<Layer> layers;
+  layers.push_back({"Donor size mismatch", std::move(mismatch), Scale::logarithmic});
+  return layers;
 }
 
 }  // namespace
@@ -176,15 +208,17 @@ std::string result_page(const Result& result, const std::vector<std::string>& vi
   return page(heading_of(result), data);
 }
 
-std::string assembly_page(const std::string& title, const mesh::Grid& grid, const mesh::Overset& overset,
-                          const std::string& result_json, const std::string& problem) {
-  const std::vector<Layer> layers = mismatch_layer(size_mismatch(grid, overset));
+std::string assembly_page(const mesh::Territory& territory, const std::string& title, const mesh::Grid& grid,
+                          const mesh::Overset& overset, const std::string& result_json,
+                          const std::string& problem) {
+  std::vector<Layer> layers = mismatch_layer(size_mismatch(territory, grid, overset));
+  const std::vector<Tally> tallies = tallies_of(territory, overset.status, layers[0].field);
+  const std::string view = assembly_view(territory, grid, overset, layers);
+  layers.clear();
+  if (territory.comm().rank() > 0) return "";
   std::vector<std::string> blocks;
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    blocks.push_back(block_json(grid.blocks[b].name, overset.status.blocks[b], layers[0].field.blocks[b]));
-  }
-  return page(assembly_heading(title, overset.status.blocks, "cells", problem),
-              assembly_data(result_json, blocks, assembly_view(grid, overset, layers)));
+  for (int b = 0; b < grid.blocks.size(); ++b) blocks.push_back(tallies[b].json(grid.blocks[b].name));
+  return page(assembly_heading(title, tallies, "cells", problem), assembly_data(result_json, blocks, view));
 }
 
 std::string assembly_page(const std::string& title, std::span<const mesh::Unstructured> grids,
@@ -194,8 +228,10 @@ std::string assembly_page(const std::string& title, std::span<const mesh::Unstru
   mesh::PerCell<mesh::Status> status;
   mesh::Field by_cell;
   std::vector<std::string> blocks;
+  std::vector<Tally> tallies(grids.size());
   for (int g = 0; g < grids.size(); ++g) {
-    blocks.push_back(block_json(grids[g].name, overset.status[g], by_point[g]));
+    for (std::size_t n = 0; n < by_point[g].size(); ++n) tallies[g].add(overset.status[g][n], by_point[g][n]);
+    blocks.push_back(tallies[g].json(grids[g].name));
     status.boxes.push_back(
         {{}, {int(status.blocks.emplace_back(overset.cell_status(g, grids[g])).size()), 1, 1}});
     auto& values = by_cell.blocks.emplace_back(overset.at_nodes ? std::vector<double>() : by_point[g]);
@@ -207,7 +243,7 @@ std::string assembly_page(const std::string& title, std::span<const mesh::Unstru
   }
   by_cell.boxes = status.boxes;
   return page(
-      assembly_heading(title, overset.status, overset.at_nodes ? "nodes" : "cells", problem),
+      assembly_heading(title, tallies, overset.at_nodes ? "nodes" : "cells", problem),
       assembly_data(result_json, blocks, assembly_view(grids, status, mismatch_layer(std::move(by_cell)))));
 }
 

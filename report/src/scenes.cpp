@@ -6,6 +6,7 @@
 #include <map>
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
 
 namespace inlay::report {
 namespace {
@@ -13,6 +14,8 @@ namespace {
 using mesh::Box;
 using mesh::Index;
 using mesh::Point;
+using mesh::Territory;
+using mesh::Tile;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
@@ -61,16 +64,58 @@ void add_polygon(Sheet& sheet, const Index& cell, std::vector<Point> corners) {
   }
 }
 
+/// The rank that has the sheets of a block.
+int keeper_of(const Territory& territory, const mesh::Grid& grid, int block) {
+  return territory.owner({block, coarsened(grid.blocks[block].cells.hi, 3)});
+}
+
+/// A part of the cut through one cell.
+struct Quadrilateral {
+  mesh::CellRef cell;
+  std::array<Point, 4> corners;
+};
+
+void cut_tile(const mesh::Block& block, const Tile& tile, Plane plane, std::vector<Quadrilateral>& cuts) {
+  Sheet sheet;
+  for (const Index cell : tile.cells) {
+    if (!straddles(block, cell, plane)) continue;
+    std::vector<Point> corners = crossings(block, nodes_of(mesh::single(cell), 3), plane);
+    for (Point& corner : corners) corner = flattened(corner, plane);
+    add_polygon(sheet, cell, std::move(corners));
+  }
+  for (std::size_t n = 0; n < sheet.cells.size(); ++n)
+    std::copy_n(&sheet.points[4 * n], 4,
+                cuts.emplace_back(Quadrilateral{{tile.block, sheet.cells[n]}}).corners.begin());
+}
+
+/// The order in which a grid stores its cells.
+auto stored_order(const mesh::CellRef& cell) {
+  return std::tuple(cell.block, cell.at[2], cell.at[1], cell.at[0]);
+}
+
+/// What the ranks send this one, by cell. The items of a cell keep their order.
+template <class Item, class CellOf>
+std::vector<Item> exchanged(const mesh::Comm& comm, std::vector<std::vector<Item>> outgoing, CellOf cell_of) {
+  std::vector<Item> items;
+  for (std::vector<Item>& part : comm.all_to_all(std::move(outgoing))) {
+    items.insert(items.end(), part.begin(), part.end());
+    part = std::vector<Item>();
+  }
+  std::ranges::stable_sort(items, {}, [&](const Item& item) { return stored_order(cell_of(item)); });
+  return items;
+}
+
 /// A wall face, or its cut, directed so that all run the same way round a body.
 struct Segment {
   Point from, to;
   flow::WallSample sample;
 };
 
-std::vector<Segment> wall_segments(const mesh::Grid& grid, const std::vector<flow::WallSample>& wall,
-                                   Plane plane) {
-  std::vector<Segment> segments;
+std::vector<Segment> wall_segments(const Territory& territory, const mesh::Grid& grid,
+                                   const std::vector<flow::WallSample>& wall, Plane plane) {
+  std::vector<std::vector<Segment>> outgoing(territory.comm().size());
   for (flow::WallSample sample : wall) {
+    if (territory.owner(sample.cell) != territory.comm().rank()) continue;
     const mesh::Block& block = grid.blocks[sample.cell.block];
     const Box nodes = face_nodes(mesh::single(sample.cell.at), sample.face, grid.dim);
     std::vector<Point> ends =
@@ -80,72 +125,87 @@ std::vector<Segment> wall_segments(const mesh::Grid& grid, const std::vector<flo
     const Point normal = face_area(block, grid.dim, sample.cell.at, sample.face);
     if (cross(ends[1] - ends[0], normal)[grid.dim == 3 ? plane.axis : 2] < 0) std::swap(ends[0], ends[1]);
     sample.centre = 0.5 * (ends[0] + ends[1]);
-    segments.push_back({ends[0], ends[1], sample});
+    outgoing[0].push_back({ends[0], ends[1], sample});
   }
-  return segments;
+  return exchanged(territory.comm(), std::move(outgoing), [](const Segment& one) { return one.sample.cell; });
 }
 
 }  // namespace
 
 std::string name_of(Plane plane) { return fmt::format("{} = {:.4g}", "xyz"[plane.axis], plane.at); }
 
-std::array<Point, 2> body_bounds(const mesh::Grid& grid) {
+std::array<Point, 2> body_bounds(const Territory& territory, const mesh::Grid& grid) {
+  const bool has_wall = std::ranges::any_of(grid.blocks, [](const mesh::Block& block) {
+    return std::ranges::any_of(block.boundaries, mesh::is_wall, &mesh::Boundary::kind);
+  });
   std::array bounds{Point{infinity, infinity, infinity}, Point{-infinity, -infinity, -infinity}};
-  for (const mesh::Block& block : grid.blocks) {
+  for (const Tile& tile : territory.own()) {
+    const mesh::Block& block = grid.blocks[tile.block];
+    for (const Index node : has_wall ? Box() : nodes_of(tile.cells, grid.dim))
+      include(bounds, block.point(node));
     for (const mesh::Boundary& boundary : block.boundaries) {
-      if (!is_wall(boundary.kind)) continue;
-      for (const Index node : face_nodes(boundary.cells, boundary.face, grid.dim))
-        include(bounds, block.point(node));
+      const Box cells = intersection(boundary.cells, tile.cells);
+      if (!is_wall(boundary.kind) || cells.empty()) continue;
+      for (const Index node : face_nodes(cells, boundary.face, grid.dim)) include(bounds, block.point(node));
     }
   }
-  if (bounds[0].x != infinity) return bounds;
-  for (const mesh::Block& block : grid.blocks) {
-    for (const Point& point : block.points) include(bounds, point);
+  for (int a = 0; a < 3; ++a) {
+    bounds[0][a] = territory.comm().min(bounds[0][a]) + 0.0;  // A zero's sign would depend on the ranks.
+    bounds[1][a] = territory.comm().max(bounds[1][a]) + 0.0;
   }
   return bounds;
 }
 
-Scene flat_scene(const mesh::Grid& grid) {
-  const auto [lo, hi] = body_bounds(grid);
+Scene flat_scene(const Territory& territory, const mesh::Grid& grid) {
+  const auto [lo, hi] = body_bounds(territory, grid);
   Scene scene{.name = "Grid", .lo = lo, .hi = hi};
+  std::vector<mesh::BlockBox> kept;
   for (int b = 0; b < grid.blocks.size(); ++b) {
-    const mesh::Block& block = grid.blocks[b];
-    Sheet& sheet = scene.sheets.emplace_back(Sheet{b, block.cells.extent(0), block.points});
+    if (keeper_of(territory, grid, b) == territory.comm().rank()) kept.push_back({b, grid.blocks[b].cells});
+  }
+  for (mesh::Block& block : fetch_nodes(territory, grid, kept)) {
+    Sheet sheet{kept[scene.sheets.size()].block, block.cells.extent(0), std::move(block.points)};
     for (const Index cell : block.cells) sheet.cells.push_back(cell);
+    scene.sheets.push_back(std::move(sheet));
   }
   return scene;
 }
 
-Scene wall_scene(const mesh::Grid& grid) {
-  const auto [lo, hi] = body_bounds(grid);
+Scene wall_scene(const Territory& territory, const mesh::Grid& grid) {
+  const auto [lo, hi] = body_bounds(territory, grid);
   Scene scene{.name = "Walls", .solid = true, .lo = lo, .hi = hi};
+  std::vector<mesh::BlockBox> kept;
+  std::vector<mesh::Face> faces;
   for (int b = 0; b < grid.blocks.size(); ++b) {
+    if (keeper_of(territory, grid, b) != territory.comm().rank()) continue;
     for (const mesh::Boundary& boundary : grid.blocks[b].boundaries) {
       if (!is_wall(boundary.kind)) continue;
-      Sheet& sheet =
-          scene.sheets.emplace_back(Sheet{b, boundary.cells.extent(boundary.face.axis == 0 ? 1 : 0)});
-      for (const Index cell : boundary.cells) sheet.cells.push_back(cell);
-      for (const Index node : face_nodes(boundary.cells, boundary.face, 3)) {
-        sheet.points.push_back(grid.blocks[b].point(node));
-      }
+      kept.push_back({b, boundary.cells});
+      faces.push_back(boundary.face);
     }
+  }
+  const std::vector<mesh::Block> layers = fetch_nodes(territory, grid, kept);
+  for (std::size_t n = 0; n < kept.size(); ++n) {
+    const auto& [block, cells] = kept[n];
+    Sheet& sheet = scene.sheets.emplace_back(Sheet{block, cells.extent(faces[n].axis == 0 ? 1 : 0)});
+    for (const Index cell : cells) sheet.cells.push_back(cell);
+    for (const Index node : face_nodes(cells, faces[n], 3)) sheet.points.push_back(layers[n].point(node));
   }
   return scene;
 }
 
-Scene cut_scene(const mesh::Grid& grid, Plane plane) {
-  const auto [lo, hi] = body_bounds(grid);
+Scene cut_scene(const Territory& territory, const mesh::Grid& grid, Plane plane) {
+  const auto [lo, hi] = body_bounds(territory, grid);
   Scene scene{.name = "Cut " + name_of(plane), .lo = flattened(lo, plane), .hi = flattened(hi, plane)};
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    const mesh::Block& block = grid.blocks[b];
-    Sheet sheet{b};
-    for (const Index cell : block.cells) {
-      if (!straddles(block, cell, plane)) continue;
-      std::vector<Point> corners = crossings(block, nodes_of(mesh::single(cell), 3), plane);
-      for (Point& corner : corners) corner = flattened(corner, plane);
-      add_polygon(sheet, cell, std::move(corners));
-    }
-    if (!sheet.cells.empty()) scene.sheets.push_back(std::move(sheet));
+  std::vector<std::vector<Quadrilateral>> outgoing(territory.comm().size());
+  for (const Tile& tile : territory.own())
+    cut_tile(grid.blocks[tile.block], tile, plane, outgoing[keeper_of(territory, grid, tile.block)]);
+  for (const auto& [cell, corners] :
+       exchanged(territory.comm(), std::move(outgoing), [](const Quadrilateral& one) { return one.cell; })) {
+    if (scene.sheets.empty() || scene.sheets.back().block != cell.block) scene.sheets.push_back({cell.block});
+    Sheet& sheet = scene.sheets.back();
+    sheet.cells.push_back(cell.at);
+    sheet.points.insert(sheet.points.end(), corners.begin(), corners.end());
   }
   return scene;
 }
@@ -192,10 +252,10 @@ Scene cut_scene(std::span<const mesh::Unstructured> grids, Plane plane) {
   return scene;
 }
 
-std::vector<std::vector<flow::WallSample>> wall_lines(const mesh::Grid& grid,
+std::vector<std::vector<flow::WallSample>> wall_lines(const Territory& territory, const mesh::Grid& grid,
                                                       const std::vector<flow::WallSample>& wall,
                                                       Plane plane) {
-  const std::vector<Segment> segments = wall_segments(grid, wall, plane);
+  const std::vector<Segment> segments = wall_segments(territory, grid, wall, plane);
   std::multimap<double, const Segment*> unused;
   for (const Segment& segment : segments) unused.emplace(segment.from.x, &segment);
   std::vector<std::vector<flow::WallSample>> lines;

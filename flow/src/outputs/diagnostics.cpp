@@ -1,13 +1,15 @@
 #include <inlay/flow/diagnostics.hpp>
 
+#include <inlay/mesh/ranks/territory.hpp>
+
 #include "outputs/loads.hpp"
 
 namespace inlay::flow {
 namespace {
 
 template <class Function>
-mesh::Field derived_field(const mesh::Grid& grid, const mesh::Field& state, Function function) {
-  mesh::Field field(grid);
+mesh::Field derived_field(const mesh::Field& state, Function function) {
+  mesh::Field field = mesh::field_on<double>(state.boxes);
   for (int b = 0; b < field.blocks.size(); ++b) {
     for (std::size_t n = 0; n < field.blocks[b].size(); ++n) {
       field.blocks[b][n] = function(&state.blocks[b][n * state.components]);
@@ -28,11 +30,11 @@ Loads measure_loads(const mesh::Comm& comm, const mesh::Grid& grid, const mesh::
 
 mesh::Field mach_field(const mesh::Grid& grid, const mesh::Field& state) {
   return derived_field(
-      grid, state, [&](const double* q) { return norm(velocity(q, grid.dim)) / sound_speed(q, grid.dim); });
+      state, [&](const double* q) { return norm(velocity(q, grid.dim)) / sound_speed(q, grid.dim); });
 }
 
 mesh::Field entropy_field(const mesh::Grid& grid, const mesh::Field& state) {
-  return derived_field(grid, state, [&](const double* q) { return entropy(q, grid.dim); });
+  return derived_field(state, [&](const double* q) { return entropy(q, grid.dim); });
 }
 
 }  // namespace inlay::flow

@@ -184,7 +184,8 @@ bool assemble_case(const mesh::Comm& comm, Case settings, const std::optional<st
     make_room(*folder, log);
     write_files(*folder, done);
     const std::string json = result_json(settings, done, total.seconds());
-    folder->write("report.html", report::assembly_page(title, done.grid, done.overset, json, done.problem));
+    folder->write("report.html", report::assembly_page(mesh::Territory(done.grid), title, done.grid,
+                                                       done.overset, json, done.problem));
     folder->write("result.json", json);
     if (done.problem.empty()) {
       if (const std::string narrow = assembly::describe_narrow_fringes(done.grid, done.overset);

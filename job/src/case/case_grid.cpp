@@ -121,7 +121,7 @@ Geometry file_geometry(Case& settings, const io::Notify& note) {
 }
 
 void check_walls_lie_on(const geometry::Surface& surface, const mesh::Grid& grid, const Case& settings) {
-  const auto [lo, hi] = report::body_bounds(grid);
+  const auto [lo, hi] = report::body_bounds(mesh::Territory(grid), grid);
   for (const mesh::Block& block : grid.blocks) {
     for (const mesh::Boundary& boundary : block.boundaries) {
       if (!is_wall(boundary.kind)) continue;

@@ -7,8 +7,8 @@
 
 #include <inlay/assembly/shared_volumes.hpp>
 #include <inlay/flow/gas.hpp>
+#include <inlay/io/distributed.hpp>
 #include <inlay/io/file_form.hpp>
-#include <inlay/io/vtk_file.hpp>
 #include <inlay/job/version.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/report/page.hpp>
@@ -18,7 +18,7 @@
 namespace inlay::job {
 namespace {
 
-/// What `drag`, `refine` and `--grid` need to know of the run that wrote a solution, as a case.
+/// What `drag`, `refine` and `--grid` need to know of the run that wrote a solution, as a case. Collective.
 std::string stored_keys(const Job& job, const adapt::Cycle& cycle) {
   const Case& settings = job.settings;
   std::string keys = solver_bridge::flow_keys(settings_of(job.problem, cycle), job.grid);
@@ -32,7 +32,7 @@ std::string stored_keys(const Job& job, const adapt::Cycle& cycle) {
                                                                : settings.literal(surface));
     keys += "\ntrailing_edge = " + settings.literal("trailing_edge") + "\n";
   }
-  if (!cycle.overset.receivers.empty()) {
+  if (job.problem.comm.any(!cycle.overset.receivers.empty())) {
     keys += "cutter = " + settings.literal("cutter") + "\n";
     if (job.problem.assembly.wide_overlap) keys += "overlap = \"wide\"\n";
   }
@@ -46,13 +46,15 @@ std::string stored_keys(const Job& job, const adapt::Cycle& cycle) {
   return keys;
 }
 
-void write_solution(const OutputFolder& folder, const Job& job, const adapt::Cycle& cycle,
+void write_solution(const std::optional<OutputFolder>& folder, const Job& job, const adapt::Cycle& cycle,
                     const report::Run& run) {
   const mesh::Grid& grid = cycle.grid;
-  std::vector<mesh::Point> centres;
-  for (const flow::WallSample& sample : cycle.solution.loads.wall)
-    centres.push_back(io::to_file_frame(grid, sample.centre));
-  folder.write("surface.csv", report::surface_csv(grid, cycle.solution.loads.wall, centres));
+  job.problem.comm.on_root([&] {
+    std::vector<mesh::Point> centres;
+    for (const flow::WallSample& sample : cycle.solution.loads.wall)
+      centres.push_back(io::to_file_frame(grid, sample.centre));
+    folder->write("surface.csv", report::surface_csv(grid, cycle.solution.loads.wall, centres));
+  });
 
   io::Contents contents{&cycle.overset,
                         solver_bridge::named_fields(grid.dim, job.problem.flow, cycle.solution),
@@ -64,13 +66,14 @@ void write_solution(const OutputFolder& folder, const Job& job, const adapt::Cyc
   add("Entropy", flow::entropy_field(grid, cycle.solution.state));
   add("Indicator", cycle.indicator);
   if (run.split) add("EntropyDrag", run.split->production);
-  io::write_cgns(folder.path("solution.cgns"), grid, contents);
-  io::write_vtk(folder.path("solution.vtm"), grid, contents, io::VtkLayout::compact);
+  const auto territory = territory_of(job.problem.comm, cycle);
+  io::write_cgns(*territory, path_in(folder, "solution.cgns"), grid, contents);
+  io::write_vtk(*territory, path_in(folder, "solution.vtm"), grid, contents);
 }
 
 mesh::Field pressure_coefficient(const adapt::Cycle& cycle, double mach) {
   const mesh::Field& state = cycle.solution.state;
-  mesh::Field cp(cycle.grid);
+  mesh::Field cp = mesh::field_on<double>(state.boxes);
   for (int b = 0; b < cp.blocks.size(); ++b) {
     for (const mesh::Index at : cp.boxes[b]) {
       cp[{b, at}] =
@@ -90,6 +93,12 @@ report::Result empty_result(const Job& job) {
   return result;
 }
 
+std::shared_ptr<const mesh::Territory> territory_of(const mesh::Comm& comm, const adapt::Cycle& cycle) {
+  return cycle.territory
+             ? cycle.territory
+             : std::make_shared<const mesh::Territory>(mesh::Territory::by_cells(comm, cycle.grid));
+}
+
 std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string& label,
                     const std::vector<report::Layer>& more) {
   using report::Scale;
@@ -105,7 +114,8 @@ std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string
   }
   if (!cycle.indicator.empty()) layers.push_back({"Indicator", cycle.indicator, Scale::logarithmic});
   layers.insert(layers.end(), more.begin(), more.end());
-  return report::flow_view(fmt::format("{}: {} cells", label, report::grouped(cycle.summary.cells)),
+  return report::flow_view(*territory_of(job.problem.comm, cycle),
+                           fmt::format("{}: {} cells", label, report::grouped(cycle.summary.cells)),
                            cycle.grid, cycle.overset, layers, cycle.solution.loads.wall,
                            3 - job.problem.flow.lift_axis);
 }
@@ -147,7 +157,7 @@ void write_figures(const OutputFolder& folder, const report::Result& result) {
   folder.write("result.json", report::result_json(result));
 }
 
-void write_results(const OutputFolder& folder, const Job& job, const adapt::Cycle* last,
+void write_results(const std::optional<OutputFolder>& folder, const Job& job, const adapt::Cycle* last,
                    const std::vector<std::string>& views, report::Result& result) {
   const auto attempt = [&](const std::function<void()>& write) {
     try {
@@ -159,8 +169,9 @@ void write_results(const OutputFolder& folder, const Job& job, const adapt::Cycl
     }
   };
   if (last != nullptr) attempt([&] { write_solution(folder, job, *last, result.run); });
-  attempt([&] { folder.write("report.html", report::result_page(result, views)); });
-  attempt([&] { write_figures(folder, result); });
+  const mesh::Comm& comm = job.problem.comm;
+  attempt([&] { comm.on_root([&] { folder->write("report.html", report::result_page(result, views)); }); });
+  attempt([&] { comm.on_root([&] { write_figures(*folder, result); }); });
 }
 
 }  // namespace inlay::job

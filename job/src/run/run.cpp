@@ -13,6 +13,7 @@
 #include <inlay/io/text.hpp>
 #include <inlay/job/results.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/report/tables.hpp>
 
 #include "run/rendezvous.hpp"
@@ -33,6 +34,27 @@ void on_interrupt(int number) {
   [[maybe_unused]] const auto written = write(STDERR_FILENO, text.data(), text.size());
   std::signal(number, SIG_DFL);
   std::raise(number);
+}
+
+/// As much of a cycle as this rank needs for its part of the solution files.
+adapt::Cycle part_to_write(std::shared_ptr<const mesh::Territory> territory, const adapt::Cycle& cycle) {
+  const mesh::Window& window = territory->window();
+  const auto part_of = [&](const auto& field) {
+    return field.empty() ? field : fetch_field(*territory, field, window);
+  };
+  adapt::Cycle part{
+      .number = cycle.number, .grid = fetch_grid(*territory, cycle.grid, window), .summary = cycle.summary};
+  part.overset.status = part_of(cycle.overset.status);
+  std::ranges::copy_if(
+      cycle.overset.receivers, std::back_inserter(part.overset.receivers),
+      [&](const mesh::Receiver& one) { return territory->owner(one.cell) == territory->comm().rank(); });
+  part.solution.state = part_of(cycle.solution.state);
+  for (const flow::Adjoint& adjoint : cycle.solution.adjoints)
+    part.solution.adjoints.push_back({adjoint.objective, part_of(adjoint.psi)});
+  if (territory->comm().rank() == 0) part.solution.loads = cycle.solution.loads;
+  part.indicator = part_of(cycle.indicator);
+  part.territory = std::move(territory);
+  return part;
 }
 
 /// One job's way from its output folder, through its cycles, back to that folder.
@@ -70,31 +92,39 @@ class Runner {
     }
     job_.problem.controls.on_progress = nullptr;
     std::vector<std::string> views;
-    comm_.on_root([&] {
-      views = stored_views();
-      write_results(*folder_, job_, saved_.last.grid.blocks.empty() ? nullptr : &saved_.last, views, result_);
-    });
+    comm_.on_root([&] { views = stored_views(); });
+    write_results(folder_, job_, kept_ ? &*kept_ : nullptr, views, result_);
     return {result_, views.empty() ? "" : views.back()};
   }
 
  private:
   void open_folder() {
     folder_.emplace(job_.folder, all_inputs(job_));
-    saved_.fingerprint = fingerprint_of(job_.settings, job_.groups);
-    saved_.fingerprint["command"] = job_.command;
-    saved_.fingerprint["the set of boundaries"] = boundary_checksum(job_.grid);
-    const std::string path = folder_->path(saved_name);
-    if (job_.earlier != Earlier::set_aside && std::filesystem::exists(path)) {
-      bytes_ = io::read_bytes(path);
-      try {
-        check_same_case(decode(bytes_, path).fingerprint);
+    record_.fingerprint = fingerprint_of(job_.settings, job_.groups);
+    record_.fingerprint["command"] = job_.command;
+    record_.fingerprint["the set of boundaries"] = boundary_checksum(job_.grid);
+  }
+
+  /// The run that the folder holds, if this one is to go on from it.
+  std::optional<SavedRun> open_saved_run() {
+    if (job_.earlier == Earlier::set_aside) return std::nullopt;
+    const std::string path = path_in(folder_, saved_name);
+    std::error_code unreadable;
+    if (!comm_.any(folder_ && std::filesystem::exists(path, unreadable))) {
+      if (job_.earlier == Earlier::resume)
+        log_.line(fmt::format("{} holds no saved cycle, so the run starts from its first.", job_.folder));
+      return std::nullopt;
+    }
+    try {
+      SavedRun saved(comm_, path);
+      comm_.on_root([&] {
+        check_same_case(saved.record().fingerprint);
         folder_->adopt();
-      } catch (const InputError&) {
-        if (job_.earlier == Earlier::resume) throw;
-        bytes_.clear();
-      }
-    } else if (job_.earlier == Earlier::resume) {
-      log_.line(fmt::format("{} holds no saved cycle, so the run starts from its first.", job_.folder));
+      });
+      return saved;
+    } catch (const InputError&) {
+      if (job_.earlier == Earlier::resume) throw;
+      return std::nullopt;
     }
   }
 
@@ -103,7 +133,7 @@ class Runner {
     if (job_.earlier == Earlier::resume)
       free.insert(free.end(), {"cycles", "tolerance", "max_cells", "max_steps"});
     if (!before.contains("split")) free.emplace_back("split");  // A save from before the choice takes either.
-    const std::string change = describe_change(before, saved_.fingerprint, free);
+    const std::string change = describe_change(before, record_.fingerprint, free);
     if (change.empty()) return;
     throw InputError(fmt::format(
         "{}: cannot resume, because the case has changed: {}. Run without --resume to start again.",
@@ -111,17 +141,17 @@ class Runner {
   }
 
   std::optional<adapt::Cycle> restore() {
-    comm_.broadcast(bytes_);
-    if (bytes_.empty()) return std::nullopt;
-    SavedRun saved = decode(std::exchange(bytes_, {}), saved_name);
-    restore_file_facts(job_.grid, saved.last.grid);
+    std::optional<SavedRun> saved = open_saved_run();
+    if (!saved) return std::nullopt;
+    adapt::Cycle cycle = saved->outline(job_.grid);
+    saved->load(whole_window(cycle.grid), cycle);
     assembly::Options options = job_.problem.assembly;
-    options.wide_overlap = saved.wide_overlap;
-    saved.last.overset = assembly::assemble(comm_, saved.last.grid, options);
-    result_.run.cycles = saved.cycles;
-    if (comm_.rank() == 0) saved_.last = saved.last;
-    log_.line(fmt::format("Going on from the saved cycle {}.", saved.last.number));
-    return std::move(saved.last);
+    options.wide_overlap = saved->record().wide_overlap;
+    cycle.overset = assembly::assemble(comm_, cycle.grid, options);
+    result_.run.cycles = saved->record().cycles;
+    kept_ = part_to_write(territory_of(comm_, cycle), cycle);
+    log_.line(fmt::format("Going on from the saved cycle {}.", cycle.number));
+    return cycle;
   }
 
   adapt::Outcome solve(std::optional<adapt::Cycle> start) {
@@ -143,17 +173,21 @@ class Runner {
     std::vector<adapt::Summary>& cycles = result_.run.cycles;
     cycles.resize(cycle.number);
     cycles.push_back(cycle.summary);
+    const auto territory = territory_of(comm_, cycle);
+    if (cycle.summary.converged || cycle.number == 0) {
+      kept_.reset();
+      kept_ = part_to_write(territory, cycle);
+    }
+    const bool single = job_.command == "solve";
+    const std::string label = job_.command == "study" ? fmt::format("{}, cycle {}", job_.title, cycle.number)
+                              : single                ? job_.title
+                                                      : fmt::format("Cycle {}", cycle.number);
+    const std::string view = view_of(job_, cycle, label);
+    comm_.on_root([&] { folder_->write(view_name(cycle.number), view); });
+    record_.cycles = cycles;
+    record_.wide_overlap = job_.problem.assembly.wide_overlap;
+    if (cycle.summary.converged) save_run(*territory, path_in(folder_, saved_name), record_, cycle);
     comm_.on_root([&] {
-      saved_.cycles = cycles;
-      saved_.wide_overlap = job_.problem.assembly.wide_overlap;
-      if (cycle.summary.converged || cycle.number == 0) saved_.last = cycle;
-      const bool single = job_.command == "solve";
-      const std::string label = job_.command == "study"
-                                    ? fmt::format("{}, cycle {}", job_.title, cycle.number)
-                                : single ? job_.title
-                                         : fmt::format("Cycle {}", cycle.number);
-      folder_->write(view_name(cycle.number), view_of(job_, cycle, label));
-      if (cycle.summary.converged) folder_->write(saved_name, encode(saved_));
       write_figures(*folder_, result_);
       if (single) return;
       log_.line(fmt::format("cycle {:>2}: {:>9} cells, {} ({:.1f} s)", cycle.number,
@@ -192,10 +226,9 @@ class Runner {
   mesh::Comm comm_;
   Log& log_;
   report::Result result_;
-  // On rank zero only:
-  std::optional<OutputFolder> folder_;
-  SavedRun saved_;
-  std::string bytes_;
+  std::optional<adapt::Cycle> kept_;    // This rank's part of the solution to write.
+  RunRecord record_;                    // With a fingerprint on rank zero only.
+  std::optional<OutputFolder> folder_;  // On rank zero only.
 };
 
 }  // namespace

@@ -1,43 +1,68 @@
 #pragma once
 
-#include <map>
+#include <fstream>
 #include <string>
 #include <vector>
 
 #include <inlay/adapt/cycle.hpp>
-#include <inlay/job/case.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
+#include "run/fingerprint.hpp"
+
+// One file with all that a run needs to go on, on any number of ranks. The last cycle's assembly is not
+// saved, since it follows from the grid.
 namespace inlay::job {
-
-/// Each key's value, with a file's checksum in place of its path.
-using Fingerprint = std::map<std::string, std::string>;
-
-Fingerprint fingerprint_of(const Case& settings, const Groups& groups);
-
-/// Stands for what a grid takes from files that no key names, such as a Plot3D grid's map.
-std::string boundary_checksum(const mesh::Grid& grid);
-
-/// What differs, as in "mach was 0.8 and is now 0.7", apart from the keys `ignored`. Empty if nothing does.
-std::string describe_change(const Fingerprint& before, const Fingerprint& now,
-                            const std::vector<std::string>& ignored);
-
-/// All that a run needs to go on, on any number of ranks.
-struct SavedRun {
-  Fingerprint fingerprint;
-  std::vector<adapt::Summary> cycles;
-  adapt::Cycle last;          ///< Its assembly is not saved, since it follows from the grid.
-  bool wide_overlap = false;  ///< Of that assembly.
-};
 
 inline constexpr int saved_format = 3;
 
-/// A saved grid leaves out what its file and its case say beside the blocks, such as boundary data. This
-/// takes that from the grid that the run started with.
-void restore_file_facts(const mesh::Grid& from, mesh::Grid& saved);
+/// What is saved beside the last cycle.
+struct RunRecord {
+  Fingerprint fingerprint;
+  std::vector<adapt::Summary> cycles;
+  bool wide_overlap = false;  ///< Of the last cycle's assembly.
+};
 
-std::string encode(const SavedRun& run);
+/// The offsets in the file of the large arrays, for each block.
+struct Gaps {
+  std::vector<std::int64_t> nodes;
+  std::vector<std::vector<std::int64_t>> fields;  ///< Empty for a field that is.
+};
 
-/// Throws InputError, which names `path`, if the bytes are damaged or of a later format.
-SavedRun decode(std::string_view bytes, const std::string& path);
+/// Atomic. The cycle's nodes and fields must cover each rank's own tiles. Rank zero's `path`, `record` and
+/// loads count. Collective: a RunError is thrown on all.
+void save_run(const mesh::Territory& territory, const std::string& path, const RunRecord& record,
+              const adapt::Cycle& last);
+
+/// A saved run of any format, from which each rank reads what it needs. All is collective. Throws InputError,
+/// which names the file, if that is damaged or of a later format.
+class SavedRun {
+ public:
+  /// Verifies the checksum, and reads all but the nodes and the fields. Rank zero's `path` counts.
+  SavedRun(const mesh::Comm& comm, std::string path);
+
+  const RunRecord& record() const { return record_; }
+
+  /// The last cycle with its roots' nodes, but with no patch's, and with fields on no cells. What a saved
+  /// grid leaves out, such as boundary data, comes from `start`, the grid that the run started with.
+  adapt::Cycle outline(const mesh::Grid& start);
+
+  /// Gives the `cycle` from `outline` the patches' nodes and the fields of `window`.
+  void load(const mesh::Window& window, adapt::Cycle& cycle);
+
+ private:
+  void reading(const std::function<void()>& read) const;
+  void verify(std::int64_t size);
+  void read_bytes(std::int64_t offset, std::span<std::byte> bytes);
+  void read_box(std::int64_t start, const mesh::Box& whole, const mesh::Box& part,
+                std::span<std::byte> bytes);
+  void read_nodes(int b, const mesh::Box& cells, mesh::Grid& grid);
+
+  mesh::Comm comm_;
+  std::string path_;
+  std::ifstream file_;
+  RunRecord record_;
+  adapt::Cycle outline_;
+  Gaps gaps_;
+};
 
 }  // namespace inlay::job

@@ -159,10 +159,8 @@ report::Result run_study(const mesh::Comm& comm, const Job& study, const CaseFil
   }
   result.comparisons = comparisons_of(planned, result.runs);
   set_study_ending(result);
-  comm.on_root([&] {
-    make_room(*folder, log);
-    write_results(*folder, study, nullptr, views, result);
-  });
+  comm.on_root([&] { make_room(*folder, log); });
+  write_results(folder, study, nullptr, views, result);
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -48,5 +49,10 @@ class OutputFolder {
   int lock_ = -1;
   bool made_ = false, owned_ = false;
 };
+
+/// A file's path for a collective writer, which takes it from rank zero. The other ranks have no `folder`.
+inline std::string path_in(const std::optional<OutputFolder>& folder, const std::string& name) {
+  return folder ? folder->path(name) : "";
+}
 
 }  // namespace inlay::job

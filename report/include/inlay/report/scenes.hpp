@@ -6,7 +6,9 @@
 #include <inlay/flow/solution.hpp>
 #include <inlay/mesh/elements.hpp>
 #include <inlay/mesh/overset.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
+// What takes a territory is collective, and reads only the nodes of each rank's own tiles.
 namespace inlay::report {
 
 /// Quadrilaterals that each show one cell of one block.
@@ -20,9 +22,9 @@ struct Sheet {
 /// One picture: a 2D grid, the walls of a 3D one, or a cut through it.
 struct Scene {
   std::string name;
-  bool solid = false;  ///< Whether it is turned in space. Otherwise it lies in the x-y plane.
-  std::vector<Sheet> sheets;
-  mesh::Point lo, hi;  ///< What to show first.
+  bool solid = false;         ///< Whether it is turned in space. Otherwise it lies in the x-y plane.
+  std::vector<Sheet> sheets;  ///< This rank's, by block. One rank has all those of a block.
+  mesh::Point lo, hi;         ///< What to show first.
 };
 
 /// The plane where one coordinate has a given value.
@@ -32,18 +34,20 @@ struct Plane {
 };
 
 /// Lowest and highest corner of all wall nodes, or of all nodes if there is no wall.
-std::array<mesh::Point, 2> body_bounds(const mesh::Grid& grid);
+std::array<mesh::Point, 2> body_bounds(const mesh::Territory& territory, const mesh::Grid& grid);
 
-Scene flat_scene(const mesh::Grid& grid);
-Scene wall_scene(const mesh::Grid& grid);
-Scene cut_scene(const mesh::Grid& grid, Plane plane);
+Scene flat_scene(const mesh::Territory& territory, const mesh::Grid& grid);
+Scene wall_scene(const mesh::Territory& territory, const mesh::Grid& grid);
+Scene cut_scene(const mesh::Territory& territory, const mesh::Grid& grid, Plane plane);
 
 /// The same for unstructured grids, whose cell n has the index (n, 0, 0). 2D grids are shown whole.
 std::array<mesh::Point, 2> body_bounds(std::span<const mesh::Unstructured> grids);
 Scene cut_scene(std::span<const mesh::Unstructured> grids, Plane plane);
 
 /// The wall samples of a 2D grid, or those that `plane` cuts in 3D, joined into lines along the wall.
-std::vector<std::vector<flow::WallSample>> wall_lines(const mesh::Grid& grid,
+/// `wall` must hold the samples of this rank's cells. Only rank zero gets the lines.
+std::vector<std::vector<flow::WallSample>> wall_lines(const mesh::Territory& territory,
+                                                      const mesh::Grid& grid,
                                                       const std::vector<flow::WallSample>& wall, Plane plane);
 
 std::string name_of(Plane plane);

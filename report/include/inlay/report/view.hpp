@@ -6,6 +6,7 @@
 #include <inlay/flow/solution.hpp>
 #include <inlay/mesh/elements.hpp>
 #include <inlay/mesh/overset.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::report {
 
@@ -24,16 +25,17 @@ struct Layer {
 };
 
 /// One solved grid as the page's viewer takes it: JSON of about ten bytes a cell. In 3D it holds the walls
-/// and three cuts normal to `span_axis`.
-std::string flow_view(const std::string& label, const mesh::Grid& grid, const mesh::Overset& overset,
-                      const std::vector<Layer>& layers, const std::vector<flow::WallSample>& wall,
-                      int span_axis);
+/// and three cuts normal to `span_axis`. All the data must cover this rank's own tiles. Collective; only rank
+/// zero gets the view, which is the same on any number of ranks.
+std::string flow_view(const mesh::Territory& territory, const std::string& label, const mesh::Grid& grid,
+                      const mesh::Overset& overset, const std::vector<Layer>& layers,
+                      const std::vector<flow::WallSample>& wall, int span_axis);
 
 /// The same for an assembly, with every cell and its status. In 3D, one cut goes through the first orphan.
-std::string assembly_view(const mesh::Grid& grid, const mesh::Overset& overset,
-                          const std::vector<Layer>& layers);
+std::string assembly_view(const mesh::Territory& territory, const mesh::Grid& grid,
+                          const mesh::Overset& overset, const std::vector<Layer>& layers);
 
-/// For unstructured grids, whose fields have a row of cells for each.
+/// For unstructured grids, whose fields have a row of cells for each. Not collective.
 std::string assembly_view(std::span<const mesh::Unstructured> grids,
                           const mesh::PerCell<mesh::Status>& status, const std::vector<Layer>& layers);
 

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+namespace inlay::report {
+
+/// A JSON array of `text(item)` for each item.
+template <class Range, class Text>
+std::string json_list(const Range& items, Text text) {
+  std::string list;
+  for (const auto& item : items) list += (list.empty() ? "" : ",") + text(item);
+  return "[" + list + "]";
+}
+
+}  // namespace inlay::report
