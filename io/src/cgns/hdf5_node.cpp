@@ -69,6 +69,11 @@ hid_t creation_list(hid_t kind) {
 hid_t group_list(hid_t kind) {
   const hid_t list = creation_list(kind);
   H5Pset_link_creation_order(list, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
+  // An index of the children takes kilobytes, which only the base of many zones repays.
+  constexpr unsigned most_listed = 64;
+  H5Pset_link_phase_change(list, most_listed, most_listed);
+  // Room in the first header for the four attributes and a child, so that it need not grow.
+  H5Pset_est_link_info(list, 2, 130);
   return list;
 }
 
@@ -77,6 +82,9 @@ hid_t dataset_list(H5D_layout_t layout) {
   H5Pset_layout(list, layout);
   H5Pset_alloc_time(list, H5D_ALLOC_TIME_EARLY);
   H5Pset_fill_time(list, H5D_FILL_TIME_NEVER);
+#if H5_VERSION_GE(1, 10, 5)
+  H5Pset_dset_no_attrs_hint(list, true);
+#endif
   return list;
 }
 
