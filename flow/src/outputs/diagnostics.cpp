@@ -1,5 +1,7 @@
 #include <inlay/flow/diagnostics.hpp>
 
+#include <inlay/mesh/ranks/territory.hpp>
+
 #include "outputs/loads.hpp"
 
 namespace inlay::flow {
