@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <set>
 
+#include <inlay/adapt/distribution.hpp>
 #include <inlay/assembly/shared_volumes.hpp>
 #include <inlay/flow/gas.hpp>
 #include <inlay/io/distributed.hpp>
@@ -66,7 +67,7 @@ void write_solution(const std::optional<OutputFolder>& folder, const Job& job, c
   add("Entropy", flow::entropy_field(grid, cycle.solution.state));
   add("Indicator", cycle.indicator);
   if (run.split) add("EntropyDrag", run.split->production);
-  const auto territory = territory_of(job.problem.comm, cycle);
+  const auto territory = writers_of(job.problem.comm, cycle);
   io::write_cgns(*territory, path_in(folder, "solution.cgns"), grid, contents);
   io::write_vtk(*territory, path_in(folder, "solution.vtm"), grid, contents);
 }
@@ -93,7 +94,7 @@ report::Result empty_result(const Job& job) {
   return result;
 }
 
-std::shared_ptr<const mesh::Territory> territory_of(const mesh::Comm& comm, const adapt::Cycle& cycle) {
+std::shared_ptr<const mesh::Territory> writers_of(const mesh::Comm& comm, const adapt::Cycle& cycle) {
   return cycle.territory
              ? cycle.territory
              : std::make_shared<const mesh::Territory>(mesh::Territory::by_cells(comm, cycle.grid));
@@ -114,15 +115,15 @@ std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string
   }
   if (!cycle.indicator.empty()) layers.push_back({"Indicator", cycle.indicator, Scale::logarithmic});
   layers.insert(layers.end(), more.begin(), more.end());
-  return report::flow_view(*territory_of(job.problem.comm, cycle),
+  return report::flow_view(*writers_of(job.problem.comm, cycle),
                            fmt::format("{}: {} cells", label, report::grouped(cycle.summary.cells)),
                            cycle.grid, cycle.overset, layers, cycle.solution.loads.wall,
                            3 - job.problem.flow.lift_axis);
 }
 
 void add_drag_split(const Job& job, const adapt::Cycle& cycle, report::Run& run) {
-  run.split = flow::split_drag(job.problem.comm, cycle.grid, cycle.overset, settings_of(job.problem, cycle),
-                               cycle.solution.state,
+  run.split = flow::split_drag(territory_of(job.problem.comm, cycle), cycle.grid, cycle.overset,
+                               settings_of(job.problem, cycle), cycle.solution.state,
                                assembly::shared_volumes(job.problem.comm, cycle.grid, cycle.overset));
   constexpr double noticeable = 1e-5;  // A tenth of a count.
   std::set<std::string> matched;

@@ -9,6 +9,7 @@
 
 #include <inlay/adapt/cautions.hpp>
 #include <inlay/adapt/convergence.hpp>
+#include <inlay/adapt/distribution.hpp>
 #include <inlay/adapt/study_uniform.hpp>
 #include <inlay/io/text.hpp>
 #include <inlay/job/results.hpp>
@@ -38,7 +39,8 @@ void on_interrupt(int number) {
 
 /// As much of a cycle as this rank needs for its part of the solution files.
 adapt::Cycle part_to_write(std::shared_ptr<const mesh::Territory> territory, const adapt::Cycle& cycle) {
-  const mesh::Window& window = territory->window();
+  mesh::Window window(cycle.grid.blocks.size());
+  for (const mesh::Tile& tile : territory->own()) window[tile.block] = hull(window[tile.block], tile.cells);
   const auto part_of = [&](const auto& field) {
     return field.empty() ? field : fetch_field(*territory, field, window);
   };
@@ -64,6 +66,7 @@ class Runner {
 
   Finished run() {
     await_scheduler_warning();
+    job_.problem.distributed = true;
     comm_.on_root([&] { open_folder(); });
     if (comm_.rank() == 0) std::signal(SIGINT, on_interrupt);
     std::optional<adapt::Cycle> start = restore();
@@ -144,12 +147,17 @@ class Runner {
     std::optional<SavedRun> saved = open_saved_run();
     if (!saved) return std::nullopt;
     adapt::Cycle cycle = saved->outline(job_.grid);
-    saved->load(whole_window(cycle.grid), cycle);
+    const bool distributed = is_distributed(job_.problem, job_.grid);
+    if (!distributed) saved->load(whole_window(cycle.grid), cycle);
     assembly::Options options = job_.problem.assembly;
     options.wide_overlap = saved->record().wide_overlap;
     cycle.overset = assembly::assemble(comm_, cycle.grid, options);
+    if (distributed) {
+      distribute(comm_, cycle);
+      saved->load(cycle.territory->window(), cycle);
+    }
     result_.run.cycles = saved->record().cycles;
-    kept_ = part_to_write(territory_of(comm_, cycle), cycle);
+    kept_ = part_to_write(writers_of(comm_, cycle), cycle);
     log_.line(fmt::format("Going on from the saved cycle {}.", cycle.number));
     return cycle;
   }
@@ -173,7 +181,7 @@ class Runner {
     std::vector<adapt::Summary>& cycles = result_.run.cycles;
     cycles.resize(cycle.number);
     cycles.push_back(cycle.summary);
-    const auto territory = territory_of(comm_, cycle);
+    const auto territory = writers_of(comm_, cycle);
     if (cycle.summary.converged || cycle.number == 0) {
       kept_.reset();
       kept_ = part_to_write(territory, cycle);

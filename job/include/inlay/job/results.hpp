@@ -11,7 +11,7 @@ namespace inlay::job {
 report::Result empty_result(const Job& job);
 
 /// Who writes which part of a cycle: its own territory, or an even one if every rank holds all of it.
-std::shared_ptr<const mesh::Territory> territory_of(const mesh::Comm& comm, const adapt::Cycle& cycle);
+std::shared_ptr<const mesh::Territory> writers_of(const mesh::Comm& comm, const adapt::Cycle& cycle);
 
 /// A solved grid as the report shows it. Collective; only rank zero gets it.
 std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string& label,
