@@ -71,7 +71,7 @@ Solution solve(const mesh::Territory& territory, const mesh::Composite& composit
   // The fields are made last, when the solvers' memory is free.
   const auto completed = [&](const std::vector<double>& mine, mesh::Field field) {
     partition.gather(mine, field);
-    mesh::complete(composite, field);
+    mesh::complete(composite, field, territory);
     return field;
   };
   solution.state = completed(q, uniform_field(territory.window(), composite.dim(), settings));

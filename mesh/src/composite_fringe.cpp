@@ -35,7 +35,36 @@ Point offset_of(const InterpolationStencil& neighbours, const std::array<Point, 
   return offset;
 }
 
+/// The mean of the edges along each axis of a cell that was assembled.
+std::array<Point, 3> mean_edges(const Grid& grid, const CellRef& cell, int depth) {
+  std::array<Point, 3> edges{Point{}, Point{}, Point{0, 0, grid.dim == 2 ? 1.0 : 0.0}};
+  for (int n = 0; n < 1 << grid.dim; ++n) {
+    const Point& node = grid.blocks[cell.block].point(refined(cell.at + corner(n), grid.dim, depth));
+    for (int a = 0; a < grid.dim; ++a) edges[a] += (corner(n)[a] == 0 ? -2.0 : 2.0) / (1 << grid.dim) * node;
+  }
+  return edges;
+}
+
 }  // namespace
+
+std::pair<CellRef, Index> donor_range(const Grid& grid, const Receiver& receiver, int depth) {
+  // The donors' cells may shrink on the way, as they do towards a wall.
+  constexpr double allowance = 3;
+  const auto heaviest =
+      std::max_element(receiver.weights.begin(), receiver.weights.begin() + (1 << grid.dim));
+  const CellRef& donor = receiver.donors[heaviest - receiver.weights.begin()];
+  const auto gradients = reciprocal_basis(mean_edges(grid, donor, depth));
+  const std::array edges = mean_edges(grid, receiver.cell, depth);
+  Index range;
+  for (int a = 0; a < grid.dim; ++a) {
+    double half_width = 0;  // Of the receiver, in the donor's cells.
+    for (int b = 0; b < grid.dim && gradients; ++b)
+      half_width += std::abs(dot((*gradients)[a], edges[b])) / 2;
+    const double whole_block = grid.blocks[donor.block].cells.extent(a) >> depth;
+    range[a] = 2 + int(std::min(allowance * half_width, whole_block));
+  }
+  return {donor, range};
+}
 
 std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
   const int levels = cell.level + depth_;
@@ -63,13 +92,13 @@ std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
   Point target = centre(cell) - assembled_centre(assembled);
   for (int n = 0; n < corners; ++n) target += receiver->weights[n] * assembled_centre(receiver->donors[n]);
 
-  const auto heaviest = std::max_element(receiver->weights.begin(), receiver->weights.begin() + corners);
-  const CellRef& first = receiver->donors[heaviest - receiver->weights.begin()];
+  const auto [first, range] = donor_range(grid(), *receiver, depth_);
   LevelCell donor{first.block, cell.level, refined(first.at, dim(), levels)};
   for (int a = 0; a < dim(); ++a) donor.at[a] += 1 << (levels - 1);
 
   InterpolationStencil neighbours;
   std::array<Point, 19> centres;
+  Index travelled, room = refined(range, dim(), levels);  // Along the axes of the block where the walk is.
   constexpr int longest_walk = 40;
   for (int step = 0; step < longest_walk; ++step) {
     neighbours =
@@ -82,9 +111,12 @@ std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
       const int axis = (a + step) % dim();
       if (std::abs(offset[axis]) < 0.6) continue;
       for (int jump = int(std::lround(std::clamp(offset[axis], -stride, stride))); jump != 0; jump /= 2) {
-        const auto next = hierarchy_.resolve(donor.moved(axis, jump));
-        if (!next || !computed(*next)) continue;
+        Transform turn;
+        const auto next = hierarchy_.resolve(donor.moved(axis, jump), &turn);
+        if (!next || !computed(*next) || std::abs(travelled[axis] + jump) > room[axis]) continue;
         donor = *next;
+        travelled = Transform{turn.axis, turn.sign}.node(shifted(travelled, axis, jump));
+        room = turn.permuted(room);
         break;
       }
     }

@@ -60,15 +60,20 @@ void fill_holes_from_levels(const Composite& composite, Field& field) {
 }  // namespace
 
 void complete(const Composite& composite, Field& field) {
+  complete(composite, field, Territory(composite.grid()));
+}
+
+void complete(const Composite& composite, Field& field, const Territory& territory) {
   const Grid& grid = composite.grid();
   Completion completion(composite, field);
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    for (const Index at : field.boxes[b]) {
-      if (composite.status({b, at}) == Status::compute) continue;
-      const LevelCell cell = composite.hierarchy().level_cell({b, at});
+  territory.comm().together([&] {
+    territory.for_each_own([&](const CellRef& stored) {
+      if (composite.status(stored) == Status::compute) return;
+      const LevelCell cell = composite.hierarchy().level_cell(stored);
       if (composite.role(cell) != Role::hole) completion.values(cell);
-    }
-  }
+    });
+  });
+  refresh(territory, field);
   if (grid.coupling == Coupling::interpolated) fill_holes_from_levels(composite, field);
 }
 

@@ -1,7 +1,7 @@
 #include <inlay/mesh/ranks/windows.hpp>
 
+#include <inlay/mesh/composite.hpp>
 #include <inlay/mesh/connected_boxes.hpp>
-#include <inlay/mesh/hierarchy.hpp>
 
 namespace inlay::mesh {
 
@@ -42,12 +42,19 @@ Window window_around(const Grid& grid, const Overset& overset, std::span<const B
   // rests on the neighbours of that, and so on up to the roots. A diagonal step round a singular edge lands
   // one further.
   constexpr int reach = 3;
-  if (!overset.receivers.empty() || grid.coupling != Coupling::conservative) return whole_window(grid);
+  if (grid.coupling != Coupling::conservative) return whole_window(grid);
   std::vector<BlockBox> roots;
   for (const auto& [block, box] : cells) {
     if (box.empty()) continue;
     const Patch place = grid.place(block);
     roots.push_back({place.root, coarsened_by(moved(box, place.cells().lo), place.levels(grid.dim))});
+  }
+  constexpr int fringe_layers = 2;
+  const Window read = overset.receivers.empty() ? Window() : roots_around(grid, roots, fringe_layers);
+  for (const Receiver& receiver : overset.receivers) {
+    if (!read[receiver.cell.block].contains(receiver.cell.at)) continue;
+    const auto [donor, range] = donor_range(grid, receiver);
+    roots.push_back({donor.block, {donor.at - range, donor.at + range + Index(1, 1, 1)}});
   }
   return window_over(grid, roots_around(grid, roots, reach));
 }

@@ -6,9 +6,11 @@
 namespace inlay::mesh {
 
 /// Gives the covered and fringe cells of `field` their values from its compute cells. A hole under or over
-/// another level takes that level's values; other holes keep theirs. Only an overset grid's field must be
-/// whole.
+/// another level takes that level's values; other holes keep theirs.
 void complete(const Composite& composite, Field& field);
+
+/// The same for a field on the window of `territory`. Collective.
+void complete(const Composite& composite, Field& field, const Territory& territory);
 
 /// Reads a completed field at any level.
 class Sampler {

@@ -23,7 +23,8 @@ Window roots_around(const Grid& grid, std::span<const BlockBox> roots, int layer
 Window window_over(const Grid& grid, Window roots);
 
 /// Holds every cell whose nodes or values the fluxes of `cells` read, on the grid itself or on one that is
-/// halved along any axes. An overset grid's is all of it, since a fringe's donors may lie anywhere.
+/// halved along any axes. That takes in the donors of their fringes, and all of a grid whose patches are
+/// interpolated.
 Window window_around(const Grid& grid, const Overset& overset, std::span<const BlockBox> cells);
 
 /// For each block, a box that holds its cells at walls.
