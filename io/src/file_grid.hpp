@@ -8,6 +8,8 @@
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/field.hpp>
 
+#include "inference/skin.hpp"
+
 // A grid in a file's own indices and frame: what every reader makes, and every writer takes.
 namespace inlay::io {
 
@@ -42,6 +44,9 @@ struct Zone {
   bool has_donors = false;              ///< Whether the file gives it overset connectivity.
   mesh::FileNodes kept, units, joints;  ///< As in `BlockForm`.
   std::vector<mesh::Index> holes;       ///< The nodes that a Plot3D file's iblank removes.
+  /// Reads any box of nodes from the file. A reader sets either this or `points`.
+  std::function<std::vector<mesh::Point>(const mesh::Box&)> read_points;
+  bool left_handed = false;  ///< Set by whoever reads the nodes in place of `points`.
 };
 
 struct FileGrid {
@@ -56,14 +61,31 @@ FileGrid read_cgns_zones(const std::string& path, const Notify& note, bool skip_
 FileGrid read_plot3d_zones(const std::string& path, const Notify& note);
 FileGrid read_vtk_zones(const std::string& path, const Notify& note);
 
-/// A zone with room for its points, if the counts are within the limits. `place` starts the error message.
+/// The zones of a file of any kind, some of which may have no `points` yet.
+FileGrid read_zones(const std::string& path, const ReadOptions& options);
+
+/// Gives all zones their `points`.
+void load_points(FileGrid& file);
+
+/// A zone without points, if the counts are within the limits. `place` starts the error message.
+Zone bare_zone(std::string name, const mesh::Index& nodes, const std::string& place);
+
+/// The same with room for its points.
 Zone make_zone(std::string name, const mesh::Index& nodes, const std::string& place);
 
-/// Right-handed blocks, in 2D if the zones are flat, with the conditions and connections that the file gives.
-mesh::Grid from_file_grid(FileGrid file, const Notify& note);
+/// Throws InputError unless the `points` of those `nodes` of a zone are finite.
+void check_finite(const std::string& source, const Zone& zone, const mesh::Box& nodes,
+                  std::span<const mesh::Point> points);
 
-/// Reads what `read_grids` does, from zones that are already in memory.
-mesh::Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options);
+/// How many more of the `cells` are right-handed than are left-handed.
+std::int64_t handedness(const mesh::Block& block, int dim, const mesh::Box& cells);
+
+/// Right-handed blocks, in 2D if the zones are flat, with the conditions and connections that the file gives.
+/// Zones without points give blocks without them, which the `skin` must cover.
+mesh::Grid from_file_grid(FileGrid file, const Skin& skin, const Notify& note);
+
+/// Does the rest of `read_grids`. The `skin` covers the zones of all files, or they all have their points.
+mesh::Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options, const Skin& skin = {});
 
 /// Names, as unsupported, the holes that lie beyond every other zone. Assembly would solve them as fluid.
 void check_holes(std::vector<FileGrid>& files);

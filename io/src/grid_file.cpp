@@ -1,10 +1,12 @@
 #include <inlay/io/grid_file.hpp>
 
 #include <set>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include <inlay/io/file_kind.hpp>
+#include <inlay/io/limits.hpp>
 #include <inlay/mesh/error.hpp>
 
 #include "file_grid.hpp"
@@ -19,6 +21,8 @@ namespace {
 Notify notifier(const ReadOptions& options) {
   return options.on_note ? options.on_note : [](const std::string&) {};
 }
+
+}  // namespace
 
 FileGrid read_zones(const std::string& path, const ReadOptions& options) {
   const Notify note = notifier(options);
@@ -38,9 +42,16 @@ FileGrid read_zones(const std::string& path, const ReadOptions& options) {
       fmt::format("{}: is text, but not a Plot3D grid. For an airfoil's points, use --airfoil.", path));
 }
 
-}  // namespace
+void load_points(FileGrid& file) {
+  double count = 0;
+  for (const Zone& zone : file.zones) count += zone.read_points ? double(zone.nodes.size()) : 0;
+  require_memory(2 * sizeof(Point) * count, fmt::format("{}: a grid of {:.0f} nodes", file.source, count));
+  for (Zone& zone : file.zones) {
+    if (zone.read_points) zone.points = std::exchange(zone.read_points, nullptr)(zone.nodes);
+  }
+}
 
-Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options) {
+Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options, const Skin& skin) {
   const Notify note = notifier(options);
   std::vector<Grid> grids;
   std::vector<Inferable> inferable;
@@ -48,7 +59,7 @@ Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options) {
   for (FileGrid& file : files) {
     std::vector<bool> has_donors;
     for (const Zone& zone : file.zones) has_donors.push_back(zone.has_donors);
-    const Grid& grid = grids.emplace_back(from_file_grid(std::move(file), note));
+    const Grid& grid = grids.emplace_back(from_file_grid(std::move(file), skin.from(inferable.size()), note));
     // A file that gives some conditions has forgotten the rest, unless donors stand in for overset faces.
     const bool bare = std::ranges::all_of(grid.blocks, [](const Block& b) { return b.boundaries.empty(); });
     for (int b = 0; b < grid.root_count(); ++b) {
@@ -62,20 +73,20 @@ Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options) {
   for (const Condition& condition : options.conditions) {
     if (!condition.range.empty()) apply_condition(grid, condition);
   }
-  if (options.infer) connect_by_geometry(grid, note);
+  if (options.infer) connect_by_geometry(grid, skin, note);
   for (const Condition& condition : options.conditions) apply_condition(grid, condition);
   if (options.infer) {
     infer_from_names(grid, note);
     close_gaps(grid, note);
-    infer_from_shape(grid, inferable, note);
-    open_far_boundaries(grid, note);
+    infer_from_shape(grid, skin, inferable, note);
+    open_far_boundaries(grid, skin, note);
   }
   return grid;
 }
 
 Grid read_grids(const std::vector<std::string>& paths, const ReadOptions& options) {
   std::vector<FileGrid> files;
-  for (const std::string& path : paths) files.push_back(read_zones(path, options));
+  for (const std::string& path : paths) load_points(files.emplace_back(read_zones(path, options)));
   return finish_reading(std::move(files), options);
 }
 

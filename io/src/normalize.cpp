@@ -89,12 +89,7 @@ void copy_points(const Zone& zone, Grid& grid, int b) {
 }
 
 void add_block(Grid& grid, const Zone& zone, const Span* span) {
-  for (const Point& point : zone.points) {
-    if (norm(point) < 1e100) continue;
-    const Index at = zone.nodes.index(&point - zone.points.data());
-    throw InputError(fmt::format("{}: block \"{}\": node i={} j={} k={} is not at a finite position.",
-                                 grid.source, zone.name, at[0] + 1, at[1] + 1, at[2] + 1));
-  }
+  check_finite(grid.source, zone, zone.nodes, zone.points);
   BlockForm form{.kept = zone.kept, .units = zone.units, .joints = zone.joints};
   if (span != nullptr) {
     form.axis = {span->index == 0 ? 1 : 0, span->index == 2 ? 1 : 2, span->index};
@@ -102,14 +97,20 @@ void add_block(Grid& grid, const Zone& zone, const Span* span) {
         (span->planes.back() < span->planes.front()) != (grid.form.span.back() < grid.form.span.front());
   }
   const Index& n = zone.nodes.hi;
+  if (zone.points.empty()) {
+    form.reversed[0] = zone.left_handed;
+    Block& block = grid.blocks.emplace_back();
+    block.name = zone.name;
+    block.cells.hi = n - Index(1, 1, 1);
+    block.form = form;
+    return;
+  }
   Block& block = grid.blocks.emplace_back(
       zone.name, Index(n[form.axis[0]] - 1, n[form.axis[1]] - 1, n[form.axis[2]] - 1), grid.dim);
   block.form = form;
   const int b = int(grid.blocks.size()) - 1;
   copy_points(zone, grid, b);
-  std::int64_t balance = 0;
-  for (const Index cell : block.cells) balance += cell_volume(block, grid.dim, cell) < 0 ? -1 : 1;
-  if (balance >= 0) return;
+  if (handedness(block, grid.dim, block.cells) >= 0) return;
   block.form.reversed[0] = true;
   copy_points(zone, grid, b);
 }
@@ -176,8 +177,9 @@ void add_boundaries(Grid& grid, int b, const Zone& zone, const Notify& note) {
 }
 
 /// Files often get a transform's signs wrong, so the nodes decide. The file decides where they do not meet.
-std::optional<Transform> choose_transform(const Grid& grid, int b, const FileConnection& given,
-                                          const Location& here, const Location& there) {
+std::optional<Transform> choose_transform(const Grid& grid, const Skin& skin, int b,
+                                          const FileConnection& given, const Location& here,
+                                          const Location& there) {
   const Transform from_file = file_indices(grid, b).inverse(), to_donor = file_indices(grid, given.donor);
   std::optional<Transform> best;
   std::pair<double, int> least;
@@ -185,8 +187,8 @@ std::optional<Transform> choose_transform(const Grid& grid, int b, const FileCon
        transforms_between(grid.dim, here.face, here.cells, there.face, there.cells)) {
     double gap = 0;
     for (const Index& cell : {here.cells.lo, here.cells.hi - Index(1, 1, 1)}) {
-      gap = std::max(gap, gap_at(grid, {b, cell}, {here.face, here.cells, given.donor, candidate, {}}) /
-                              shortest_edge(grid.blocks[b], grid.dim, cell, here.face));
+      gap = std::max(gap, gap_at(grid, skin, {b, cell}, {here.face, here.cells, given.donor, candidate, {}}) /
+                              shortest_edge(skin.side(grid, b, here.face), grid.dim, cell, here.face));
     }
     const Transform across = from_file.then(candidate).then(to_donor);
     int disagreements = across.node(given.range.first) == given.donor_range.first ? 0 : 1;
@@ -197,14 +199,14 @@ std::optional<Transform> choose_transform(const Grid& grid, int b, const FileCon
   return best;
 }
 
-void add_connections(Grid& grid, int b, const FileGrid& file) {
+void add_connections(Grid& grid, const Skin& skin, int b, const FileGrid& file) {
   for (const FileConnection& given : file.zones[b].connections) {
     const std::string what = fmt::format("connection \"{}\"", given.name);
     const Location here = locate(grid, b, file.zones[b], given.range, what);
     const Location there = locate(grid, given.donor, file.zones[given.donor], given.donor_range, what);
     if (here.what != Location::side && there.what != Location::side) continue;
     const auto transform =
-        here.what == there.what ? choose_transform(grid, b, given, here, there) : std::nullopt;
+        here.what == there.what ? choose_transform(grid, skin, b, given, here, there) : std::nullopt;
     if (!transform) {
       throw InputError(fmt::format("{}: {} joins ranges of different sizes.", describe_block(grid, b), what));
     }
@@ -269,64 +271,13 @@ void add_patches(Grid& grid, const FileGrid& file) {
 
 }  // namespace
 
-Zone make_zone(std::string name, const Index& nodes, const std::string& place) {
-  const auto size =
-      fmt::format("{}: block \"{}\", of {}x{}x{} nodes,", place, name, nodes[0], nodes[1], nodes[2]);
-  if (std::ranges::min(nodes) < 1 || std::ranges::count(nodes, 1) > 1)
-    throw InputError(size + " has no cells.");
-  const double count = double(nodes[0]) * nodes[1] * nodes[2];
-  if (std::ranges::max(nodes) > max_nodes_per_direction || count > max_nodes_per_block) {
-    throw InputError(fmt::format("{} is beyond the limits of {} nodes along a direction and {} in a block.",
-                                 size, max_nodes_per_direction, max_nodes_per_block));
-  }
-  require_memory(2 * sizeof(Point) * count, size);
-  return {.name = std::move(name), .nodes = {{}, nodes}, .points = std::vector<Point>(std::size_t(count))};
+std::int64_t handedness(const Block& block, int dim, const Box& cells) {
+  std::int64_t balance = 0;
+  for (const Index cell : cells) balance += cell_volume(block, dim, cell) < 0 ? -1 : 1;
+  return balance;
 }
 
-void check_holes(std::vector<FileGrid>& files) {
-  const auto has_holes = [](const FileGrid& file) {
-    return std::ranges::any_of(file.zones, [](const Zone& zone) { return !zone.holes.empty(); });
-  };
-  if (std::ranges::none_of(files, has_holes)) return;
-  // A body's grid, or the grids round it together, span the hole that the body cuts in another.
-  std::vector<std::pair<const Zone*, std::array<Point, 2>>> bounds;
-  for (const FileGrid& file : files) {
-    for (const Zone& zone : file.zones) {
-      std::array<Point, 2> box;
-      for (int a = 0; a < 3; ++a) {
-        const auto [low, high] = std::ranges::minmax(zone.points, {}, [a](const Point& p) { return p[a]; });
-        box[0][a] = low[a], box[1][a] = high[a];
-      }
-      bounds.emplace_back(&zone, box);
-    }
-  }
-  for (FileGrid& file : files) {
-    for (const Zone& zone : file.zones) {
-      Point low{HUGE_VAL, HUGE_VAL, HUGE_VAL}, high = -low;
-      for (const auto& [other, box] : bounds) {
-        for (int a = 0; a < 3 && other != &zone; ++a)
-          low[a] = std::min(low[a], box[0][a]), high[a] = std::max(high[a], box[1][a]);
-      }
-      const auto bare = std::ranges::find_if(zone.holes, [&](const Index& node) {
-        const Point& p = zone.points[zone.nodes.offset(node)];
-        bool inner = true, beyond = false;
-        for (int a = 0; a < 3; ++a) {
-          inner = inner && (zone.nodes.hi[a] <= 2 || (node[a] > 0 && node[a] < zone.nodes.hi[a] - 1));
-          beyond = beyond || p[a] < low[a] || p[a] > high[a];
-        }
-        return inner && beyond;
-      });
-      if (bare == zone.holes.end()) continue;
-      file.facts.unsupported.push_back(
-          fmt::format("{}: block \"{}\": its iblank removes the node i={} j={} k={}, which no other block "
-                      "covers. Bodies that "
-                      "only iblank marks are not supported.",
-                      file.source, zone.name, (*bare)[0] + 1, (*bare)[1] + 1, (*bare)[2] + 1));
-    }
-  }
-}
-
-Grid from_file_grid(FileGrid file, const Notify& note) {
+Grid from_file_grid(FileGrid file, const Skin& skin, const Notify& note) {
   Grid grid{.coupling = file.coupling, .source = file.source};
   const std::vector<Span> spans = find_spans(file);
   if (!spans.empty()) {
@@ -341,7 +292,7 @@ Grid from_file_grid(FileGrid file, const Notify& note) {
   add_patches(grid, file);
   for (int b = 0; b < file.zones.size(); ++b) {
     add_boundaries(grid, b, file.zones[b], note);
-    add_connections(grid, b, file);
+    add_connections(grid, skin, b, file);
   }
   settle_connections(grid, note);
   return grid;

@@ -1,6 +1,7 @@
 #include <inlay/io/cgns_file.hpp>
 #include <inlay/io/distributed.hpp>
 #include <inlay/io/file_form.hpp>
+#include <inlay/io/plot3d_file.hpp>
 #include <inlay/io/shared_files.hpp>
 #include <inlay/io/text.hpp>
 #include <inlay/mesh/metrics.hpp>
@@ -95,6 +96,58 @@ TEST_CASE("ranks that each hold a window write the files that one rank does", "[
     CHECK((file.field(names, grid) == field));
     CHECK((file.status(grid) == overset.status));
     check_lists(path, grid, overset);
+  }
+}
+
+TEST_CASE("ranks that read their own windows get the grid, the notes and the faults that one rank does",
+          "[mpi]") {
+  const Comm comm = Comm::world();
+  const Scratch scratch;
+  // A body in a far field, and a box across them, with every condition and connection left to infer.
+  const auto shell = [](int side, double fold) {
+    return Sample{{10, 10, 12}, [=](Index at) {
+                    Point p;
+                    p[side / 2] = side % 2 == 0 ? -4.5 : 4.5;
+                    for (const int a : {0, 1}) p[(side / 2 + 1 + a) % 3] = at[a] - 4.5;
+                    return (1 + at[2] + (at[0] % 4 == 1 && at[1] == 4 && at[2] % 9 == 1 ? fold : 0)) *
+                           normalized(p);
+                  }};
+  };
+  const double fold = GENERATE(0, 9);
+  std::vector<Sample> body;
+  for (int side = 0; side < 6; ++side)
+    body.push_back(reindexed(shell(side, fold), {side % 3, (side + 1) % 3, (side + 2) % 3}, side));
+  std::string folder = scratch.path("");
+  comm.broadcast(folder);
+  comm.on_root([&] {
+    const Grid bare = io::read_grid(scratch.write("body.fmt", plot3d_text(body)), {.infer = false});
+    io::write_plot3d(folder + "body.xyz", bare, io::Plot3dEncoding::binary);
+    io::write_cgns(folder + "body.cgns", io::read_grid(folder + "body.fmt"));
+    const Sample box = reindexed(cartesian({30, 9, 9}, {2, 0, 0}, 0.1), {0, 1, 2}, 2);
+    io::write_cgns(folder + "box.cgns",
+                   io::read_grid(scratch.write("box.fmt", plot3d_text({box})), {.infer = false}));
+  });
+  for (std::vector<std::string> paths :
+       {std::vector<std::string>{"body.fmt"}, {"body.xyz"}, {"box.cgns", "body.cgns"}}) {
+    CAPTURE(paths[0]);
+    for (std::string& path : paths) path.insert(0, folder);
+    std::string expected, found;
+    const Grid whole = io::read_grids(paths, {.on_note = [&](const std::string& note) { expected += note; }});
+    try {
+      io::check_solvable(whole);
+    } catch (const InputError& error) {
+      CHECK_THAT(error.what(), Contains("folded cells"));
+      CHECK_THROWS_WITH(io::read_solvable_grids(comm, paths, {}), error.what());
+      continue;
+    }
+    const auto [territory, grid] =
+        io::read_solvable_grids(comm, paths, {.on_note = [&](const std::string& note) { found += note; }});
+    CHECK(found == (comm.rank() == 0 ? expected : ""));
+    const Grid part = trimmed(territory, whole);
+    for (int b = 0; b < whole.blocks.size(); ++b) CHECK((grid.blocks[b].points == part.blocks[b].points));
+    io::write_cgns(scratch.path("gathered"), fetch_grid(territory, grid, whole_window(grid)));
+    io::write_cgns(scratch.path("whole"), whole);
+    CHECK((io::read_bytes(scratch.path("gathered")) == io::read_bytes(scratch.path("whole"))));
   }
 }
 

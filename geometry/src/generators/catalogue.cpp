@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <inlay/geometry/analytic_grid.hpp>
 #include <inlay/geometry/flat_plate.hpp>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/geometry/wing_grid.hpp>
@@ -124,6 +125,14 @@ std::vector<CatalogueEntry> entries() {
   };
 }
 
+std::string description_of(Request full) {
+  std::vector<std::string> facts;
+  for (const Section& section : full.sections) facts.push_back(section.name);
+  for (const auto& [name, value] : full.parameters) facts.push_back(fmt::format("{} {}", name, value));
+  const std::string details = facts.empty() ? "" : fmt::format(" ({})", fmt::join(facts, ", "));
+  return fmt::format("{}{}.", entry_named(full.name).summary, details);
+}
+
 }  // namespace
 
 const CatalogueEntry& entry_named(std::string name) {
@@ -182,15 +191,19 @@ GridRequest resolved(GridRequest request) {
 
 GeneratedGrid generate(const GridRequest& request) {
   const GridRequest full = resolved(request);
-  const CatalogueEntry& entry = entry_named(full.name);
-  GeneratedGrid made = entry.make(full);
-  std::vector<std::string> facts;
-  for (const Section& section : full.sections) facts.push_back(section.name);
-  for (const auto& [name, value] : full.parameters) facts.push_back(fmt::format("{} {}", name, value));
-  const std::string details = facts.empty() ? "" : fmt::format(" ({})", fmt::join(facts, ", "));
-  made.description =
-      fmt::format("{}{}.{}{}", entry.summary, details, made.description.empty() ? "" : " ", made.description);
+  GeneratedGrid made = entry_named(full.name).make(full);
+  made.description = description_of(full) + (made.description.empty() ? "" : " ") + made.description;
   return made;
+}
+
+std::optional<AnalyticGrid> analytic_grid(const GridRequest& request) {
+  const GridRequest full = resolved(request);
+  if (full.name != "spheres" && full.name != "patched_sphere") return std::nullopt;
+  const int around = whole_parameter(full, "around", 8, 300);  // Larger blocks could not be read back.
+  AnalyticGrid grid = full.name == "spheres" ? analytic_spheres(whole_parameter(full, "count", 1, 2), around)
+                                             : analytic_patched_sphere(around);
+  grid.description = description_of(full);
+  return grid;
 }
 
 }  // namespace inlay::geometry

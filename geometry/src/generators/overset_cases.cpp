@@ -4,6 +4,7 @@
 
 #include <numbers>
 
+#include <inlay/geometry/analytic_grid.hpp>
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/geometry/spacing.hpp>
 #include <inlay/mesh/error.hpp>
@@ -40,19 +41,19 @@ Point turned(const RoundBody& body, const Point& direction) {
 
 /// Adds a block whose last axis runs outward from the body, along `direction(node)`.
 template <class Direction>
-Block& add_shell(mesh::Grid& grid, const std::string& name, const std::string& family, const RoundBody& body,
-                 Index cells, Direction&& direction) {
+Block& add_shell(AnalyticGrid& grid, const std::string& name, const std::string& family,
+                 const RoundBody& body, Index cells, Direction direction) {
   require_cells(body.around);
-  const int out = grid.dim - 1;
+  const int out = grid.outline.dim - 1;
   cells[out] = body.normal;
-  Block& block = grid.blocks.emplace_back(name, cells, grid.dim);
   const auto heights = geometric_spacing(body.normal, body.outer_radius - body.radius, body.first_height);
-  for (const Index foot : layer(block.nodes, {out, false})) {
-    const Point outward = turned(body, direction(foot));
-    for (int n = 0; n <= body.normal; ++n) {
-      block.point(shifted(foot, out, n)) = body.centre + (body.radius + heights[n]) * outward;
+  Block& block = grid.add(name, cells, [=](Block& part) {
+    for (const Index foot : layer(part.nodes, {out, false})) {
+      const Point outward = turned(body, direction(foot));
+      for (Index node = foot; node[out] < part.nodes.hi[out]; ++node[out])
+        part.point(node) = body.centre + (body.radius + heights[node[out]]) * outward;
     }
-  }
+  });
   add_boundary(block, {out, false}, BoundaryKind::wall, family);
   add_boundary(block, {out, true}, BoundaryKind::overset, "overset");
   return block;
@@ -100,22 +101,20 @@ mesh::Connection cube_connection(const Block& block, int first_block, int side, 
           fmt::format("to_side_{}", other + 1)};
 }
 
-}  // namespace
-
-void add_cylinder(mesh::Grid& grid, const std::string& name, const RoundBody& body) {
+void outline_cylinder(AnalyticGrid& grid, const std::string& name, const RoundBody& body) {
   const int around = 4 * body.around;
-  Block& block = add_shell(grid, name, name, body, {around}, [&](const Index& node) {
+  Block& block = add_shell(grid, name, name, body, {around}, [=](const Index& node) {
     const double angle = 2 * pi * (node[0] % around) / around;
     return Point{std::cos(angle), -std::sin(angle)};
   });
-  add_seam(block, int(grid.blocks.size()) - 1, 0);
+  add_seam(block, int(grid.outline.blocks.size()) - 1, 0);
 }
 
-void add_sphere(mesh::Grid& grid, const std::string& name, const RoundBody& body) {
-  const int first = int(grid.blocks.size()), n = body.around;
+void outline_sphere(AnalyticGrid& grid, const std::string& name, const RoundBody& body) {
+  const int first = int(grid.outline.blocks.size()), n = body.around;
   for (int side = 0; side < 6; ++side) {
     Block& block =
-        add_shell(grid, fmt::format("{}_{}", name, side + 1), name, body, {n, n}, [&](const Index& node) {
+        add_shell(grid, fmt::format("{}_{}", name, side + 1), name, body, {n, n}, [=](const Index& node) {
           const Point angles = pi / 4 / n * on_cube(side, n, node);
           return normalized(Point{std::tan(angles.x), std::tan(angles.y), std::tan(angles.z)});
         });
@@ -124,7 +123,7 @@ void add_sphere(mesh::Grid& grid, const std::string& name, const RoundBody& body
   }
 }
 
-void add_patched_sphere(mesh::Grid& grid, const std::string& name, const RoundBody& body) {
+void outline_patched_sphere(AnalyticGrid& grid, const std::string& name, const RoundBody& body) {
   constexpr int rim = 4;
   const Index cells(3 * body.around + 2 * rim, body.around + 2 * rim);
   if (body.around <= 2 * rim) {
@@ -132,7 +131,7 @@ void add_patched_sphere(mesh::Grid& grid, const std::string& name, const RoundBo
         fmt::format("A patched sphere needs more than {} cells on a quarter, not {}.", 2 * rim, body.around));
   }
   for (const bool second : {false, true}) {
-    Block& block = add_shell(grid, name + (second ? "_2" : "_1"), name, body, cells, [&](const Index& node) {
+    Block& block = add_shell(grid, name + (second ? "_2" : "_1"), name, body, cells, [=](const Index& node) {
       const double step = pi / 2 / body.around;
       const double longitude = step * (node[0] - 0.5 * cells[0]),
                    latitude = step * (node[1] - 0.5 * cells[1]);
@@ -144,14 +143,44 @@ void add_patched_sphere(mesh::Grid& grid, const std::string& name, const RoundBo
   }
 }
 
+void outline_background(AnalyticGrid& grid, const std::string& name, const Point& lo, const Point& hi,
+                        const Index& cells) {
+  const int dim = grid.outline.dim;
+  Block& block = grid.add(name, cells, [=](Block& part) {
+    for (const Index node : part.nodes) {
+      for (int a = 0; a < dim; ++a) part.point(node)[a] = lo[a] + (hi[a] - lo[a]) * node[a] / cells[a];
+    }
+  });
+  for (int f = 0; f < 2 * dim; ++f)
+    add_boundary(block, {f / 2, f % 2 == 1}, BoundaryKind::farfield, "farfield");
+}
+
+/// Gives `grid` the blocks that `outline` adds, with all their nodes.
+void add_whole(mesh::Grid& grid, const std::function<void(AnalyticGrid&)>& outline) {
+  AnalyticGrid larger{{.dim = grid.dim, .blocks = std::vector<Block>(grid.blocks.size())}};
+  outline(larger);
+  mesh::Grid made = std::move(larger).whole();
+  for (std::size_t b = grid.blocks.size(); b < made.blocks.size(); ++b)
+    grid.blocks.push_back(std::move(made.blocks[b]));
+}
+
+}  // namespace
+
+void add_cylinder(mesh::Grid& grid, const std::string& name, const RoundBody& body) {
+  add_whole(grid, [&](AnalyticGrid& larger) { outline_cylinder(larger, name, body); });
+}
+
+void add_sphere(mesh::Grid& grid, const std::string& name, const RoundBody& body) {
+  add_whole(grid, [&](AnalyticGrid& larger) { outline_sphere(larger, name, body); });
+}
+
+void add_patched_sphere(mesh::Grid& grid, const std::string& name, const RoundBody& body) {
+  add_whole(grid, [&](AnalyticGrid& larger) { outline_patched_sphere(larger, name, body); });
+}
+
 void add_background(mesh::Grid& grid, const std::string& name, const Point& lo, const Point& hi,
                     const Index& cells) {
-  Block& block = grid.blocks.emplace_back(name, cells, grid.dim);
-  for (const Index node : block.nodes) {
-    for (int a = 0; a < grid.dim; ++a) block.point(node)[a] = lo[a] + (hi[a] - lo[a]) * node[a] / cells[a];
-  }
-  for (int f = 0; f < 2 * grid.dim; ++f)
-    add_boundary(block, {f / 2, f % 2 == 1}, BoundaryKind::farfield, "farfield");
+  add_whole(grid, [&](AnalyticGrid& larger) { outline_background(larger, name, lo, hi, cells); });
 }
 
 mesh::Grid cylinders_with_protrusion(int around) {
@@ -166,7 +195,9 @@ mesh::Grid cylinders_with_protrusion(int around) {
   };
   const auto outward = [&](const Index& node) { return Point{std::sin(angle(node)), std::cos(angle(node))}; };
   body.outer_radius = 1.1;
-  Block& block = add_shell(grid, "protrusion", "left", body, {across}, outward);
+  add_whole(grid,
+            [&](AnalyticGrid& larger) { add_shell(larger, "protrusion", "left", body, {across}, outward); });
+  Block& block = grid.blocks.back();
   for (const Index node : block.nodes) block.point(node) += bump(angle(node)) * outward(node);
   open_sides(block, 2);
 
@@ -185,23 +216,27 @@ double cylinders_with_protrusion_perimeter() {
   return length;
 }
 
-mesh::Grid spheres(int count, int around) {
-  mesh::Grid grid{.source = count == 1 ? "sphere" : "spheres"};
+AnalyticGrid analytic_spheres(int count, int around) {
+  AnalyticGrid grid{{.source = count == 1 ? "sphere" : "spheres"}};
   RoundBody body{.first_height = 0.064 / around, .around = around, .normal = 3 * around / 4};
   for (int n = 0; n < count; ++n) {
     body.centre.x = 1.2 * n - 0.6 * (count - 1);
-    add_sphere(grid, count == 1 ? "sphere" : fmt::format("sphere{}", n + 1), body);
+    outline_sphere(grid, count == 1 ? "sphere" : fmt::format("sphere{}", n + 1), body);
   }
-  add_background(grid, "background", {-4, -4, -4}, {4, 4, 4}, {2 * around, 2 * around, 2 * around});
+  outline_background(grid, "background", {-4, -4, -4}, {4, 4, 4}, {2 * around, 2 * around, 2 * around});
   return grid;
 }
 
-mesh::Grid patched_sphere(int around) {
-  mesh::Grid grid{.source = "patched-sphere"};
-  add_patched_sphere(grid, "sphere",
-                     {.outer_radius = 2, .first_height = 1e-6, .around = around, .normal = 3 * around});
-  add_background(grid, "background", {-3, -3, -3}, {3, 3, 3}, {2 * around, 2 * around, 2 * around});
+mesh::Grid spheres(int count, int around) { return analytic_spheres(count, around).whole(); }
+
+AnalyticGrid analytic_patched_sphere(int around) {
+  AnalyticGrid grid{{.source = "patched-sphere"}};
+  outline_patched_sphere(grid, "sphere",
+                         {.outer_radius = 2, .first_height = 1e-6, .around = around, .normal = 3 * around});
+  outline_background(grid, "background", {-3, -3, -3}, {3, 3, 3}, {2 * around, 2 * around, 2 * around});
   return grid;
 }
+
+mesh::Grid patched_sphere(int around) { return analytic_patched_sphere(around).whole(); }
 
 }  // namespace inlay::geometry

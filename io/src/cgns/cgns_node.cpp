@@ -187,7 +187,7 @@ std::vector<int> CgnsNode::shape() const {
   return shape;
 }
 
-std::int64_t CgnsNode::checked_size(int item_bytes) const {
+double CgnsNode::promised_size(int item_bytes) const {
   const std::vector<int> extents = shape();
   double count = extents.empty() ? 0 : 1;
   for (const int extent : extents) count *= extent < 0 ? 1e18 : extent;
@@ -196,6 +196,11 @@ std::int64_t CgnsNode::checked_size(int item_bytes) const {
   if (!linked_ && count * item_bytes > packing * double(handle_->file->bytes)) {
     refuse(fmt::format("promises {:.0f} values, more than the file holds", count));
   }
+  return count;
+}
+
+std::int64_t CgnsNode::checked_size(int item_bytes) const {
+  const double count = promised_size(item_bytes);
   require_memory(16 * count, place_);
   return std::int64_t(count);
 }
@@ -215,6 +220,25 @@ std::vector<double> CgnsNode::reals() const {
   if (type == "I4" || type == "U4") return read(std::int32_t{});
   if (type == "I8" || type == "U8") return read(std::int64_t{});
   refuse(fmt::format("holds data of type {} where numbers belong", excerpt(type)));
+}
+
+bool CgnsNode::has_parts() const {
+  Word type{};
+  check(cgio_get_data_type(handle_->file->number, handle_->id, type.data()));
+  const bool real = type.data() == std::string_view("R4") || type.data() == std::string_view("R8");
+  return handle_->file->type == CGIO_FILE_HDF5 && real && shape().size() == 3 &&
+         promised_size(type[1] - '0') > 0;
+}
+
+std::vector<double> CgnsNode::reals(const mesh::Box& part) const {
+  using Numbers = std::array<cgsize_t, 3>;
+  const Numbers first{part.lo[0] + 1, part.lo[1] + 1, part.lo[2] + 1},
+      last{part.hi[0], part.hi[1], part.hi[2]};
+  const Numbers ones{1, 1, 1}, counts{part.extent(0), part.extent(1), part.extent(2)};
+  std::vector<double> values(part.size());
+  check(cgio_read_data_type(handle_->file->number, handle_->id, first.data(), last.data(), ones.data(), "R8",
+                            3, counts.data(), ones.data(), counts.data(), ones.data(), values.data()));
+  return values;
 }
 
 std::vector<int> CgnsNode::integers(int count) const {

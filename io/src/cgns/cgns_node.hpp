@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include <inlay/mesh/box.hpp>
 #include <inlay/mesh/file_node.hpp>
 
 // CGNS files as trees of nodes, over the library's cgio layer. The layer above it refuses a whole file for a
@@ -40,6 +41,9 @@ class CgnsNode {
   /// The extents of the data, fastest first. Empty if there are none.
   std::vector<int> shape() const;
   std::vector<double> reals() const;
+  /// Whether it is a 3D array of reals in HDF5, of which a `part`, counted from zero, is quick to read.
+  bool has_parts() const;
+  std::vector<double> reals(const mesh::Box& part) const;
   /// Exactly `count` whole numbers, or any number of them if `count` is negative.
   std::vector<int> integers(int count = -1) const;
   /// The characters as stored, and without the padding around them.
@@ -53,6 +57,7 @@ class CgnsNode {
 
  private:
   void check(int status) const;
+  double promised_size(int item_bytes) const;
   std::int64_t checked_size(int item_bytes) const;
 
   std::shared_ptr<CgnsHandle> handle_;

@@ -119,6 +119,25 @@ FileBoundary read_boundary(const CgnsNode& node, const Families& families, const
   return boundary;
 }
 
+struct Coordinate {
+  int axis = 0;
+  CgnsNode array;
+  Box stored;  // With the rind.
+};
+
+std::vector<Point> read_points(const std::vector<Coordinate>& coordinates, const Box& nodes) {
+  std::vector<Point> points;
+  for (const auto& [axis, array, stored] : coordinates) {
+    const bool in_part = nodes != stored && array.has_parts();
+    const Box held = in_part ? nodes : stored;
+    const std::vector<double> values =
+        converted_reals(array, in_part ? std::optional(moved(nodes, Index() - stored.lo)) : std::nullopt);
+    points.resize(nodes.size());
+    for (auto point = points.begin(); const Index at : nodes) (*point++)[axis] = values[held.offset(at)];
+  }
+  return points;
+}
+
 Zone read_coordinates(const CgnsNode& node, int dim, const std::string& path, Units& units) {
   if (node.text_of("ZoneType_t", "Structured") != "Structured") {
     node.refuse("is not a structured zone, and others can only be assembled");
@@ -127,25 +146,23 @@ Zone read_coordinates(const CgnsNode& node, int dim, const std::string& path, Un
   if (sizes.size() < dim) node.refuse("does not give its size");
   const Box nodes{{}, index_at(sizes, 0, dim) + Index(1, 1, 1)};
   const CgnsNode coordinates = coordinates_of(node);
-  std::optional<Zone> zone;
-  int found = 0;
+  std::vector<Coordinate> found;
   for (int a = 0; a < 3; ++a) {
-    const auto array = coordinates.child(std::string("Coordinate") + "XYZ"[a]);
-    if (!array) continue;
-    const Box stored = array_box(coordinates, *array, nodes, dim);
-    const std::vector<double> values = converted_reals(*array);
-    if (!zone) {
-      zone = make_zone(node.name(), nodes.hi, path);
-      units = units.within(coordinates).within(*array);
-      zone->units = units.nodes();
-    }
-    for (const Index at : nodes) zone->points[nodes.offset(at)][a] = values[stored.offset(at)];
-    ++found;
+    if (const auto array = coordinates.child(std::string("Coordinate") + "XYZ"[a]))
+      found.push_back({a, *array, array_box(coordinates, *array, nodes, dim)});
   }
-  if (found < (std::ranges::min(nodes.hi) > 1 ? 3 : 2)) {
+  if (found.size() < (std::ranges::min(nodes.hi) > 1 ? 3 : 2)) {
     coordinates.refuse("lacks one of CoordinateX, CoordinateY and CoordinateZ");
   }
-  return std::move(*zone);
+  Zone zone = bare_zone(node.name(), nodes.hi, path);
+  units = units.within(coordinates).within(found[0].array);
+  zone.units = units.nodes();
+  if (std::ranges::all_of(found, &CgnsNode::has_parts, &Coordinate::array)) {
+    zone.read_points = [found](const Box& part) { return read_points(found, part); };
+  } else {
+    zone.points = read_points(found, nodes);
+  }
+  return zone;
 }
 
 /// The zones' numbers, by "base/zone".

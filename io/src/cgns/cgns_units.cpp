@@ -28,8 +28,8 @@ double factor_of(const std::string& unit) {
 
 }  // namespace
 
-std::vector<double> converted_reals(const CgnsNode& array) {
-  std::vector<double> values = array.reals();
+std::vector<double> converted_reals(const CgnsNode& array, const std::optional<mesh::Box>& part) {
+  std::vector<double> values = part ? array.reals(*part) : array.reals();
   if (const auto [scale, offset] = conversion_of(array); scale != 1 || offset != 0) {
     for (double& value : values) value = value * scale + offset;
   }

@@ -4,8 +4,8 @@
 
 namespace inlay::io {
 
-/// The numbers of a DataArray_t, with its DataConversion applied.
-std::vector<double> converted_reals(const CgnsNode& array);
+/// The numbers of a DataArray_t, with its DataConversion applied. A `part` needs `array.has_parts()`.
+std::vector<double> converted_reals(const CgnsNode& array, const std::optional<mesh::Box>& part = {});
 
 /// The factor of that conversion.
 double conversion_scale(const CgnsNode& array);

@@ -196,21 +196,22 @@ void infer_from_names(Grid& grid, const Notify& note) {
   }
 }
 
-void open_far_boundaries(Grid& grid, const Notify& note) {
+void open_far_boundaries(Grid& grid, const Skin& skin, const Notify& note) {
   Bounds walls;
-  for (const Block& block : grid.blocks) {
-    for (const Boundary& boundary : block.boundaries) {
+  for (int b = 0; b < grid.blocks.size(); ++b) {
+    for (const Boundary& boundary : grid.blocks[b].boundaries) {
       if (!is_wall(boundary.kind)) continue;
+      const Block& block = skin.side(grid, b, boundary.face);
       for (const Index node : boundary_nodes(boundary, grid.dim)) walls.add(block.point(node));
     }
   }
   if (walls.empty()) return;
   const double far = 2 * walls.diagonal();
   for (int b = 0; b < grid.blocks.size(); ++b) {
-    Block& block = grid.blocks[b];
-    for (Boundary& boundary : block.boundaries) {
+    for (Boundary& boundary : grid.blocks[b].boundaries) {
       if (!is_vague_type(boundary.file_type) || kind_of_cgns_type(boundary.file_type) != boundary.kind)
         continue;
+      const Block& block = skin.side(grid, b, boundary.face);
       bool distant = true;
       for (const Index node : boundary_nodes(boundary, grid.dim)) {
         distant = distant && walls.distance(block.point(node)) > far;

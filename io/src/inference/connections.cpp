@@ -30,13 +30,13 @@ double tolerance_at(const Block& block, int dim, const OpenFace& open) {
   return std::min({0.01 * edge, 0.25 * height, std::max(1e-4 * edge, 1e-6 * norm(open.centre))});
 }
 
-std::vector<OpenFace> open_faces(const Grid& grid) {
+std::vector<OpenFace> open_faces(const Grid& grid, const Skin& skin) {
   const Point direction = normalized({1, 0.618034, 0.414214});
   std::vector<OpenFace> faces;
   for (int b = 0; b < grid.root_count(); ++b) {
-    const Block& block = grid.blocks[b];
     for (const Face face : sides(grid.dim)) {
-      for (const Box& box : uncovered(block, face)) {
+      const Block& block = skin.side(grid, b, face);
+      for (const Box& box : uncovered(grid.blocks[b], face)) {
         for (const Index at : box) {
           OpenFace open{
               {b, at}, face, face_centre(block, grid.dim, at, face), face_area(block, grid.dim, at, face)};
@@ -52,13 +52,13 @@ std::vector<OpenFace> open_faces(const Grid& grid) {
   return faces;
 }
 
-std::optional<Connection> join(const Grid& grid, const OpenFace& a, const OpenFace& b) {
+std::optional<Connection> join(const Grid& grid, const Skin& skin, const OpenFace& a, const OpenFace& b) {
   const double tolerance = std::min(a.tolerance, b.tolerance);
   if (norm(a.centre - b.centre) > tolerance || dot(a.area, b.area) >= 0) return std::nullopt;
   const Box cell = single(a.cell.at);
   for (const Transform& turn : transforms_between(grid.dim, a.face, cell, b.face, single(b.cell.at))) {
     const Connection connection{a.face, cell, b.cell.block, turn, {}};
-    if (gap_at(grid, a.cell, connection) <= tolerance) return connection;
+    if (gap_at(grid, skin, a.cell, connection) <= tolerance) return connection;
   }
   return std::nullopt;
 }
@@ -73,14 +73,14 @@ struct Side {
 /// A connection for each single cell face that coincides with another.
 using Matches = std::map<Side, Connection>;
 
-Matches match(const Grid& grid) {
-  const std::vector<OpenFace> faces = open_faces(grid);
+Matches match(const Grid& grid, const Skin& skin) {
+  const std::vector<OpenFace> faces = open_faces(grid, skin);
   std::vector<bool> taken(faces.size());
   Matches matches;
   for (std::size_t m = 0; m < faces.size(); ++m) {
     const OpenFace& a = faces[m];
     for (auto n = m + 1; !taken[m] && n < faces.size() && faces[n].key - a.key <= a.tolerance; ++n) {
-      const auto connection = taken[n] ? std::nullopt : join(grid, a, faces[n]);
+      const auto connection = taken[n] ? std::nullopt : join(grid, skin, a, faces[n]);
       if (!connection) continue;
       taken[m] = taken[n] = true;
       matches[{a.cell.block, a.face, a.cell.at}] = *connection;
@@ -120,14 +120,14 @@ Connection take_rectangle(Matches& matches, int dim) {
 }
 
 /// Another root with an overset face that looks at this side of a cell from less than a cell's height away.
-std::optional<int> facing_root(const Grid& grid, const CellRef& cell, Face face) {
-  const Block& own = grid.blocks[cell.block];
+std::optional<int> facing_root(const Grid& grid, const Skin& skin, const CellRef& cell, Face face) {
+  const Block& own = skin.side(grid, cell.block, face);
   const Point centre = face_centre(own, grid.dim, cell.at, face),
               area = face_area(own, grid.dim, cell.at, face);
   const double height = std::abs(cell_volume(own, grid.dim, cell.at)) / norm(area);
   for (int b = 0; b < grid.root_count(); ++b) {
-    const Block& block = grid.blocks[b];
-    for (const Boundary& other : block.boundaries) {
+    for (const Boundary& other : grid.blocks[b].boundaries) {
+      const Block& block = skin.side(grid, b, other.face);
       for (const Index at : b != cell.block && other.kind == BoundaryKind::overset ? other.cells : Box{}) {
         const Point middle = face_centre(block, grid.dim, at, other.face);
         const Point corner = block.point(shifted(at, other.face.axis, int(other.face.high)));
@@ -148,22 +148,22 @@ bool is_periodic(const FileNodes& properties) {
   });
 }
 
-std::optional<int> abutting_root(const Grid& grid, int root, const Boundary& boundary) {
+std::optional<int> abutting_root(const Grid& grid, const Skin& skin, int root, const Boundary& boundary) {
   constexpr int samples = 5;
   std::optional<int> found;
   for (int n = 0; n < samples; ++n) {
     Index cell = boundary.cells.lo;
     for (int a = 0; a < 3; ++a) cell[a] += (2 * n + 1) * boundary.cells.extent(a) / (2 * samples);
-    found = facing_root(grid, {root, cell}, boundary.face);
+    found = facing_root(grid, skin, {root, cell}, boundary.face);
     if (!found) break;
   }
   return found;
 }
 
-void connect_by_geometry(Grid& grid, const Notify& note) {
+void connect_by_geometry(Grid& grid, const Skin& skin, const Notify& note) {
   constexpr int most_listed = 8;
   int count = 0;
-  for (Matches matches = match(grid); !matches.empty();) {
+  for (Matches matches = match(grid, skin); !matches.empty();) {
     const int block = matches.begin()->first.block;
     const Connection connection = take_rectangle(matches, grid.dim);
     grid.blocks[block].connections.push_back(connection);

@@ -104,13 +104,15 @@ std::vector<Transform> transforms_between(int dim, Face face, const Box& cells, 
   return transforms;
 }
 
-double gap_at(const Grid& grid, const CellRef& cell, const Connection& connection) {
+double gap_at(const Grid& grid, const Skin& skin, const CellRef& cell, const Connection& connection) {
+  const Face face = connection.face;
+  const Block& own = skin.side(grid, cell.block, face);
+  const Block& donor = skin.side(grid, connection.donor, connection.transform.face({face.axis, !face.high}));
   double gap = 0;
   for (int n = 0; n < 1 << grid.dim; ++n) {
-    if (corner(n)[connection.face.axis] != int(connection.face.high)) continue;
+    if (corner(n)[face.axis] != int(face.high)) continue;
     const Index node = cell.at + corner(n);
-    gap = std::max(gap, norm(grid.blocks[cell.block].point(node) -
-                             grid.blocks[connection.donor].point(connection.transform.node(node))));
+    gap = std::max(gap, norm(own.point(node) - donor.point(connection.transform.node(node))));
   }
   return gap;
 }

@@ -4,6 +4,9 @@
 #include <vector>
 
 #include <inlay/io/grid_file.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
+
+#include "inference/skin.hpp"
 
 // The stages that complete a grid's faces after it is read, and what they share.
 namespace inlay::io {
@@ -37,7 +40,8 @@ std::vector<mesh::Transform> transforms_between(int dim, mesh::Face face, const 
                                                 mesh::Face donor_face, const mesh::Box& donor_cells);
 
 /// The largest distance between the corners of a cell's side and the donor's nodes that they map to.
-double gap_at(const mesh::Grid& grid, const mesh::CellRef& cell, const mesh::Connection& connection);
+double gap_at(const mesh::Grid& grid, const Skin& skin, const mesh::CellRef& cell,
+              const mesh::Connection& connection);
 
 /// The shortest edge of a cell's side that is not collapsed.
 double shortest_edge(const mesh::Block& block, int dim, const mesh::Index& cell, mesh::Face face);
@@ -46,10 +50,11 @@ double shortest_edge(const mesh::Block& block, int dim, const mesh::Index& cell,
 std::string describe_block(const mesh::Grid& grid, int block);
 
 /// Connects the uncovered cell faces that coincide.
-void connect_by_geometry(mesh::Grid& grid, const Notify& note);
+void connect_by_geometry(mesh::Grid& grid, const Skin& skin, const Notify& note);
 
 /// Whether an overset face of a root lies on one of another root, with no overlap. Gives that root.
-std::optional<int> abutting_root(const mesh::Grid& grid, int root, const mesh::Boundary& boundary);
+std::optional<int> abutting_root(const mesh::Grid& grid, const Skin& skin, int root,
+                                 const mesh::Boundary& boundary);
 
 /// Applies one of the user's conditions. Throws InputError if it matches nothing.
 void apply_condition(mesh::Grid& grid, const Condition& condition);
@@ -66,9 +71,13 @@ enum class Inferable { nothing, overset, anything };
 
 /// Finds walls, far fields, symmetry planes and overset faces among unknown conditions and the faces that
 /// allow it.
-void infer_from_shape(mesh::Grid& grid, const std::vector<Inferable>& inferable, const Notify& note);
+void infer_from_shape(mesh::Grid& grid, const Skin& skin, const std::vector<Inferable>& inferable,
+                      const Notify& note);
 
 /// Makes a far field of extrapolation, and of inflow and outflow of no stated regime, far from every wall.
-void open_far_boundaries(mesh::Grid& grid, const Notify& note);
+void open_far_boundaries(mesh::Grid& grid, const Skin& skin, const Notify& note);
+
+/// As the public one, for a grid that the ranks share. Only rank zero needs the `skin`. Collective.
+void check_solvable(const mesh::Territory& territory, const mesh::Grid& grid, const Skin& skin);
 
 }  // namespace inlay::io

@@ -59,9 +59,9 @@ std::vector<Piece> find_pieces(const Grid& grid, const std::vector<Inferable>& i
   return pieces;
 }
 
-void measure(const Grid& grid, Piece& piece) {
-  const Block& block = grid.blocks[piece.block];
+void measure(const Grid& grid, const Skin& skin, Piece& piece) {
   const Face face = piece.boundary.face;
+  const Block& block = skin.side(grid, piece.block, face);
   const Box nodes = nodes_on(piece.boundary.cells, face, grid.dim);
   piece.lo = piece.hi = block.point(nodes.lo);
   for (const Index node : nodes) widen(piece.lo, piece.hi, block.point(node));
@@ -175,6 +175,7 @@ double view_fraction(const Block& block, int dim, const Index& cell, Face face, 
 /// The pieces of a grid, sorted into shells.
 struct Layout {
   const Grid& grid;
+  Skin skin;
   std::vector<Piece> pieces;
   std::vector<Plane> planes;
   std::vector<Shell> shells;
@@ -187,17 +188,16 @@ struct Layout {
     double winding = 0;
     for (const int p : shell.pieces) {
       const Boundary& part = pieces[p].boundary;
-      for (const Index cell : part.cells) {
-        winding += view_fraction(grid.blocks[pieces[p].block], grid.dim, cell, part.face, point);
-      }
+      const Block& block = skin.side(grid, pieces[p].block, part.face);
+      for (const Index cell : part.cells) winding += view_fraction(block, grid.dim, cell, part.face, point);
     }
     return std::abs(winding) > 0.5;
   }
 
   /// A point just beyond one of a piece's cell faces, or with a negative `side` just before it.
   Point beside(const Piece& piece, const Index& cell, int side) const {
-    const Block& block = grid.blocks[piece.block];
     const Face face = piece.boundary.face;
+    const Block& block = skin.side(grid, piece.block, face);
     const double step = 0.1 * side * shortest_edge(block, grid.dim, cell, face);
     return face_centre(block, grid.dim, cell, face) +
            step * normalized(face_area(block, grid.dim, cell, face));
@@ -275,12 +275,13 @@ const char* reason_for(BoundaryKind kind) {
 
 }  // namespace
 
-void infer_from_shape(Grid& grid, const std::vector<Inferable>& inferable, const Notify& note) {
-  Layout layout{grid, find_pieces(grid, inferable)};
+void infer_from_shape(Grid& grid, const Skin& skin, const std::vector<Inferable>& inferable,
+                      const Notify& note) {
+  Layout layout{grid, skin, find_pieces(grid, inferable)};
   auto& pieces = layout.pieces;
   const auto open = [](const Piece& piece) { return piece.inferable != Inferable::nothing; };
   if (std::ranges::none_of(pieces, open)) return;
-  for (Piece& piece : pieces) measure(grid, piece);
+  for (Piece& piece : pieces) measure(grid, skin, piece);
   const bool external = find_body(layout);
   std::vector<std::optional<BoundaryKind>> kinds(pieces.size());
   for (int p = 0; p < pieces.size(); ++p) {

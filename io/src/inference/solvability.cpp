@@ -15,22 +15,42 @@ namespace {
 
 using Faults = std::vector<std::string>;
 
-/// With an assembly, only the cells that compute count.
-void check_cells(const Grid& grid, int b, Faults& faults, const Overset* overset = nullptr) {
-  const Block& block = grid.blocks[b];
-  std::optional<Index> first;
+/// The folded cells of a tile or a block.
+struct Folds {
   std::int64_t count = 0;
-  for (const Index cell : block.cells) {
-    if (cell_volume(block, grid.dim, cell) > 0) continue;
-    if (overset != nullptr && overset->status[{b, cell}] != Status::compute) continue;
-    if (count++ == 0) first = cell;
+  CellRef first;
+  Point centre;
+};
+
+/// Of each block. With an assembly, only the cells that compute count. Collective.
+std::vector<Folds> find_folds(const Territory& territory, const Grid& grid,
+                              const Overset* overset = nullptr) {
+  std::vector<Folds> of_tiles, of_blocks(grid.blocks.size());
+  for (const auto& [b, cells, rank] : territory.own()) {
+    Folds folds;
+    for (const Index cell : cells) {
+      if (cell_volume(grid.blocks[b], grid.dim, cell) > 0) continue;
+      if (overset != nullptr && overset->status[{b, cell}] != Status::compute) continue;
+      if (folds.count++ == 0) folds = {1, {b, cell}, cell_centre(grid.blocks[b], grid.dim, cell)};
+    }
+    if (folds.count > 0) of_tiles.push_back(folds);
   }
-  if (!first) return;
-  Point near = to_file_frame(grid, cell_centre(block, grid.dim, *first));
+  for (const Folds& folds : territory.comm().all_gather(std::move(of_tiles))) {
+    Folds& all = of_blocks[folds.first.block];
+    const Box& cells = grid.blocks[folds.first.block].cells;
+    const std::int64_t count = all.count + folds.count;
+    if (all.count == 0 || cells.offset(folds.first.at) < cells.offset(all.first.at)) all = folds;
+    all.count = count;
+  }
+  return of_blocks;
+}
+
+std::string describe_folds(const Grid& grid, const Folds& folds) {
+  Point near = to_file_frame(grid, folds.centre);
   if (grid.dim == 2) near[grid.form.span_axis] = grid.form.span[0];
-  faults.push_back(fmt::format("{} folded cell{} at {}, near ({:.6g}, {:.6g}, {:.6g}).", count,
-                               count == 1 ? "" : "s, one", describe_cell(grid, {b, *first}), near.x, near.y,
-                               near.z));
+  return fmt::format("{} folded cell{} at {}, near ({:.6g}, {:.6g}, {:.6g}).", folds.count,
+                     folds.count == 1 ? "" : "s, one", describe_cell(grid, folds.first), near.x, near.y,
+                     near.z);
 }
 
 void check_cover(const Grid& grid, int b, Face face, Faults& faults) {
@@ -62,7 +82,8 @@ void check_cover(const Grid& grid, int b, Face face, Faults& faults) {
   }
 }
 
-std::optional<std::string> connection_fault(const Grid& grid, int b, const Connection& connection) {
+std::optional<std::string> connection_fault(const Grid& grid, const Skin& skin, int b,
+                                            const Connection& connection) {
   if (is_periodic(connection.kept)) return "is periodic, which is not supported";
   const Block& donor = grid.blocks[connection.donor];
   const Connection back = mirror(connection, b);
@@ -74,24 +95,25 @@ std::optional<std::string> connection_fault(const Grid& grid, int b, const Conne
     unanswered = subtract(unanswered, other.cells);
   }
   if (!unanswered.empty()) return "is not returned from there";
+  const Block& own = skin.side(grid, b, connection.face);
   for (const Index cell : connection.cells) {
-    const double gap = gap_at(grid, {b, cell}, connection);
-    const double edge = shortest_edge(grid.blocks[b], grid.dim, cell, connection.face);
-    if (gap <= 0.1 * edge + 1e-7 * norm(grid.blocks[b].point(cell))) continue;
+    const double gap = gap_at(grid, skin, {b, cell}, connection);
+    const double edge = shortest_edge(own, grid.dim, cell, connection.face);
+    if (gap <= 0.1 * edge + 1e-7 * norm(own.point(cell))) continue;
     return fmt::format("misses its nodes by {:.3g} at cell {}. Periodic and sliding faces are not supported",
                        gap, describe_cell(grid, {b, cell}));
   }
   return std::nullopt;
 }
 
-Faults list_faults(const Grid& grid, bool with_folds) {
+Faults list_faults(const Grid& grid, const Skin& skin, const std::vector<Folds>& folds) {
   Faults all;
   for (int b = 0; b < grid.blocks.size(); ++b) {
     Faults faults;
-    if (with_folds) check_cells(grid, b, faults);
+    if (folds[b].count > 0) faults.push_back(describe_folds(grid, folds[b]));
     for (const Face face : sides(grid.dim)) check_cover(grid, b, face, faults);
     for (const Connection& connection : grid.blocks[b].connections) {
-      const auto fault = connection_fault(grid, b, connection);
+      const auto fault = connection_fault(grid, skin, b, connection);
       if (!fault) continue;
       faults.push_back(fmt::format("the connection from {} to \"{}\" {}.",
                                    describe_face(grid, b, connection.face, connection.cells),
@@ -99,7 +121,7 @@ Faults list_faults(const Grid& grid, bool with_folds) {
     }
     for (const Boundary& boundary : grid.blocks[b].boundaries) {
       if (grid.blocks[b].patch || boundary.kind != BoundaryKind::overset) continue;
-      const auto other = abutting_root(grid, b, boundary);
+      const auto other = abutting_root(grid, skin, b, boundary);
       if (!other) continue;
       faults.push_back(
           fmt::format("face {} abuts \"{}\" without matching its nodes. Mismatched connections are not "
@@ -112,32 +134,8 @@ Faults list_faults(const Grid& grid, bool with_folds) {
   return all;
 }
 
-}  // namespace
-
-bool roots_overlap(const Grid& grid) {
-  return grid.root_count() > 1 && std::ranges::any_of(grid.blocks, [](const Block& block) {
-           return !block.patch &&
-                  std::ranges::count(block.boundaries, BoundaryKind::overset, &Boundary::kind) > 0;
-         });
-}
-
-std::vector<std::string> find_faults(const Grid& grid) {
-  Faults faults = list_faults(grid, true);
-  faults.insert(faults.begin(), grid.form.facts.unsupported.begin(), grid.form.facts.unsupported.end());
-  return faults;
-}
-
-void check_computed_cells(const Grid& grid, const Overset& overset) {
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    Faults faults;
-    check_cells(grid, b, faults, &overset);
-    if (!faults.empty()) throw InputError(describe_block(grid, b) + ": " + faults[0]);
-  }
-}
-
-void check_solvable(const Grid& grid) {
+void refuse_faults(const Grid& grid, Faults faults) {
   constexpr std::size_t most_listed = 8;
-  Faults faults = list_faults(grid, !roots_overlap(grid));
   if (faults.empty()) return;
   faults.insert(faults.begin(), grid.form.facts.unsupported.begin(), grid.form.facts.unsupported.end());
   std::string message = faults[0];
@@ -151,5 +149,35 @@ void check_solvable(const Grid& grid) {
   }
   throw InputError(message);
 }
+
+}  // namespace
+
+bool roots_overlap(const Grid& grid) {
+  return grid.root_count() > 1 && std::ranges::any_of(grid.blocks, [](const Block& block) {
+           return !block.patch &&
+                  std::ranges::count(block.boundaries, BoundaryKind::overset, &Boundary::kind) > 0;
+         });
+}
+
+std::vector<std::string> find_faults(const Grid& grid) {
+  Faults faults = list_faults(grid, {}, find_folds(Territory(grid), grid));
+  faults.insert(faults.begin(), grid.form.facts.unsupported.begin(), grid.form.facts.unsupported.end());
+  return faults;
+}
+
+void check_computed_cells(const Grid& grid, const Overset& overset) {
+  for (const Folds& folds : find_folds(Territory(grid), grid, &overset)) {
+    if (folds.count > 0)
+      throw InputError(describe_block(grid, folds.first.block) + ": " + describe_folds(grid, folds));
+  }
+}
+
+void check_solvable(const Territory& territory, const Grid& grid, const Skin& skin) {
+  const auto folds =
+      roots_overlap(grid) ? std::vector<Folds>(grid.blocks.size()) : find_folds(territory, grid);
+  territory.comm().on_root([&] { refuse_faults(grid, list_faults(grid, skin, folds)); });
+}
+
+void check_solvable(const Grid& grid) { check_solvable(Territory(grid), grid, {}); }
 
 }  // namespace inlay::io

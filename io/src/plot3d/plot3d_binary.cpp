@@ -1,5 +1,5 @@
 // Reads binary Plot3D grids. The record marks and the file's size tell the layout.
-#include <cstring>
+#include <memory>
 
 #include <fmt/format.h>
 
@@ -7,6 +7,7 @@
 #include <inlay/mesh/error.hpp>
 
 #include "plot3d/plot3d_layout.hpp"
+#include "plot3d/record_stream.hpp"
 
 namespace inlay::io {
 
@@ -14,118 +15,113 @@ using namespace mesh;
 
 namespace {
 
-template <class T>
-T load(const char* from, bool swapped) {
-  char bytes[sizeof(T)];
-  std::memcpy(bytes, from, sizeof(T));
-  if (swapped) std::ranges::reverse(bytes);
-  T value;
-  std::memcpy(&value, bytes, sizeof(T));
-  return value;
+std::vector<Plot3dHeader> headers_of(RecordStream& stream) {
+  auto all = plot3d_headers([&](int n) {
+    return 4 * (n + 1L) <= stream.size() ? std::optional(stream.numbers<std::int32_t>(4L * n, 1)[0])
+                                         : std::nullopt;
+  });
+  const auto& ends = stream.record_ends();
+  std::erase_if(all, [&](const Plot3dHeader& header) {
+    return !ends.empty() && (header.counted != (ends[0] == 4) || !stream.ends_record(4L * header.length()));
+  });
+  return all;
 }
 
-/// A file's data in one byte order, without any record marks.
-struct Stream {
-  std::string_view bytes;
-  bool swapped = false;
-  std::vector<std::size_t> record_ends;  ///< Empty for a file without records.
-  bool complete = true;
+/// Where one zone's arrays lie: each coordinate in turn, then any iblank.
+struct ZoneArrays {
+  std::shared_ptr<RecordStream> stream;
+  std::int64_t start = 0;
+  Box nodes;
+  int dim = 3, real_bytes = 8, node_bytes = 24;
 
-  bool ends_record(double offset) const {
-    return std::ranges::binary_search(record_ends, std::size_t(offset));
+  std::int64_t plane() const { return std::int64_t{nodes.hi[0]} * nodes.hi[1]; }
+
+  /// The rows of one array that `part` has in the plane `k`.
+  template <class T>
+  std::vector<T> rows(std::int64_t array, const Box& part, int k) const {
+    // The "planes" form has a record for each k.
+    const bool by_planes = stream->ends_record(start + plane() * node_bytes);
+    const std::int64_t first = by_planes
+                                   ? start + plane() * (std::int64_t{k} * node_bytes + array * real_bytes)
+                                   : start + nodes.size() * array * real_bytes;
+    return stream->numbers<T>(first + sizeof(T) * nodes.offset({0, part.lo[1], by_planes ? 0 : k}),
+                              std::int64_t{nodes.hi[0]} * part.extent(1));
   }
 
-  std::vector<Plot3dHeader> headers() const {
-    auto all = plot3d_headers([&](int n) {
-      return 4 * (n + 1UL) <= bytes.size() ? std::optional(load<std::int32_t>(&bytes[4UL * n], swapped))
-                                           : std::nullopt;
-    });
-    std::erase_if(all, [&](const Plot3dHeader& header) {
-      return !record_ends.empty() &&
-             (header.counted != (record_ends[0] == 4) || !ends_record(4 * header.length()));
-    });
-    return all;
+  template <class Real>
+  std::vector<Point> points(const Box& part) const {
+    std::vector<Point> points(part.size());
+    for (int k = part.lo[2]; k < part.hi[2]; ++k) {
+      const Box in_plane{{part.lo[0], part.lo[1], k}, {part.hi[0], part.hi[1], k + 1}};
+      for (int a = 0; a < dim; ++a) {
+        const std::vector<Real> values = rows<Real>(a, part, k);
+        for (const Index at : in_plane)
+          points[part.offset(at)][a] = values[nodes.offset({at[0], at[1] - part.lo[1]})];
+      }
+    }
+    return points;
+  }
+
+  std::vector<Point> operator()(const Box& part) const {
+    return real_bytes == 4 ? points<float>(part) : points<double>(part);
   }
 };
 
-/// Gathers in `data` the records whose marks are `width` bytes long, as far as they go.
-Stream unwrap(std::string_view rest, int width, bool swapped, std::string& data) {
-  Stream stream{{}, swapped, {}};
-  data.clear();
-  const auto mark = [&](std::size_t at) -> std::int64_t {
-    return width == 4 ? load<std::int32_t>(&rest[at], swapped) : load<std::int64_t>(&rest[at], swapped);
-  };
-  while (rest.size() >= 2 * width) {
-    // A negative mark means that the record goes on in the next part.
-    const std::int64_t head = mark(0), room = std::ssize(rest) - 2 * width;
-    if (head == 0 || head > room || head < -room) break;
-    const std::int64_t length = std::abs(head), tail = mark(width + length);
-    if (tail != length && tail != -length) break;
-    data += rest.substr(width, length);
-    if (head > 0) stream.record_ends.push_back(data.size());
-    rest.remove_prefix(length + 2 * width);
+/// Returns whether the values can be an iblank.
+bool read_holes(const ZoneArrays& arrays, Zone& zone) {
+  for (int k = 0; k < zone.nodes.hi[2]; ++k) {
+    for (std::int64_t n = k * arrays.plane();
+         const int value : arrays.rows<std::int32_t>(arrays.dim, zone.nodes, k)) {
+      if (value < -max_blocks || value > max_blocks) return false;
+      if (value == 0) zone.holes.push_back(zone.nodes.index(n));
+      ++n;
+    }
   }
-  stream.bytes = data;
-  stream.complete = rest.empty();
-  return stream;
+  return true;
 }
 
-std::optional<FileGrid> read_as(const std::string& path, const Stream& stream, const Plot3dHeader& header,
-                                int real_bytes, bool iblank) {
+std::optional<FileGrid> read_as(const std::string& path, const std::shared_ptr<RecordStream>& stream,
+                                const Plot3dHeader& header, int real_bytes, bool iblank) {
   const int node_bytes = header.dim * real_bytes + (iblank ? 4 : 0);
-  if (double(stream.bytes.size()) != 4 * header.length() + node_bytes * header.nodes()) return std::nullopt;
-  FileGrid file = empty_zones(path, header);
-  std::size_t at = 4UL * header.length();
-  bool any_kept = !iblank;
-  for (Zone& zone : file.zones) {
-    // The "planes" form has a record for each k.
-    const std::size_t plane = std::size_t(zone.nodes.hi[0]) * zone.nodes.hi[1];
-    const bool by_planes = stream.ends_record(double(at + plane * node_bytes));
-    const std::size_t part = by_planes ? plane : zone.points.size();
-    for (std::size_t first = 0; first < zone.points.size(); first += part) {
-      for (int a = 0; a < header.dim; ++a) {
-        for (std::size_t n = first; n < first + part; ++n, at += real_bytes) {
-          const char* from = &stream.bytes[at];
-          zone.points[n][a] =
-              real_bytes == 4 ? load<float>(from, stream.swapped) : load<double>(from, stream.swapped);
-        }
-      }
-      for (std::size_t n = 0; iblank && n < part; ++n, at += 4) {
-        const auto value = load<std::int32_t>(&stream.bytes[at], stream.swapped);
-        if (value < -max_blocks || value > max_blocks) return std::nullopt;
-        any_kept = any_kept || value != 0;
-        if (value == 0) zone.holes.push_back(zone.nodes.index(std::int64_t(first + n)));
-      }
-    }
+  if (double(stream->size()) != 4 * header.length() + node_bytes * header.nodes()) return std::nullopt;
+  FileGrid file = bare_zones(path, header);
+  bool any_kept = false;
+  for (std::int64_t at = 4L * header.length(); Zone & zone : file.zones) {
+    const ZoneArrays arrays{stream, at, zone.nodes, header.dim, real_bytes, node_bytes};
+    zone.read_points = arrays;
+    if (iblank && !read_holes(arrays, zone)) return std::nullopt;
+    any_kept = any_kept || std::ssize(zone.holes) < zone.nodes.size();
+    at += node_bytes * zone.nodes.size();
   }
   return any_kept ? std::optional(std::move(file)) : std::nullopt;
 }
 
 }  // namespace
 
-FileGrid parse_plot3d_binary(const std::string& path, std::string bytes, const Notify& note) {
+FileGrid read_plot3d_binary(const std::string& path, const Notify& note) {
   std::optional<Plot3dHeader> likeliest;
   bool has_records = false, is_solution = false;
-  std::string data;
+  std::int64_t file_size = 0;
   for (const int width : {4, 8, 0}) {
     for (const bool swapped : {false, true}) {
-      const Stream stream = width > 0 ? unwrap(bytes, width, swapped, data) : Stream{bytes, swapped, {}};
-      if (width > 0 && stream.record_ends.empty()) continue;
-      for (const Plot3dHeader& header : stream.headers()) {
+      const auto stream = std::make_shared<RecordStream>(path, width, swapped);
+      file_size = stream->file_size();
+      if (width > 0 && stream->record_ends().empty()) continue;
+      for (const Plot3dHeader& header : headers_of(*stream)) {
         if (!likeliest || (!has_records && header.nodes() < likeliest->nodes() &&
                            header.dim >= likeliest->dim && header.counted == likeliest->counted)) {
           likeliest = header;
           has_records = width > 0;
         }
         for (const auto& [real_bytes, iblank] : {std::pair{8, true}, {8, false}, {4, true}, {4, false}}) {
-          auto file = stream.complete ? read_as(path, stream, header, real_bytes, iblank) : std::nullopt;
+          auto file = stream->complete() ? read_as(path, stream, header, real_bytes, iblank) : std::nullopt;
           if (!file) continue;
           if (iblank) note_iblank(path, note);
           return std::move(*file);
         }
         for (const int real_bytes : {4, 8}) {
-          const double numbers = (double(stream.bytes.size()) - 4 * header.length()) / real_bytes;
-          is_solution = is_solution || (stream.complete && header.fits_solution(numbers));
+          const double numbers = (double(stream->size()) - 4 * header.length()) / real_bytes;
+          is_solution = is_solution || (stream->complete() && header.fits_solution(numbers));
         }
       }
     }
@@ -137,7 +133,7 @@ FileGrid parse_plot3d_binary(const std::string& path, std::string bytes, const N
       fmt::format("{}: the header promises {}, which its {} bytes do not hold in either precision, with or "
                   "without iblank. "
                   "The file is cut off or damaged, or is not a Plot3D grid.",
-                  path, likeliest->describe(), bytes.size()));
+                  path, likeliest->describe(), file_size));
 }
 
 }  // namespace inlay::io

@@ -80,13 +80,19 @@ std::vector<Plot3dHeader> plot3d_headers(const std::function<std::optional<int>(
   return headers;
 }
 
+FileGrid bare_zones(const std::string& path, const Plot3dHeader& header) {
+  FileGrid file{path, header.dim, {}};
+  for (const Index& size : header.sizes) {
+    file.zones.push_back(bare_zone(fmt::format("block{}", file.zones.size() + 1), size, path));
+  }
+  return file;
+}
+
 FileGrid empty_zones(const std::string& path, const Plot3dHeader& header) {
   require_memory(2 * sizeof(Point) * header.nodes(),
                  fmt::format("{}: a grid with {}", path, header.describe()));
-  FileGrid file{path, header.dim, {}};
-  for (const Index& size : header.sizes) {
-    file.zones.push_back(make_zone(fmt::format("block{}", file.zones.size() + 1), size, path));
-  }
+  FileGrid file = bare_zones(path, header);
+  for (Zone& zone : file.zones) zone.points.resize(zone.nodes.size());
   return file;
 }
 
@@ -109,10 +115,10 @@ std::string map_path(const std::string& path) {
 }
 
 FileGrid read_plot3d_zones(const std::string& path, const Notify& note) {
-  std::string bytes = read_bytes(path);
-  const bool text = is_text(bytes);
-  FileGrid file = text ? parse_plot3d_text(path, plain_punctuation(decode_text(std::move(bytes))), note)
-                       : parse_plot3d_binary(path, std::move(bytes), note);
+  constexpr std::int64_t sample_size = 1 << 16;
+  FileGrid file = is_text(read_bytes(path, sample_size))
+                      ? parse_plot3d_text(path, plain_punctuation(decode_text(read_bytes(path))), note)
+                      : read_plot3d_binary(path, note);
   for (const std::string& map : {map_path(path), without_extension(path) + ".NMF"}) {
     if (map == path || !exists(map)) continue;
     read_map(map, file);

@@ -31,7 +31,10 @@ struct Plot3dHeader {
 /// Every header that the numbers allow, the most usual first. `number` gives nothing where there is none.
 std::vector<Plot3dHeader> plot3d_headers(const std::function<std::optional<int>(int)>& number);
 
-/// Zones of the header's sizes, with their points at the origin.
+/// Zones of the header's sizes, without points.
+FileGrid bare_zones(const std::string& path, const Plot3dHeader& header);
+
+/// The same, with their points at the origin.
 FileGrid empty_zones(const std::string& path, const Plot3dHeader& header);
 
 /// Tells that a file's iblank is not used.
@@ -40,7 +43,7 @@ void note_iblank(const std::string& path, const Notify& note);
 [[noreturn]] void refuse_solution(const std::string& path);
 
 FileGrid parse_plot3d_text(const std::string& path, std::string text, const Notify& note);
-FileGrid parse_plot3d_binary(const std::string& path, std::string bytes, const Notify& note);
+FileGrid read_plot3d_binary(const std::string& path, const Notify& note);
 
 /// Whether decoded text starts as a Plot3D grid does, and not as an airfoil.
 bool is_plot3d_text(std::string_view text);

@@ -5,7 +5,7 @@
 
 #include <filesystem>
 
-#include <inlay/geometry/catalogue.hpp>
+#include <inlay/geometry/analytic_grid.hpp>
 #include <inlay/io/airfoil_file.hpp>
 #include <inlay/io/cgns_file.hpp>
 #include <inlay/io/file_form.hpp>
@@ -19,8 +19,8 @@
 namespace inlay::job {
 namespace {
 
-/// Of the whole grid, on this machine.
-double bytes_per_cell(const mesh::Comm& comm, int dim) {
+/// The part of the ranks that run on this machine.
+double share_here(const mesh::Comm& comm) {
   // Asking MPI would be collective. Without a launcher's word, all ranks may be here.
   double ranks_here = comm.size();
   for (const char* name : {"SLURM_STEP_TASKS_PER_NODE", "PALS_LOCAL_SIZE", "MV2_COMM_WORLD_LOCAL_SIZE",
@@ -29,8 +29,11 @@ double bytes_per_cell(const mesh::Comm& comm, int dim) {
     if (const long here = count != nullptr ? std::strtol(count, nullptr, 10) : 0; here > 0)
       ranks_here = double(here);
   }
-  return (dim == 2 ? 4e3 : 5e3) * std::min(1.0, ranks_here / comm.size());
+  return std::min(1.0, ranks_here / comm.size());
 }
+
+/// Of the whole grid, on this machine.
+double bytes_per_cell(const mesh::Comm& comm, int dim) { return (dim == 2 ? 4e3 : 5e3) * share_here(comm); }
 
 geometry::Section load_section(const Case& settings, const std::string& key, const std::string& name,
                                const io::Notify& note) {
@@ -166,6 +169,19 @@ void check_block_name(const Case& settings, const std::string& key, const mesh::
                                    suggestion(name, names)));
 }
 
+/// Makes only this rank's nodes, if the case's generator can. Not collective.
+std::optional<io::SharedGrid> generate_window(Case settings, const mesh::Comm& comm, const io::Notify& note) {
+  auto analytic = geometry::analytic_grid(grid_request(settings, note));
+  if (!analytic) return std::nullopt;
+  constexpr double bytes_to_assemble = 50;  // For a cell, at the least.
+  const auto cells = double(analytic->outline.cell_count());
+  io::require_memory(bytes_to_assemble * cells * share_here(comm),
+                     fmt::format("Assembling {:.0f} cells", cells));
+  note(analytic->description);
+  const mesh::Territory territory = mesh::Territory::by_cells(comm, analytic->outline);
+  return {{territory, std::move(*analytic).on(territory.window())}};
+}
+
 }  // namespace
 
 Geometry load_geometry(Case& settings, const mesh::Comm& comm, const io::Notify& note, bool to_solve) {
@@ -188,6 +204,24 @@ Geometry load_geometry(Case& settings, const mesh::Comm& comm, const io::Notify&
   if (to_solve) require_room(comm, geometry.grid.dim, double(geometry.grid.cell_count()), refinements);
   if (settings.has("surface")) geometry.surface = load_surface(settings, geometry.grid, note);
   return geometry;
+}
+
+io::SharedGrid load_shared_grid(Case& settings, const mesh::Comm& comm, const io::Notify& note) {
+  // A section or a surface is checked against the whole grid.
+  const bool has_shape = settings.has("airfoil") || settings.has("surface");
+  if (!has_shape && settings.has("grid") && !settings.has("generate")) {
+    io::SharedGrid shared =
+        io::read_solvable_grids(comm, settings.words("grid"), read_options(settings, note));
+    comm.on_root([&] { inherit_surface(settings, shared.grid, note); });
+    return shared;
+  }
+  std::optional<io::SharedGrid> made;
+  if (!has_shape && settings.has("generate") && !settings.has("grid") && !settings.has("boundary"))
+    comm.together([&] { made = generate_window(settings, comm, note); });
+  if (made) return std::move(*made);
+  mesh::Grid grid;
+  comm.on_root([&] { grid = load_geometry(settings, comm, note, false).grid; });
+  return io::scatter_grid(comm, std::move(grid));
 }
 
 std::shared_ptr<const geometry::Surface> load_surface(const Case& settings, const mesh::Grid& grid,

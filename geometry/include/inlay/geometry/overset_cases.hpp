@@ -6,6 +6,8 @@
 
 namespace inlay::geometry {
 
+struct AnalyticGrid;
+
 /// A round body, and a grid about it that ends in an overset boundary.
 struct RoundBody {
   mesh::Point centre;
@@ -40,8 +42,10 @@ double cylinders_with_protrusion_perimeter();
 /// One sphere of radius 0.5 at the origin, or two at x = -0.6 and 0.6, in a background on [-4, 4]^3. With the
 /// default `around`, a sphere has 6 x 64 x 64 x 48 cells and the background 128^3; all counts scale with it.
 mesh::Grid spheres(int count, int around = 64);
+AnalyticGrid analytic_spheres(int count, int around);
 
 /// A patched sphere of radius 0.5 with a first cell of 1e-6, in a background.
 mesh::Grid patched_sphere(int around = 24);
+AnalyticGrid analytic_patched_sphere(int around);
 
 }  // namespace inlay::geometry

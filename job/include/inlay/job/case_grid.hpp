@@ -4,7 +4,7 @@
 
 #include <inlay/assembly/options.hpp>
 #include <inlay/geometry/surface.hpp>
-#include <inlay/io/grid_file.hpp>
+#include <inlay/io/distributed.hpp>
 #include <inlay/job/case.hpp>
 #include <inlay/mesh/comm.hpp>
 
@@ -20,6 +20,10 @@ struct Geometry {
 /// to the caller. With `to_solve`, a grid too large to solve on is refused before it is made. Throws
 /// InputError. Not collective.
 Geometry load_geometry(Case& settings, const mesh::Comm& comm, const io::Notify& note, bool to_solve = true);
+
+/// The same grid to assemble, of which each rank gets only its window. Only rank zero's `settings` are sure
+/// to record the defaults. Collective.
+io::SharedGrid load_shared_grid(Case& settings, const mesh::Comm& comm, const io::Notify& note);
 
 /// The case's `surface` for that grid, or null.
 std::shared_ptr<const geometry::Surface> load_surface(const Case& settings, const mesh::Grid& grid,
