@@ -5,8 +5,8 @@
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
 
+#include "blocks/dual_walk.hpp"
 #include "moving_cases.hpp"
-#include "search/dual_walk.hpp"
 #include "support/catch.hpp"
 #include "xray_gap.hpp"
 

@@ -143,3 +143,30 @@ TEST_CASE("cell values are never far extrapolated from thin cells on a curved wa
   }
   CHECK(corrected > 0);
 }
+
+TEST_CASE("the shares of parts' overlapping walls make one closed surface", "[mpi]") {
+  const auto world = mesh::Comm::world();
+  const bool flat = GENERATE(true, false);
+  const mesh::Grid grid = flat ? geometry::cylinders_with_protrusion(32) : geometry::patched_sphere(14);
+  Scene scene(world, assembly::to_unstructured(grid), {.centring = GENERATE(Centring::node, Centring::cell)},
+              2);
+  CAPTURE(flat, scene.options.centring);
+  std::ranges::fill(scene.motions, assembly::Rigid::turn(20, {0, 0, 1}, {}, {0.3, 0.2, 0}));
+  const auto assembler = scene.assemble();
+  std::array<double, 8> sums{};
+  for (int p = 0; p < assembler.part_count(); ++p) {
+    for (const auto& [area, moment, wetted] : assembler.wall_shares(p)) {
+      const std::array own{area.x,   area.y,   area.z, moment.x,
+                           moment.y, moment.z, wetted, wetted == 0 ? 1.0 : 0};
+      std::ranges::transform(sums, own, sums.begin(), std::plus());
+    }
+  }
+  world.sum(sums);
+  const auto [x, y, z, roll, pitch, yaw, wetted, dropped] = sums;
+  CHECK(norm(Point{x, y, z}) < 1e-12);
+  CHECK(norm(Point{roll, pitch, yaw}) < 1e-4);  // A warped face acts at its centre.
+  CHECK(wetted ==
+        Approx(flat ? geometry::cylinders_with_protrusion_perimeter() : M_PI).epsilon(flat ? 0.002 : 0.005));
+  CHECK(wetted == Approx(assembler.wetted_area()).epsilon(1e-12));
+  CHECK(dropped > 0);
+}

@@ -1,21 +1,14 @@
 #pragma once
 
-#include "holes/components.hpp"
-#include "search/walls.hpp"
+#include "blocks/block_walls.hpp"
 
 namespace inlay::test {
 
 /// The walls of a grid as components, with each set of connected blocks as a grid.
 inline std::vector<assembly::Component> components_of(const mesh::Grid& grid) {
   const assembly::Topology topology(grid);
-  const assembly::Walls walls(topology);
-  std::vector<assembly::Facet> facets;
-  for (const auto& face : walls.faces()) {
-    const auto corners = walls.corners(face);
-    assembly::add_facets(std::span(corners).first(2 * grid.dim - 2), topology.cluster_of(face.cell.block), 0,
-                         facets);
-  }
-  return find_components(grid.dim, facets, std::vector<assembly::Rigid>(topology.clusters().size()));
+  const std::vector<assembly::Rigid> at_rest(topology.clusters().size());
+  return find_components(grid.dim, assembly::BlockWalls(topology).facets(at_rest), at_rest);
 }
 
 /// How three X-rays of the first of two bodies of diameter 1 see points about the gap between them.

@@ -212,6 +212,18 @@ int inlay_wall_corrections(Handle* assembler, int part, int count, double* moves
   });
 }
 
+int inlay_wall_shares(Handle* assembler, int part, int64_t room, double* shares, int64_t* count) {
+  return guarded(__func__, [&] {
+    const auto faces = built(assembler).wall_shares(part);
+    *given(count, "count") = std::ssize(faces);
+    for (std::int64_t n = 0; n < std::min(room, *count); ++n) {
+      const auto& [area, moment, wetted] = faces[n];
+      std::ranges::copy(std::array{area.x, area.y, area.z, moment.x, moment.y, moment.z, wetted},
+                        given(shares, "shares") + 7 * n);
+    }
+  });
+}
+
 int inlay_wetted_area(Handle* assembler, double* area) {
   return guarded(__func__, [&] { *given(area, "area") = built(assembler).wetted_area(); });
 }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "work_sharing.hpp"
+#include "large_lists.hpp"
 
 namespace inlay::assembly {
 namespace {

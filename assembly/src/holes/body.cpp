@@ -17,11 +17,6 @@ Point Facet::normal(int dim) const {
   return normalized(dim == 2 ? Point{-side.y, side.x} : cross(side, corners[2] - corners[0]));
 }
 
-double Facet::area(int dim) const {
-  const Point side = corners[1] - corners[0];
-  return dim == 2 ? norm(side) : 0.5 * norm(cross(side, corners[2] - corners[0]));
-}
-
 void add_facets(std::span<const Point> p, int grid, int family, std::vector<Facet>& facets) {
   if (p.size() == 2 && p[0] != p[1]) facets.push_back({{p[0], p[1], p[1]}, grid, family});
   for (std::size_t n = 2; n < p.size(); ++n) {

@@ -19,7 +19,6 @@ struct Facet {
   Bounds bounds() const;
   Point centre(int dim) const;
   Point normal(int dim) const;  ///< Unit.
-  double area(int dim) const;
 };
 
 /// Two grids of one wall lie at most this share of a face apart, with at least this cosine between them.
@@ -41,8 +40,6 @@ class Body {
   int caps() const { return caps_; }
   /// Whether the facets and caps join edge to edge.
   bool watertight() const { return watertight_; }
-
-  bool has_one_grid() const { return own_.empty(); }
 
   int dim() const { return dim_; }
   const std::vector<Facet>& facets() const { return facets_; }
@@ -81,9 +78,6 @@ class Body {
   BoundsTree tree_;
   std::map<int, std::vector<bool>> own_;  // For each of several grids, the facets that are also its wall.
 };
-
-/// Of the walls in the fluid, with overlaps counted once. The length in 2D.
-double wetted_area(const Body& body);
 
 /// The facets that close a body's openings.
 struct Closure {

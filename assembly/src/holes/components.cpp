@@ -132,21 +132,27 @@ void take_xrays(std::span<Component> components) {
   }
 }
 
+void measure_reaches(const mesh::Comm& comm, std::span<const RimPoint> rims,
+                     std::span<Component> components) {
+  for (Component& component : components) {
+    double reach = 0;
+    for (int nearest = 0; const auto& [grid, position] : rims) {
+      if (component.has(grid))
+        reach = std::max(reach, component.body.distance(component.frame.back(position), infinity, nearest));
+    }
+    component.reach = comm.max(reach);
+  }
+}
+
 double Offset::distance(int component, const Point& point, double limit) {
   const Component& target = components_[component];
   return target.body.distance(target.frame.back(point), limit, nearest_[component]);
 }
 
-void Offset::measure(const Point& point, int grid, std::span<double> reaches) {
-  for (int c = 0; c < components_.size(); ++c) {
-    if (components_[c].has(grid)) reaches[c] = std::max(reaches[c], distance(c, point, infinity));
-  }
-}
-
 bool Offset::within(const Point& point, int grid) {
   for (int c = 0; c < components_.size(); ++c) {
     if (components_[c].has(grid)) continue;
-    const double limit = 0.5 * components_[c].reach, foreign = distance(c, point, limit);
+    const double limit = share * components_[c].reach, foreign = distance(c, point, limit);
     bool nearest = foreign < limit;
     for (int own = 0; own < components_.size() && nearest; ++own)
       nearest = !components_[own].has(grid) || distance(own, point, foreign) >= foreign;

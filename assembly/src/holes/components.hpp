@@ -1,6 +1,7 @@
 #pragma once
 
 #include <inlay/assembly/motion.hpp>
+#include <inlay/mesh/comm.hpp>
 
 #include "holes/xray.hpp"
 
@@ -33,16 +34,24 @@ bool move_components(std::span<Component> components, std::span<const Rigid> mot
 /// Makes the X-rays that are missing, and adapts them all to the present gaps.
 void take_xrays(std::span<Component> components);
 
+/// A place on an overset boundary.
+struct RimPoint {
+  int grid = 0;
+  Point position;
+};
+
+/// Sets each component's reach, from this rank's part of the overset boundaries. Collective.
+void measure_reaches(const mesh::Comm& comm, std::span<const RimPoint> rims, std::span<Component> components);
+
 /// The hole boundary by dual wall distance. It remembers the nearest facets, so ask in spatial order.
 class Offset {
  public:
   explicit Offset(std::span<const Component> components)
       : components_(components), nearest_(components.size()) {}
 
-  /// Raises `reaches`, one for each component, for a point on the overset boundary of `grid`.
-  void measure(const Point& point, int grid, std::span<double> reaches);
-  /// Whether a point is within half the reach of another component, and nearer to it than to its own.
+  /// Whether a point is within `share` of the reach of another component, and nearer to it than to its own.
   bool within(const Point& point, int grid);
+  static constexpr double share = 0.5;
 
  private:
   double distance(int component, const Point& point, double limit);

@@ -5,10 +5,8 @@
 #include <fmt/ranges.h>
 
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/metrics.hpp>
 
-#include "holes/flood.hpp"
-#include "work_sharing.hpp"
+#include "stages/stages.hpp"
 
 namespace inlay::assembly {
 namespace {
@@ -33,82 +31,52 @@ void check(const Cut& cut) {
   }
 }
 
-/// A closed surface, whichever way its triangles face.
-class Solid {
- public:
-  explicit Solid(const mesh::Triangles& surface) : surface_(surface) {
-    std::vector<Bounds> items;
-    for (const auto& corners : surface.corners) {
-      Bounds bounds;
-      for (const int n : corners) bounds.add(surface.points[n]);
-      items.push_back(bounds.widened(1e-8 * bounds.diagonal()));
-    }
-    tree_ = BoundsTree(items);
-  }
+std::shared_ptr<const Body> surface_of(const Cut& cut) {
+  check(cut);
+  const std::vector<Point>& points = cut.surface.points;
+  std::vector<Facet> facets;
+  for (const auto& [a, b, c] : cut.surface.corners)
+    add_facets(std::array{points[a], points[b], points[c]}, 0, 0, facets);
+  return std::make_shared<const Body>(3, std::move(facets));
+}
 
-  bool surface_near(const Bounds& region) const {
-    return tree_.search_within(region, [](int) { return true; });
+/// Whichever way the triangles face: by the parity of three rays, in case one passes through an edge.
+bool encloses(const Body& surface, const Point& point) {
+  if (!surface.bounds().contains(point)) return false;
+  int votes = 0;
+  for (const int direction : {0, 3, 4}) {
+    int crossings = 0;
+    surface.trace({point, surface.bounds().diagonal() * ray_direction(direction, 3)},
+                  [&](int, const Crossing&) {
+                    ++crossings;
+                    return false;
+                  });
+    votes += crossings % 2;
   }
+  return votes >= 2;
+}
 
-  /// By the parity of three rays, in case one passes through an edge.
-  bool contains(const Point& point) const {
-    if (!tree_.bounds().contains(point)) return false;
-    int votes = 0;
-    for (const int direction : {0, 3, 4}) {
-      const Segment ray{point, tree_.bounds().diagonal() * ray_direction(direction, 3)};
-      int crossings = 0;
-      tree_.search([&](const Bounds& bounds) { return ray.meets(bounds); },
-                   [&](int triangle) {
-                     const auto [a, b, c] = surface_.corners[triangle];
-                     const auto& points = surface_.points;
-                     crossings += cross_triangle(ray, points[a], points[b], points[c]) ? 1 : 0;
-                     return false;
-                   });
-      votes += crossings % 2;
-    }
-    return votes >= 2;
-  }
-
- private:
-  const mesh::Triangles& surface_;
-  BoundsTree tree_;
-};
+PointTest test_of(std::shared_ptr<const Body> surface, PointTest inside) {
+  return [surface = std::move(surface), inside = std::move(inside)](const Point& point) {
+    return encloses(*surface, point) || (inside && inside(point));
+  };
+}
 
 }  // namespace
 
 std::function<bool(const Point&)> inside_of(Cut cut) {
-  check(cut);
-  const auto kept = std::make_shared<const Cut>(std::move(cut));
-  return [kept, solid = Solid(kept->surface)](const Point& point) {
-    return solid.contains(point) || (kept->inside && kept->inside(point));
-  };
+  auto surface = surface_of(cut);
+  return test_of(std::move(surface), std::move(cut.inside));
 }
 
-void cut_explicitly(const mesh::Comm& comm, const Domain& domain, const std::vector<Cut>& cuts,
-                    Iblank& iblank) {
-  const Topology& topology = domain.topology;
-  for (const Cut& cut : cuts) {
-    check(cut);
-    std::vector<bool> chosen(topology.block_count(), cut.blocks.empty());
-    for (const std::string& name : cut.blocks) {
-      for (const int b : blocks_named(topology, name, "a cut")) chosen[b] = true;
-    }
-    const Solid solid(cut.surface);
-    const auto inside = gather_each<CellId>(comm, std::ssize(domain.tiles.all()), [&](int t, auto& found) {
-      const Tile& tile = domain.tiles.all()[t];
-      if (!chosen[tile.block]) return;
-      const bool mixed = solid.surface_near(tile.bounds),
-                 whole = !mixed && solid.contains(tile.bounds.centre());
-      if (!mixed && !whole && !cut.inside) return;
-      for (const Index at : tile.cells) {
-        const Point centre = cell_centre(topology.block(tile.block), topology.dim(), at);
-        if (whole || (mixed && solid.contains(centre)) || (cut.inside && cut.inside(centre))) {
-          found.push_back(topology.id({tile.block, at}));
-        }
-      }
-    });
-    for (const CellId id : inside) iblank[id] = Status::cut;
-  }
+TileCut tile_cut(const Cut& cut, std::function<bool(const Tile&)> chosen) {
+  return [&cut, chosen = std::move(chosen), surface = surface_of(cut)](const Tile& tile) -> PointTest {
+    if (!chosen(tile)) return {};
+    PointTest inside = cut.inside ? PointTest(std::cref(cut.inside)) : nullptr;
+    if (surface->near(tile.bounds)) return test_of(surface, std::move(inside));
+    if (encloses(*surface, tile.bounds.centre())) return [](const Point&) { return true; };
+    return inside;
+  };
 }
 
 }  // namespace inlay::assembly

@@ -5,45 +5,16 @@
 #include <set>
 
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/metrics.hpp>
-#include <inlay/mesh/support/stopwatch.hpp>
 
+#include "blocks/block_assembly.hpp"
+#include "blocks/block_backend.hpp"
 #include "fringe/weights.hpp"
-#include "search/donors.hpp"
-#include "stages.hpp"
 
 namespace inlay::assembly {
 namespace {
 
-using mesh::Status;
-
-bool holds_state(Status status) { return status == Status::compute || status == Status::interpolated; }
-
 Point centre_of(const mesh::Grid& grid, const CellRef& cell) {
   return cell_centre(grid.blocks[cell.block], grid.dim, cell.at);
-}
-
-/// From the smallest dual cell of another grid whose corners all held a state.
-Uncovered interpolate_uncovered(const Domain& domain, const mesh::PerCell<Status>& before,
-                                const CellRef& cell, DonorSearch& search) {
-  const Topology& topology = domain.topology;
-  Uncovered best{cell};
-  double smallest = infinity;
-  for (const int cluster : domain.tiles.overlaps(cell.block)) {
-    const auto donor = search.find(cell, centre_of(topology.grid(), cell), cluster);
-    if (!donor) continue;
-    Uncovered found{cell};
-    const auto weights = mesh::multilinear_weights(donor->location.fraction);
-    for (int n = 0; n < 1 << topology.dim(); ++n) {
-      const CellRef corner = topology.cell(donor->location.corners[n]);
-      if (holds_state(before[corner])) found.sources.emplace_back(corner, weights[n]);
-    }
-    const double size = domain.tiles.size(topology.cell(donor->location.nearest_corner()));
-    if (found.sources.size() < 1U << topology.dim() || size >= smallest) continue;
-    smallest = size;
-    best = std::move(found);
-  }
-  return best;
 }
 
 /// Appends the `waiting` cells to `filled`, layer by layer from the cells that are `known`.
@@ -53,7 +24,7 @@ void average_inward(const Topology& topology, mesh::PerCell<Status> known, std::
     for (; marked < filled.size(); ++marked) known[filled[marked].cell] = Status::compute;
     const auto done = std::erase_if(waiting, [&](const CellRef& cell) {
       Uncovered mean{cell, {}, false};
-      for (const CellId id : topology.stencil(topology.id(cell))) {
+      for (const CellId id : topology.stencil(cell)) {
         if (holds_state(known[topology.cell(id)])) mean.sources.emplace_back(topology.cell(id), 0);
       }
       if (mean.sources.empty()) return false;
@@ -66,23 +37,27 @@ void average_inward(const Topology& topology, mesh::PerCell<Status> known, std::
   for (const CellRef& cell : waiting) filled.push_back({cell, {}, false});
 }
 
-std::vector<Uncovered> find_uncovered(const Domain& domain, mesh::PerCell<Status> before,
+/// Collective.
+std::vector<Uncovered> list_uncovered(const Domain& domain, mesh::PerCell<Status> before,
                                       const mesh::PerCell<Status>& now) {
+  const Topology& topology = domain.topology;
+  BlockBackend backend(domain);
+  Donors donors(backend);
+  const Iblank old_status = topology.iblank_of(before);
+  const Uncovering found = find_uncovered(donors, old_status, topology.iblank_of(now));
   std::vector<Uncovered> filled;
-  std::vector<CellRef> waiting;
-  DonorSearch search(domain, DonorSearch::Precision::exact);
-  for (int b = 0; b < now.blocks.size(); ++b) {
-    for (std::size_t n = 0; n < now.blocks[b].size(); ++n) {
-      if (holds_state(before.blocks[b][n]) || now.blocks[b][n] != Status::compute) continue;
-      auto found = interpolate_uncovered(domain, before, {b, now.boxes[b].index(std::int64_t(n))}, search);
-      if (found.sources.empty()) {
-        waiting.push_back(found.cell);
-      } else {
-        filled.push_back(std::move(found));
-      }
-    }
+  for (const mesh::Receiver& receiver : backend.comm.all_gather(backend.receivers(found.sources))) {
+    filled.push_back({receiver.cell});
+    for (int n = 0; n < 1 << topology.dim(); ++n)
+      filled.back().sources.emplace_back(receiver.donors[n], receiver.weights[n]);
   }
-  average_inward(domain.topology, std::move(before), std::move(waiting), filled);
+  std::ranges::sort(filled, {}, &Uncovered::cell);
+  std::vector<CellRef> waiting;
+  for (const CellId id : found.unserved) waiting.push_back(topology.cell(id));
+  waiting = backend.comm.all_gather(std::move(waiting));
+  std::ranges::sort(waiting);
+  if (!waiting.empty())
+    average_inward(Topology(topology.grid()), std::move(before), std::move(waiting), filled);
   return filled;
 }
 
@@ -98,12 +73,11 @@ Assembler::Assembler(const mesh::Comm& comm, mesh::Grid grid, Options options)
   if (grid_.coupling == mesh::Coupling::conservative && grid_.level_count() > 1) {
     throw InputError(fmt::format("{}: a grid with conservative patches cannot move.", grid_.source));
   }
-  const mesh::Stopwatch watch;
-  domain_ = std::make_unique<Domain>(comm_, grid_, options_.priorities);
-  history_.stage_seconds.emplace_back("overlap", watch.seconds());
-  earlier_ = std::make_unique<Earlier>();
-  earlier_->motions.resize(domain_->topology.clusters().size());
-  overset_ = run_stages(comm_, *domain_, options_, history_, *earlier_);
+  StageClock clock{history_};
+  domain_ = std::make_unique<Domain>(share_blocks(comm_, grid_), grid_, options_.priorities);
+  bodies_ = std::make_unique<Bodies>();
+  bodies_->motions.resize(domain_->topology.clusters().size());
+  overset_ = assemble_whole(*domain_, options_, *bodies_, clock);
 }
 
 Assembler::~Assembler() = default;
@@ -111,20 +85,19 @@ Assembler::~Assembler() = default;
 void Assembler::move(const std::string& name, const Rigid& motion) {
   require_rigid(motion, grid_.dim);
   const Topology& topology = domain_->topology;
-  const auto family_of = [&](int block) { return topology.clusters()[topology.cluster_of(block)].family; };
   std::set<int> families;
   for (int b = 0; b < topology.block_count(); ++b) {
     for (const mesh::Boundary& boundary : grid_.blocks[b].boundaries) {
-      if (is_wall(boundary.kind) && boundary.family == name) families.insert(family_of(b));
+      if (is_wall(boundary.kind) && boundary.family == name) families.insert(topology.family_of(b));
     }
   }
   if (families.empty()) {
-    for (const int b : blocks_named(topology, name, "a motion")) families.insert(family_of(b));
+    for (const int b : blocks_named(topology, name, "a motion")) families.insert(topology.family_of(b));
   }
   for (int b = 0; b < topology.block_count(); ++b) {
-    if (!families.contains(family_of(b))) continue;
+    if (!families.contains(topology.family_of(b))) continue;
     if (rest_[b].empty()) rest_[b] = grid_.blocks[b].points;
-    earlier_->motions[family_of(b)] = motions_[b] = motion;
+    bodies_->motions[topology.family_of(b)] = motions_[b] = motion;
     place(b);
   }
 }
@@ -140,7 +113,7 @@ void Assembler::deform(int block, std::span<const Point> points) {
                                  target.points.size()));
   }
   rest_[block].assign(points.begin(), points.end());
-  earlier_->components.clear();
+  bodies_->components.clear();
   place(block);
 }
 
@@ -174,14 +147,11 @@ void Assembler::update_weights() {
 }
 
 void Assembler::update_fully() {
-  history_ = {.tile_seconds = std::move(history_.tile_seconds)};
-  const mesh::Stopwatch watch;
-  domain_->follow(comm_, moved_);
+  StageClock clock{history_ = {}};
+  domain_->follow(moved_);
   moved_.assign(moved_.size(), false);
-  history_.stage_seconds.emplace_back("overlap", watch.seconds());
-  earlier_->receivers = overset_.receivers;
-  mesh::Overset next = run_stages(comm_, *domain_, options_, history_, *earlier_);
-  uncovered_ = find_uncovered(*domain_, std::move(overset_.status), next.status);
+  mesh::Overset next = assemble_whole(*domain_, options_, *bodies_, clock);
+  uncovered_ = list_uncovered(*domain_, std::move(overset_.status), next.status);
   overset_ = std::move(next);
 }
 

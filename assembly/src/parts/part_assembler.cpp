@@ -5,15 +5,12 @@
 #include <utility>
 
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/support/stopwatch.hpp>
 
 #include "parts/part_filling.hpp"
-#include "parts/part_stages.hpp"
+#include "parts/part_zipper.hpp"
 
 namespace inlay::assembly {
 namespace {
-
-using mesh::Status;
 
 PartMesh checked_mesh(const mesh::Comm& comm, std::vector<Part> parts, const PartOptions& options) {
   std::optional<PartMesh> result;
@@ -71,14 +68,12 @@ struct PartAssembler::State {
   void check_motions() const;
   void follow_coordinates();
   void follow_heights();
-  void follow_walls(const PartDonors& donors);
-  Iblank cut_holes(const PartDonors& donors);
-  void finished(const char* stage) { stage_seconds.emplace_back(stage, std::exchange(watch, {}).seconds()); }
-  void record(const Iblank& iblank, const PartFringes& fringes);
+  void follow_walls();
+  void assemble(PartBackend& backend);
 
-  mesh::Stopwatch watch;
+  History history;
+  StageClock clock{history};
   bool started = false;
-  std::vector<std::pair<std::string, double>> stage_seconds;
 
   PartOptions options;
   PartMesh parts;
@@ -90,7 +85,8 @@ struct PartAssembler::State {
   PartWalls walls;
   bool walls_stale = true;
 
-  std::vector<Status> status;
+  Iblank status;
+  PartZipper zipper;
   Guesses guesses;
   std::vector<Source> sources;
   Interpolation interpolation;
@@ -128,12 +124,18 @@ void PartAssembler::State::follow_heights() {
   walls_stale = true;
 }
 
-void PartAssembler::State::follow_walls(const PartDonors& donors) {
+void PartAssembler::State::follow_walls() {
   if (std::exchange(walls_stale, false) || !move_components(components, motions)) {
-    const std::vector<PartWall> faces = gather_walls(graph);
+    std::vector<PartWall> faces = gather_walls(graph);
     components = find_components(options.dim, facets_of(faces), motions);
     walls = PartWalls(faces, components, motions);
-    if (options.cutter == Cutter::xray) measure_reaches(donors, components);
+    zipper = PartZipper(graph, tiles, std::move(faces), walls.overlap());
+    std::vector<RimPoint> rims;
+    for (const int node : parts.rim_nodes()) {
+      const int part = parts.nodes().run_of(node), grid = parts.parts()[part].grid;
+      rims.push_back({grid, motions[grid](parts.node(part, node))});
+    }
+    if (options.cutter == Cutter::xray) measure_reaches(graph.comm(), rims, components);
   }
   const bool watertight =
       std::ranges::all_of(components, [](const Component& c) { return c.body.watertight(); });
@@ -141,30 +143,20 @@ void PartAssembler::State::follow_walls(const PartDonors& donors) {
     take_xrays(components);
 }
 
-Iblank PartAssembler::State::cut_holes(const PartDonors& donors) {
-  Iblank iblank(graph.point_count(), Status::compute);
-  const std::vector<int> cut_stencils = cut_bodies(donors, components, iblank);
-  graph.comm().together([&] {
-    for (int point = 0; options.cut && point < iblank.size(); ++point) {
-      if (options.cut(graph.grid_of(point), donors.position(point))) iblank[point] = Status::cut;
-    }
-  });
-  mark_incomplete_stencils(graph, options.layers, cut_stencils, iblank);
-  finished("holes");
-  if (options.cutter == Cutter::xray) {
-    cut_by_offset(donors, components, iblank);
-  } else if (options.cutter != Cutter::flood) {
-    cut_implicitly(donors, iblank);
-  }
-  finished("implicit_cut");
-  return iblank;
-}
-
-void PartAssembler::State::record(const Iblank& iblank, const PartFringes& fringes) {
-  std::ranges::fill(status, Status::compute);
-  for (const int point : points_from(iblank, Status::blanked)) status[point] = unless_received(iblank[point]);
-  for (const Source& source : fringes.receivers) status[source.point] = Status::interpolated;
-  for (const int point : fringes.orphans) status[point] = Status::orphan;
+void PartAssembler::State::assemble(PartBackend& backend) {
+  follow_walls();
+  clock.finished("overlap");
+  StageOptions stages{options.cutter, components};
+  if (options.cut)
+    stages.cuts.emplace_back(
+        [&](const Tile& tile) { return std::bind_front(std::cref(options.cut), tile.grid); });
+  Donors donors(backend, &guesses);
+  Assembled assembled = run_stages(donors, stages, clock);
+  filling.emplace(backend, find_uncovered(donors, status, assembled.status));
+  std::ranges::copy(assembled.status, status.begin());
+  sources = std::move(assembled.receivers);
+  guesses.forget_stale();
+  zipper.follow(status, motions);
 }
 
 PartAssembler::PartAssembler(const mesh::Comm& comm, std::vector<Part> parts, PartOptions options,
@@ -191,34 +183,24 @@ void PartAssembler::deform(int grid) {
 
 void PartAssembler::update(Update kind) {
   State& s = *state_;
-  if (std::exchange(s.started, true)) s.watch = {};  // The first times include the set-up.
-  s.stage_seconds.clear();
+  if (std::exchange(s.started, true)) s.clock.watch = {};  // The first times include the set-up.
+  s.history = {};
   s.filling.reset();
   if (kind == Update::frozen) return;
   s.check_motions();
   kind == Update::full ? s.follow_coordinates() : s.follow_heights();
-  const PartDonors donors(s.graph, s.tiles, s.motions, s.walls, s.guesses);
-  if (kind == Update::full) {
-    s.follow_walls(donors);
-    s.finished("overlap");
-    Iblank iblank = s.cut_holes(donors);
-    PartFringes fringes = settle_fringes(donors, s.options.layers, iblank);
-    s.finished("fringes");
-    s.filling.emplace(donors, s.status, iblank);
-    s.record(iblank, fringes);
-    s.sources = std::move(fringes.receivers);
-    s.guesses.forget_stale();
-  }
+  PartBackend backend(s.graph, s.tiles, s.options.layers, s.motions, s.components, s.walls);
+  if (kind == Update::full) s.assemble(backend);
   // The old plan goes first, so that two are never held.
   s.interpolation = {};
   s.exchange = Exchange(s.graph.comm(), {});
-  s.interpolation = donors.interpolation(s.sources);
+  s.interpolation = backend.interpolation(s.sources);
   s.exchange = Exchange(s.graph.comm(), s.interpolation.terms);
-  s.finished("receivers");
+  s.clock.finished("receivers");
 }
 
 const std::vector<std::pair<std::string, double>>& PartAssembler::stage_seconds() const {
-  return state_->stage_seconds;
+  return state_->history.stage_seconds;
 }
 
 int PartAssembler::part_count() const { return int(state_->parts.parts().size()); }
@@ -241,11 +223,14 @@ Point PartAssembler::wall_correction(int part, int index) const {
   return found != corrections.end() && found->entry == entry ? found->offset : Point{};
 }
 
-double PartAssembler::wetted_area() const {
-  double sum = 0;
-  for (const Component& component : state_->components) sum += assembly::wetted_area(component.body);
-  return sum;
+std::span<const FaceShare> PartAssembler::wall_shares(int part) const {
+  state_->check_part(part);
+  return state_->zipper.shares(part);
 }
+
+WettedSurface PartAssembler::wetted_surface() const { return state_->zipper.surface(); }
+
+double PartAssembler::wetted_area() const { return wetted_surface().area; }
 
 std::int64_t PartAssembler::count(Status status) const {
   std::int64_t total = 0;

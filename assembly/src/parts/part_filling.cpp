@@ -2,8 +2,6 @@
 
 #include <inlay/mesh/error.hpp>
 
-#include "parts/part_stages.hpp"
-
 namespace inlay::assembly {
 namespace {
 
@@ -51,25 +49,17 @@ void average_inward(const PartGraph& graph, Iblank known, std::vector<int> waiti
 
 }  // namespace
 
-PartFilling::PartFilling(const PartDonors& donors, std::span<const mesh::Status> before, const Iblank& iblank)
-    : graph_(&donors.graph()), exchange_(graph_->comm(), {}), known_(iblank.size()) {
-  std::ranges::transform(before, known_.begin(), [](mesh::Status status) {
-    return status == mesh::Status::compute || status == mesh::Status::interpolated ? Status::compute
-                                                                                   : Status::cut;
-  });
-  unserved_ = points_from(known_, Status::cut);
-  std::erase_if(unserved_, [&](int point) { return iblank[point] != Status::compute; });
-  for (const int point : unserved_) entries_.push_back(graph_->entry(point));
-  std::vector<Source> found = donors.find(unserved_, known_);
-  found.erase(std::ranges::unique(found, {}, &Source::point).begin(), found.end());
-  exchange_ = Exchange(graph_->comm(), donors.interpolation(found).terms);
-  for (const Source& source : found) known_[source.point] = Status::compute;
-  std::erase_if(unserved_, [&](int point) { return known_[point] == Status::compute; });
+PartFilling::PartFilling(const PartBackend& backend, Uncovering uncovering)
+    : graph_(&backend.graph()),
+      exchange_(backend.comm, backend.interpolation(uncovering.sources).terms),
+      uncovering_(std::move(uncovering)) {
+  for (const int point : uncovering_.points) entries_.push_back(graph_->entry(point));
 }
 
 void PartFilling::fill(Arrays values, int components) const {
   exchange_.interpolate(values, components);
-  if (graph_->comm().any(!unserved_.empty())) average_inward(*graph_, known_, unserved_, values, components);
+  if (graph_->comm().any(!uncovering_.unserved.empty()))
+    average_inward(*graph_, uncovering_.known, uncovering_.unserved, values, components);
 }
 
 }  // namespace inlay::assembly

@@ -1,14 +1,15 @@
 #pragma once
 
-#include "parts/part_donors.hpp"
+#include "parts/part_backend.hpp"
+#include "stages/stages.hpp"
 
 namespace inlay::assembly {
 
 /// The points that an update uncovered, and how they get a state.
 class PartFilling {
  public:
-  /// For those that compute by `iblank`, but held no state `before`. Collective.
-  PartFilling(const PartDonors& donors, std::span<const mesh::Status> before, const Iblank& iblank);
+  /// Collective.
+  PartFilling(const PartBackend& backend, Uncovering uncovering);
 
   const std::vector<std::int64_t>& entries() const { return entries_; }
   /// Collective.
@@ -18,8 +19,7 @@ class PartFilling {
   const PartGraph* graph_;
   std::vector<std::int64_t> entries_;
   Exchange exchange_;
-  std::vector<int> unserved_;  // The points that no other grid can fill.
-  Iblank known_;               // `compute` for those that hold a state once the others are filled.
+  Uncovering uncovering_;
 };
 
 }  // namespace inlay::assembly

@@ -3,7 +3,7 @@
 #include <bit>
 #include <utility>
 
-#include "work_sharing.hpp"
+#include "large_lists.hpp"
 
 namespace inlay::assembly {
 namespace {
@@ -96,6 +96,12 @@ PartGraph::PartGraph(const mesh::Comm& comm, const PartMesh& parts, Centring cen
   for (const auto& [node, hash] : tell_copies<Key>([&](int own, auto send) { send(open[own]); }))
     open[node] ^= hash;
   outer_.assign(open.begin(), open.end());
+  for (const PartMesh::BoundaryFace& wall : parts.walls()) {
+    const CellNodes cell = parts.cell(wall.cell);
+    const mesh::ShapeFacts& known = facts(cell.shape);
+    auto& own = wall_keys_.emplace_back();
+    for (int n = 0; n < known.face_size(wall.face); ++n) own[n] = keys[cell.nodes[known.faces[wall.face][n]]];
+  }
 }
 
 std::vector<Key> PartGraph::node_keys() const {

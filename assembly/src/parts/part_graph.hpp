@@ -33,6 +33,9 @@ class PartGraph {
   /// False for all copies of a shared node but one.
   bool is_first_copy(int point) const { return !at_nodes_ || !later_copy_[point]; }
 
+  /// For each of the mesh's walls, numbers of its nodes that are the same on all ranks.
+  const std::vector<std::array<std::uint64_t, 4>>& wall_keys() const { return wall_keys_; }
+
   /// `points` and all that are within that many `layers` of them, each once. Collective.
   std::vector<int> reach(const std::vector<int>& points, int layers) const;
   /// The points at some nodes, or of some stencils, on all ranks. Collective.
@@ -76,6 +79,7 @@ class PartGraph {
   bool at_nodes_;
   std::vector<Link> links_;
   std::vector<bool> open_, outer_, later_copy_;
+  std::vector<std::array<std::uint64_t, 4>> wall_keys_;
 };
 
 }  // namespace inlay::assembly

@@ -1,6 +1,6 @@
 #include <utility>
 
-#include "parts/part_stages.hpp"
+#include "parts/part_backend.hpp"
 
 namespace inlay::assembly {
 namespace {
@@ -8,20 +8,20 @@ namespace {
 /// The hole that one component cuts in this rank's cells of one grid.
 class Hole {
  public:
-  Hole(const PartDonors& donors, const Component& component, int grid)
-      : donors_(donors),
-        parts_(donors.graph().mesh()),
+  Hole(const PartBackend& backend, const Component& component, int grid)
+      : backend_(backend),
+        parts_(backend.graph().mesh()),
         component_(component),
         grid_(grid),
-        motion_(donors.motions()[grid]),
+        motion_(backend.frames[grid]),
         states_(parts_.cell_count()),
         tested_(parts_.node_count()) {}
 
-  void cut(Iblank& iblank, std::vector<int>& cut_stencils) {
+  void cut(bool fill, Iblank& iblank, std::vector<int>& cut_stencils) {
     const std::vector<int> cells = outline();
     for (const int cell : cells) {
       // No wall passes through a flood's cells, so one test tells for all. Ranks need not hear of it.
-      if (states_[cell] == unknown) flood(cell, iblank);
+      if (fill && states_[cell] == unknown) flood(cell, iblank);
       if (states_[cell] == outlined) cut_outlined(cell, iblank, cut_stencils);
     }
   }
@@ -43,11 +43,11 @@ class Hole {
   std::vector<int> outline() {
     const Body& body = component_.body;
     std::vector<int> cells;
-    for (const PartTile& tile : donors_.tiles().tiles(grid_)) {
+    for (const Tile& tile : backend_.directory.own(grid_)) {
       const Bounds region = carried(tile.bounds, motion_, component_.frame);
-      if (tile.rank != donors_.graph().comm().rank() || !region.meets(body.bounds())) continue;
+      if (!region.meets(body.bounds())) continue;
       const bool near = body.near(region);
-      for (const int cell : donors_.tiles().cells(grid_, tile)) {
+      for (const int cell : backend_.tiles().cells(tile)) {
         states_[cell] = near && body.near(element(cell).bounds()) ? outlined : unknown;
         cells.push_back(cell);
       }
@@ -56,22 +56,21 @@ class Hole {
   }
 
   void flood_points(int cell, Iblank& iblank) {
-    const auto flood = [](Status& status) { status = status == Status::cut ? status : Status::flooded; };
-    if (!donors_.graph().at_nodes()) {
-      if (inside(parts_.element(cell).centre())) flood(iblank[cell]);
+    if (!backend_.graph().at_nodes()) {
+      if (inside(parts_.element(cell).centre())) iblank[cell] = Status::flooded;
       return;
     }
     const CellNodes nodes = parts_.cell(cell);
     for (const int node : nodes) {
       if (tested_[node] == 0) tested_[node] = inside(parts_.node(nodes.part, node)) ? 2 : 1;
-      if (tested_[node] == 2) flood(iblank[node]);
+      if (tested_[node] == 2) iblank[node] = Status::flooded;
     }
   }
 
   void flood(int start, Iblank& iblank) {
     states_[start] = done;
     if (component_.xray || !component_.body.watertight()) return flood_points(start, iblank);
-    const bool within = inside(parts_.element(start).centre()), at_nodes = donors_.graph().at_nodes();
+    const bool within = inside(parts_.element(start).centre()), at_nodes = backend_.graph().at_nodes();
     for (std::vector<int> front{start}; !front.empty();) {
       const int cell = front.back();
       front.pop_back();
@@ -93,7 +92,7 @@ class Hole {
     const Body& body = component_.body;
     flood_points(cell, iblank);
     const CellNodes nodes = parts_.cell(cell);
-    const bool at_nodes = donors_.graph().at_nodes();
+    const bool at_nodes = backend_.graph().at_nodes();
     if (at_nodes ? std::ranges::any_of(nodes, [&](int n) { return tested_[n] == 2; }) : is_hole(iblank[cell]))
       return;
     const Element shape = element(cell);
@@ -112,7 +111,7 @@ class Hole {
     }
   }
 
-  const PartDonors& donors_;
+  const PartBackend& backend_;
   const PartMesh& parts_;
   const Component& component_;
   int grid_;
@@ -123,45 +122,22 @@ class Hole {
 
 }  // namespace
 
-std::vector<int> points_from(const Iblank& iblank, Status best) {
-  // Nearly all points compute, so blocks of them are passed over at once.
-  constexpr int block = 64;
-  std::array<Status, block> computing;
-  computing.fill(Status::compute);
-  std::vector<int> points;
-  const int count = int(iblank.size());
-  for (int first = 0; first < count; first += block) {
-    const int last = std::min(first + block, count);
-    if (std::memcmp(&iblank[first], computing.data(), last - first) == 0) continue;
-    for (int n = first; n < last; ++n) {
-      if (iblank[n] <= best) points.push_back(n);
-    }
-  }
-  return points;
-}
-
-std::vector<int> cut_bodies(const PartDonors& donors, std::span<const Component> components, Iblank& iblank) {
-  std::vector<int> cut_stencils;
-  for (int grid = 0; grid < donors.tiles().grid_count(); ++grid) {
-    for (const Component& component : components) {
-      const Bounds region =
-          carried(donors.tiles().directory(grid).bounds(), donors.motions()[grid], component.frame);
+int PartBackend::cut_at_walls(Iblank& iblank, bool flood) {
+  for (int grid = 0; grid < directory.grid_count(); ++grid) {
+    for (const Component& component : components_) {
+      const Bounds region = carried(directory.bounds(grid), frames[grid], component.frame);
       if (component.cuts(grid) && region.meets(component.body.bounds()))
-        Hole(donors, component, grid).cut(iblank, cut_stencils);
+        Hole(*this, component, grid).cut(flood, iblank, cut_stencils_);
     }
   }
-  if (donors.graph().at_nodes()) donors.graph().agree_on_greatest(iblank);
-  return cut_stencils;
+  if (graph_.at_nodes()) graph_.agree_on_greatest(iblank);
+  return 0;  // A body that is not watertight is never flooded.
 }
 
-void mark_incomplete_stencils(const PartGraph& graph, int layers, const std::vector<int>& cut_stencils,
-                              Iblank& iblank) {
-  const auto near_holes = graph.reach(points_from(iblank, Status::flooded), layers);
-  const auto near_rims = graph.reach(graph.points_at(graph.mesh().rim_nodes()), layers - 1);
-  const auto near_walls = graph.reach(graph.points_of(cut_stencils), layers - 1);
-  for (const auto* points : {&near_holes, &near_rims, &near_walls}) {
-    for (const int point : *points) iblank[point] = worse(iblank[point], Status::interpolated);
-  }
+Incomplete PartBackend::incomplete_stencils() const {
+  std::vector<int> first = graph_.points_at(graph_.mesh().rim_nodes());
+  std::ranges::copy(graph_.points_of(cut_stencils_), std::back_inserter(first));
+  return {graph_.reach(first, layers_ - 1)};
 }
 
 }  // namespace inlay::assembly

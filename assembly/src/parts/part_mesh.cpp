@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include <inlay/mesh/error.hpp>
 
-#include "work_sharing.hpp"
+#include "large_lists.hpp"
 
 namespace inlay::assembly {
 namespace {

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "work_sharing.hpp"
+#include <numeric>
+
+#include "large_lists.hpp"
 
 namespace inlay::assembly {
 namespace {
@@ -45,6 +47,9 @@ PartTiles::PartTiles(const PartGraph& graph, const std::vector<double>& prioriti
   int last = -1;
   for (const Part& part : graph.mesh().parts()) last = std::max(last, part.grid);
   grids_.resize(int(graph.comm().max(last)) + 1);
+  std::vector<int> families(grids_.size());
+  std::iota(families.begin(), families.end(), 0);
+  directory_ = Directory(families);
   graph.comm().together([&] {
     for (int g = 0; g < grid_count(); ++g) {
       // Ties go to the earlier grid.
@@ -107,11 +112,16 @@ void PartTiles::sort_nodes(int grid) {
   own.node_starts.push_back(int(own.nodes.size()));
 }
 
-std::span<const int> PartTiles::points(int grid, const PartTile& tile) const {
-  if (!graph_->at_nodes()) return cells(grid, tile);
-  const GridTiles& own = grids_[grid];
-  const int first = own.node_starts[tile.first / tile_cells];
-  return std::span(own.nodes).subspan(first, own.node_starts[tile.first / tile_cells + 1] - first);
+std::span<const int> PartTiles::cells(const Tile& tile) const {
+  const auto rest = std::span(grids_[tile.grid].order).subspan(std::size_t(tile.number) * tile_cells);
+  return rest.first(std::min<std::size_t>(tile_cells, rest.size()));
+}
+
+std::span<const int> PartTiles::points(const Tile& tile) const {
+  if (!graph_->at_nodes()) return cells(tile);
+  const GridTiles& own = grids_[tile.grid];
+  const int first = own.node_starts[tile.number];
+  return std::span(own.nodes).subspan(first, own.node_starts[tile.number + 1] - first);
 }
 
 void PartTiles::follow(const std::vector<bool>& deformed) {
@@ -122,9 +132,11 @@ void PartTiles::follow(const std::vector<bool>& deformed) {
     }
   });
   if (graph_->at_nodes()) graph_->agree_on_greatest(sizes_);
+  std::vector<Tile> tiles;
   for (int g = 0; g < grid_count(); ++g) {
-    if (deformed[g]) publish(g);
+    if (deformed[g]) add_tiles(g, tiles);
   }
+  directory_.publish(graph_->comm(), deformed, tiles, tiles);
 }
 
 void PartTiles::measure(int grid) {
@@ -164,18 +176,17 @@ void PartTiles::measure(int grid) {
   own.tree.refit(own.leaves);
 }
 
-void PartTiles::publish(int grid) {
-  GridTiles& own = grids_[grid];
-  std::vector<PartTile> tiles;
+void PartTiles::add_tiles(int grid, std::vector<Tile>& tiles) const {
+  const GridTiles& own = grids_[grid];
   for (int first = 0; first < own.order.size(); first += tile_cells) {
-    PartTile tile{
-        {}, INFINITY, 0, graph_->comm().rank(), first, std::min(first + tile_cells, int(own.order.size()))};
+    Tile tile{{}, infinity, 0, grid, graph_->comm().rank(), first / tile_cells};
     const auto add = [&](int point) {
-      tile.smallest = std::min(tile.smallest, sizes_[point]);
-      tile.largest = std::max(tile.largest, sizes_[point]);
+      tile.smallest = std::min<double>(tile.smallest, sizes_[point]);
+      tile.largest = std::max<double>(tile.largest, sizes_[point]);
     };
-    for (int n = first; n < tile.last; n += leaf_cells) tile.bounds.add(own.leaves[n / leaf_cells]);
-    for (const int cell : cells(grid, tile)) {
+    for (int n = 0; n < cells(tile).size(); n += leaf_cells)
+      tile.bounds.add(own.leaves[(first + n) / leaf_cells]);
+    for (const int cell : cells(tile)) {
       if (graph_->at_nodes()) {
         std::ranges::for_each(graph_->mesh().cell(cell), add);
       } else {
@@ -184,10 +195,6 @@ void PartTiles::publish(int grid) {
     }
     tiles.push_back(tile);
   }
-  own.tiles = graph_->comm().all_gather(std::move(tiles));
-  std::vector<Bounds> items;
-  for (const PartTile& tile : own.tiles) items.push_back(tile.bounds);
-  own.directory.refit(items);
 }
 
 PartTiles::Hit PartTiles::hit_in(int cell, const Element& element, const Point& point) {

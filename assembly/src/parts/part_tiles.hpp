@@ -3,18 +3,12 @@
 #include <tuple>
 
 #include "parts/part_graph.hpp"
+#include "stages/directory.hpp"
 
 namespace inlay::assembly {
 
-/// A run of cells that lie close together, in the frame of their grid. Every rank knows all of them.
-struct PartTile {
-  Bounds bounds;
-  float smallest = 0, largest = 0;  ///< Of its points' sizes.
-  int rank = 0, first = 0, last = 0;
-};
-
 /// The search structures of a rank's parts, and the directory of all ranks' tiles. Each grid has its own, in
-/// its own frame, so rigid motion changes none.
+/// its own frame, so rigid motion changes none. A tile is a run of cells along a space-filling curve.
 class PartTiles {
  public:
   /// Collective. The graph must outlive it.
@@ -25,15 +19,12 @@ class PartTiles {
   int grid_count() const { return int(grids_.size()); }
   /// The measure by which points compete: a cell's volume, or the largest at a node, over the priority.
   float size(int point) const { return sizes_[point]; }
-  const std::vector<PartTile>& tiles(int grid) const { return grids_[grid].tiles; }
-  const BoundsTree& directory(int grid) const { return grids_[grid].directory; }
-  /// Of a tile of this rank.
-  std::span<const int> cells(int grid, const PartTile& tile) const {
-    return std::span(grids_[grid].order).subspan(tile.first, tile.last - tile.first);
-  }
-
-  /// Each point is in one tile of this rank.
-  std::span<const int> points(int grid, const PartTile& tile) const;
+  /// What its volumes and areas are multiplied by, for its priority and to break ties.
+  double handicap(int grid) const { return grids_[grid].handicap; }
+  const Directory& directory() const { return directory_; }
+  /// Of a tile of this rank. Each point is in one.
+  std::span<const int> cells(const Tile& tile) const;
+  std::span<const int> points(const Tile& tile) const;
 
   struct Hit {
     int cell = 0;
@@ -55,14 +46,13 @@ class PartTiles {
     std::vector<int> nodes, node_starts;  // Each with the first tile that has it, if points are nodes.
     std::vector<Bounds> leaves;
     std::vector<std::array<std::uint8_t, 6>> spans;  // Each cell's bounds, in 255ths of its leaf's.
-    BoundsTree tree, directory;
-    std::vector<PartTile> tiles;
+    BoundsTree tree;
     double handicap = 1;
   };
   void sort_cells(int grid);
   void sort_nodes(int grid);
   void measure(int grid);
-  void publish(int grid);
+  void add_tiles(int grid, std::vector<Tile>& tiles) const;
   static Hit hit_in(int cell, const Element& element, const Point& point);
   /// The first of the cells that meet at the face which holds `point`, if all of them are in one part.
   std::optional<Hit> settle_tie(Hit best, const CellNodes& nodes, const Point& point) const;
@@ -70,6 +60,7 @@ class PartTiles {
 
   const PartGraph* graph_;
   std::vector<GridTiles> grids_;
+  Directory directory_;
   std::vector<float> sizes_;
 };
 

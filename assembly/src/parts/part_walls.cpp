@@ -1,7 +1,5 @@
 #include "parts/part_walls.hpp"
 
-#include "search/wall_gaps.hpp"
-
 namespace inlay::assembly {
 namespace {
 
@@ -59,12 +57,16 @@ std::vector<PartWall> gather_walls(const PartGraph& graph) {
     PartWall wall{{}, known.face_size(face), parts.parts()[cell.part].grid, family};
     for (int n = 0; n < wall.count; ++n) wall.corners[n] = element.corners[known.faces[face][n]];
     const double volume = element.volume();
-    if ((volume > 0) == (parts.dim() == 3))
-      std::reverse(wall.corners.begin(), wall.corners.begin() + wall.count);
+    wall.keys = graph.wall_keys()[walls.size()];
+    if ((volume > 0) == (parts.dim() == 3)) {
+      std::ranges::reverse(std::span(wall.corners).first(wall.count));
+      std::ranges::reverse(std::span(wall.keys).first(wall.count));
+    }
     wall.height = std::abs(volume) / norm(area_of(wall));
     walls.push_back(wall);
   }
   walls = graph.comm().all_gather(std::move(walls));
+  for (int number = 0; PartWall & wall : walls) wall.number = number++;
   std::ranges::sort(walls, {}, [](const PartWall& wall) {
     return std::tuple(wall.grid, in_order(wall.corners[0]), in_order(wall.corners[1]),
                       in_order(wall.corners[2]));

@@ -11,7 +11,9 @@ namespace inlay::assembly {
 struct PartWall {
   std::array<Point, 4> corners;
   int count = 0, grid = 0, family = 0;
-  double height = 0;  ///< Of its cell.
+  double height = 0;                    ///< Of its cell.
+  std::array<std::uint64_t, 4> keys{};  ///< Of its nodes.
+  int number = 0;                       ///< Among the walls of all ranks' meshes, one after another.
 
   std::span<const Point> points() const { return std::span(corners).first(count); }
 };

@@ -7,7 +7,7 @@
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/support/sets.hpp>
 
-#include "search/topology.hpp"
+#include "blocks/topology.hpp"
 
 namespace inlay::assembly {
 namespace {

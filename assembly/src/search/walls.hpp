@@ -1,99 +1,108 @@
 #pragma once
 
+#include <functional>
 #include <span>
 
 #include "search/crossing.hpp"
-#include "search/topology.hpp"
 
 namespace inlay::assembly {
 
-struct WallFace {
-  CellRef cell;
-  Face face;
-  Point centre;
-  Point normal;  ///< Unit, into the fluid.
-  double area = 0;
-  /// How far another discretisation of the same wall may lie from this face, judged by the curvature.
-  double slack = 0;
-};
-
-/// The wall faces of all clusters, ready for geometric queries.
+/// The wall faces of all grids on all ranks, ready for geometric queries. Every rank holds them, so a face
+/// keeps little more than its nodes.
 class Walls {
  public:
-  explicit Walls(const Topology& topology);
+  /// Takes the family of each grid, as `Directory` does.
+  Walls(int dim, const std::vector<int>& families);
 
-  /// Catches up with new coordinates, keeping the search trees.
-  void follow();
+  /// Adds a face, after those of earlier grids. Its `nodes` run round the normal by the right hand, and a
+  /// triangle repeats its first. In 2D they are a, b, b, a, with the fluid on the left.
+  void add(int grid, const std::array<int, 4>& nodes);
+  /// Says where the nodes are. Searches and slacks then need `index`.
+  void place(std::vector<Point> points) { points_ = std::move(points); }
+  /// Keeps the search trees, if there are any. `beside(face)` gives the faces that carry its surface on, or
+  /// -1: the first and third one way, and the second and fourth the other.
+  void index(const std::function<std::array<int, 4>(int)>& beside);
 
-  const std::vector<WallFace>& faces() const { return faces_; }
-  /// The clusters that have walls.
-  const std::vector<int>& clusters() const { return walled_; }
-  Bounds bounds(int cluster) const { return parts_[cluster].tree.bounds(); }
-  double largest_slack(int cluster) const { return parts_[cluster].slack; }
-  const Bounds& bounds_of_face(int number) const { return bounds_[number]; }
+  int dim() const { return dim_; }
+  int size() const { return int(faces_.size()); }
+  /// The grids that have walls.
+  const std::vector<int>& grids() const { return walled_; }
+  bool related(int grid, int other) const { return sheets_[grid].family == sheets_[other].family; }
+  Bounds bounds(int grid) const { return sheets_[grid].tree.bounds(); }
 
-  /// The faces of one boundary are numbered from `first`, in the order of its cells.
-  struct Range {
-    Face face;
-    Box cells;
-    int first = 0;
-  };
-  const std::vector<Range>& ranges(int block) const { return ranges_[block]; }
-  /// The number of that face, if it is a wall.
-  std::optional<int> find(const CellRef& cell, Face face) const;
+  int grid_of(int face) const { return faces_[face].grid; }
+  std::array<Point, 4> corners(int face) const {
+    const auto& [a, b, c, d] = faces_[face].nodes;
+    return {points_[a], points_[b], points_[c], points_[d]};
+  }
+  Bounds bounds_of(int face) const {
+    Bounds bounds;
+    for (const int node : faces_[face].nodes) bounds.add(points_[node]);
+    return bounds.widened(1e-8 * dot(bounds.hi - bounds.lo, {1, 1, 1}));
+  }
+  Point centre(int face) const;
+  /// Points into the fluid.
+  Point area(int face) const;
+  Point normal(int face) const { return normalized(area(face)); }
+  /// How far another discretisation of the same wall may lie from this face, judged by the curvature.
+  double slack(int face) const { return faces_[face].slack; }
+  /// Walls that meet at a junction or face each other across a gap are not the same wall, however close.
+  bool face_alike(int face, int other) const { return dot(normal(face), normal(other)) > 0.3; }
 
-  /// Around the normal by the right hand. In 2D, the first two, with the fluid on the left.
-  std::array<Point, 4> corners(const WallFace& face) const;
-  std::optional<Crossing> cross(const WallFace& face, const Segment& segment) const;
-  double distance(const WallFace& face, const Point& point) const;
+  std::optional<Crossing> cross(int face, const Segment& segment) const;
+  double distance(int face, const Point& point) const;
 
-  /// Calls `visit(number)` for the cluster's faces that may reach into `region`, until it returns true.
+  /// Calls `visit(face)` for the grid's faces that may reach into `region`, until it returns true.
   template <class Visit>
-  bool search(int cluster, const Bounds& region, Visit&& visit) const {
-    const Part& part = parts_[cluster];
-    return part.tree.search_within(region, [&](int item) {
-      return bounds_[part.first + item].meets(region) && visit(part.first + item);
+  bool search(int grid, const Bounds& region, Visit&& visit) const {
+    const Sheet& sheet = sheets_[grid];
+    return sheet.tree.search_within(region, [&](int item) {
+      return bounds_of(sheet.first + item).meets(region) && visit(sheet.first + item);
     });
   }
 
-  /// Calls `visit(number, crossing)` for crossings before t = `last`, which `visit` may lower.
+  /// Calls `visit(face, crossing)` for crossings before t = `last`, which `visit` may lower.
   template <class Visit>
-  void trace(int cluster, const Segment& segment, const double& last, Visit&& visit) const {
-    const Part& part = parts_[cluster];
-    part.tree.search([&](const Bounds& bounds) { return segment.meets(bounds, last); },
-                     [&](int item) {
-                       const int number = part.first + item;
-                       if (!segment.meets(bounds_[number], last)) return false;
-                       const auto crossing = cross(faces_[number], segment);
-                       if (crossing && crossing->t <= last) visit(number, *crossing);
-                       return false;
-                     });
+  void trace(int grid, const Segment& segment, const double& last, Visit&& visit) const {
+    const Sheet& sheet = sheets_[grid];
+    sheet.tree.search([&](const Bounds& bounds) { return segment.meets(bounds, last); },
+                      [&](int item) {
+                        const int face = sheet.first + item;
+                        if (!segment.meets(bounds_of(face), last)) return false;
+                        const auto crossing = cross(face, segment);
+                        if (crossing && crossing->t <= last) visit(face, *crossing);
+                        return false;
+                      });
   }
 
-  /// Whether `point` on `face` is also on the wall of `cluster`, but for the error of discretisation.
-  bool shares(int cluster, const WallFace& face, const Point& point) const;
+  /// Whether `point` on `face` is also on the wall of `grid`, but for the error of discretisation.
+  bool shares(int grid, int face, const Point& point) const;
 
   struct Twin {
     int face = 0;
     Point point;
   };
-  /// The face of `cluster` that stands for the same piece of wall as `point` on `face` does.
-  std::optional<Twin> twin(int cluster, const WallFace& face, const Point& point) const;
+  /// The face of `grid` that stands for the same piece of wall as `point` on `face` does.
+  std::optional<Twin> twin(int grid, int face, const Point& point) const;
 
  private:
-  struct Part {
-    int first = 0;
-    BoundsTree tree;
-    double slack = 0;
+  struct WallFace {
+    std::array<int, 4> nodes;
+    int grid = 0;
+    float slack = 0;
   };
-  void add(int block, const mesh::Boundary& boundary);
+  struct Sheet {
+    int family = 0, first = 0, count = 0;
+    double slack = 0;  // The largest.
+    BoundsTree tree;
+  };
+  double find_slack(int face, const std::array<int, 4>& beside) const;
 
-  const Topology* topology_;
+  int dim_;
+  std::vector<Point> points_;
   std::vector<WallFace> faces_;
-  std::vector<Bounds> bounds_;
-  std::vector<Part> parts_;
+  std::vector<Sheet> sheets_;  // By grid.
   std::vector<int> walled_;
-  std::vector<std::vector<Range>> ranges_;
 };
 
 }  // namespace inlay::assembly

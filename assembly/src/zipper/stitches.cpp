@@ -16,17 +16,15 @@ double turning_cost(const Point& normal, const Point& other, double length) {
 /// vertex sweep out triangles as it slides, and opposite edges cancel where they meet.
 class Contraction {
  public:
-  Contraction(const Topology& topology, const Walls& walls, const std::vector<GapEdge>& edges,
-              const std::vector<Point>& pinned) {
+  Contraction(const Walls& walls, const std::vector<GapEdge>& edges, const std::vector<Point>& pinned) {
     std::map<std::array<double, 3>, int> numbers;
     for (const GapEdge& edge : edges) {
       if (edge.from == edge.to) continue;
-      const WallFace& face = walls.faces()[edge.face];
       const auto vertex_at = [&](const Point& p) {
         const auto [place, added] = numbers.try_emplace({p.x, p.y, p.z}, int(vertices_.size()));
-        if (added) vertices_.push_back({p, {}, 0, topology.cluster_of(face.cell.block)});
+        if (added) vertices_.push_back({p, {}, 0, walls.grid_of(edge.face)});
         Vertex& vertex = vertices_[place->second];
-        vertex.normal += face.normal;
+        vertex.normal += walls.normal(edge.face);
         vertex.spacing = std::max(vertex.spacing, norm(edge.to - edge.from));
         return place->second;
       };
@@ -60,7 +58,7 @@ class Contraction {
   struct Vertex {
     Point point, normal;
     double spacing = 0;
-    int cluster = 0;
+    int grid = 0;
     bool pinned = false;
     std::vector<Edge> edges;
 
@@ -131,7 +129,7 @@ class Contraction {
         if (w == v || !may_slide(from, to)) return false;
         const double apart = norm(to.point - from.point);
         const double cost =
-            (to.cluster == from.cluster ? along_a_side : 1) * apart +
+            (to.grid == from.grid ? along_a_side : 1) * apart +
             (apart > 1e-6 * from.spacing ? turning_cost(from.normal, to.normal, from.spacing) : 0);
         best = std::min(best, {cost, v, w});
         return false;
@@ -153,9 +151,9 @@ class Contraction {
 
 }  // namespace
 
-std::vector<Stitch> stitch_strips(const Topology& topology, const Walls& walls,
-                                  const std::vector<GapEdge>& edges, const std::vector<Point>& pinned) {
-  return Contraction(topology, walls, edges, pinned).run();
+std::vector<Stitch> stitch_strips(const Walls& walls, const std::vector<GapEdge>& edges,
+                                  const std::vector<Point>& pinned) {
+  return Contraction(walls, edges, pinned).run();
 }
 
 std::vector<Stitch> stitch_ends(const Walls& walls, const std::vector<GapEdge>& ends) {
@@ -163,9 +161,10 @@ std::vector<Stitch> stitch_ends(const Walls& walls, const std::vector<GapEdge>& 
   for (int a = 0; a < ends.size(); ++a) {
     for (int b = 0; b < ends.size(); ++b) {
       if (ends[a].start || !ends[b].start) continue;
-      const WallFace &before = walls.faces()[ends[a].face], &after = walls.faces()[ends[b].face];
-      const double cost = turning_cost(before.normal, after.normal, std::max(before.area, after.area)) +
-                          (ends[a].face == ends[b].face ? 2 : 1) * norm(ends[b].from - ends[a].from);
+      const Point before = walls.area(ends[a].face), after = walls.area(ends[b].face);
+      const double cost =
+          turning_cost(normalized(before), normalized(after), std::max(norm(before), norm(after))) +
+          (ends[a].face == ends[b].face ? 2 : 1) * norm(ends[b].from - ends[a].from);
       pairs.emplace_back(cost, a, b);
     }
   }

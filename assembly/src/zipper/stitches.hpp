@@ -23,8 +23,8 @@ struct GapEdge {
 
 /// Fills the gaps with triangles whose boundary cancels `edges` exactly, so that the surface is watertight
 /// however ragged the gaps are. `pinned` points lie on an open end of the wall, such as a symmetry plane.
-std::vector<Stitch> stitch_strips(const Topology& topology, const Walls& walls,
-                                  const std::vector<GapEdge>& edges, const std::vector<Point>& pinned);
+std::vector<Stitch> stitch_strips(const Walls& walls, const std::vector<GapEdge>& edges,
+                                  const std::vector<Point>& pinned);
 
 /// In 2D: joins the end of each run of faces to the start of the next.
 std::vector<Stitch> stitch_ends(const Walls& walls, const std::vector<GapEdge>& ends);

@@ -1,13 +1,29 @@
 #pragma once
 
-#include <inlay/mesh/overset.hpp>
+#include <map>
 
-#include "search/domain.hpp"
+#include <inlay/assembly/part.hpp>
+#include <inlay/mesh/comm.hpp>
+
+#include "search/walls.hpp"
 
 namespace inlay::assembly {
 
-/// Makes one watertight surface of the wall faces of compute cells: where they overlap, keeps the finest, and
-/// zips the gaps between those kept. Returns the faces that then differ from their own geometry. Collective.
-std::vector<mesh::WallShare> zip_walls(const mesh::Comm& comm, const Domain& domain, const Iblank& iblank);
+/// What the zipper needs to know of a back end's wall faces.
+struct ZipperFaces {
+  std::vector<bool> computes;  ///< Whether the solver has a force of its own on each.
+  std::vector<int> refined;    ///< Those of them that lie under a finer grid of their own family.
+  /// What a face's area is multiplied by, for its priority and to break ties.
+  std::function<double(int face)> handicap;
+  /// The face beyond the edge from corner `n` to the next, or in 2D beyond corner `n`. None at an open end.
+  std::function<std::optional<int>(int face, int n)> mate;
+};
+
+/// Of a face that counts as it is.
+FaceShare whole_share(const Walls& walls, int face);
+
+/// Makes one watertight surface of the faces that compute: where they overlap, keeps the finest, and zips the
+/// gaps between those kept. Returns the faces that then differ from their own geometry. Collective.
+std::map<int, FaceShare> zip_walls(const mesh::Comm& comm, const Walls& walls, const ZipperFaces& faces);
 
 }  // namespace inlay::assembly

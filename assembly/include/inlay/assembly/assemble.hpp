@@ -15,12 +15,12 @@ namespace inlay::assembly {
 /// of `Status::orphan`, which the caller must check for.
 mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options = {});
 
-/// What one assembly did. Given to the next, it balances the searches by their measured times.
+/// What one assembly did.
 struct History {
   std::vector<std::pair<std::string, double>> stage_seconds;
-  std::vector<double> tile_seconds;
+  std::vector<double> tile_seconds;  ///< Left empty: a search runs where its donors are.
   int clusters = 0;
-  int leaks = 0;     ///< Floods that escaped a body, whose holes were cut by the wall surface instead.
+  int leaks = 0;     ///< Tiles where a flood would have escaped a body, and each cell was tested instead.
   int repaired = 0;  ///< Orphans that were removed.
 };
 

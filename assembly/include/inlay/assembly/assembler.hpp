@@ -8,7 +8,7 @@
 namespace inlay::assembly {
 
 struct Domain;
-struct Earlier;
+struct Bodies;
 
 /// A cell that computes but held no state before the last full update, and where it gets one.
 struct Uncovered {
@@ -52,7 +52,7 @@ class Assembler {
   mesh::Grid grid_;
   Options options_;
   std::unique_ptr<Domain> domain_;
-  std::unique_ptr<Earlier> earlier_;
+  std::unique_ptr<Bodies> bodies_;
   std::vector<std::vector<Point>> rest_;  // Empty for a block that has never moved.
   std::vector<Rigid> motions_;
   std::vector<bool> moved_;  // Since the last full update.

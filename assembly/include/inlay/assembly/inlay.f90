@@ -115,6 +115,14 @@ module inlay
       integer(c_int), intent(out) :: places(*)
       integer(c_int64_t), intent(out) :: count
     end function
+    integer(c_int) function inlay_wall_shares(assembler, part, room, shares, count) bind(c)
+      import
+      type(c_ptr), value :: assembler
+      integer(c_int), value :: part
+      integer(c_int64_t), value :: room
+      real(c_double), intent(out) :: shares(7, *)
+      integer(c_int64_t), intent(out) :: count
+    end function
     integer(c_int) function inlay_interpolate(assembler, values, components) bind(c)
       import
       type(c_ptr), value :: assembler

@@ -78,6 +78,10 @@ int inlay_wetted_area(struct inlay_assembler* assembler, double* area);
 int inlay_donors(struct inlay_assembler* assembler, int64_t room, int* places, double* weights,
                  int64_t* count);
 int inlay_uncovered(struct inlay_assembler* assembler, int64_t room, int* places, int64_t* count);
+/* Likewise for a part's wall faces, in the order in which they were added. Each has seven values: the force
+ * and the moment about the origin of unit pressure on it, and its wetted area, with overlaps counted once. */
+int inlay_wall_shares(struct inlay_assembler* assembler, int part, int64_t room, double* shares,
+                      int64_t* count);
 
 /* `values` has an array for each part, with `components` values together for each point. Collective. */
 int inlay_interpolate(struct inlay_assembler* assembler, double* const* values, int components);

@@ -49,6 +49,15 @@ struct Part {
   std::vector<PartBoundary> boundaries;
 };
 
+/// The part that a wall face plays in a surface whose overlaps count once. Uniform pressure p on the face
+/// gives the force p * area and the moment p * moment about the origin. All is zero if other faces stand in
+/// for it.
+struct FaceShare {
+  mesh::Point area;  ///< Points out of the fluid.
+  mesh::Point moment;
+  double wetted = 0;
+};
+
 enum class Centring { node, cell };
 
 struct PartOptions {

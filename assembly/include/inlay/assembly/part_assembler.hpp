@@ -5,6 +5,7 @@
 #include <inlay/assembly/exchange.hpp>
 #include <inlay/assembly/motion.hpp>
 #include <inlay/assembly/part.hpp>
+#include <inlay/assembly/quality.hpp>
 
 namespace inlay::assembly {
 
@@ -37,7 +38,11 @@ class PartAssembler {
   Point position(int part, int index) const;
   /// How far from there a receiver is interpolated, to keep its height above a wall. Mostly zero.
   Point wall_correction(int part, int index) const;
-  /// Of all ranks' walls at the last full update, with overlaps counted once. Per unit span in 2D.
+  /// For each wall face of a part, in the order of its boundaries, at the last full update. A face counts if
+  /// its cell computes, or one of its nodes. The view lasts until the next such update.
+  std::span<const FaceShare> wall_shares(int part) const;
+  /// The sums of all ranks' shares. Per unit span in 2D.
+  WettedSurface wetted_surface() const;
   double wetted_area() const;
   /// Over all ranks, with shared nodes counted once. Collective.
   std::int64_t count(mesh::Status status) const;
