@@ -67,6 +67,14 @@ class Assemble(unittest.TestCase):
         points = (self.folder / "out" / "orphans.vtk").read_text()
         self.assertIn(f"POINTS {result['cells']['orphan']} double", points)
 
+    def test_ranks_that_make_or_read_their_own_nodes_write_the_same_files(self) -> None:
+        generated = (CASES / "spheres.toml", "--parameter", "around=12")
+        for name, words, ranks in (("one", generated, 1), ("made", generated, 3), ("read", ["one/solution.cgns"], 2)):
+            self.assertEqual(self.inlay("assemble", *words, "-o", name, ranks=ranks).returncode, 3)
+            for file in ("solution.cgns", "solution/block_13.vts", "orphans.vtk"):
+                self.assertTrue((self.folder / name / file).read_bytes() == (self.folder / "one" / file).read_bytes(),
+                                f"{name}/{file}")
+
     def test_a_missing_file_or_zone_is_bad_input(self) -> None:
         for words in (["absent.cgns"], [CASES / "cylinders.toml", "--priority", "absent=2"]):
             run = self.inlay("assemble", *words)
