@@ -1,7 +1,7 @@
 #include "coarser_roots.hpp"
 
-#include <inlay/adapt/distribution.hpp>
 #include <inlay/mesh/coarsening.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "axes/halved_grid.hpp"
 
@@ -36,7 +36,7 @@ std::optional<mesh::Grid> coarser_roots(const mesh::Comm& comm, const Cycle& cyc
   }
   const std::vector<mesh::Index> directions = grid_directions(grid);
   std::vector<double> errors(grid.dim);
-  territory_of(comm, cycle).for_each_own([&](const mesh::CellRef& cell) {
+  working_territory(comm, grid, cycle.overset).for_each_own([&](const mesh::CellRef& cell) {
     for (int n = 0; n < grid.dim; ++n)
       errors[n] += cycle.axis_indicator.values(cell)[directions[cell.block][n]];
   });

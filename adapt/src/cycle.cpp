@@ -4,11 +4,10 @@
 
 #include <set>
 
-#include <inlay/adapt/distribution.hpp>
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
-#include <inlay/mesh/ranks/windows.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/mesh/thin_columns.hpp>
 #include <inlay/mesh/transfer.hpp>
@@ -28,24 +27,12 @@
 namespace inlay::adapt {
 namespace {
 
-/// The solution of `previous`, on the grid of `cycle`.
-flow::Solution carried_over(const Cycle& previous, const Cycle& cycle) {
+flow::Solution carried_over(const Cycle& previous, const mesh::Grid& grid) {
   const mesh::Composite from(previous.grid, previous.overset);
-  mesh::Window window;
-  if (previous.territory) {
-    std::vector<mesh::BlockBox> roots = cycle.territory->own_roots();
-    for (auto& [root, cells] : roots)
-      cells = coarsened(cells, from.dim(), levels_between(previous.grid, cycle.grid));
-    window = window_around(previous.grid, previous.overset, roots);
+  flow::Solution guess{mesh::transfer(from, previous.solution.state, grid, true)};
+  for (const flow::Adjoint& adjoint : previous.solution.adjoints) {
+    guess.adjoints.push_back({adjoint.objective, mesh::transfer(from, adjoint.psi, grid)});
   }
-  const auto carried = [&](const mesh::Field& field, bool positive) {
-    if (!previous.territory) return transfer(from, field, cycle.grid, positive);
-    return transfer(from, fetch_field(*previous.territory, field, window), cycle.grid, *cycle.territory,
-                    positive);
-  };
-  flow::Solution guess{carried(previous.solution.state, true)};
-  for (const flow::Adjoint& adjoint : previous.solution.adjoints)
-    guess.adjoints.push_back({adjoint.objective, carried(adjoint.psi, false)});
   return guess;
 }
 
@@ -107,26 +94,24 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
     throw RunError(assembly::describe_orphans(cycle.grid, cycle.overset));
   }
   cycle.summary.seconds.assembly = watch.seconds();
-  if (previous != nullptr ? previous->territory != nullptr : is_distributed(problem, cycle.grid))
-    distribute(problem.comm, cycle);
-  if (cycle.territory && cycle.grid.level_count() > 1) {
-    place_smoothly(problem.comm, previous->grid, problem.surface.get(), cycle.territory->window(),
-                   cycle.grid);
+  if (cycle.grid.territory) cycle.grid = rebalanced(cycle.grid, cycle.overset);
+  if (cycle.grid.territory && cycle.grid.level_count() > 1) {
+    place_smoothly(previous->grid, problem.surface.get(), cycle.grid);
     cycle.summary.seconds.refinement = watch.seconds() - cycle.summary.seconds.assembly;
   } else {
     io::check_computed_cells(cycle.grid, cycle.overset);
   }
   std::optional<flow::Solution> guess;
   if (previous != nullptr) {
-    guess = carried_over(*previous, cycle);
+    guess = carried_over(*previous, cycle.grid);
     cycle.earlier = previous->summary;
   }
-  const flow::Settings settings = with_wall_distance(
-      previous != nullptr ? settings_of(problem, *previous) : problem.flow,
-      cycle.territory ? *cycle.territory : mesh::Territory(cycle.grid), cycle.grid, problem.surface);
-  cycle.solution = problem.solver->solve(
-      problem.comm, {cycle.grid, cycle.overset, settings, problem.controls, adjoints,
-                     guess ? &*guess : nullptr, cycle.number, &problem.assembly, cycle.territory.get()});
+  const flow::Settings settings =
+      with_wall_distance(previous != nullptr ? settings_of(problem, *previous) : problem.flow,
+                         holders_of(cycle.grid), cycle.grid, problem.surface);
+  cycle.solution =
+      problem.solver->solve(problem.comm, {cycle.grid, cycle.overset, settings, problem.controls, adjoints,
+                                           guess ? &*guess : nullptr, cycle.number, &problem.assembly});
   summarize(cycle);
   cycle.summary.seconds.total = watch.seconds();
   return cycle;
@@ -163,7 +148,7 @@ void summarize(Cycle& cycle) {
 void assess(const Problem& problem, Cycle& cycle) {
   const mesh::Stopwatch watch;
   const Indicator kind = problem.adapt.indicator;
-  const mesh::Partition partition(territory_of(problem.comm, cycle), {cycle.grid, cycle.overset});
+  const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
   const mesh::Territory& territory = partition.territory();
   std::vector<mesh::Field> indicators, axis_indicators;
   cycle.summary.estimates.clear();
@@ -227,7 +212,7 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   if (options.by_axis && options.max_cells && double(cycle.summary.cells) > 0.9 * double(*options.max_cells))
     return {cycle.grid, 0, true};  // What is left of the budget is not worth a cycle.
   if (options.by_axis) options.growth = 1 + options.fraction * ((1 << cycle.grid.dim) - 1);
-  const mesh::Territory territory = territory_of(problem.comm, cycle);
+  const mesh::Territory territory = working_territory(problem.comm, cycle.grid, cycle.overset);
   if (options.by_axis && is_paced(problem.adapt)) pace(territory, cycle, *problem.adapt.tolerance, options);
   mesh::Field indicator = cycle.indicator;
   if (indicator.boxes != territory.window())
@@ -239,8 +224,9 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   if (options.by_axis) indicator = shared_among_axes(indicator, cycle.axis_indicator);
   const Plan plan = plan_refinement(territory, cycle.grid, cycle.overset, indicator, options);
   if (plan.flagged == 0) return {cycle.grid, 0, plan.budget_bound};
-  return {cycle.territory ? with_patches(cycle.grid, plan.patches)
-                          : subdivide(cycle.grid, plan.patches, problem.surface.get(), options),
+  // A distributed grid gets its patches' nodes once it is balanced.
+  return {cycle.grid.territory ? with_patches(cycle.grid, plan.patches)
+                               : subdivide(cycle.grid, plan.patches, problem.surface.get(), options),
           plan.flagged, plan.budget_bound};
 }
 

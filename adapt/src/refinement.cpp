@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+
 #include "grouping/planning.hpp"
 #include "nodes/fine_nodes.hpp"
 #include "nodes/patch_nodes.hpp"
@@ -26,7 +28,7 @@ Grid subdivide(const Grid& grid, std::span<const mesh::Patch> patches, const geo
   Grid next = with_patches(grid, patches);
   next.coupling = options.coupling;
   if (options.coupling == mesh::Coupling::conservative) {
-    place_smoothly({}, grid, surface, whole_window(next), next);
+    place_smoothly(grid, surface, next);
   } else {
     place_as_published(surface, options.mirror, next);
   }
@@ -41,21 +43,25 @@ Refinement refine_where(const Grid& grid, const mesh::Overset& overset, const me
 }
 
 Grid halve_unchecked(const Grid& grid, const geometry::Surface* surface) {
-  return FineNodes({}, grid, surface).over(whole_window(grid));
+  return halved_over(grid, NodeRule(grid, surface), holders_of(grid).window());
 }
 
 Grid refine_uniformly(const Grid& grid, const geometry::Surface* surface) {
   Grid fine = halve_unchecked(grid, surface);
-  check_unfolded(fine, 0, "uniform refinement");
-  return fine;
+  const mesh::Territory holders = holders_of(grid).carried_to(fine, 1);
+  holders.comm().together([&] { check_unfolded(fine, 0, "uniform refinement"); });
+  return grid.territory ? distributed(holders, fine, holders) : std::move(fine);
 }
 
 Grid snap_to_surface(Grid grid, const geometry::Surface& surface) {
   if (grid.level_count() > 1) return grid;
-  warp_to_surface(grid.blocks, grid.dim, surface, Movable::all, grid.dim == 2);
-  check_unfolded(grid, 0, "moving the walls onto the surface",
-                 "Check that the surface has the shape, the size and the place of the grid's walls.");
-  return grid;
+  const mesh::Territory holders = holders_of(grid);
+  warp_to_surface(grid.blocks, grid.dim, surface, Movable::all, grid.dim == 2, holders.comm());
+  holders.comm().together([&] {
+    check_unfolded(grid, 0, "moving the walls onto the surface",
+                   "Check that the surface has the shape, the size and the place of the grid's walls.");
+  });
+  return grid.territory ? distributed(holders, grid, holders) : std::move(grid);
 }
 
 }  // namespace inlay::adapt

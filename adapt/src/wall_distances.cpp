@@ -1,8 +1,7 @@
 #include "wall_distances.hpp"
 
 #include <inlay/geometry/wall_distance.hpp>
-#include <inlay/mesh/ranks/fetch.hpp>
-#include <inlay/mesh/ranks/windows.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 namespace inlay::adapt {
 namespace {
@@ -29,8 +28,7 @@ flow::Settings with_wall_distance(flow::Settings settings, const mesh::Territory
   if (settings.model != flow::Model::spalart_allmaras || settings.wall_distance) return settings;
   const auto on_surface = [&](const mesh::Tile& tile) { return walls_lie_on(*surface, grid, tile); };
   if (!surface || territory.comm().any(!std::ranges::all_of(territory.own(), on_surface))) {
-    settings.wall_distance =
-        geometry::WallDistance(fetch_grid(territory, grid, window_of_walls(grid)), surface.get());
+    settings.wall_distance = geometry::WallDistance(skin_of(territory, grid), surface.get());
   } else {
     settings.wall_distance = [surface](const mesh::Point& point) { return surface->distance(point); };
   }

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include <inlay/assembly/distributed.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "blocks/block_assembly.hpp"
 
@@ -27,7 +28,10 @@ mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Opt
                        History& history) {
   StageClock clock{history = {}};
   if (!needs_search(grid, options)) return mesh::nested_overset(grid);
-  const Domain domain(share_blocks(comm, grid), grid, options.priorities);
+  const mesh::Territory shares = share_blocks(comm, grid);
+  const mesh::Grid moved =
+      grid.territory ? distributed(*grid.territory, grid, shares.carried_to(grid)) : mesh::Grid();
+  const Domain domain(shares, grid.territory ? moved : grid, options.priorities);
   Bodies bodies;
   mesh::Overset overset = assemble_whole(domain, options, bodies, clock);
   const bool all_took_part = domain.topology.block_count() == grid.blocks.size();

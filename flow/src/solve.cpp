@@ -1,7 +1,6 @@
-#include <inlay/flow/solve_distributed.hpp>
+#include <inlay/flow/solve.hpp>
 
 #include <inlay/flow/newton.hpp>
-#include <inlay/mesh/ranks/division.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/mesh/transfer.hpp>
 
@@ -38,14 +37,9 @@ mesh::Field uniform_field(const mesh::Grid& grid, const Settings& settings) {
 
 Solution solve(const mesh::Comm& comm, const mesh::Composite& composite, const Settings& settings,
                const Controls& controls, const std::vector<Objective>& adjoints, const Solution* guess) {
-  return solve(divide_work(comm, composite.grid(), composite.overset(), mesh::Keeping::everything), composite,
-               settings, controls, adjoints, guess);
-}
-
-Solution solve(const mesh::Territory& territory, const mesh::Composite& composite, const Settings& settings,
-               const Controls& controls, const std::vector<Objective>& adjoints, const Solution* guess) {
   const mesh::Stopwatch watch;
-  const mesh::Partition partition(territory, composite);
+  const mesh::Partition partition(comm, composite);
+  const mesh::Territory& territory = partition.territory();
   Operator equations(composite, settings, partition);
   std::vector<double> q = guess != nullptr ? partition.take(guess->state) : uniform_state(equations);
   const NewtonResult newton = converge(equations, q, controls, guess != nullptr);

@@ -3,6 +3,8 @@
 #include <set>
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/mesh/transfer.hpp>
 
 namespace inlay::mesh {
@@ -57,6 +59,48 @@ Index coarse_node(const std::array<std::vector<int>, 3>& kept, Index node) {
   return node;
 }
 
+/// Gives the coarse grid its nodes: a rank has the cells that begin in its fine ones. Returns false if one
+/// folds.
+bool place_nodes(const Grid& fine, Coarsening& coarse) {
+  const Territory holders = holders_of(fine);
+  std::vector<Tile> tiles = holders.root_tiles();
+  for (auto& [root, cells, rank] : tiles)
+    cells = {coarse_node(coarse.kept[root], cells.lo), coarse_node(coarse.kept[root], cells.hi)};
+  std::erase_if(tiles, [](const Tile& tile) { return tile.cells.empty(); });
+  const Territory territory(holders.comm(), coarse.grid, std::move(tiles));
+  bool folds = false;
+  for (int b = 0; b < coarse.kept.size(); ++b) {
+    if (territory.window()[b].empty()) continue;
+    const auto& kept = coarse.kept[b];
+    Block& block = coarse.grid.blocks[b];
+    block.nodes = nodes_of(territory.window()[b], fine.dim);
+    for (const Index node : block.nodes)
+      block.points.push_back(fine.blocks[b].point({kept[0][node[0]], kept[1][node[1]], kept[2][node[2]]}));
+    folds |= first_folded_cell(block, fine.dim).has_value();
+  }
+  if (fine.territory) coarse.grid = distributed(territory, coarse.grid, territory);
+  return !holders.comm().any(folds);
+}
+
+/// The coarse cells that `prolong` reads for a window of the fine grid.
+Window window_under(const Coarsening& coarsening, const Window& fine) {
+  const Grid& grid = coarsening.grid;
+  const auto& kept = coarsening.kept;
+  Window window(fine.size());
+  for (int b = 0; b < fine.size(); ++b) {
+    if (fine[b].empty()) continue;
+    for (int a = 0; a < 3; ++a) {
+      const auto holder = [&](int cell) {
+        return int(std::ranges::upper_bound(kept[b][a], cell) - kept[b][a].begin()) - 1;
+      };
+      window[b].lo[a] = holder(fine[b].lo[a]);
+      window[b].hi[a] = holder(fine[b].hi[a] - 1) + 1;
+    }
+    window[b] = intersection(grown(window[b], grid.dim, 1), grid.blocks[b].cells);
+  }
+  return window;
+}
+
 }  // namespace
 
 std::optional<Coarsening> coarsen(const Grid& grid, const std::vector<Axes>& axes) {
@@ -74,11 +118,9 @@ std::optional<Coarsening> coarsen(const Grid& grid, const std::vector<Axes>& axe
     const Block& fine = grid.blocks[b];
     const auto& kept = coarse.kept[b];
     fine_cells += fine.cells.size();
-    Block& block = coarse.grid.blocks.emplace_back(fine.name, coarse_node(kept, fine.cells.hi), grid.dim);
-    for (const Index node : block.nodes) {
-      block.point(node) = fine.point({kept[0][node[0]], kept[1][node[1]], kept[2][node[2]]});
-    }
-    if (first_folded_cell(block, grid.dim)) return std::nullopt;
+    Block& block = coarse.grid.blocks.emplace_back();
+    block.name = fine.name;
+    block.cells = {{}, coarse_node(kept, fine.cells.hi)};
     const auto coarse_range = [&](const Box& cells, Face face) {
       Box range{coarse_node(kept, cells.lo), coarse_node(kept, cells.hi)};
       range.lo[face.axis] = 0;
@@ -98,31 +140,18 @@ std::optional<Coarsening> coarsen(const Grid& grid, const std::vector<Axes>& axe
     }
   }
   const double most_left = axes.empty() ? 0.5 : 0.7;
-  if (double(coarse.grid.cell_count()) > most_left * double(fine_cells)) return std::nullopt;
+  if (double(coarse.grid.cell_count()) > most_left * double(fine_cells) || !place_nodes(grid, coarse))
+    return std::nullopt;
   return coarse;
 }
 
-Window Coarsening::window_under(const Window& fine) const {
-  Window window(fine.size());
-  for (int b = 0; b < fine.size(); ++b) {
-    if (fine[b].empty()) continue;
-    for (int a = 0; a < 3; ++a) {
-      const auto holder = [&](int cell) {
-        return int(std::ranges::upper_bound(kept[b][a], cell) - kept[b][a].begin()) - 1;
-      };
-      window[b].lo[a] = holder(fine[b].lo[a]);
-      window[b].hi[a] = holder(fine[b].hi[a] - 1) + 1;
-    }
-    window[b] = intersection(grown(window[b], grid.dim, 1), grid.blocks[b].cells);
-  }
-  return window;
-}
-
-Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<char>& known,
-              const Window& fine) {
-  const int dim = coarsening.grid.dim;
-  Field result = field_on<double>(fine, field.components);
-  for (int b = 0; b < fine.size(); ++b) {
+Field prolong(const Coarsening& coarsening, const Field& coarse, const PerCell<char>& known,
+              const Grid& fine) {
+  const int dim = fine.dim;
+  const Window window = holders_of(fine).window();
+  const Field field = fetch_field(holders_of(coarsening.grid), coarse, window_under(coarsening, window));
+  Field result = field_on<double>(window, field.components);
+  for (int b = 0; b < window.size(); ++b) {
     // Along each axis: the coarse cell that holds each fine one, the next nearest, and the weight of that.
     struct Between {
       int near = 0, other = 0;
@@ -141,7 +170,7 @@ Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<ch
         }
       }
     }
-    for (const Index at : fine[b]) {
+    for (const Index at : window[b]) {
       double* out = result.values({b, at});
       double total = 0;
       for (int n = 0; n < 1 << dim; ++n) {

@@ -1,6 +1,7 @@
 // Donors for fringe cells that are finer than the grid that was assembled.
 
 #include <inlay/mesh/composite.hpp>
+#include <inlay/mesh/ranks/donor_range.hpp>
 #include <inlay/mesh/support/basis.hpp>
 
 namespace inlay::mesh {
@@ -35,36 +36,7 @@ Point offset_of(const InterpolationStencil& neighbours, const std::array<Point, 
   return offset;
 }
 
-/// The mean of the edges along each axis of a cell that was assembled.
-std::array<Point, 3> mean_edges(const Grid& grid, const CellRef& cell, int depth) {
-  std::array<Point, 3> edges{Point{}, Point{}, Point{0, 0, grid.dim == 2 ? 1.0 : 0.0}};
-  for (int n = 0; n < 1 << grid.dim; ++n) {
-    const Point& node = grid.blocks[cell.block].point(refined(cell.at + corner(n), grid.dim, depth));
-    for (int a = 0; a < grid.dim; ++a) edges[a] += (corner(n)[a] == 0 ? -2.0 : 2.0) / (1 << grid.dim) * node;
-  }
-  return edges;
-}
-
 }  // namespace
-
-std::pair<CellRef, Index> donor_range(const Grid& grid, const Receiver& receiver, int depth) {
-  // The donors' cells may shrink on the way, as they do towards a wall.
-  constexpr double allowance = 3;
-  const auto heaviest =
-      std::max_element(receiver.weights.begin(), receiver.weights.begin() + (1 << grid.dim));
-  const CellRef& donor = receiver.donors[heaviest - receiver.weights.begin()];
-  const auto gradients = reciprocal_basis(mean_edges(grid, donor, depth));
-  const std::array edges = mean_edges(grid, receiver.cell, depth);
-  Index range;
-  for (int a = 0; a < grid.dim; ++a) {
-    double half_width = 0;  // Of the receiver, in the donor's cells.
-    for (int b = 0; b < grid.dim && gradients; ++b)
-      half_width += std::abs(dot((*gradients)[a], edges[b])) / 2;
-    const double whole_block = grid.blocks[donor.block].cells.extent(a) >> depth;
-    range[a] = 2 + int(std::min(allowance * half_width, whole_block));
-  }
-  return {donor, range};
-}
 
 std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
   const int levels = cell.level + depth_;
@@ -92,7 +64,10 @@ std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
   Point target = centre(cell) - assembled_centre(assembled);
   for (int n = 0; n < corners; ++n) target += receiver->weights[n] * assembled_centre(receiver->donors[n]);
 
-  const auto [first, range] = donor_range(grid(), *receiver, depth_);
+  const CellRef& first = heaviest_donor(*receiver, dim());
+  const Index range =
+      donor_range(dim(), mean_edges(grid(), assembled, depth_), mean_edges(grid(), first, depth_),
+                  coarsened(grid().blocks[first.block].cells.hi, dim(), depth_));
   LevelCell donor{first.block, cell.level, refined(first.at, dim(), levels)};
   for (int a = 0; a < dim(); ++a) donor.at[a] += 1 << (levels - 1);
 

@@ -1,31 +1,32 @@
 #include <inlay/mesh/thin_columns.hpp>
 
-#include <inlay/mesh/field.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/windows.hpp>
 
 namespace inlay::mesh {
 
-ThinColumns::ThinColumns(const Hierarchy& hierarchy) : hierarchy_(hierarchy) {
-  const Grid& grid = hierarchy.grid();
-  for (int root = 0; root < grid.blocks.size() && hierarchy.place(root).level == 0; ++root) {
-    const Block& block = grid.blocks[root];
-    auto& areas = areas_.emplace_back();
-    for (const Index at : block.cells) {
-      auto& across = areas.emplace_back();
-      for (int a = 0; a < grid.dim; ++a) {
-        across[a] = float(norm(face_area(block, grid.dim, at, {a, false})) +
-                          norm(face_area(block, grid.dim, at, {a, true})));
-      }
+ThinColumns::ThinColumns(const Hierarchy& hierarchy)
+    : ThinColumns(hierarchy, std::span(hierarchy.grid().blocks).first(hierarchy.grid().root_count())) {}
+
+ThinColumns::ThinColumns(const Hierarchy& hierarchy, std::span<const Block> roots) : hierarchy_(hierarchy) {
+  const int dim = hierarchy.grid().dim;
+  PerCell<std::array<float, 3>> across;  // The areas across each axis.
+  for (const Block& block : roots) {
+    auto& areas = across.blocks.emplace_back();
+    for (const Index at : across.boxes.emplace_back(held_cells(block, dim))) {
+      areas.emplace_back();
+      for (int a = 0; a < dim; ++a)
+        areas.back()[a] =
+            float(norm(face_area(block, dim, at, {a, false})) + norm(face_area(block, dim, at, {a, true})));
     }
   }
-}
-
-int ThinColumns::thin_axis(const LevelCell& cell) const {
-  const Grid& grid = hierarchy_.grid();
-  std::array areas = areas_[cell.root][grid.blocks[cell.root].cells.offset(cell.root_cell(grid.dim))];
-  for (int a = 0; a < grid.dim; ++a) areas[a] /= float(1 << cell.lag[a]);
-  const int flat = int(std::ranges::max_element(areas) - areas.begin());
-  return areas[flat] > least_aspect * std::max(areas[(flat + 1) % 3], areas[(flat + 2) % 3]) ? flat : -1;
+  thin_axis_ = [dim, across = std::move(across)](const LevelCell& cell) {
+    if (!across.boxes[cell.root].contains(cell.root_cell(dim))) return -1;
+    std::array areas = across[{cell.root, cell.root_cell(dim)}];
+    for (int a = 0; a < dim; ++a) areas[a] /= float(1 << cell.lag[a]);
+    const int flat = int(std::ranges::max_element(areas) - areas.begin());
+    return areas[flat] > least_aspect * std::max(areas[(flat + 1) % 3], areas[(flat + 2) % 3]) ? flat : -1;
+  };
 }
 
 /// `step(next, way)` gives the cell that the column goes on with, in the place of `next`, if there is one.

@@ -2,7 +2,9 @@
 
 #include <bit>
 
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
+#include <inlay/mesh/ranks/windows.hpp>
 
 namespace inlay::mesh {
 namespace {
@@ -161,16 +163,7 @@ void limit_child(const double* parent, int dim, int components, double* child) {
   }
 }
 
-int levels_between(const Grid& from, const Grid& to) {
-  return std::bit_width(unsigned(to.blocks[0].cells.extent(0) / from.blocks[0].cells.extent(0))) - 1;
-}
-
 Field transfer(const Composite& from, const Field& field, const Grid& to, bool positive) {
-  return transfer(from, field, to, Territory(to), positive);
-}
-
-Field transfer(const Composite& from, const Field& field, const Grid& to, const Territory& territory,
-               bool positive) {
   const Grid& grid = from.grid();
   // Interpolated patches are read through their place in the hierarchy, as conservative ones are.
   Grid nested_grid;
@@ -182,8 +175,16 @@ Field transfer(const Composite& from, const Field& field, const Grid& to, const 
     nested_assembly.status = PerCell<Status>(grid, 1, Status::compute);
     nested.emplace(nested_grid, nested_assembly);
   }
-  Sampler sampler(nested ? *nested : from, field, Interpolant::averaged, positive);
-  const int deeper = levels_between(grid, to);
+  const int deeper =
+      std::bit_width(unsigned(to.blocks[0].cells.extent(0) / grid.blocks[0].cells.extent(0))) - 1;
+  const Territory territory = holders_of(to);
+  Field near;
+  if (grid.territory) {
+    std::vector<BlockBox> roots = territory.own_roots();
+    for (auto& [root, cells] : roots) cells = coarsened(cells, grid.dim, deeper);
+    near = fetch_field(*grid.territory, field, window_around(grid, from.overset(), roots));
+  }
+  Sampler sampler(nested ? *nested : from, grid.territory ? near : field, Interpolant::averaged, positive);
   Field carried = field_on<double>(territory.window(), field.components);
   for (const Tile& tile : territory.own()) {
     const Patch place = to.place(tile.block);

@@ -1,9 +1,8 @@
 #include <inlay/assembly/assemble.hpp>
-#include <inlay/flow/solve_distributed.hpp>
+#include <inlay/flow/solve.hpp>
 #include <inlay/mesh/coarsening.hpp>
 #include <inlay/mesh/error.hpp>
-#include <inlay/mesh/ranks/division.hpp>
-#include <inlay/mesh/ranks/fetch.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
 #include <inlay/mesh/transfer.hpp>
 #include <inlay/solver_bridge/solver.hpp>
@@ -40,7 +39,7 @@ assembly::Options for_blocks_of(const mesh::Grid& grid, assembly::Options option
 }
 
 /// The attempts at one request. Cold ones start on a sequence of coarser grids, where shocks find their place
-/// cheaply. Every request here has a territory.
+/// cheaply.
 class Attempts {
  public:
   flow::Solution solve(const mesh::Comm& comm, const Request& request) {
@@ -56,16 +55,10 @@ class Attempts {
   }
 
  private:
-  struct Rough {
-    mesh::Overset overset;
-    mesh::Territory territory;
-    mesh::Field state;
-  };
-
   flow::Solution solve_directly(const mesh::Comm& comm, const Request& request) {
     const auto start = request.guess == nullptr ? coarse_start(comm, request) : std::nullopt;
     flow::Solution solution =
-        flow::solve(*request.territory, {request.grid, request.overset}, request.settings, request.controls,
+        flow::solve(comm, {request.grid, request.overset}, request.settings, request.controls,
                     request.adjoints, start ? &*start : request.guess);
     newton_steps_ += solution.newton_steps;
     linear_iterations_ += solution.linear_iterations;
@@ -81,15 +74,17 @@ class Attempts {
     while (++settings.damping <= flow::most_damping) {
       flow::Solution solution =
           solve_directly(comm, {request.grid, request.overset, settings, controls, request.adjoints,
-                                request.guess, request.cycle, request.assembly, request.territory});
+                                request.guess, request.cycle, request.assembly});
       if (!solution.stall) return solution;
     }
     return std::nullopt;
   }
 
-  /// A rough solution on `grid`, unless that is too coarse to assemble or to solve on.
-  std::optional<Rough> rough_solution(const mesh::Comm& comm, const Request& fine, const mesh::Grid& grid,
-                                      mesh::Keeping keeping) {
+  /// A rough solution on `grid`, unless that is too coarse to assemble or to solve on. It balances a
+  /// distributed one.
+  std::optional<std::pair<mesh::Overset, flow::Solution>> rough_solution(const mesh::Comm& comm,
+                                                                         const Request& fine,
+                                                                         mesh::Grid& grid) {
     flow::Controls controls = relabelled(fine.controls, "flow on a coarser grid");
     controls.flow_tolerance = std::max(controls.flow_tolerance, 1e-4);
     controls.max_steps = std::min(controls.max_steps, 100);
@@ -98,12 +93,12 @@ class Attempts {
           fine.assembly != nullptr ? for_blocks_of(grid, *fine.assembly) : assembly::Options{};
       mesh::Overset overset = assembly::assemble(comm, grid, options);
       if (overset.count(mesh::Status::orphan) > 0) return std::nullopt;
-      mesh::Territory territory = divide_work(comm, grid, overset, keeping);
-      flow::Solution solution = solve_directly(
-          comm, {grid, overset, fine.settings, controls, {}, nullptr, fine.cycle, &options, &territory});
+      if (grid.territory) grid = rebalanced(grid, overset);
+      flow::Solution solution =
+          solve_directly(comm, {grid, overset, fine.settings, controls, {}, nullptr, fine.cycle, &options});
       constexpr double useful_drop = 1e-2;
       if (!(solution.loads.residual_drop < useful_drop)) return std::nullopt;
-      return Rough{std::move(overset), std::move(territory), std::move(solution.state)};
+      return std::pair(std::move(overset), std::move(solution));
     } catch (const RunError&) {
       return std::nullopt;  // The grid that was asked for may still be sound.
     }
@@ -117,26 +112,22 @@ class Attempts {
       mesh::Grid parents = grid;
       std::erase_if(parents.blocks,
                     [&](const mesh::Block& block) { return block.patch && block.patch->level == finest; });
-      const auto rough = rough_solution(comm, request, parents, mesh::Keeping::everything);
+      const auto rough = rough_solution(comm, request, parents);
       if (!rough) return std::nullopt;
-      start.state = mesh::transfer({parents, rough->overset}, rough->state, grid, *request.territory, true);
+      start.state = mesh::transfer({parents, rough->first}, rough->second.state, grid, true);
       return start;
     }
     const std::int64_t worthwhile = grid.dim == 2 ? 2500 : 16000;
-    const auto coarse = grid.cell_count() >= worthwhile ? mesh::coarsen(grid) : std::nullopt;
-    const auto rough =
-        coarse ? rough_solution(comm, request, coarse->grid, mesh::Keeping::surroundings) : std::nullopt;
+    auto coarse = grid.cell_count() >= worthwhile ? mesh::coarsen(grid) : std::nullopt;
+    const auto rough = coarse ? rough_solution(comm, request, coarse->grid) : std::nullopt;
     if (!rough) return std::nullopt;
     mesh::PerCell<char> known(coarse->grid);
     for (int b = 0; b < known.blocks.size(); ++b) {
-      std::ranges::transform(rough->overset.status.blocks[b], known.blocks[b].begin(),
-                             [](mesh::Status status) {
-                               return status == mesh::Status::compute || status == mesh::Status::interpolated;
-                             });
+      std::ranges::transform(rough->first.status.blocks[b], known.blocks[b].begin(), [](mesh::Status status) {
+        return status == mesh::Status::compute || status == mesh::Status::interpolated;
+      });
     }
-    const mesh::Window& window = request.territory->window();
-    start.state = mesh::prolong(
-        *coarse, fetch_field(rough->territory, rough->state, coarse->window_under(window)), known, window);
+    start.state = mesh::prolong(*coarse, rough->second.state, known, grid);
     return start;
   }
 
@@ -146,15 +137,10 @@ class Attempts {
 class BuiltInSolver final : public Solver {
  public:
   flow::Solution solve(const mesh::Comm& comm, const Request& request) override {
-    if (request.territory != nullptr) return Attempts().solve(comm, request);
-    const mesh::Territory territory =
-        divide_work(comm, request.grid, request.overset, mesh::Keeping::everything);
-    Request divided = request;
-    divided.territory = &territory;
-    return Attempts().solve(comm, divided);
+    return Attempts().solve(comm, request);
   }
 
-  bool takes_windows() const override { return true; }
+  bool takes_distributed_grids() const override { return true; }
 };
 
 }  // namespace

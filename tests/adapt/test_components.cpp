@@ -5,6 +5,7 @@
 #include <inlay/flow/diagnostics.hpp>
 #include <inlay/geometry/overset_cases.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "estimate/coarse_donors.hpp"
 #include "support/catch.hpp"
@@ -104,9 +105,10 @@ TEST_CASE("friction makes the entropy of a slow viscous flow, and interfaces nex
                          {.mach = 0.2, .model = flow::Model::laminar, .reynolds = 20}};
   problem.adapt.cycles = 3;
   std::vector<double> bars;
-  const adapt::Cycle last = adapt::run_cycles(problem, roots, [&](const adapt::Cycle& cycle) {
-                              bars.push_back(cycle.summary.estimates[0].error_bar);
-                            }).last;
+  const adapt::Cycle last =
+      adapt::run_cycles(problem, distributed(problem.comm, roots), [&](const adapt::Cycle& cycle) {
+        bars.push_back(cycle.summary.estimates[0].error_bar);
+      }).last;
   CHECK(bars.at(3) < bars[0] / 4);
   const flow::DragSplit split =
       flow::split_drag(problem.comm, last.grid, last.overset, problem.flow, last.solution.state,

@@ -1,7 +1,12 @@
 // Cycles of which each rank keeps a window.
 
-#include <inlay/adapt/distribution.hpp>
+#include <inlay/adapt/driver.hpp>
 #include <inlay/adapt/flagging.hpp>
+#include <inlay/adapt/symmetry.hpp>
+#include <inlay/geometry/catalogue.hpp>
+#include <inlay/mesh/coarsening.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+#include <inlay/mesh/ranks/division.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/mesh/ranks/windows.hpp>
 
@@ -52,6 +57,37 @@ TEST_CASE("a grid's hierarchy is the same without its patches' nodes") {
   CHECK(misses == 0);
 }
 
+TEST_CASE("a distributed grid is refined, snapped, coarsened, mirrored and divided as the whole one",
+          "[mpi]") {
+  const mesh::Comm comm = mesh::Comm::world();
+  test::Dice dice{2};
+  const bool wing = GENERATE(false, true);
+  geometry::GeneratedGrid made =
+      wing ? geometry::generate({.name = "wing", .cells = {32, 24, 10}, .first_height = 1e-5})
+           : geometry::GeneratedGrid{test::cubed_sphere(10, 6, 0.01, 1.4, dice)};
+  const Grid &whole = made.grid, part = distributed(comm, whole);
+  const geometry::Surface surface = made.surface.value_or(geometry::Surface(part));
+  const auto same = [](const Grid& a, const Grid& b) {
+    return std::ranges::equal(gathered(a).blocks, b.blocks, {}, &mesh::Block::points, &mesh::Block::points);
+  };
+  CHECK(same(adapt::refine_uniformly(part, &surface), adapt::refine_uniformly(whole, &surface)));
+  CHECK(same(adapt::snap_to_surface(part, surface), adapt::snap_to_surface(whole, surface)));
+  CHECK(same(coarsen(part).value().grid, coarsen(whole).value().grid));
+  CHECK(adapt::find_mirror(part, 1).has_value() == adapt::find_mirror(whole, 1).has_value());
+  CHECK(adapt::find_mirror(part, wing ? 1 : 0).has_value());
+  CHECK(adapt::find_mirror(part, 0).has_value() == !wing);
+  const mesh::Overset overset = mesh::nested_overset(whole);
+  const auto key = [](const mesh::Tile& tile) {
+    return std::tuple(tile.block, tile.cells.lo, tile.cells.hi, tile.rank);
+  };
+  const std::vector<mesh::Tile> tiles = divide_roots(part, overset, 11);
+  CHECK(std::ranges::equal(tiles, divide_roots(whole, overset, 11), {}, key, key));
+  std::vector<double> loads(11);
+  for (const mesh::Tile& tile : tiles) loads[tile.rank] += double(tile.cells.size());
+  constexpr int two_columns = 2 * 24;
+  for (const double load : loads) CHECK(load == within(two_columns).of(double(whole.cell_count()) / 11));
+}
+
 TEST_CASE("ranks that keep only their windows adapt as one that keeps everything does", "[mpi]") {
   const int dim = GENERATE(2, 3);
   const Grid grid =
@@ -63,10 +99,9 @@ TEST_CASE("ranks that keep only their windows adapt as one that keeps everything
   problem.adapt.cycles = 2;
   const adapt::Cycle whole = adapt::run_cycles(problem, grid, {}).last;
   problem.comm = mesh::Comm::world();
-  problem.distributed = true;
-  const adapt::Cycle part = adapt::run_cycles(problem, grid, {}).last;
+  const adapt::Cycle part = adapt::run_cycles(problem, distributed(problem.comm, grid), {}).last;
 
-  REQUIRE(part.territory != nullptr);
+  REQUIRE(part.grid.territory != nullptr);
   REQUIRE(whole_window(part.grid) == whole_window(whole.grid));
   CHECK(whole.grid.level_count() > 2);
   CHECK(problem.comm.any(part.solution.state.boxes != whole_window(whole.grid)) == (problem.comm.size() > 1));
@@ -74,8 +109,8 @@ TEST_CASE("ranks that keep only their windows adapt as one that keeps everything
   CHECK(part.summary.estimates[0].error_bar == within(1e-7).of(whole.summary.estimates[0].error_bar));
   CHECK(*part.summary.shape_error == within(1e-8).of(*whole.summary.shape_error));
   CHECK(*part.summary.farfield_error == within(1e-8).of(*whole.summary.farfield_error));
-  const Grid nodes = fetch_grid(*part.territory, part.grid, whole_window(part.grid));
-  const mesh::Field state = fetch_field(*part.territory, part.solution.state, whole_window(part.grid));
+  const Grid nodes = gathered(part.grid);
+  const mesh::Field state = fetch_field(*part.grid.territory, part.solution.state, whole_window(part.grid));
   int misses = 0;
   for (int b = 0; b < nodes.blocks.size(); ++b) {
     misses += int(nodes.blocks[b].points != whole.grid.blocks[b].points);

@@ -5,8 +5,7 @@
 #include <inlay/assembly/assemble.hpp>
 #include <inlay/flow/operator.hpp>
 #include <inlay/geometry/catalogue.hpp>
-#include <inlay/mesh/ranks/division.hpp>
-#include <inlay/mesh/ranks/fetch.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/transfer.hpp>
 
 #include "grouping/planning.hpp"
@@ -144,10 +143,9 @@ TEST_CASE("many districts plan valid patches, the same on any ranks, and few mor
                                          .whole_columns = true,
                                          .by_axis = true};
   const auto planned = [&](const mesh::Comm& comm, int districts) {
-    const mesh::Territory territory = divide_work(comm, grid, overset, mesh::Keeping::surroundings);
-    const adapt::Plan plan = adapt::plan_refinement(
-        territory, grid, overset, fetch_field(mesh::Territory(grid), errors, territory.window()), options,
-        overset.count(mesh::Status::compute) / districts + 1);
+    const mesh::Territory territory = working_territory(comm, grid, overset);
+    const adapt::Plan plan = adapt::plan_refinement(territory, grid, overset, errors, options,
+                                                    overset.count(mesh::Status::compute) / districts + 1);
     return adapt::subdivide(grid, plan.patches, nullptr, options);
   };
   const Grid one = planned({}, 1), many = planned({}, 8), spread = planned(mesh::Comm::world(), 8);

@@ -92,11 +92,10 @@ TEST_CASE("the nodes of a window are those of the whole refined grid, to the las
   const geometry::Surface surface(roots);
   const Grid grid = test::mixed(roots, 2, 3, &surface), whole = adapt::halve_unchecked(grid, &surface);
   const mesh::Overset overset = mesh::nested_overset(grid);
-  adapt::FineNodes fine_nodes({}, grid, &surface);
+  const adapt::NodeRule rule(grid, &surface);
   for (int trial = 0; trial < 5; ++trial) {
-    const auto window =
-        trial == 0 ? window_of_walls(grid) : window_of(grid, overset, any_compute_cell(grid, overset, dice));
-    const Grid fine = fine_nodes.over(window);
+    const mesh::Window window = window_of(grid, overset, any_compute_cell(grid, overset, dice));
+    const Grid fine = halved_over(grid, rule, window);
     int nodes = 0, misses = 0;
     for (int b = 0; b < window.size(); ++b) {
       for (const Index node : window[b].empty() ? Box{} : nodes_of(refined(window[b], dim), dim)) {

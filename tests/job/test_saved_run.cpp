@@ -22,6 +22,7 @@ TEST_CASE("a run that is saved from windows is read back on others", "[mpi]") {
   CHECK(saved.record().fingerprint.at("mach") == "0.5");
   CHECK(saved.record().cycles.at(0).cells == 7);
   adapt::Cycle cycle = saved.outline(grid);
+  saved.load_roots(whole_window(cycle.grid), cycle.grid);
   CHECK((cycle.grid.blocks[0].points == grid.blocks[0].points));
   CHECK(cycle.grid.blocks[1].points.empty());
   CHECK(cycle.solution.loads.wall.at(0).cp == 0.25);

@@ -1,6 +1,7 @@
 #include "estimate/blunt_bases.hpp"
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 namespace inlay::adapt {
 namespace {
@@ -12,7 +13,9 @@ using WallFace = std::pair<mesh::LevelCell, mesh::Face>;
 
 /// Points into the fluid.
 mesh::Point normal(const mesh::Grid& grid, const WallFace& wall) {
-  return -normalized(face_area(grid.blocks[wall.first.root], grid.dim, wall.first.at, wall.second));
+  const auto& [cell, face] = wall;
+  return -normalized(
+      face_area(holder_of(grid.blocks[cell.root], grid.dim, cell.at), grid.dim, cell.at, face));
 }
 
 /// The wall faces next to `wall`: beside it, or round a convex edge that a block's corner forms.

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/mesh/ranks/windows.hpp>
 
@@ -48,10 +49,10 @@ class Estimator {
         comm_(partition.comm()),
         cycle_(cycle),
         coarse_(cycle.grid, cycle.overset),
-        nodes_(comm_, cycle.grid, surface.get()),
+        rule_(cycle.grid, surface.get()),
         window_(window_around(cycle.grid, cycle.overset, territory_.own_roots())) {
-    comm_.together([&] { fine_ = nodes_.over(window_); });
-    settings_ = with_wall_distance(std::move(settings), territory_.doubled(fine_), fine_, surface);
+    comm_.together([&] { fine_ = halved_over(cycle.grid, rule_, window_); });
+    settings_ = with_wall_distance(std::move(settings), territory_.carried_to(fine_, 1), fine_, surface);
     flow_.emplace(coarse_, cycle.solution, cycle.solution.loads.whole_lift(), fine_, settings_);
   }
 
@@ -102,11 +103,12 @@ class Estimator {
   }
 
  private:
-  /// A rough place with its rim. If it lies beyond this rank's window, it brings its own flow.
+  /// A rough place with its rim. If it lies beyond this rank's window, it brings its own nodes and flow.
   struct Task {
     int place = 0;
     std::vector<mesh::CellRef> cells;
     mesh::Window window;
+    mesh::Grid nodes;
     std::optional<flow::Solution> solution;
   };
 
@@ -126,6 +128,7 @@ class Estimator {
         const flow::Adjoint& weights = cycle_.solution.adjoints[adjoint];
         flow::Solution near{fetch_field(territory_, cycle_.solution.state, task.window)};
         near.adjoints.push_back({weights.objective, fetch_field(territory_, weights.psi, task.window)});
+        task.nodes = fetch_with_support(territory_, cycle_.grid, task.window);
         if (!at_hand) task.solution = std::move(near);
       }
       if (place >= 0) tasks.push_back(std::move(task));
@@ -145,10 +148,10 @@ class Estimator {
     std::vector<std::vector<Change>> changes(comm_.size());
     const std::vector<Task> tasks = tasks_for(places, adjoint);
     comm_.together([&] {
-      for (const auto& [place, cells, window, solution] : tasks) {
+      for (const auto& [place, cells, window, nodes, solution] : tasks) {
         const std::size_t inner = places[place].cells.size();
         const auto change = solution ? FineFlow(coarse_, *solution, cycle_.solution.loads.whole_lift(),
-                                                nodes_.over(window), settings_)
+                                                halved_over(nodes, rule_, window), settings_)
                                            .solve(cells, inner, 0)
                                      : flow_->solve(cells, inner, adjoint);
         if (!change) continue;
@@ -174,7 +177,7 @@ class Estimator {
   const mesh::Comm& comm_;
   const Cycle& cycle_;
   mesh::Composite coarse_;
-  FineNodes nodes_;
+  NodeRule rule_;
   mesh::Window window_;  // Of the coarse cells whose children `fine_` holds.
   mesh::Grid fine_;
   flow::Settings settings_;

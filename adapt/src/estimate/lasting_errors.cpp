@@ -8,7 +8,7 @@
 #include <inlay/flow/operator.hpp>
 #include <inlay/geometry/warp.hpp>
 #include <inlay/mesh/metrics.hpp>
-#include <inlay/mesh/ranks/fetch.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/windows.hpp>
 
 #include "nodes/node_key.hpp"
@@ -88,12 +88,8 @@ std::map<NodeKey, Point> mean_fit_errors(const mesh::Territory& territory, const
 /// The warp that follows the walls, those of patches too. Collective.
 geometry::Warp warp_with_walls(const mesh::Territory& territory, const mesh::Grid& grid,
                                const geometry::WallMotion& motion) {
-  mesh::Window window = window_of_walls(grid);
-  for (int root = 0; root < grid.root_count(); ++root) window[root] = {};
-  mesh::Grid walls = fetch_grid(territory, grid, window);
-  for (int b = 0; b < walls.blocks.size(); ++b) {  // Only roots give sources.
-    mesh::Block& block = walls.blocks[b];
-    if (!block.patch) block = grid.blocks[b];
+  mesh::Grid walls = skin_of(territory, grid);
+  for (mesh::Block& block : walls.blocks) {  // Only roots give sources.
     if (block.patch)
       std::erase_if(block.boundaries, [](const mesh::Boundary& side) { return !is_wall(side.kind); });
     block.patch.reset();

@@ -13,12 +13,19 @@ Districts::Districts(const mesh::Territory& territory, const mesh::Grid& grid, c
     : comm_(territory.comm()),
       count_(int(std::bit_ceil(
           std::uint64_t((overset.count(mesh::Status::compute) + most_cells - 1) / most_cells)))),
-      tiles_(divide_roots(comm_, grid, overset, count_)),
+      tiles_(divide_roots(grid, overset, count_)),
       map_(mesh::Comm(), grid, tiles_) {
+  std::vector<std::vector<mesh::BlockBox>> roots(count_ + comm_.size());  // The last are of no district.
+  for (const mesh::Tile& tile : tiles_) roots[tile.rank].push_back({tile.block, tile.cells});
+  for (const auto& boxes : roots)
+    reaches_.push_back(roots_around(grid, boxes, overset.receivers.empty() ? 1 : 2));
   for (int first = 0; first < count_; first += comm_.size()) {
-    District district{first + comm_.rank()};
-    for (const mesh::Tile& tile : std::ranges::equal_range(tiles_, district.number, {}, &mesh::Tile::rank))
-      district.roots.push_back({tile.block, tile.cells});
+    District district{first + comm_.rank(), roots[first + comm_.rank()]};
+    std::vector<mesh::BlockBox> near = mesh::boxes_of(reaches_[district.number]);
+    for (auto& [root, cells] : near) {
+      if (!cells.empty()) cells = intersection(grown(cells, grid.dim, 1), grid.blocks[root].cells);
+    }
+    district.nodes = fetch_nodes(territory, grid, near);
     const mesh::Window window = window_over(grid, roots_around(grid, district.roots, 0));
     district.values = fetch_field(territory, values, window);
     district.status = field_on(window, 1, mesh::Status::blanked);

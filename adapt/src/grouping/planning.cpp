@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <inlay/adapt/split_planner.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
 
 #include "grouping/split_gains.hpp"
@@ -92,12 +93,10 @@ std::int64_t halvings_wanted(int dim, std::int64_t cells, const Districts& gains
 Plan plan_splits(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset, Districts districts,
                  const RefinementOptions& options) {
   const Grid& grid = hierarchy.grid();
-  std::optional<mesh::ThinColumns> columns;
-  if (options.whole_columns && options.by_axis) columns.emplace(hierarchy);
   std::vector<RankedCell> own;
   districts.comm().together([&] {
     for (District& district : districts.own()) {
-      if (options.by_axis) turn_into_gains(hierarchy, columns ? &*columns : nullptr, district);
+      if (options.by_axis) turn_into_gains(hierarchy, options.whole_columns, district);
       const auto some =
           cells_to_rank(grid, district.status, district.values, options.max_level, options.by_axis);
       own.insert(own.end(), some.begin(), some.end());
@@ -116,13 +115,14 @@ Plan plan_splits(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset,
       options.max_cells);
 }
 
-/// Patches that halve every axis are planned from the whole indicator.
-Plan plan_whole(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset, const mesh::Field& indicator,
+/// Patches that halve every axis are planned from the whole roots and indicator.
+Plan plan_whole(const Grid& grid, const mesh::Overset& overset, const mesh::Field& indicator,
                 const RefinementOptions& options) {
-  const Ranking ranking({}, cells_to_rank(hierarchy.grid(), overset.status, indicator, options.max_level));
+  const Ranking ranking({}, cells_to_rank(grid, overset.status, indicator, options.max_level));
   const std::int64_t wanted = share_of(overset.count(mesh::Status::compute), options.fraction);
   const std::int64_t count = ranking.cut_near(wanted);
   if (count == 0) return {};
+  const mesh::Hierarchy hierarchy(grid);
   const PatchPlanner planner(hierarchy, overset, indicator, ranking.threshold(count), options);
   return plan_within(planner, ranking, wanted, options.max_cells);
 }
@@ -136,7 +136,8 @@ Plan plan_refinement(const mesh::Territory& territory, const Grid& grid, const m
   const mesh::Hierarchy hierarchy(grid);
   if (options.by_axis || hierarchy.has_lags())
     return plan_splits(hierarchy, overset, {territory, grid, overset, indicator, district_cells}, options);
-  return plan_whole(hierarchy, overset, fetch_field(territory, indicator, whole_window(grid)), options);
+  return plan_whole(with_whole_roots(grid), overset, fetch_field(territory, indicator, whole_window(grid)),
+                    options);
 }
 
 }  // namespace inlay::adapt

@@ -23,24 +23,23 @@ mesh::Point sag_of(const mesh::Block& block, const mesh::Index& start, int axis)
 
 }  // namespace
 
-Sagging::Sagging(const mesh::Grid& grid, const mesh::Window& window)
-    : dim_(grid.dim), ratios_(mesh::field_on<Ratios>(window)) {
+Sagging::Sagging(int dim, std::span<const mesh::Block> roots, const mesh::Window& window)
+    : dim_(dim), ratios_(mesh::field_on<Ratios>(window)) {
   for (int root = 0; root < window.size(); ++root) {
-    const mesh::Block& block = grid.blocks[root];
+    const mesh::Block& block = roots[root];
     for (const mesh::Index at : window[root]) {
       Ratios& ratios = ratios_[{root, at}];
-      const double volume = std::abs(cell_volume(block, grid.dim, at));
+      const double volume = std::abs(cell_volume(block, dim, at));
       std::array<mesh::Point, 3> sags;  // The means of the edges along each axis.
-      for (int a = 0; a < grid.dim; ++a) {
-        const mesh::Box starts = mesh::halves(mesh::all_axes(grid.dim) & ~(1 << a));
+      for (int a = 0; a < dim; ++a) {
+        const mesh::Box starts = mesh::halves(mesh::all_axes(dim) & ~(1 << a));
         for (const mesh::Index offset : starts)
           sags[a] += sag_of(block, at + offset, a) / double(starts.size());
       }
-      for (int normal = 0; normal < grid.dim && volume > 0; ++normal) {
-        const mesh::Point area = (face_area(block, grid.dim, at, {normal, true}) -
-                                  face_area(block, grid.dim, at, {normal, false})) /
-                                 2;
-        for (int a = 0; a < grid.dim; ++a) ratios[normal][a] = float(std::abs(dot(sags[a], area)) / volume);
+      for (int normal = 0; normal < dim && volume > 0; ++normal) {
+        const mesh::Point area =
+            (face_area(block, dim, at, {normal, true}) - face_area(block, dim, at, {normal, false})) / 2;
+        for (int a = 0; a < dim; ++a) ratios[normal][a] = float(std::abs(dot(sags[a], area)) / volume);
       }
     }
   }

@@ -9,8 +9,8 @@ namespace inlay::adapt {
 /// whole then overlaps the finer cells, or leaves a gap, and that must be small beside the cells' thickness.
 class Sagging {
  public:
-  /// For the cells over a `window` of the roots.
-  Sagging(const mesh::Grid& grid, const mesh::Window& window);
+  /// For the cells over a `window` of the `roots`, which hold the nodes one cell further.
+  Sagging(int dim, std::span<const mesh::Block> roots, const mesh::Window& window);
 
   /// Takes the sides of some root cells for straight.
   void ignore(int root, const mesh::Box& cells) {

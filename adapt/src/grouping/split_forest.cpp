@@ -27,14 +27,14 @@ bool SplitForest::pass_on_news() {
   for (int place = 0; place < trees_.size(); ++place) {
     const int from = districts_.own()[place].number;
     const std::vector<SplitTree::Requirement> news = trees_[place].take_news();
-    mesh::Window touched(reaches_[from].size());
+    mesh::Window touched(districts_.reach(from).size());
     for (const auto& [region, levels] : news)
       touched[region.root] = hull(touched[region.root], root_cells(region));
     const auto apart = [](const mesh::Box& a, const mesh::Box& b) { return intersection(a, b).empty(); };
     for (int to = 0; to < districts_.count(); ++to) {
-      if (to == from || std::ranges::equal(touched, reaches_[to], apart)) continue;
+      if (to == from || std::ranges::equal(touched, districts_.reach(to), apart)) continue;
       for (const SplitTree::Requirement& one : news) {
-        if (!apart(root_cells(one.region), reaches_[to][one.region.root]))
+        if (!apart(root_cells(one.region), districts_.reach(to)[one.region.root]))
           outgoing[districts_.rank_of(to)].push_back({from, to, one});
       }
     }

@@ -12,10 +12,9 @@ namespace inlay::adapt {
 /// what they require there, in rounds, so that the outcome does not depend on the ranks that hold them.
 class SplitForest {
  public:
-  /// `reaches` has the root cells of each district's tree, and `trees` are those of this rank's districts.
-  SplitForest(const Districts& districts, const std::vector<mesh::Window>& reaches,
-              std::deque<SplitTree> trees, int dim)
-      : districts_(districts), reaches_(reaches), trees_(std::move(trees)), dim_(dim) {}
+  /// `trees` are those of this rank's districts.
+  SplitForest(const Districts& districts, std::deque<SplitTree> trees, int dim)
+      : districts_(districts), trees_(std::move(trees)), dim_(dim) {}
 
   /// By its district's place on this rank.
   SplitTree& tree(int place) { return trees_[place]; }
@@ -30,7 +29,6 @@ class SplitForest {
   bool pass_on_news();
 
   const Districts& districts_;
-  const std::vector<mesh::Window>& reaches_;
   std::deque<SplitTree> trees_;
   int dim_;
 };

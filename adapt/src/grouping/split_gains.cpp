@@ -89,9 +89,9 @@ void to_gains(double* values, int dim) {
 
 }  // namespace
 
-void turn_into_gains(const mesh::Hierarchy& hierarchy, const mesh::ThinColumns* columns, District& district) {
+void turn_into_gains(const mesh::Hierarchy& hierarchy, bool whole_columns, District& district) {
   std::vector<Team> teams = blocks_of(hierarchy, district);
-  if (columns != nullptr) add_columns(hierarchy, *columns, district, teams);
+  if (whole_columns) add_columns(hierarchy, {hierarchy, district.nodes}, district, teams);
   share_out(teams);
   const int dim = district.values.components;
   for (int b = 0; b < district.values.blocks.size(); ++b) {

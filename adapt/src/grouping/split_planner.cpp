@@ -3,8 +3,6 @@
 #include <map>
 #include <set>
 
-#include <inlay/mesh/ranks/windows.hpp>
-
 #include "grouping/split_forest.hpp"
 
 namespace inlay::adapt {
@@ -86,16 +84,6 @@ std::vector<Patch> joined_across_borders(const std::vector<Patch>& patches, int 
   return fewer;
 }
 
-/// For each district, the root cells whose halvings bear on its own: their neighbours, and the fringes that
-/// they read.
-std::vector<mesh::Window> reaches_of(const Districts& districts, const mesh::Grid& grid, bool has_fringes) {
-  std::vector<std::vector<mesh::BlockBox>> roots(districts.count());
-  for (const mesh::Tile& tile : districts.tiles()) roots[tile.rank].push_back({tile.block, tile.cells});
-  std::vector<mesh::Window> reaches;
-  for (const auto& boxes : roots) reaches.push_back(roots_around(grid, boxes, has_fringes ? 2 : 1));
-  return reaches;
-}
-
 }  // namespace
 
 SplitPlanner::SplitPlanner(const mesh::Hierarchy& hierarchy, const mesh::Overset& overset,
@@ -108,12 +96,12 @@ SplitPlanner::SplitPlanner(const mesh::Hierarchy& hierarchy, const mesh::Overset
       threshold_(threshold),
       max_level_(std::min(options.max_level, deepest_level(grid_))),
       composite_(grid_, overset),
-      reaches_(reaches_of(districts, grid_, !overset.receivers.empty())),
       mirror_(options.mirror ? find_mirror(grid_, options.lift_axis) : std::nullopt) {
-  if (options.whole_columns) columns_.emplace(hierarchy);
   find_spared();
   for (const District& district : districts.own()) {
-    Sagging& sagging = *saggings_.emplace_back(std::make_shared<Sagging>(grid_, reaches_[district.number]));
+    if (options.whole_columns) columns_.emplace_back(hierarchy, district.nodes);
+    Sagging& sagging = *saggings_.emplace_back(
+        std::make_shared<Sagging>(grid_.dim, district.nodes, districts.reach(district.number)));
     for (int root = 0; root < spared_.size(); ++root) {
       for (const Box& cells : spared_[root]) sagging.ignore(root, cells);
     }
@@ -123,7 +111,7 @@ SplitPlanner::SplitPlanner(const mesh::Hierarchy& hierarchy, const mesh::Overset
 // A gain of zero marks a cell that must not be refined, as where it would fold.
 void SplitPlanner::find_spared() {
   std::set<mesh::CellRef> marked;
-  for (const auto& [number, roots, status, gains] : districts_.own()) {
+  for (const auto& [number, roots, status, gains, nodes] : districts_.own()) {
     for (int b = 0; b < grid_.blocks.size(); ++b) {
       for (const Index at : status.boxes[b]) {
         if (status[{b, at}] != mesh::Status::compute || gains[{b, at}] != 0) continue;
@@ -147,9 +135,9 @@ std::vector<Patch> SplitPlanner::plan(std::span<const RankedCell> flagged) const
         char(options_.by_axis ? 1 << one.axis : mesh::all_axes(grid_.dim));
   }
   std::deque<SplitTree> trees;
-  for (int place = 0; const auto& [number, roots, status, gains] : own) {
-    SplitTree& tree = trees.emplace_back(hierarchy_, reaches_[number], *saggings_[place],
-                                         columns_ ? &*columns_ : nullptr, mirror_);
+  for (int place = 0; const auto& [number, roots, status, gains, nodes] : own) {
+    SplitTree& tree = trees.emplace_back(hierarchy_, districts_.reach(number), *saggings_[place],
+                                         columns_.empty() ? nullptr : &columns_[place], mirror_);
     for (int root = 0; root < spared_.size(); ++root) {
       for (const Box& cells : spared_[root]) tree.shield(root, cells);
     }
@@ -161,7 +149,7 @@ std::vector<Patch> SplitPlanner::plan(std::span<const RankedCell> flagged) const
     }
     ++place;
   }
-  SplitForest forest(districts_, reaches_, std::move(trees), grid_.dim);
+  SplitForest forest(districts_, std::move(trees), grid_.dim);
   forest.balance();
   for (int level = forest.depth() - 1; level >= 0; --level) {
     for (int place = 0; place < own.size(); ++place) fill_gaps(forest.tree(place), own[place], level);

@@ -2,6 +2,9 @@
 
 #include <limits>
 
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
+
 namespace inlay::adapt {
 namespace {
 
@@ -23,7 +26,7 @@ struct Plane {
   }
 };
 
-Plane middle_plane(const mesh::Grid& grid, int axis) {
+Plane middle_plane(const mesh::Territory& holders, const mesh::Grid& grid, int axis) {
   double lowest = std::numeric_limits<double>::max(), highest = -lowest;
   for (int r = 0, roots = grid.root_count(); r < roots; ++r) {
     for (const Point& point : grid.blocks[r].points) {
@@ -31,22 +34,37 @@ Plane middle_plane(const mesh::Grid& grid, int axis) {
       highest = std::max(highest, point[axis]);
     }
   }
+  lowest = holders.comm().min(lowest);
+  highest = holders.comm().max(highest);
   // A plane that is all but at zero is taken to be: the far field's round-off would swamp the smallest cells.
   const double middle = 0.5 * (lowest + highest);
   return {axis, std::abs(middle) < 1e-6 * (highest - lowest) ? 0 : middle};
 }
 
-bool is_image(const Block& block, const Block& image, const Transform& transform, const Plane& plane,
-              int dim) {
-  if (transform.cells(block.cells) != image.cells) return false;
-  for (const Index node : block.nodes) {
-    Index across = node;
-    for (int a = 0; a < dim; ++a) across[a] += node[a] > 0 ? -1 : 1;
-    const Point miss = plane.reflected(block.point(node)) - image.point(transform.node(node));
-    const Point diagonal = block.point(across) - block.point(node);
-    if (dot(miss, miss) > tolerance * tolerance * dot(diagonal, diagonal)) return false;
+/// Whether the nodes of some `cells` of a root, of which each rank gives its own, have their images in
+/// another.
+bool have_images(const mesh::Territory& holders, const mesh::Grid& grid, int root, const mesh::Box& cells,
+                 const MirrorImage& image, const Plane& plane) {
+  const std::vector<mesh::BlockBox> wanted{
+      {root, cells}, {image.root, cells.empty() ? cells : image.transform.cells(cells)}};
+  const std::vector<Block> both = fetch_nodes(holders, grid, wanted);
+  bool differs = false;
+  for (const Index cell : cells) {
+    const Point diagonal = both[0].point(cell + mesh::corner(mesh::all_axes(grid.dim))) - both[0].point(cell);
+    for (const Index node : nodes_of(single(cell), grid.dim)) {
+      const Point miss = plane.reflected(both[0].point(node)) - both[1].point(image.transform.node(node));
+      differs |= dot(miss, miss) > tolerance * tolerance * dot(diagonal, diagonal);
+    }
   }
-  return true;
+  return !holders.comm().any(differs);
+}
+
+bool is_image(const mesh::Territory& holders, const mesh::Grid& grid, int root, const MirrorImage& image,
+              const Plane& plane) {
+  // One cell rules out nearly every wrong image.
+  return image.transform.cells(grid.blocks[root].cells) == grid.blocks[image.root].cells &&
+         have_images(holders, grid, root, single(Index()), image, plane) &&
+         have_images(holders, grid, root, holders.window()[root], image, plane);
 }
 
 // Every way to lay a block's index space on another's. On itself, only the reversal of one axis counts.
@@ -71,13 +89,14 @@ std::vector<Transform> orientations(const Block& block, int dim, bool on_itself)
 
 std::optional<std::vector<MirrorImage>> find_mirror(const mesh::Grid& grid, int axis) {
   const int roots = grid.root_count();
-  const Plane plane = middle_plane(grid, axis);
+  const mesh::Territory holders = holders_of(grid);
+  const Plane plane = middle_plane(holders, grid, axis);
   std::vector<MirrorImage> images(roots, {-1});
   for (int r = 0; r < roots; ++r) {
     for (int other = r; other < roots && images[r].root < 0; ++other) {
       if (images[other].root >= 0) continue;
       for (const Transform& transform : orientations(grid.blocks[r], grid.dim, other == r)) {
-        if (!is_image(grid.blocks[r], grid.blocks[other], transform, plane, grid.dim)) continue;
+        if (!is_image(holders, grid, r, {other, transform}, plane)) continue;
         images[other] = {r, transform.inverse()};
         images[r] = {other, transform};
         break;

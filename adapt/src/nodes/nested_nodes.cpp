@@ -4,6 +4,7 @@
 
 #include <inlay/adapt/grouping.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 namespace inlay::adapt {
 namespace {
@@ -43,7 +44,8 @@ std::optional<Point> symmetry_normal(const mesh::Block& root, int dim, int level
   for (const mesh::Boundary& plane : root.boundaries) {
     if (plane.kind == mesh::BoundaryKind::symmetry &&
         refined_nodes(nodes_on(plane, dim), dim, level).contains(node)) {
-      return normalized(face_area(root, dim, root_cell(plane.cells, node, dim, level), plane.face));
+      const Index cell = root_cell(plane.cells, node, dim, level);
+      return normalized(face_area(holder_of(root, dim, cell), dim, cell, plane.face));
     }
   }
   return std::nullopt;
@@ -79,17 +81,25 @@ struct Leader {
 
 }  // namespace
 
-NestedNodes::NestedNodes(const mesh::Hierarchy& stored, Subdivision subdivision,
-                         const geometry::Surface* surface)
-    : stored_(stored), grid_(stored.grid()), subdivision_(std::move(subdivision)), surface_(surface) {
-  if (surface != nullptr && !surface->empty()) columns_.emplace(grid_);
+NodeRule::NodeRule(const mesh::Grid& grid, const geometry::Surface* true_surface)
+    : subdivision(grid), surface(true_surface) {
+  if (surface != nullptr && !surface->empty()) columns.emplace(grid);
 }
+
+NestedNodes::NestedNodes(const mesh::Hierarchy& stored, const NodeRule& rule)
+    : stored_(stored),
+      grid_(stored.grid()),
+      subdivision_(rule.subdivision),
+      surface_(rule.surface),
+      columns_(rule.columns) {}
 
 NodeBox NestedNodes::at(const Lattice& lattice, const Box& nodes) {
   const auto& [root, level, lag] = lattice;
   NodeBox result(nodes);
   if (level == 0) {
-    result.fill(nodes, grid_.blocks[root].nodes, grid_.blocks[root].points);
+    const mesh::Block& holder = holder_of(grid_.blocks[root], nodes);
+    INLAY_ASSERT(hull(holder.nodes, nodes) == holder.nodes);
+    result.fill(nodes, holder.nodes, holder.points);
     return result;
   }
   const auto held_by = [&](int block) {
@@ -178,7 +188,7 @@ std::vector<NestedNodes::Foot> NestedNodes::feet(int number, const Lattice& latt
 NestedNodes::Foot NestedNodes::project(const Wall& wall, const Lattice& lattice, const Index& own,
                                        const Point& position, const NodeBox& parent) const {
   const int dim = grid_.dim, level = lattice.level;
-  const mesh::Block& root = grid_.blocks[wall.root];
+  const mesh::Block& root = holder_of(grid_.blocks[wall.root], nodes_of(wall.cells, dim));
   const Index node = lattice.full_index(own), halved = mesh::corner(lattice.halved_axes(dim));
   const Box ends{coarsened_by(own, halved), coarsened_by(own + halved, halved) + Index(1, 1, 1)};
   double length = 0;
@@ -198,7 +208,7 @@ NestedNodes::Foot NestedNodes::project(const Wall& wall, const Lattice& lattice,
     edge = surface_->project_to_edge(position, length / 4);
   }
   Point motion;
-  if (const auto normal = symmetry_normal(root, dim, level, node)) {
+  if (const auto normal = symmetry_normal(grid_.blocks[wall.root], dim, level, node)) {
     motion = (edge ? *edge : surface_->project_in_plane(position, hint, *normal)) - position;
     motion -= dot(motion, *normal) * *normal;
   } else {

@@ -10,13 +10,25 @@
 
 namespace inlay::adapt {
 
+/// What the roots and the surface, which must outlive it, say about all new nodes.
+struct NodeRule {
+  /// Smooth subdivision and, with a `surface`, projection. Collective if the grid is distributed.
+  NodeRule(const mesh::Grid& grid, const geometry::Surface* surface);
+  /// Midpoints alone.
+  explicit NodeRule(int dim) : subdivision(dim) {}
+
+  Subdivision subdivision;
+  const geometry::Surface* surface = nullptr;
+  std::optional<WallColumns> columns;  ///< If there is a surface.
+};
+
 /// The position of any node of any level, as a function of the roots and the surface alone: subdivision, then
 /// projection of the new wall nodes, whose motion the grid lines above them follow.
 class NestedNodes {
  public:
-  /// Nodes that the grid of `stored` holds are read rather than computed. The arguments must outlive this.
-  /// With no `surface`, nothing is projected.
-  NestedNodes(const mesh::Hierarchy& stored, Subdivision subdivision, const geometry::Surface* surface);
+  /// Nodes that the grid of `stored` holds are read rather than computed. It must hold the roots' nodes
+  /// within two cells of those asked for, and at the walls. The arguments must outlive this.
+  NestedNodes(const mesh::Hierarchy& stored, const NodeRule& rule);
 
   /// `nodes` lie inside the root.
   NodeBox at(const Lattice& lattice, const mesh::Box& nodes);
@@ -41,9 +53,9 @@ class NestedNodes {
 
   const mesh::Hierarchy& stored_;
   const mesh::Grid& grid_;
-  Subdivision subdivision_;
+  const Subdivision& subdivision_;
   const geometry::Surface* surface_;
-  std::optional<WallColumns> columns_;
+  const std::optional<WallColumns>& columns_;
   mesh::LevelCellMap<Foot> feet_;  // By wall, level and node.
 };
 

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+#include <inlay/mesh/ranks/windows.hpp>
 
 #include "nodes/nested_nodes.hpp"
 #include "nodes/patches.hpp"
@@ -13,11 +15,15 @@ namespace inlay::adapt {
 using mesh::Block;
 using mesh::Grid;
 
-void place_smoothly(const mesh::Comm& comm, const Grid& old, const geometry::Surface* surface,
-                    const mesh::Window& window, Grid& next) {
-  const mesh::Hierarchy stored(old);
-  NestedNodes nodes(stored, Subdivision(old, comm), surface);
-  comm.together([&] {
+void place_smoothly(const Grid& old, const geometry::Surface* surface, Grid& next) {
+  const mesh::Territory holders = holders_of(next);
+  const mesh::Window& window = holders.window();
+  const mesh::Window roots(window.begin(), window.begin() + next.root_count());
+  const Grid near = fetch_with_support(holders_of(old), old, window_over(old, roots));
+  const mesh::Hierarchy stored(near);
+  const NodeRule rule(old, surface);
+  NestedNodes nodes(stored, rule);
+  holders.comm().together([&] {
     for (int b = next.root_count(); b < next.blocks.size(); ++b) {
       Block& block = next.blocks[b];
       const mesh::Patch& patch = *block.patch;
@@ -32,7 +38,8 @@ void place_smoothly(const mesh::Comm& comm, const Grid& old, const geometry::Sur
 
 void place_as_published(const geometry::Surface* surface, bool mirror, Grid& next) {
   const mesh::Hierarchy hierarchy(next);
-  NestedNodes nodes(hierarchy, Subdivision(next.dim), nullptr);
+  const NodeRule midpoints(next.dim);
+  NestedNodes nodes(hierarchy, midpoints);
   for (int level = 1; level < next.level_count(); ++level) {
     const std::span<Block> blocks = blocks_of_level(next, level);
     for (Block& block : blocks) {

@@ -7,10 +7,10 @@
 
 namespace inlay::adapt {
 
-/// Gives the conservative patches of `next` the nodes of `window`, by subdivision and projection. Those that
-/// `old`, a grid of the same roots, holds are taken from it. Throws RunError if a cell folds. Collective.
-void place_smoothly(const mesh::Comm& comm, const mesh::Grid& old, const geometry::Surface* surface,
-                    const mesh::Window& window, mesh::Grid& next);
+/// Gives the conservative patches of `next` their nodes, by subdivision and projection. Those that `old`, a
+/// grid of the same roots, has are taken from it. Throws RunError if a cell folds. Collective if both are
+/// distributed.
+void place_smoothly(const mesh::Grid& old, const geometry::Surface* surface, mesh::Grid& next);
 
 /// Gives interpolated patches all their nodes, by midpoints and a warp. Throws RunError if a cell folds.
 void place_as_published(const geometry::Surface* surface, bool mirror, mesh::Grid& next);

@@ -6,6 +6,7 @@
 
 #include <inlay/adapt/grouping.hpp>
 #include <inlay/mesh/hierarchy.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::adapt {
 namespace {
@@ -109,6 +110,7 @@ mesh::Grid with_patches(const mesh::Grid& grid, std::span<const Patch> patches) 
     block.patch = patch;
     block.form = grid.blocks[patch.root].form;
   }
+  if (grid.territory) next.territory = std::make_shared<mesh::Territory>(grid.territory->carried_to(next));
   const mesh::Hierarchy hierarchy(next);
   for (int b = roots; b < next.blocks.size(); ++b) {
     for (int axis = 0; axis < grid.dim; ++axis) {

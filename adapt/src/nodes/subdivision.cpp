@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+
 // This file is compiled without fused multiply-adds: they would make a result depend on the direction of the
 // grid line.
 
@@ -73,10 +75,12 @@ void NodeBox::fill(const Box& part, const Box& source_nodes, std::span<const Poi
   }
 }
 
-Subdivision::Subdivision(const mesh::Grid& grid, const mesh::Comm& comm)
+Subdivision::Subdivision(const mesh::Grid& grid)
     : dim_(grid.dim), breaks_(find_breaks(grid)), faded_(breaks_.size()) {
-  for (int root = 0; root < breaks_.size(); ++root) root_nodes_.push_back(grid.blocks[root].nodes);
-  fade_around(grid, folding_cells(grid, comm));
+  for (int root = 0; root < breaks_.size(); ++root)
+    root_nodes_.push_back(nodes_of(grid.blocks[root].cells, dim_));
+  const mesh::Territory holders = holders_of(grid);
+  fade_around(holders, grid, folding_cells(holders, grid));
 }
 
 Box Subdivision::support(const Lattice& lattice, const Box& nodes) const {

@@ -4,8 +4,7 @@
 #include <span>
 #include <vector>
 
-#include <inlay/mesh/comm.hpp>
-#include <inlay/mesh/grid.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::adapt {
 
@@ -66,8 +65,8 @@ class Subdivision {
   /// Halves edges at their midpoints.
   explicit Subdivision(int dim) : dim_(dim) {}
   /// Follows cubics through the nodes, and fades to midpoints around any root cell that this would fold.
-  /// Collective.
-  explicit Subdivision(const mesh::Grid& grid, const mesh::Comm& comm = {});
+  /// Collective if the grid is distributed.
+  explicit Subdivision(const mesh::Grid& grid);
 
   /// The nodes of the parent lattice that place `nodes`.
   mesh::Box support(const Lattice& lattice, const mesh::Box& nodes) const;
@@ -89,8 +88,8 @@ class Subdivision {
   void add_midpoints(const Lattice& lattice, int axis, int odd, double share, const NodeBox& from,
                      NodeBox& to) const;
   double smoothness_at(int root, int level, const mesh::Index& node) const;
-  std::vector<mesh::CellRef> folding_cells(const mesh::Grid& grid, const mesh::Comm& comm) const;
-  void fade_around(const mesh::Grid& grid, const std::vector<mesh::CellRef>& cells);
+  std::vector<mesh::CellRef> folding_cells(const mesh::Territory& holders, const mesh::Grid& grid) const;
+  void fade_around(const mesh::Territory& holders, const mesh::Grid& grid, std::vector<mesh::CellRef> cells);
   NodeBox descendants(const mesh::Block& block, int root, int level, const mesh::Box& nodes) const;
   bool nearly_folds(const mesh::Block& block, int root, const mesh::Index& cell) const;
   std::array<NodeBox, 2> sags_along(const mesh::Block& block, int root, const mesh::Box& nodes,

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 namespace inlay::adapt {
 namespace {
@@ -54,13 +55,14 @@ Breaks own_breaks(const Block& block, int dim) {
   const auto mark_ends = [&](const Box& nodes) {
     for (int a = 0; a < dim; ++a) breaks[a][nodes.lo[a]] = breaks[a][nodes.hi[a] - 1] = 1;
   };
-  for (int a = 0; a < dim; ++a) breaks[a].resize(block.nodes.hi[a]);
-  mark_ends(block.nodes);
+  for (int a = 0; a < dim; ++a) breaks[a].resize(block.cells.hi[a] + 1);
+  mark_ends(nodes_of(block.cells, dim));
   for (const mesh::Connection& connection : block.connections) mark_ends(nodes_on(connection, dim));
   for (const mesh::Boundary& boundary : block.boundaries) {
     mark_ends(nodes_on(boundary, dim));
     for (int a = 0; a < dim && is_wall(boundary.kind); ++a) {
-      if (a != boundary.face.axis) mark_corners(block, nodes_on(boundary, dim), a, breaks[a]);
+      if (a != boundary.face.axis)
+        mark_corners(holder_of(block, nodes_on(boundary, dim)), nodes_on(boundary, dim), a, breaks[a]);
     }
   }
   return breaks;
@@ -159,6 +161,17 @@ std::vector<mesh::CellRef> each_once(std::vector<mesh::CellRef> cells) {
   return cells;
 }
 
+/// Those `suspects`, which every rank has, for which their holder's `test` is true.
+template <class Test>
+std::vector<mesh::CellRef> confirmed(const mesh::Territory& holders, std::vector<mesh::CellRef> suspects,
+                                     const Test& test) {
+  std::erase_if(suspects,
+                [&](const mesh::CellRef& cell) { return holders.owner(cell) != holders.comm().rank(); });
+  suspects = each_once(std::move(suspects));
+  std::erase_if(suspects, std::not_fn(test));
+  return holders.comm().all_gather(std::move(suspects));
+}
+
 }  // namespace
 
 std::vector<Breaks> find_breaks(const mesh::Grid& grid) {
@@ -179,7 +192,7 @@ std::array<NodeBox, 2> Subdivision::sags_along(const Block& block, int root, con
   const Box edges{nodes.lo, shifted(nodes.hi, axis, -1)};
   std::array sags{NodeBox(edges), NodeBox(edges)};
   const auto smoothness = [&](const Index& node) {
-    return faded_[root].empty() ? 1 : 1 - faded_[root][block.nodes.offset(node)];
+    return faded_[root].empty() ? 1 : 1 - faded_[root][root_nodes_[root].offset(node)];
   };
   const auto bend_at = [&](const Index& node) {
     if (breaks_at(root, 0, axis, node[axis])) return Point{};
@@ -212,7 +225,7 @@ std::vector<Index> Subdivision::pinched_cells(const Block& block, int root, cons
   for (const Index cell : cells) {
     int faded = 0;
     for (int n = 0; n < 1 << dim_ && !faded_[root].empty(); ++n) {
-      faded |= faded_[root][block.nodes.offset(cell + mesh::corner(n))] << n;
+      faded |= faded_[root][root_nodes_[root].offset(cell + mesh::corner(n))] << n;
     }
     const double limit = faded == 0 ? most_narrowing : most_narrowing_when_fading;
     if ((faded != 0 && fades_across_thin_side(block, dim_, cell, faded)) ||
@@ -246,44 +259,35 @@ bool Subdivision::nearly_folds(const Block& block, int root, const Index& cell) 
 }
 
 // Fading starts only where a trial confirms the danger.
-std::vector<mesh::CellRef> Subdivision::folding_cells(const mesh::Grid& grid, const mesh::Comm& comm) const {
-  constexpr int box_levels = 4;  // The cells are dealt to the ranks in boxes.
-  std::vector<mesh::CellRef> suspects, folding;
-  for (int root = 0, number = 0; root < faded_.size(); ++root) {
-    const Block& block = grid.blocks[root];
-    for (const Index box : coarsened(block.cells, dim_, box_levels)) {
-      if (number++ % comm.size() != comm.rank()) continue;
-      for (const Index pinched :
-           pinched_cells(block, root, intersection(refined(single(box), dim_, box_levels), block.cells))) {
-        for (const Index cell : intersection(grown(single(pinched), dim_, 1), block.cells))
-          suspects.push_back({root, cell});
-      }
+std::vector<mesh::CellRef> Subdivision::folding_cells(const mesh::Territory& holders,
+                                                      const mesh::Grid& grid) const {
+  std::vector<mesh::CellRef> suspects;
+  for (const auto& [root, cells] : holders.own_roots()) {
+    for (const Index pinched : pinched_cells(grid.blocks[root], root, cells)) {
+      for (const Index cell : intersection(grown(single(pinched), dim_, 1), grid.blocks[root].cells))
+        suspects.push_back({root, cell});
     }
   }
-  suspects = each_once(comm.all_gather(each_once(std::move(suspects))));
-  for (std::size_t n = comm.rank(); n < suspects.size(); n += comm.size()) {
-    const auto& [root, cell] = suspects[n];
-    if (nearly_folds(grid.blocks[root], root, cell)) folding.push_back(suspects[n]);
-  }
-  return comm.all_gather(std::move(folding));
+  return confirmed(
+      holders, holders.comm().all_gather(each_once(std::move(suspects))),
+      [&](const mesh::CellRef& cell) { return nearly_folds(grid.blocks[cell.block], cell.block, cell.at); });
 }
 
 // Fading one side of a thin cell pinches it in turn, so the faded region spreads until cells are thick
 // enough. Each round decides on all cells before it changes any, which keeps every symmetry.
-void Subdivision::fade_around(const mesh::Grid& grid, const std::vector<mesh::CellRef>& cells) {
-  std::vector<mesh::CellRef> nodes_to_fade, suspects;
-  const auto fade = [&](int root, const Index& cell) {
-    for (int n = 0; n < 1 << dim_; ++n) nodes_to_fade.push_back({root, cell + mesh::corner(n)});
-  };
-  for (const auto& [root, cell] : cells) fade(root, cell);
-  while (!nodes_to_fade.empty()) {
-    suspects.clear();
+void Subdivision::fade_around(const mesh::Territory& holders, const mesh::Grid& grid,
+                              std::vector<mesh::CellRef> cells) {
+  while (!cells.empty()) {
+    std::vector<mesh::CellRef> nodes_to_fade, suspects;
+    for (const auto& [root, cell] : cells) {
+      for (int n = 0; n < 1 << dim_; ++n) nodes_to_fade.push_back({root, cell + mesh::corner(n)});
+    }
     while (!nodes_to_fade.empty()) {
       const auto [root, node] = nodes_to_fade.back();
       nodes_to_fade.pop_back();
       const Block& block = grid.blocks[root];
-      faded_[root].resize(block.nodes.size());
-      if (std::exchange(faded_[root][block.nodes.offset(node)], 1) == 1) continue;
+      faded_[root].resize(root_nodes_[root].size());
+      if (std::exchange(faded_[root][root_nodes_[root].offset(node)], 1) == 1) continue;
       for (const Index cell : intersection({node - Index(1, 1, 1), node + Index(1, 1, 1)}, block.cells)) {
         suspects.push_back({root, cell});
       }
@@ -292,9 +296,9 @@ void Subdivision::fade_around(const mesh::Grid& grid, const std::vector<mesh::Ce
         nodes_to_fade.push_back({connection.donor, connection.transform.node(node)});
       }
     }
-    for (const auto& [root, cell] : each_once(suspects)) {
-      if (!pinched_cells(grid.blocks[root], root, single(cell)).empty()) fade(root, cell);
-    }
+    cells = confirmed(holders, std::move(suspects), [&](const mesh::CellRef& cell) {
+      return !pinched_cells(grid.blocks[cell.block], cell.block, single(cell.at)).empty();
+    });
   }
 }
 

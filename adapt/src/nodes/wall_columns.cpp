@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+
 #include "nodes/subdivision.hpp"
 
 namespace inlay::adapt {
@@ -41,9 +43,10 @@ WallColumns::WallColumns(const mesh::Grid& grid) : dim_(grid.dim), columns_(grid
       walls_.push_back({root, boundary.face, boundary.cells, nodes_on(boundary, dim_)});
     }
   }
+  const mesh::Territory holders = holders_of(grid);
   for (std::size_t next = 0; next < waiting.size(); ++next) {
     const int root = waiting[next].first;
-    if (!add(grid, root, waiting[next].second)) continue;
+    if (!add(holders, grid, root, waiting[next].second)) continue;
     const Column& column = columns_[root].back();
     for (const mesh::Connection& connection : grid.blocks[root].connections) {
       const Box shared = intersection(column.nodes, nodes_on(connection, dim_));
@@ -58,7 +61,7 @@ WallColumns::WallColumns(const mesh::Grid& grid) : dim_(grid.dim), columns_(grid
 }
 
 // Extends the column both ways while it is near its wall. Returns false if the root has those lines already.
-bool WallColumns::add(const mesh::Grid& grid, int root, Column column) {
+bool WallColumns::add(const mesh::Territory& holders, const mesh::Grid& grid, int root, Column column) {
   Box& nodes = column.nodes;
   const int axis = column.axis;
   for (const Column& known : columns_[root]) {
@@ -68,25 +71,41 @@ bool WallColumns::add(const mesh::Grid& grid, int root, Column column) {
       return false;
     }
   }
-  const auto clearance_at = [&](int index) {
-    return clearance(grid, root, column, plane(nodes, axis, index));
-  };
-  std::vector<double>& layers = column.clearance;
-  for (int index = nodes.lo[axis]; index < nodes.hi[axis]; ++index) layers.push_back(clearance_at(index));
-  while (nodes.lo[axis] > 0 && layers.front() < safe_clearance) {
-    layers.insert(layers.begin(), clearance_at(--nodes.lo[axis]));
-  }
-  while (nodes.hi[axis] < grid.blocks[root].nodes.hi[axis] && layers.back() < safe_clearance) {
-    layers.push_back(clearance_at(nodes.hi[axis]++));
-  }
+  const std::vector<double> layers = clearances(holders, grid, root, column);
+  while (nodes.lo[axis] > 0 && layers[nodes.lo[axis]] < safe_clearance) --nodes.lo[axis];
+  while (nodes.hi[axis] < std::ssize(layers) && layers[nodes.hi[axis] - 1] < safe_clearance) ++nodes.hi[axis];
+  column.clearance.assign(layers.begin() + nodes.lo[axis], layers.begin() + nodes.hi[axis]);
   columns_[root].push_back(std::move(column));
   return true;
+}
+
+// Of each layer of the root, along the column's lines.
+std::vector<double> WallColumns::clearances(const mesh::Territory& holders, const mesh::Grid& grid, int root,
+                                            const Column& column) const {
+  const int axis = column.axis;
+  Box lines = column.nodes;
+  lines.lo[axis] = 0;
+  lines.hi[axis] = grid.blocks[root].cells.hi[axis] + 1;
+  struct Layer {
+    int index = 0;
+    double clearance = 0;
+  };
+  std::vector<Layer> own;
+  for (const mesh::Tile& tile : std::ranges::equal_range(holders.own(), root, {}, &mesh::Tile::block)) {
+    const Box nodes = intersection(nodes_of(tile.cells, dim_), lines);
+    for (int index = nodes.lo[axis]; !nodes.empty() && index < nodes.hi[axis]; ++index)
+      own.push_back({index, clearance(grid, root, column, plane(nodes, axis, index))});
+  }
+  std::vector<double> layers(lines.hi[axis], HUGE_VAL);
+  for (const Layer& layer : holders.comm().all_gather(std::move(own)))
+    layers[layer.index] = std::min(layers[layer.index], layer.clearance);
+  return layers;
 }
 
 double WallColumns::clearance(const mesh::Grid& grid, int root, const Column& column,
                               const Box& nodes) const {
   const Wall& wall = walls_[column.wall];
-  const mesh::Block& wall_block = grid.blocks[wall.root];
+  const mesh::Block& wall_block = holder_of(grid.blocks[wall.root], wall.nodes);
   double least = std::numeric_limits<double>::max();
   for (const Index node : nodes) {
     const Index at = foot(column, node, 0);

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include <inlay/mesh/grid.hpp>
+#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::adapt {
 
@@ -29,6 +29,7 @@ struct Column {
 /// Columns go on through connections, and along them, so that blocks agree on the nodes that they share.
 class WallColumns {
  public:
+  /// Collective if the grid is distributed.
   explicit WallColumns(const mesh::Grid& grid);
 
   const Wall& wall(int number) const { return walls_[number]; }
@@ -49,7 +50,9 @@ class WallColumns {
   mesh::Box within_reach(const Column& column, int level) const;
 
  private:
-  bool add(const mesh::Grid& grid, int root, Column column);
+  bool add(const mesh::Territory& holders, const mesh::Grid& grid, int root, Column column);
+  std::vector<double> clearances(const mesh::Territory& holders, const mesh::Grid& grid, int root,
+                                 const Column& column) const;
   double clearance(const mesh::Grid& grid, int root, const Column& column, const mesh::Box& nodes) const;
 
   int dim_;

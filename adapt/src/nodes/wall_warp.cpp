@@ -4,6 +4,7 @@
 
 #include <inlay/geometry/warp.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "nodes/node_key.hpp"
 #include "nodes/subdivision.hpp"
@@ -29,13 +30,16 @@ struct WallNode {
   Point target;
 };
 
-// Calls `visit(node, unit normal into the fluid, face centre)` for each corner of each face of a boundary.
+// Calls `visit(node, its position, unit normal into the fluid, face centre)` for each corner of each face of
+// a boundary.
 template <class Visitor>
-void for_corners(const Block& block, int dim, const mesh::Boundary& boundary, Visitor visit) {
+void for_corners(const Block& whole, int dim, const mesh::Boundary& boundary, Visitor visit) {
+  const Block& block = holder_of(whole, nodes_of(boundary.cells, dim));
   for (const Index cell : boundary.cells) {
     const Point normal = -normalized(face_area(block, dim, cell, boundary.face));
     const Point centre = face_centre(block, dim, cell, boundary.face);
-    for (const Index node : layer(nodes_of(single(cell), dim), boundary.face)) visit(node, normal, centre);
+    for (const Index node : layer(nodes_of(single(cell), dim), boundary.face))
+      visit(node, block.point(node), normal, centre);
   }
 }
 
@@ -44,24 +48,26 @@ std::map<NodeKey, WallNode> wall_nodes(std::span<const Block> blocks, int dim, M
   for (const Block& block : blocks) {
     for (const mesh::Boundary& wall : block.boundaries) {
       if (!is_wall(wall.kind)) continue;
-      for_corners(block, dim, wall, [&](const Index& at, const Point& normal, const Point& centre) {
-        if (movable == Movable::new_nodes && refined(coarsened(at, dim), dim) == at) return;
-        const double size = norm(centre - block.point(at));
-        WallNode& node =
-            nodes.try_emplace(key_of(block.point(at)), WallNode{normal, {}, {}, size}).first->second;
-        node.normal_sum += normal;
-        node.size = std::min(node.size, size);
-        node.sharp |= dot(normal, node.first_normal) < sharp_cosine;
-      });
+      for_corners(block, dim, wall,
+                  [&](const Index& at, const Point& point, const Point& normal, const Point& centre) {
+                    if (movable == Movable::new_nodes && refined(coarsened(at, dim), dim) == at) return;
+                    const double size = norm(centre - point);
+                    WallNode& node =
+                        nodes.try_emplace(key_of(point), WallNode{normal, {}, {}, size}).first->second;
+                    node.normal_sum += normal;
+                    node.size = std::min(node.size, size);
+                    node.sharp |= dot(normal, node.first_normal) < sharp_cosine;
+                  });
     }
   }
   for (const Block& block : blocks) {
     for (const mesh::Boundary& plane : block.boundaries) {
       if (plane.kind != mesh::BoundaryKind::symmetry) continue;
-      for_corners(block, dim, plane, [&](const Index& at, const Point& normal, const Point&) {
-        const auto node = nodes.find(key_of(block.point(at)));
-        if (node != nodes.end()) node->second.plane_normal = normal;
-      });
+      for_corners(block, dim, plane,
+                  [&](const Index&, const Point& point, const Point& normal, const Point&) {
+                    const auto node = nodes.find(key_of(point));
+                    if (node != nodes.end()) node->second.plane_normal = normal;
+                  });
     }
   }
   return nodes;
@@ -92,7 +98,7 @@ void hold_parent_nodes(const Block& before, int dim, Block& after) {
 }  // namespace
 
 void warp_to_surface(std::span<Block> blocks, int dim, const geometry::Surface& surface, Movable movable,
-                     bool exact) {
+                     bool exact, const mesh::Comm& comm) {
   if (surface.empty()) return;
   std::map<NodeKey, WallNode> nodes = wall_nodes(blocks, dim, movable);
   double farthest = 0, size = 0;
@@ -125,8 +131,11 @@ void warp_to_surface(std::span<Block> blocks, int dim, const geometry::Surface& 
   mesh::Grid moved = warped(exact);
   // The error in grouping far sources can exceed the height of a very thin cell.
   const auto folded = [&](const Block& block) { return first_folded_cell(block, dim).has_value(); };
-  if (!exact && std::ranges::any_of(moved.blocks, folded)) moved = warped(true);
-  for (int b = 0; b < blocks.size(); ++b) blocks[b].points = std::move(moved.blocks[b].points);
+  if (!exact && comm.any(std::ranges::any_of(moved.blocks, folded))) moved = warped(true);
+  for (int b = 0; b < blocks.size(); ++b) {
+    blocks[b].points = std::move(moved.blocks[b].points);
+    blocks[b].skin.reset();
+  }
 }
 
 }  // namespace inlay::adapt

@@ -3,6 +3,7 @@
 #include <span>
 
 #include <inlay/geometry/surface.hpp>
+#include <inlay/mesh/comm.hpp>
 #include <inlay/mesh/grid.hpp>
 
 namespace inlay::adapt {
@@ -16,7 +17,8 @@ enum class Movable {
 /// Projects the wall nodes of `blocks` onto `surface`, and moves the other nodes by inverse-distance
 /// weighting. `exact` sums over every wall node, which is slower but keeps any symmetry to round-off.
 /// Cells may be left folded.
+/// Collective over `comm`, whose ranks hold windows of the blocks; a skin that moves is dropped.
 void warp_to_surface(std::span<mesh::Block> blocks, int dim, const geometry::Surface& surface,
-                     Movable movable, bool exact);
+                     Movable movable, bool exact, const mesh::Comm& comm = {});
 
 }  // namespace inlay::adapt

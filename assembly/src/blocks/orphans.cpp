@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include <inlay/assembly/distributed.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "blocks/donor_search.hpp"
 
@@ -187,6 +188,7 @@ std::string describe_orphans(const mesh::Territory& territory, const mesh::Grid&
 }
 
 std::string describe_orphans(const mesh::Grid& grid, const mesh::Overset& overset) {
+  if (grid.territory) return describe_orphans(with_whole_roots(grid), overset);
   return describe_orphans(mesh::Territory(grid), grid, overset);
 }
 

@@ -3,6 +3,7 @@
 #include <map>
 
 #include <inlay/mesh/composite.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "blocks/donor_search.hpp"
 
@@ -70,16 +71,16 @@ class Sharing {
 std::vector<mesh::SharedVolume> shared_volumes(const mesh::Comm& comm, const mesh::Grid& grid,
                                                const mesh::Overset& overset) {
   if (overset.receivers.empty()) return {};
-  const Domain domain(mesh::Territory(grid), grid);
+  const mesh::Grid roots = grid.territory ? with_whole_roots(grid) : mesh::Grid();
+  const Domain domain(mesh::Territory(grid), grid.territory ? roots : grid);
+  const mesh::Territory territory = working_territory(comm, grid, overset);
   const mesh::Composite composite(grid, overset);
   Sharing sharing(domain, composite);
   std::vector<mesh::SharedVolume> shared;
   comm.together([&] {
-    for (int block = comm.rank(); block < grid.blocks.size(); block += comm.size()) {
-      for (const Index at : grid.blocks[block].cells) {
-        if (composite.status({block, at}) == mesh::Status::compute) sharing.add({block, at}, shared);
-      }
-    }
+    territory.for_each_own([&](const CellRef& cell) {
+      if (composite.status(cell) == mesh::Status::compute) sharing.add(cell, shared);
+    });
   });
   return comm.all_gather(std::move(shared));
 }

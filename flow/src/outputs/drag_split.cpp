@@ -2,8 +2,6 @@
 
 #include <inlay/flow/diagnostics.hpp>
 
-#include <inlay/mesh/ranks/division.hpp>
-
 #include "boundary/boundary_data.hpp"
 #include "outputs/loads.hpp"
 #include "physics/split_flux.hpp"
@@ -223,15 +221,8 @@ class Splitter {
 DragSplit split_drag(const mesh::Comm& comm, const mesh::Grid& grid, const mesh::Overset& overset,
                      const Settings& settings, const mesh::Field& state,
                      std::span<const mesh::SharedVolume> shared) {
-  return split_drag(divide_work(comm, grid, overset, mesh::Keeping::everything), grid, overset, settings,
-                    state, shared);
-}
-
-DragSplit split_drag(const mesh::Territory& territory, const mesh::Grid& grid, const mesh::Overset& overset,
-                     const Settings& settings, const mesh::Field& state,
-                     std::span<const mesh::SharedVolume> shared) {
   const mesh::Composite composite(grid, overset);
-  const mesh::Partition partition(territory, composite);
+  const mesh::Partition partition(comm, composite);
   Settings plain = settings;
   // The split reads no turbulence source, and true distances are most of the cost of setting one up.
   plain.wall_distance = [](const mesh::Point&) { return 1.0; };

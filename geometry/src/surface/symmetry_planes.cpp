@@ -3,13 +3,15 @@
 #include <span>
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/windows.hpp>
 
 namespace inlay::geometry {
 
 using namespace mesh;
 
-Plane plane_of(const Block& block, int dim, const Boundary& boundary) {
+Plane plane_of(const Block& whole, int dim, const Boundary& boundary) {
+  const Block& block = holder_of(whole, nodes_of(boundary.cells, dim));
   Point area, origin;
   const Box cells = intersection(boundary.cells, held_cells(block, dim));
   for (const Index cell : cells) {

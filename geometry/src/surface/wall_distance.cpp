@@ -1,6 +1,7 @@
 #include <inlay/geometry/wall_distance.hpp>
 
 #include <inlay/mesh/hierarchy.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "surface/shape.hpp"
 #include "surface/walls.hpp"
@@ -14,9 +15,9 @@ Shape finest_faces(const Grid& grid) {
   const Hierarchy hierarchy(grid);
   Shape shape{.dim = grid.dim};
   for (int b = 0; b < int(grid.blocks.size()); ++b) {
-    const Block& block = grid.blocks[b];
-    for (const Boundary& boundary : block.boundaries) {
+    for (const Boundary& boundary : grid.blocks[b].boundaries) {
       if (boundary.kind != BoundaryKind::wall) continue;
+      const Block& block = holder_of(grid.blocks[b], nodes_of(boundary.cells, grid.dim));
       for (const Index cell : boundary.cells) {
         if (hierarchy.split_of({b, cell}) != 0) continue;
         const auto nodes = side_nodes(grid.dim, cell, boundary.face);

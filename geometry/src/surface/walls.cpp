@@ -3,6 +3,7 @@
 #include <map>
 #include <numbers>
 
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/support/sets.hpp>
 
 #include "surface/network.hpp"
@@ -105,7 +106,7 @@ Walls root_walls(const Grid& grid) {
   for (int b = 0; b < grid.root_count(); ++b) {
     const auto number = [&](const Index& node) {
       const auto [entry, is_new] = numbers.try_emplace({b, node}, int(points.size()));
-      if (is_new) points.push_back(grid.blocks[b].point(node));
+      if (is_new) points.push_back(holder_of(grid.blocks[b], single(node)).point(node));
       return entry->second;
     };
     for (const Boundary& boundary : grid.blocks[b].boundaries) {

@@ -4,6 +4,7 @@
 #include <inlay/io/file_form.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "inference/faces.hpp"
 
@@ -166,7 +167,7 @@ std::vector<std::string> find_faults(const Grid& grid) {
 }
 
 void check_computed_cells(const Grid& grid, const Overset& overset) {
-  for (const Folds& folds : find_folds(Territory(grid), grid, &overset)) {
+  for (const Folds& folds : find_folds(holders_of(grid), grid, &overset)) {
     if (folds.count > 0)
       throw InputError(describe_block(grid, folds.first.block) + ": " + describe_folds(grid, folds));
   }

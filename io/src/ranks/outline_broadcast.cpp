@@ -68,7 +68,7 @@ class Parcel {
     (*this)(axis, reversed, span_sides, kept, units, joints);
   }
   void item(Block& x) {
-    auto& [name, cells, nodes, points, boundaries, connections, unknown, patch, form] = x;
+    auto& [name, cells, nodes, points, boundaries, connections, unknown, patch, form, skin] = x;
     (*this)(name, cells, boundaries, connections, unknown, patch, form);
   }
   void item(FileFacts& x) {
@@ -80,7 +80,7 @@ class Parcel {
     (*this)(file_dim, span_axis, span, facts);
   }
   void item(Grid& x) {
-    auto& [dim, blocks, coupling, form, source] = x;
+    auto& [dim, blocks, coupling, form, source, territory] = x;
     (*this)(dim, blocks, coupling, form, source);
   }
 

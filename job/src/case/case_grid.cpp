@@ -14,6 +14,8 @@
 #include <inlay/io/stl_file.hpp>
 #include <inlay/job/words.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/report/scenes.hpp>
 
 namespace inlay::job {
@@ -203,6 +205,24 @@ Geometry load_geometry(Case& settings, const mesh::Comm& comm, const io::Notify&
   }
   if (to_solve) require_room(comm, geometry.grid.dim, double(geometry.grid.cell_count()), refinements);
   if (settings.has("surface")) geometry.surface = load_surface(settings, geometry.grid, note);
+  return geometry;
+}
+
+Geometry load_geometry_in_parts(Case& settings, const mesh::Comm& comm, const io::Notify& note) {
+  Geometry geometry;
+  if (!settings.has("grid") || settings.has("generate") || settings.has("airfoil")) {
+    comm.together([&] { geometry = load_geometry(settings, comm, note); });
+    return geometry;
+  }
+  auto [holders, grid] = io::read_solvable_grids(comm, settings.words("grid"), read_options(settings, note));
+  geometry.grid = grid.dim == 2 || grid.level_count() > 1 ? fetch_grid(holders, grid, whole_window(grid))
+                                                          : distributed(holders, grid, holders);
+  comm.together([&] {
+    inherit_surface(settings, geometry.grid, note);
+    require_room(comm, geometry.grid.dim, double(geometry.grid.cell_count()),
+                 int(*settings.number("refine")));
+    geometry.surface = load_surface(settings, geometry.grid, note);
+  });
   return geometry;
 }
 

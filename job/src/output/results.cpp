@@ -5,7 +5,6 @@
 #include <filesystem>
 #include <set>
 
-#include <inlay/adapt/distribution.hpp>
 #include <inlay/assembly/shared_volumes.hpp>
 #include <inlay/flow/gas.hpp>
 #include <inlay/io/distributed.hpp>
@@ -95,8 +94,8 @@ report::Result empty_result(const Job& job) {
 }
 
 std::shared_ptr<const mesh::Territory> writers_of(const mesh::Comm& comm, const adapt::Cycle& cycle) {
-  return cycle.territory
-             ? cycle.territory
+  return cycle.grid.territory
+             ? cycle.grid.territory
              : std::make_shared<const mesh::Territory>(mesh::Territory::by_cells(comm, cycle.grid));
 }
 
@@ -122,8 +121,8 @@ std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string
 }
 
 void add_drag_split(const Job& job, const adapt::Cycle& cycle, report::Run& run) {
-  run.split = flow::split_drag(territory_of(job.problem.comm, cycle), cycle.grid, cycle.overset,
-                               settings_of(job.problem, cycle), cycle.solution.state,
+  run.split = flow::split_drag(job.problem.comm, cycle.grid, cycle.overset, settings_of(job.problem, cycle),
+                               cycle.solution.state,
                                assembly::shared_volumes(job.problem.comm, cycle.grid, cycle.overset));
   constexpr double noticeable = 1e-5;  // A tenth of a count.
   std::set<std::string> matched;

@@ -4,6 +4,7 @@
 #include <inlay/geometry/symmetry_planes.hpp>
 #include <inlay/mesh/bounds.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 
 namespace inlay::job {
 namespace {
@@ -26,7 +27,7 @@ struct Wall {
 
 Wall measure(const mesh::Grid& grid, int root, const mesh::Boundary& boundary) {
   using Kind = mesh::BoundaryKind;
-  const mesh::Block& block = grid.blocks[root];
+  const mesh::Block& block = holder_of(grid.blocks[root], nodes_of(boundary.cells, grid.dim));
   Wall wall{flow::wall_name(grid, root, boundary)};
   for (const mesh::Index node : layer(nodes_of(boundary.cells, grid.dim), boundary.face))
     wall.bounds.add(block.point(node));
@@ -34,7 +35,7 @@ Wall measure(const mesh::Grid& grid, int root, const mesh::Boundary& boundary) {
     const Point area = face_area(block, grid.dim, cell, boundary.face);
     wall.shadow += Point{std::abs(area.x), std::abs(area.y), std::abs(area.z)} / 2;
   }
-  wall.runs_out = std::ranges::any_of(block.boundaries, [&](const mesh::Boundary& other) {
+  wall.runs_out = std::ranges::any_of(grid.blocks[root].boundaries, [&](const mesh::Boundary& other) {
     return (other.kind == Kind::farfield || other.kind == Kind::inflow || other.kind == Kind::outflow) &&
            other.face.axis != boundary.face.axis && !intersection(other.cells, boundary.cells).empty();
   });

@@ -7,6 +7,7 @@
 #include <inlay/job/output_folder.hpp>
 #include <inlay/job/problem_check.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/report/tables.hpp>
 #include <inlay/solver_bridge/external_solver.hpp>
 
@@ -153,7 +154,13 @@ solver_bridge::Conventions conventions_of(Case& settings) {
   return conventions;
 }
 
-void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log) {
+namespace {
+
+int refinements_of(const Job& job) {
+  return uses(job, Group::grid) ? int(*job.settings.number("refine")) : 0;
+}
+
+void pose_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log) {
   Case& settings = job.settings;
   adapt::Problem& problem = job.problem;
   job.grid = std::move(geometry.grid);
@@ -185,20 +192,41 @@ void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& l
         solver_bridge::external_solver({process, conventions_of(settings), job.folder + "/external"});
   }
 
-  const int refinements = uses(job, Group::grid) ? int(*settings.number("refine")) : 0;
-  const bool refines = uses(job, Group::adaptation) || refinements > 0 || job.uniform > 0;
+  const bool refines = uses(job, Group::adaptation) || refinements_of(job) > 0 || job.uniform > 0;
   problem.surface =
       geometry.surface || !refines ? geometry.surface : std::make_shared<geometry::Surface>(job.grid);
   if (problem.surface && problem.surface->empty()) problem.surface = nullptr;
-  for (int n = 0; n < refinements; ++n) job.grid = adapt::refine_uniformly(job.grid, problem.surface.get());
+}
+
+/// A rank must be able to make any node of a patch from the roots and the surface. It cannot if the patches
+/// are interpolated, or came from a file.
+bool can_be_distributed(const Job& job) {
+  return job.problem.solver->takes_distributed_grids() && job.grid.level_count() == 1 &&
+         job.problem.adapt.method == adapt::Method::conservative;
+}
+
+void refine_and_describe(Job& job, Log& log) {
+  for (int n = 0; n < refinements_of(job); ++n)
+    job.grid = adapt::refine_uniformly(job.grid, job.problem.surface.get());
   log.line(describe(job));
   log.line(describe_references(job));
 }
 
+}  // namespace
+
+void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log) {
+  pose_problem(comm, job, std::move(geometry), log);
+  refine_and_describe(job, log);
+}
+
 void prepare(const mesh::Comm& comm, Job& job, Log& log) {
+  Geometry geometry =
+      load_geometry_in_parts(job.settings, comm, [&](const std::string& text) { log.line(text); });
+  comm.together([&] { pose_problem(comm, job, std::move(geometry), log); });
+  if (can_be_distributed(job) != (job.grid.territory != nullptr))
+    job.grid = job.grid.territory ? gathered(job.grid) : distributed(comm, job.grid);
+  refine_and_describe(job, log);
   comm.together([&] {
-    const auto note = [&](const std::string& text) { log.line(text); };
-    prepare_problem(comm, job, load_geometry(job.settings, comm, note), log);
     if (uses(job, Group::adaptation)) require_wall(job);
     require_room(comm, job.grid.dim, double(job.grid.cell_count()), job.uniform.value_or(0));
   });

@@ -9,11 +9,11 @@
 
 #include <inlay/adapt/cautions.hpp>
 #include <inlay/adapt/convergence.hpp>
-#include <inlay/adapt/distribution.hpp>
 #include <inlay/adapt/study_uniform.hpp>
 #include <inlay/io/text.hpp>
 #include <inlay/job/results.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/report/tables.hpp>
 
@@ -55,7 +55,7 @@ adapt::Cycle part_to_write(std::shared_ptr<const mesh::Territory> territory, con
     part.solution.adjoints.push_back({adjoint.objective, part_of(adjoint.psi)});
   if (territory->comm().rank() == 0) part.solution.loads = cycle.solution.loads;
   part.indicator = part_of(cycle.indicator);
-  part.territory = std::move(territory);
+  part.grid.territory = std::move(territory);
   return part;
 }
 
@@ -66,7 +66,6 @@ class Runner {
 
   Finished run() {
     await_scheduler_warning();
-    job_.problem.distributed = true;
     comm_.on_root([&] { open_folder(); });
     if (comm_.rank() == 0) std::signal(SIGINT, on_interrupt);
     std::optional<adapt::Cycle> start = restore();
@@ -147,14 +146,19 @@ class Runner {
     std::optional<SavedRun> saved = open_saved_run();
     if (!saved) return std::nullopt;
     adapt::Cycle cycle = saved->outline(job_.grid);
-    const bool distributed = is_distributed(job_.problem, job_.grid);
-    if (!distributed) saved->load(whole_window(cycle.grid), cycle);
+    const bool whole = !job_.grid.territory;
+    const mesh::Territory readers = whole
+                                        ? mesh::Territory(cycle.grid)
+                                        : mesh::Territory::by_cells(comm_, cycle.grid).carried_to(cycle.grid);
+    saved->load_roots(readers.window(), cycle.grid);
+    if (whole) saved->load(readers.window(), cycle);
+    if (!whole) cycle.grid = distributed(readers, cycle.grid, readers);
     assembly::Options options = job_.problem.assembly;
     options.wide_overlap = saved->record().wide_overlap;
     cycle.overset = assembly::assemble(comm_, cycle.grid, options);
-    if (distributed) {
-      distribute(comm_, cycle);
-      saved->load(cycle.territory->window(), cycle);
+    if (!whole) {
+      cycle.grid = rebalanced(cycle.grid, cycle.overset);
+      saved->load(cycle.grid.territory->window(), cycle);
     }
     result_.run.cycles = saved->record().cycles;
     kept_ = part_to_write(writers_of(comm_, cycle), cycle);

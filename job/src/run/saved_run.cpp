@@ -176,11 +176,13 @@ void SavedRun::read_nodes(int b, const mesh::Box& cells, mesh::Grid& grid) {
 adapt::Cycle SavedRun::outline(const mesh::Grid& start) {
   adapt::Cycle cycle = outline_;
   restore_file_facts(start, cycle.grid);
-  reading([&] {
-    for (int b = 0, roots = cycle.grid.root_count(); b < roots; ++b)
-      read_nodes(b, cycle.grid.blocks[b].cells, cycle.grid);
-  });
   return cycle;
+}
+
+void SavedRun::load_roots(const mesh::Window& window, mesh::Grid& grid) {
+  reading([&] {
+    for (int b = 0, roots = grid.root_count(); b < roots; ++b) read_nodes(b, window[b], grid);
+  });
 }
 
 void SavedRun::load(const mesh::Window& window, adapt::Cycle& cycle) {

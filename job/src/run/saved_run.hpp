@@ -42,9 +42,12 @@ class SavedRun {
 
   const RunRecord& record() const { return record_; }
 
-  /// The last cycle with its roots' nodes, but with no patch's, and with fields on no cells. What a saved
+  /// The last cycle with no nodes, and with fields on no cells. What a saved
   /// grid leaves out, such as boundary data, comes from `start`, the grid that the run started with.
   adapt::Cycle outline(const mesh::Grid& start);
+
+  /// Gives its grid the roots' nodes of `window`.
+  void load_roots(const mesh::Window& window, mesh::Grid& grid);
 
   /// Gives the `cycle` from `outline` the patches' nodes and the fields of `window`.
   void load(const mesh::Window& window, adapt::Cycle& cycle);

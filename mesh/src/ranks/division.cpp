@@ -1,7 +1,11 @@
 #include <inlay/mesh/ranks/division.hpp>
 
+#include <map>
+#include <numeric>
 #include <utility>
 
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/mesh/ranks/windows.hpp>
 #include <inlay/mesh/support/merged_boxes.hpp>
 #include <inlay/mesh/thin_columns.hpp>
@@ -9,152 +13,220 @@
 namespace inlay::mesh {
 namespace {
 
-/// The compute cells in some part of the grid.
-struct Load {
-  std::int64_t cells = 0;
-  std::array<float, 3> cut{};  // How many of them a cut across each axis meets, on average.
-
-  void add(const Load& other) {
-    cells += other.cells;
-    for (int a = 0; a < 3; ++a) cut[a] += other.cut[a];
-  }
+/// A root cell of this rank. The sums of its figures are exact, in any order.
+struct Item {
+  CellRef cell;
+  CellRef place;                // The first cell of its column, where it counts as lying.
+  double cells = 0;             // That compute over it.
+  std::array<double, 3> cut{};  // How many of those a cut across each axis meets, on average.
+  int part = 0;                 // The first of those that it may still fall to.
 };
 
-/// Root cells that stay together, at the place of the first.
-struct Bundle {
-  CellRef place;
-  Load load;
-  std::int64_t first = 0, count = 0;  // Among the members of all.
-};
-
-PerCell<Load> root_loads(const Grid& grid, const Overset& overset) {
-  PerCell<Load> loads = field_on<Load>(root_window(grid));
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    const Patch place = grid.place(b);
-    const Index levels = place.levels(grid.dim);
-    Load one{1};
-    for (int a = 0; a < 3; ++a) one.cut[a] = std::ldexp(1.0F, -levels[a]);
-    for (const Status* status = overset.status.blocks[b].data(); const Index at : place.cells()) {
-      if (*status++ == Status::compute) loads[{place.root, coarsened_by(at, levels)}].add(one);
-    }
+/// The axis along which each root cell is thin, or -1.
+PerCell<std::int8_t> thin_axes(const Territory& holders, const Hierarchy& hierarchy) {
+  PerCell<std::int8_t> axes = field_on<std::int8_t>(root_window(hierarchy.grid()));
+  const ThinColumns held(hierarchy);
+  for (const auto& [root, cells] : holders.own_roots()) {
+    for (const Index at : cells) axes[{root, at}] = std::int8_t(held.thin_axis({root, 0, at}));
   }
-  return loads;
+  refresh(holders, axes);
+  return axes;
 }
 
-class Bisection {
- public:
-  Bisection(const Comm& comm, const Grid& grid, const Overset& overset) : comm_(comm), grid_(grid) {
-    const PerCell<Load> loads = root_loads(grid, overset);
-    PerCell<char> bundled = field_on<char>(loads.boxes);
-    const Hierarchy hierarchy(grid);
-    const ThinColumns columns(hierarchy);
-    for (int root = 0; root < loads.boxes.size(); ++root) {
-      for (const Index at : loads.boxes[root]) {
-        if (bundled[{root, at}] != 0) continue;
-        Bundle& bundle = bundles_.emplace_back(Bundle{{root, at}, {}, std::ssize(members_)});
-        for (const LevelCell& member : columns.column_of({root, 0, at})) {
-          const CellRef cell{member.root, member.at};
-          if (std::exchange(bundled[cell], 1) != 0) continue;
-          members_.push_back(cell);
-          bundle.load.add(loads[cell]);
-          ++bundle.count;
-        }
-      }
+std::vector<Item> own_items(const Territory& holders, const Grid& grid, const Overset& overset) {
+  std::vector<Item> items;
+  PerCell<int> numbers = field_on(roots_around(grid, holders.own_roots(), 0), 1, -1);
+  for (const auto& [root, cells] : holders.own_roots()) {
+    for (const Index at : cells) {
+      numbers[{root, at}] = int(items.size());
+      items.push_back({{root, at}, {-1}});
     }
   }
+  for (const Tile& tile : holders.own()) {
+    const Patch place = grid.place(tile.block);
+    const Index levels = place.levels(grid.dim), origin = place.cells().lo;
+    for (const Index at : tile.cells) {
+      if (overset.status[{tile.block, at}] != Status::compute) continue;
+      Item& item = items[numbers[{place.root, coarsened_by(origin + at, levels)}]];
+      ++item.cells;
+      for (int a = 0; a < 3; ++a) item.cut[a] += 1 / double(1 << levels[a]);
+    }
+  }
+  const Hierarchy hierarchy(grid);
+  const PerCell<std::int8_t> axes = thin_axes(holders, hierarchy);
+  const ThinColumns columns(hierarchy, [&](const LevelCell& cell) { return axes[{cell.root, cell.at}]; });
+  for (const Item& item : items) {
+    if (item.place.block >= 0) continue;
+    const std::vector<LevelCell> column = columns.column_of({item.cell.block, 0, item.cell.at});
+    const LevelCell first = std::ranges::min(column);
+    for (const auto& [root, level, at] : column) {
+      const int number = numbers.boxes[root].contains(at) ? numbers[{root, at}] : -1;
+      if (number >= 0) items[number].place = {first.root, first.at};
+    }
+  }
+  return items;
+}
 
-  /// Of the parts that fall to this rank, when they are dealt in turn.
-  std::vector<Tile> own_tiles(int parts) {
-    std::vector<Tile> tiles;
-    bisect(bundles_, 0, parts, tiles);
-    return tiles;
+/// Halves every run of parts at once. A cut takes whole roots, then one side of the plane through the next
+/// root that meets the fewest cells, then rows of that plane, and then cells of a row.
+class Bisection {
+ public:
+  /// `runs` has the number of parts in each run, by its first.
+  Bisection(const Comm& comm, const Grid& grid, std::span<Item> items, const std::map<int, int>& runs)
+      : comm_(comm), grid_(grid), items_(items), cuts_(runs.rbegin()->first + 1) {
+    for (const auto& [first, parts] : runs) cuts_[first].parts = parts;
+  }
+
+  /// Moves the items beyond each cut to the first part of their run's second half.
+  void run() {
+    choose_roots();
+    choose_axes();
+    for (int digit = 0; digit < 3; ++digit) choose_index(digit);
+    for (Item& item : items_) {
+      const Cut& cut = cuts_[item.part];
+      if (cut.parts > 1 && (cut.takes_last ? cut.key(item) > cut.at : cut.key(item) >= cut.at))
+        item.part += cut.parts / 2;
+    }
   }
 
  private:
-  void bisect(std::span<Bundle> bundles, int first_part, int parts, std::vector<Tile>& tiles) const {
-    const int to_own_part = (comm_.rank() - first_part % comm_.size() + comm_.size()) % comm_.size();
-    if (bundles.empty() || to_own_part >= parts) return;
-    if (parts == 1) return add_tiles(bundles, first_part, tiles);
-    std::int64_t total = 0;
-    for (const Bundle& bundle : bundles) total += bundle.load.cells;
-    const int low_parts = parts / 2;
-    const std::size_t cut = move_to_front(bundles, total * low_parts / parts);
-    bisect(bundles.first(cut), first_part, low_parts, tiles);
-    bisect(bundles.subspan(cut), first_part + low_parts, parts - low_parts, tiles);
+  using Key = std::array<int, 4>;  // A root, and the indices along a cut's axes.
+  struct Cut {
+    int parts = 0;
+    Index axes{0, 1, 2};
+    Key at{};
+    double lacking = 0;  // Cells, after those before the part of `at` that is known.
+    bool takes_last = false;
+
+    Key key(const Item& item) const {
+      const auto& [root, index] = item.place;
+      return {root, index[axes[0]], index[axes[1]], index[axes[2]]};
+    }
+  };
+
+  /// For each cut, the sums of `weight(item)` in `size(cut)` bins, over the items of all ranks that have the
+  /// first `known` entries of its key.
+  template <class Size, class Bin, class Weight>
+  std::vector<std::vector<double>> histograms(int known, const Size& size, const Bin& bin,
+                                              const Weight& weight) const {
+    std::vector<std::ptrdiff_t> starts{0};
+    for (const Cut& cut : cuts_) starts.push_back(starts.back() + (cut.parts > 1 ? size(cut) : 0));
+    std::vector<double> sums(starts.back());
+    for (const Item& item : items_) {
+      const Cut& cut = cuts_[item.part];
+      const Key key = cut.key(item);
+      if (cut.parts > 1 && std::equal(key.begin(), key.begin() + known, cut.at.begin()))
+        sums[starts[item.part] + bin(key)] += weight(item);
+    }
+    comm_.sum(sums);
+    std::vector<std::vector<double>> all;
+    for (std::size_t n = 0; n < cuts_.size(); ++n)
+      all.emplace_back(sums.begin() + starts[n], sums.begin() + starts[n + 1]);
+    return all;
   }
 
-  /// Brings about `wanted` cells to the front: whole roots, and one side of the plane through the next root
-  /// that meets the fewest cells. Returns the number of their bundles.
-  std::size_t move_to_front(std::span<Bundle> bundles, std::int64_t wanted) const {
-    std::size_t middle = 0;
-    for (std::int64_t sum = 0; middle + 1 < bundles.size() && (sum += bundles[middle].load.cells) <= wanted;)
-      ++middle;
-    const int root = bundles[middle].place.block;
-    const std::span within =
-        std::ranges::equal_range(bundles, root, {}, [](auto& b) { return b.place.block; });
-    for (const Bundle& bundle : std::span(bundles.begin(), within.begin())) wanted -= bundle.load.cells;
+  /// The bin in which the cells that are `lacking` run out. Takes those before it off them.
+  static int fill(const std::vector<double>& bins, double& lacking) {
+    int bin = 0;
+    while (bin + 1 < std::ssize(bins) && bins[bin] <= lacking) lacking -= bins[bin++];
+    return bin;
+  }
 
-    struct Plane {
-      float cut = HUGE_VALF;
-      int axis = 0, index = 0;
-      std::int64_t lacking = 0;  // After the planes before it.
-    } best;
+  int extent(const Cut& cut, int axis) const { return grid_.blocks[cut.at[0]].cells.extent(axis); }
+
+  void choose_roots() {
+    const int roots = grid_.root_count();
+    const auto cells = histograms(
+        0, [&](const Cut&) { return roots; }, [](const Key& key) { return key[0]; },
+        std::mem_fn(&Item::cells));
+    for (int n = 0; Cut & cut : cuts_) {
+      const int low_parts = cut.parts / 2;
+      cut.lacking =
+          std::floor(std::reduce(cells[n].begin(), cells[n].end()) * low_parts / std::max(cut.parts, 1));
+      cut.at[0] = fill(cells[n++], cut.lacking);
+    }
+  }
+
+  void choose_axes() {
+    std::vector<std::pair<double, int>> best(cuts_.size(), {HUGE_VAL, 0});
     for (int axis = 0; axis < grid_.dim; ++axis) {
-      std::vector<Load> planes(grid_.blocks[root].cells.extent(axis));
-      for (const Bundle& bundle : within) planes[bundle.place.at[axis]].add(bundle.load);
-      Plane plane{0, axis, 0, wanted};
-      while (plane.index + 1 < planes.size() && planes[plane.index].cells <= plane.lacking)
-        plane.lacking -= planes[plane.index++].cells;
-      plane.cut = planes[plane.index].cut[axis];
-      if (plane.cut < best.cut) best = plane;
+      const auto size = [&](const Cut& cut) { return extent(cut, axis); };
+      const auto plane = [&](const Key& key) { return key[1 + axis]; };
+      const auto cells = histograms(1, size, plane, std::mem_fn(&Item::cells));
+      const auto met = histograms(1, size, plane, [&](const Item& item) { return item.cut[axis]; });
+      for (std::size_t n = 0; n < cuts_.size(); ++n) {
+        double lacking = cuts_[n].lacking;
+        if (cuts_[n].parts > 1) best[n] = std::min(best[n], {met[n][fill(cells[n], lacking)], axis});
+      }
     }
-    std::vector<Bundle> behind;
-    auto front = within.begin();
-    for (const Bundle& bundle : within) {
-      const int index = bundle.place.at[best.axis];
-      const bool fills = index == best.index && best.lacking > bundle.load.cells / 2;
-      if (fills) best.lacking -= bundle.load.cells;
-      (index < best.index || fills ? *front++ : behind.emplace_back()) = bundle;
-    }
-    std::ranges::copy(behind, front);
-    return front - bundles.begin();
+    for (int n = 0; const auto& [met, axis] : best)
+      cuts_[n++].axes = {axis, axis == 2 ? 1 : 2, axis == 0 ? 1 : 0};
   }
 
-  void add_tiles(std::span<const Bundle> bundles, int part, std::vector<Tile>& tiles) const {
-    std::vector<std::vector<Box>> boxes(grid_.root_count());
-    for (const Bundle& bundle : bundles) {
-      for (const auto& [root, at] : std::span(members_).subspan(bundle.first, bundle.count))
-        boxes[root].push_back(single(at));
-    }
-    for (int root = 0; root < boxes.size(); ++root) {
-      for (const Box& cells : merged(std::move(boxes[root]), grid_.dim)) tiles.push_back({root, cells, part});
+  void choose_index(int digit) {
+    const auto cells = histograms(
+        1 + digit, [&](const Cut& cut) { return extent(cut, cut.axes[digit]); },
+        [&](const Key& key) { return key[1 + digit]; }, std::mem_fn(&Item::cells));
+    for (std::size_t n = 0; n < cuts_.size(); ++n) {
+      Cut& cut = cuts_[n];
+      if (cut.parts < 2) continue;
+      cut.at[1 + digit] = fill(cells[n], cut.lacking);
+      cut.takes_last = cut.lacking > cells[n][cut.at[1 + digit]] / 2;
     }
   }
 
   const Comm& comm_;
   const Grid& grid_;
-  std::vector<Bundle> bundles_;  // By root.
-  std::vector<CellRef> members_;
+  std::span<Item> items_;
+  std::vector<Cut> cuts_;  // By the first part of their run.
 };
 
-}  // namespace
-
-std::vector<Tile> divide_roots(const Comm& comm, const Grid& grid, const Overset& overset, int parts) {
-  std::vector<Tile> tiles;
-  if (parts == 1) {
-    for (int root = 0; root < grid.root_count(); ++root) tiles.push_back({root, grid.blocks[root].cells});
-    return tiles;
+/// One rank joins the rows of each part, so that its boxes do not depend on who held them.
+std::vector<Tile> tiles_of(const Comm& comm, int dim, std::span<const Item> items) {
+  std::vector<std::vector<Tile>> rows(comm.size());
+  for (const Item& item : items) {
+    std::vector<Tile>& some = rows[item.part % comm.size()];
+    const auto& [root, at] = item.cell;
+    const auto goes_on = [&](const Tile& row) {
+      return row.rank == item.part && row.block == item.cell.block &&
+             item.cell.at == shifted(row.cells.lo, 0, row.cells.extent(0));
+    };
+    !some.empty() && goes_on(some.back()) ? void(++some.back().cells.hi[0])
+                                          : some.push_back({root, single(at), item.part});
   }
-  tiles = comm.all_gather(Bisection(comm, grid, overset).own_tiles(parts));
+  std::map<std::pair<int, int>, std::vector<Box>> boxes;
+  for (const auto& some : comm.all_to_all(std::move(rows))) {
+    for (const Tile& row : some) boxes[{row.rank, row.block}].push_back(row.cells);
+  }
+  std::vector<Tile> tiles;
+  for (auto& [key, some] : boxes) {
+    for (const Box& cells : merged(std::move(some), dim)) tiles.push_back({key.second, cells, key.first});
+  }
+  tiles = comm.all_gather(std::move(tiles));
   std::ranges::stable_sort(tiles, {}, &Tile::rank);
   return tiles;
 }
 
-Territory divide_work(const Comm& comm, const Grid& grid, const Overset& overset, Keeping keeping) {
-  Territory territory(comm, grid, divide_roots(comm, grid, overset, comm.size()));
-  territory.widen(keeping == Keeping::everything ? whole_window(grid)
-                                                 : window_around(grid, overset, territory.own_roots()));
-  return territory;
+}  // namespace
+
+std::vector<Tile> divide_roots(const Grid& grid, const Overset& overset, int parts) {
+  if (parts == 1) {
+    std::vector<Tile> tiles;
+    for (int root = 0, roots = grid.root_count(); root < roots; ++root)
+      tiles.push_back({root, grid.blocks[root].cells});
+    return tiles;
+  }
+  const Territory holders = holders_of(grid);
+  std::vector<Item> items = own_items(holders, grid, overset);
+  for (std::map<int, int> runs{{0, parts}}; std::ssize(runs) < parts;) {
+    Bisection(holders.comm(), grid, items, runs).run();
+    for (const auto& [first, count] : std::map(runs)) {
+      if (count == 1) continue;
+      runs[first] = count / 2;
+      runs[first + count / 2] = count - count / 2;
+    }
+  }
+  return tiles_of(holders.comm(), grid.dim, items);
 }
 
 }  // namespace inlay::mesh

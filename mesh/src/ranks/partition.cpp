@@ -2,7 +2,7 @@
 
 #include <tuple>
 
-#include <inlay/mesh/ranks/division.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
 
 namespace inlay::mesh {
@@ -47,11 +47,9 @@ std::vector<CellRef> sweep_order(const Composite& composite, const std::vector<T
 
 }  // namespace
 
-Partition::Partition(Territory territory, const Composite& composite)
-    : territory_(std::move(territory)), cells_(sweep_order(composite, territory_.own())) {}
-
 Partition::Partition(const Comm& comm, const Composite& composite)
-    : Partition(divide_work(comm, composite.grid(), composite.overset(), Keeping::everything), composite) {}
+    : territory_(working_territory(comm, composite.grid(), composite.overset())),
+      cells_(sweep_order(composite, territory_.own())) {}
 
 Halo Partition::halo(const Slots& slots) const {
   std::vector<Copy> copies = ask_owners(territory_, std::span(slots.foreign()), [&](const auto& foreign) {

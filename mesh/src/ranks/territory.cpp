@@ -50,6 +50,7 @@ Block outline_of(const Block& block) {
   outline.unknown = block.unknown;
   outline.patch = block.patch;
   outline.form = block.form;
+  outline.skin = block.skin;
   return outline;
 }
 
@@ -152,13 +153,17 @@ void Territory::widen(const Window& window) {
   std::ranges::transform(window_, window, window_.begin(), hull);
 }
 
-Territory Territory::doubled(const Grid& fine) const {
+std::vector<Tile> Territory::root_tiles() const {
   std::vector<Tile> tiles;
-  for (const BlockTiles& root : std::span(blocks_).first(root_count_)) {
-    for (const Tile& tile : root.tiles)
-      tiles.push_back({tile.block, refined(tile.cells, fine.dim), tile.rank});
-  }
-  return {comm_, fine, std::move(tiles)};
+  for (const BlockTiles& root : std::span(blocks_).first(root_count_))
+    tiles.insert(tiles.end(), root.tiles.begin(), root.tiles.end());
+  return tiles;
+}
+
+Territory Territory::carried_to(const Grid& grid, int levels) const {
+  std::vector<Tile> tiles = root_tiles();
+  for (Tile& tile : tiles) tile.cells = refined(tile.cells, grid.dim, levels);
+  return {comm_, grid, std::move(tiles)};
 }
 
 }  // namespace inlay::mesh

@@ -1,9 +1,38 @@
 #include <inlay/mesh/ranks/windows.hpp>
 
-#include <inlay/mesh/composite.hpp>
+#include <utility>
+
 #include <inlay/mesh/connected_boxes.hpp>
+#include <inlay/mesh/hierarchy.hpp>
+#include <inlay/mesh/ranks/distributed_grid.hpp>
+#include <inlay/mesh/ranks/donor_range.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
 
 namespace inlay::mesh {
+namespace {
+
+/// Adds the root cells that may give donors to the fringes that `roots` read.
+void add_donors(const Grid& grid, const Overset& overset, std::vector<BlockBox>& roots) {
+  constexpr int fringe_layers = 2;
+  const Window read = roots_around(grid, roots, fringe_layers);
+  struct Question {
+    CellRef cell;
+  };
+  std::vector<Question> pairs;  // Of a receiver and its donor.
+  for (const Receiver& receiver : overset.receivers) {
+    if (read[receiver.cell.block].contains(receiver.cell.at))
+      pairs.insert(pairs.end(), {{receiver.cell}, {heaviest_donor(receiver, grid.dim)}});
+  }
+  const auto edges = ask_owners(holders_of(grid), std::span(std::as_const(pairs)),
+                                [&](const Question& question) { return mean_edges(grid, question.cell); });
+  for (std::size_t n = 0; n < pairs.size(); n += 2) {
+    const auto& [root, at] = pairs[n + 1].cell;
+    const Index range = donor_range(grid.dim, edges[n], edges[n + 1], grid.blocks[root].cells.hi);
+    roots.push_back({root, {at - range, at + range + Index(1, 1, 1)}});
+  }
+}
+
+}  // namespace
 
 Window held_window(const Grid& grid) {
   Window window;
@@ -49,24 +78,8 @@ Window window_around(const Grid& grid, const Overset& overset, std::span<const B
     const Patch place = grid.place(block);
     roots.push_back({place.root, coarsened_by(moved(box, place.cells().lo), place.levels(grid.dim))});
   }
-  constexpr int fringe_layers = 2;
-  const Window read = overset.receivers.empty() ? Window() : roots_around(grid, roots, fringe_layers);
-  for (const Receiver& receiver : overset.receivers) {
-    if (!read[receiver.cell.block].contains(receiver.cell.at)) continue;
-    const auto [donor, range] = donor_range(grid, receiver);
-    roots.push_back({donor.block, {donor.at - range, donor.at + range + Index(1, 1, 1)}});
-  }
+  if (!overset.receivers.empty()) add_donors(grid, overset, roots);
   return window_over(grid, roots_around(grid, roots, reach));
-}
-
-Window window_of_walls(const Grid& grid) {
-  Window window(grid.blocks.size());
-  for (int b = 0; b < window.size(); ++b) {
-    for (const Boundary& boundary : grid.blocks[b].boundaries) {
-      if (is_wall(boundary.kind)) window[b] = hull(window[b], boundary.cells);
-    }
-  }
-  return window;
 }
 
 void nest_statuses(const Grid& grid, PerCell<Status>& status) {

@@ -1,16 +1,11 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <vector>
 
 #include <inlay/flow/solution.hpp>
 #include <inlay/mesh/hierarchy.hpp>
 #include <inlay/mesh/overset.hpp>
-
-namespace inlay::mesh {
-class Territory;
-}
 
 namespace inlay::adapt {
 
@@ -66,9 +61,6 @@ struct Cycle {
   Summary earlier;  ///< Of the cycle that it was solved from, if any. Only `assess` reads it.
   /// The error that halving each cell along each of its axes acts on. Empty if all are to be halved.
   mesh::Field axis_indicator;
-  /// Null if every rank holds all of the above. Otherwise the fields and the patches' nodes cover only this
-  /// rank's window.
-  std::shared_ptr<const mesh::Territory> territory;
 };
 
 }  // namespace inlay::adapt

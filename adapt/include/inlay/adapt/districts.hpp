@@ -11,6 +11,7 @@ struct District {
   std::vector<mesh::BlockBox> roots;   ///< Its tiles in the roots.
   mesh::PerCell<mesh::Status> status;  ///< On a window that holds it. No other district's cell computes here.
   mesh::Field values;                  ///< On the same window.
+  std::vector<mesh::Block> nodes;      ///< Of each root, as far as its `reach` and one cell more.
 };
 
 /// A grid's districts, which are dealt to the ranks in turn. Unlike the ranks' own parts, they depend on the
@@ -31,8 +32,9 @@ class Districts {
   /// A district's place among its rank's.
   int place_of(int district) const { return district / comm_.size(); }
   int district_of(const mesh::CellRef& cell) const { return map_.owner(cell); }
-  /// The tiles of all districts in the roots. Each has its district's number for a rank.
-  const std::vector<mesh::Tile>& tiles() const { return tiles_; }
+  /// For each district, the root cells whose halvings bear on its own: their neighbours, and the fringes that
+  /// they read.
+  const mesh::Window& reach(int district) const { return reaches_[district]; }
 
   std::vector<District>& own() { return own_; }
   const std::vector<District>& own() const { return own_; }
@@ -42,6 +44,7 @@ class Districts {
   int count_;
   std::vector<mesh::Tile> tiles_;
   mesh::Territory map_;
+  std::vector<mesh::Window> reaches_;
   std::vector<District> own_;
 };
 

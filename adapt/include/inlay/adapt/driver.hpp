@@ -23,10 +23,6 @@ struct Problem {
   Settings adapt;
   assembly::Options assembly{.wide_overlap = true};
   std::shared_ptr<solver_bridge::Solver> solver = solver_bridge::built_in_solver();
-  /// Lets each rank keep only its part of the patches and the fields of a cycle, where the solver and the
-  /// method allow it. Such a cycle has a `territory`, and the grid that `refine_cycle` makes of it gets its
-  /// patches' nodes from `solve_cycle`.
-  bool distributed = false;
 };
 
 enum class Stop { tolerance, cycles, max_cells, nothing_to_refine, not_converged, invalid_grid };

@@ -42,9 +42,8 @@ class SplitPlanner {
   double threshold_;
   int max_level_;
   mesh::Composite composite_;
-  std::vector<mesh::Window> reaches_;               // The root cells in the tree of each district.
-  std::vector<std::shared_ptr<Sagging>> saggings_;  // For those of this rank.
-  std::optional<mesh::ThinColumns> columns_;        // If they are kept whole.
+  std::vector<std::shared_ptr<Sagging>> saggings_;  // For each of this rank's districts.
+  std::vector<mesh::ThinColumns> columns_;          // The same, if they are kept whole.
   std::optional<std::vector<MirrorImage>> mirror_;
   std::vector<std::vector<mesh::Box>> spared_;  // The cells of each root that white space stays out of.
 };

@@ -13,7 +13,8 @@ struct MirrorImage {
   mesh::Transform transform;
 };
 
-/// The image of each root in a plane normal to the coordinate `axis`, if every root has one.
+/// The image of each root in a plane normal to the coordinate `axis`, if every root has one. Collective if
+/// the grid is distributed.
 std::optional<std::vector<MirrorImage>> find_mirror(const mesh::Grid& grid, int axis);
 
 }  // namespace inlay::adapt

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include <inlay/flow/solution.hpp>
+#include <inlay/mesh/comm.hpp>
 #include <inlay/mesh/overset.hpp>
-#include <inlay/mesh/ranks/territory.hpp>
 
 namespace inlay::flow {
 
@@ -34,11 +34,6 @@ struct DragSplit {
 DragSplit split_drag(const mesh::Comm& comm, const mesh::Grid& grid, const mesh::Overset& overset,
                      const Settings& settings, const mesh::Field& state,
                      std::span<const mesh::SharedVolume> shared = {});
-
-/// The same where the grid and the state may cover only the window of `territory`, as `production` then does.
-DragSplit split_drag(const mesh::Territory& territory, const mesh::Grid& grid, const mesh::Overset& overset,
-                     const Settings& settings, const mesh::Field& state,
-                     std::span<const mesh::SharedVolume> shared);
 
 /// The local Mach number, in the cells that `state` covers.
 mesh::Field mach_field(const mesh::Grid& grid, const mesh::Field& state);

@@ -74,7 +74,8 @@ struct Stall {
   mesh::Point place;  ///< Of the largest residual.
 };
 
-/// Fields hold a value in every stored cell, and are the same on every rank.
+/// Fields hold a value in every stored cell, and are the same on every rank. Those of a distributed grid
+/// cover each rank's window.
 struct Solution {
   mesh::Field state;
   Loads loads;

@@ -21,6 +21,9 @@ struct Geometry {
 /// InputError. Not collective.
 Geometry load_geometry(Case& settings, const mesh::Comm& comm, const io::Notify& note, bool to_solve = true);
 
+/// The same to solve on. A 3D grid file without patches comes distributed. Collective.
+Geometry load_geometry_in_parts(Case& settings, const mesh::Comm& comm, const io::Notify& note);
+
 /// The same grid to assemble, of which each rank gets only its window. Only rank zero's `settings` are sure
 /// to record the defaults. Collective.
 io::SharedGrid load_shared_grid(Case& settings, const mesh::Comm& comm, const io::Notify& note);

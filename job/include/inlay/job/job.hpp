@@ -30,10 +30,11 @@ struct Job {
   std::vector<std::string> warnings;  ///< Of a problem that may not be the one that is meant.
 };
 
-/// Fills in the grid and the problem from the settings. Throws InputError on all ranks.
+/// Fills in the grid and the problem from the settings. The grid is distributed where it can be. Throws
+/// InputError on all ranks.
 void prepare(const mesh::Comm& comm, Job& job, Log& log);
 
-/// The same, for a grid at hand. Not collective.
+/// The same, for a grid at hand, which stays whole. Not collective.
 void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log);
 
 /// Every file that the job reads.

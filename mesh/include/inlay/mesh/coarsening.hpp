@@ -12,19 +12,15 @@ struct Coarsening {
   Grid grid;
   /// For each block and axis, the fine indices of the nodes that were kept.
   std::vector<std::array<std::vector<int>, 3>> kept;
-
-  /// The coarse cells that `prolong` reads for a window of the fine grid.
-  Window window_under(const Window& fine) const;
 };
 
 /// Works for any cell counts, and keeps the ends of every boundary and connection. Returns nothing if too
 /// few cells would go, or if a cell would fold. `axes`, if given, has those to coarsen for each root; they
-/// must agree across connections.
+/// must agree across connections. A distributed grid gives a distributed one.
 std::optional<Coarsening> coarsen(const Grid& grid, const std::vector<Axes>& axes = {});
 
-/// Interpolates a flow state of the coarse grid to a window of the `fine` one, linearly inside each block.
-/// Coarse cells for which `known` is zero are not read.
-Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<char>& known,
-              const Window& fine);
+/// Interpolates a flow state of the coarse grid to `fine`, which has no patches, linearly inside each block.
+/// Coarse cells for which `known` is zero are not read. Collective if the grids are distributed.
+Field prolong(const Coarsening& coarsening, const Field& field, const PerCell<char>& known, const Grid& fine);
 
 }  // namespace inlay::mesh

@@ -22,11 +22,6 @@ struct Weighted {
   double weight = 0;
 };
 
-/// By how many root cells along each axis the donors of a receiver's parts may lie from its own heaviest
-/// donor, which is returned too. Reads the roots' nodes, in a grid that may be refined uniformly `depth`
-/// times.
-std::pair<CellRef, Index> donor_range(const Grid& grid, const Receiver& receiver, int depth = 0);
-
 /// An assembled grid, seen as one field that has a value at every level. Grid and assembly must outlive it.
 /// Centres, volumes and areas are known only amid the cells whose nodes the grid holds.
 class Composite {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -11,6 +12,8 @@
 #include <inlay/mesh/point.hpp>
 
 namespace inlay::mesh {
+
+class Territory;
 
 /// A `wall` slips in inviscid flow and sticks in viscous flow. A `slip_wall` always slips.
 enum class BoundaryKind { wall, slip_wall, farfield, symmetry, inflow, outflow, extrapolate, overset };
@@ -108,6 +111,8 @@ struct Block {
       unknown;  ///< Conditions in the file whose kind is not known, kept to be written back.
   std::optional<Patch> patch;
   BlockForm form;
+  /// Only in a distributed grid: pieces of this block with the nodes at its walls and symmetry planes.
+  std::shared_ptr<const std::vector<Block>> skin;
 
   Block() = default;
   Block(std::string block_name, Index cell_counts, int dim)
@@ -148,13 +153,16 @@ enum class Coupling {
   interpolated   ///< As any overset blocks do: through fringes and donors.
 };
 
-/// Roots come first, then patches by rising level. Every rank holds the same grid.
+/// Roots come first, then patches by rising level. Every rank holds the same grid, unless it has a
+/// `territory`.
 struct Grid {
   int dim = 3;
   std::vector<Block> blocks;
   Coupling coupling = Coupling::conservative;
   GridForm form;
   std::string source;  ///< The file it came from, for messages.
+  /// Set in the program's own runs, whose ranks hold only windows of the nodes and of the fields.
+  std::shared_ptr<const Territory> territory;
 
   std::int64_t cell_count() const {
     std::int64_t count = 0;

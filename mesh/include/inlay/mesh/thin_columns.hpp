@@ -21,7 +21,11 @@ class ThinColumns {
     Index axis;  ///< Its own axis for each of the first member's.
   };
 
+  /// Cells are thin only over those of `roots`, or of the hierarchy's own, whose nodes are held.
+  ThinColumns(const Hierarchy& hierarchy, std::span<const Block> roots);
   explicit ThinColumns(const Hierarchy& hierarchy);
+  ThinColumns(const Hierarchy& hierarchy, std::function<int(const LevelCell&)> thin_axis)
+      : hierarchy_(hierarchy), thin_axis_(std::move(thin_axis)) {}
 
   /// The cells of the same level that are stacked with `cell`, across connections too: itself first, and
   /// alone if it is not thin.
@@ -31,14 +35,14 @@ class ThinColumns {
   void for_each(const Window& window, const std::function<void(const std::vector<Member>&)>& visit) const;
 
   /// The axis along which the cell is thin, or -1.
-  int thin_axis(const LevelCell& cell) const;
+  int thin_axis(const LevelCell& cell) const { return thin_axis_(cell); }
 
  private:
   template <class Step>
   std::vector<std::pair<LevelCell, Index>> walk(const LevelCell& cell, const Step& step) const;
 
   const Hierarchy& hierarchy_;
-  std::vector<std::vector<std::array<float, 3>>> areas_;  // Across each axis, of each root's cells.
+  std::function<int(const LevelCell&)> thin_axis_;
 };
 
 }  // namespace inlay::mesh

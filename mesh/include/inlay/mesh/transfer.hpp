@@ -45,15 +45,7 @@ class Sampler {
 void limit_child(const double* parent, int dim, int components, double* child);
 
 /// Carries a completed field to a grid with the same roots and other patches. `to` may also have its roots
-/// refined uniformly.
+/// refined uniformly. If one grid is distributed, both must be; the result then covers the window of `to`.
 Field transfer(const Composite& from, const Field& field, const Grid& to, bool positive = false);
-
-/// The same for the window of a `territory` of `to`. The field must hold the `window_around` this rank's
-/// cells. Collective.
-Field transfer(const Composite& from, const Field& field, const Grid& to, const Territory& territory,
-               bool positive = false);
-
-/// How often the roots of `to` halve those of `from`.
-int levels_between(const Grid& from, const Grid& to);
 
 }  // namespace inlay::mesh

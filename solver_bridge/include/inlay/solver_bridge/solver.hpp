@@ -9,10 +9,6 @@
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/overset.hpp>
 
-namespace inlay::mesh {
-class Territory;
-}
-
 namespace inlay::solver_bridge {
 
 /// One flow solution and its adjoints.
@@ -25,8 +21,6 @@ struct Request {
   const flow::Solution* guess = nullptr;  ///< A state, and any adjoints, on this grid to start from.
   int cycle = 0;
   const assembly::Options* assembly = nullptr;  ///< What `overset` was assembled with, if not the defaults.
-  /// Only for a solver that `takes_windows`. The patches' nodes and all fields then cover just its window.
-  const mesh::Territory* territory = nullptr;
 };
 
 /// The solver itself failed, whatever the grid: it could not be run, or gave nothing usable.
@@ -42,8 +36,8 @@ class Solver {
   /// Collective. A solver that stalls returns its last state, marked as not converged.
   virtual flow::Solution solve(const mesh::Comm& comm, const Request& request) = 0;
 
-  /// Whether a rank can do with its own part of the grid.
-  virtual bool takes_windows() const { return false; }
+  /// Whether it takes a grid that has a `territory`.
+  virtual bool takes_distributed_grids() const { return false; }
 };
 
 /// The solver of `flow/`. Where it finds no steady state, it raises `damping`, and the solution's loads say

@@ -12,9 +12,7 @@ namespace inlay::mesh {
 /// The compute cells of one rank, as the solver numbers them.
 class Partition {
  public:
-  /// Not collective.
-  Partition(Territory territory, const Composite& composite);
-  /// Divides the work of a grid that every rank holds. Collective.
+  /// In the grid's `working_territory`. Collective.
   Partition(const Comm& comm, const Composite& composite);
 
   const Territory& territory() const { return territory_; }

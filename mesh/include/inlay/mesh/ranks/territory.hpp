@@ -80,8 +80,10 @@ class Territory {
   /// Keeps copies of these cells too.
   void widen(const Window& window);
 
-  /// The same division of the roots, for the grid that halves every cell of this one's.
-  Territory doubled(const Grid& fine) const;
+  /// The same division for a grid with other patches, whose roots may be halved `levels` times.
+  Territory carried_to(const Grid& grid, int levels = 0) const;
+  /// The tiles of all ranks in the roots.
+  std::vector<Tile> root_tiles() const;
 
  private:
   struct BlockTiles {

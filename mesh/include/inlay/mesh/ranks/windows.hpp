@@ -3,7 +3,7 @@
 #include <inlay/mesh/overset.hpp>
 #include <inlay/mesh/ranks/territory.hpp>
 
-// The parts of a grid that a rank keeps. Nothing here is collective.
+// The parts of a grid that a rank keeps.
 namespace inlay::mesh {
 
 /// The cells whose nodes a block has.
@@ -24,11 +24,8 @@ Window window_over(const Grid& grid, Window roots);
 
 /// Holds every cell whose nodes or values the fluxes of `cells` read, on the grid itself or on one that is
 /// halved along any axes. That takes in the donors of their fringes, and all of a grid whose patches are
-/// interpolated.
+/// interpolated. Collective if the grid is distributed.
 Window window_around(const Grid& grid, const Overset& overset, std::span<const BlockBox> cells);
-
-/// For each block, a box that holds its cells at walls.
-Window window_of_walls(const Grid& grid);
 
 /// Gives the patches' cells of `status` the statuses of their roots' cells, and blanks the compute cells that
 /// they cover. Its boxes must be whole, or a `window_over` some roots.
