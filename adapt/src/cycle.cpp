@@ -96,6 +96,7 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   cycle.summary.seconds.assembly = watch.seconds();
   if (cycle.grid.territory) cycle.grid = rebalanced(cycle.grid, cycle.overset);
   if (cycle.grid.territory && cycle.grid.level_count() > 1) {
+    INLAY_ASSERT(previous != nullptr);
     place_smoothly(previous->grid, problem.surface.get(), cycle.grid);
     cycle.summary.seconds.refinement = watch.seconds() - cycle.summary.seconds.assembly;
   } else {
