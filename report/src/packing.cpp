@@ -99,7 +99,8 @@ class Packer {
   void find_roles(const mesh::PerCell<Status>& status, Shown shown) {
     std::vector<Question> beside;
     std::vector<std::size_t> idle;  // The cell that each of those lies beside.
-    const std::vector<Status> statuses = values_at(cells_, status);
+    const auto status_of = [&](const mesh::CellRef& cell) { return status[cell]; };
+    const std::vector<Status> statuses = values_at(cells_, status_of);
     for (std::size_t n = 0; n < cells_.size(); ++n) {
       const bool kept =
           shown == Shown::all || statuses[n] == Status::compute || statuses[n] == Status::interpolated;
@@ -112,7 +113,7 @@ class Packer {
         idle.push_back(n);
       }
     }
-    for (auto n = idle.begin(); const Status other : values_at(beside, status)) {
+    for (auto n = idle.begin(); const Status other : values_at(beside, status_of)) {
       if (other == Status::compute) roles_[*n] = role_of(statuses[*n]);
       ++n;
     }
@@ -120,7 +121,7 @@ class Packer {
 
   /// Returns the layer's description.
   std::string add_layer(const Layer& layer, Shown shown) {
-    const std::vector<double> values = values_at(cells_, layer.field);
+    const std::vector<double> values = values_at(cells_, layer.value);
     std::vector<double> fitted;
     for (std::size_t n = 0; n < values.size(); ++n) {
       if (shown == Shown::all || roles_[n] == role_of(Status::compute)) fitted.push_back(values[n]);
@@ -145,10 +146,12 @@ class Packer {
   }
 
  private:
-  template <class T>
-  std::vector<T> values_at(const std::vector<Question>& cells, const mesh::PerCell<T>& field) const {
+  /// `value(cell)` on the owner of each.
+  template <class Value>
+  std::vector<std::invoke_result_t<Value, mesh::CellRef>> values_at(const std::vector<Question>& cells,
+                                                                    const Value& value) const {
     return mesh::ask_owners<Question>(territory_, cells,
-                                      [&](const Question& question) { return field[question.cell]; });
+                                      [&](const Question& one) { return value(one.cell); });
   }
 
   std::string sheet_json(const Sheet& sheet, std::size_t first, bool solid) const {
@@ -176,6 +179,10 @@ class Packer {
       }
     }
     if (sheets.empty()) return;
+    constexpr std::size_t markup = 4096;
+    std::size_t size = json.size() + markup;
+    for (const std::vector<char>& text : texts) size += text.size();
+    json.reserve(size);
     json += fmt::format(R"({}{{"name":{},"solid":{},"lo":[{},{},{}],"hi":[{},{},{}],"sheets":[)",
                         json.back() == '[' ? "" : ",", json_string(scene.name), scene.solid, scene.lo.x,
                         scene.lo.y, scene.lo.z, scene.hi.x, scene.hi.y, scene.hi.z);

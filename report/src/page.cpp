@@ -27,17 +27,18 @@ std::string html_text(const std::string& text) {
   return escaped;
 }
 
-/// JSON that no name inside it can end early.
-std::string data_element(const std::string& kind, const std::string& json) {
-  std::string element = fmt::format(R"(<script type="application/json" class="{}">)", kind);
-  for (const char letter : json) {
-    if (letter == '<') {
-      element += "\\u003c";
-    } else {
-      element += letter;
-    }
-  }
-  return element + "</script>\n";
+/// JSON for the page's scripts.
+struct Data {
+  std::string_view kind, json;
+};
+
+/// In such a way that no name inside it can end it early.
+void append_data(const Data& data, std::string& page) {
+  page += fmt::format(R"(<script type="application/json" class="{}">)", data.kind);
+  std::string_view rest = data.json;
+  for (std::size_t at = 0; (at = rest.find('<')) != std::string_view::npos; rest.remove_prefix(at + 1))
+    page.append(rest.substr(0, at)).append("\\u003c");
+  page.append(rest).append("</script>\n");
 }
 
 /// What the page opens on. It shows without scripts.
@@ -46,12 +47,12 @@ struct Heading {
   std::vector<std::string> problems;
 };
 
-std::string page(const Heading& heading, const std::string& data) {
+std::string page(const Heading& heading, const std::vector<Data>& data) {
   std::string problems;
   for (const std::string& problem : heading.problems) {
     problems += fmt::format("<p class=\"problem\">{}</p>\n", html_text(problem));
   }
-  return fmt::format(R"(<!DOCTYPE html>
+  std::string text = fmt::format(R"(<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -66,12 +67,16 @@ std::string page(const Heading& heading, const std::string& data) {
 <p>{2}</p>
 {3}</header>
 <main><noscript>The plots need JavaScript. Their figures are in result.json.</noscript></main>
-{5}<script>{6}</script>
-</body>
-</html>
 )",
-                     html_text(heading.title), html_text(heading.answer), html_text(heading.detail), problems,
-                     page_style, data, page_script);
+                                 html_text(heading.title), html_text(heading.answer),
+                                 html_text(heading.detail), problems, page_style);
+  constexpr std::size_t markup = 4096;  // Ample for an element.
+  std::size_t size = text.size() + std::string_view(page_script).size() + markup;
+  for (const Data& one : data) size += one.json.size() + markup;
+  text.reserve(size);
+  for (const Data& one : data) append_data(one, text);
+  text.append("<script>").append(page_script).append("</script>\n</body>\n</html>\n");
+  return text;
 }
 
 Heading heading_of(const Result& result) {
@@ -100,9 +105,15 @@ double edge_ratio(double volume, double other, int dim) {
   return std::exp(std::abs(std::log(volume / other)) / dim);
 }
 
-/// For each receiver, how many times larger or smaller its donors are than it is, in edge length.
-mesh::Field size_mismatch(const mesh::Territory& territory, const mesh::Grid& grid,
-                          const mesh::Overset& overset) {
+/// How many times larger or smaller a receiver's donors are than it is, in edge length.
+struct Mismatch {
+  mesh::CellRef cell;
+  double ratio = 0;
+};
+
+/// Of this rank's receivers, by cell. Collective.
+std::vector<Mismatch> size_mismatch(const mesh::Territory& territory, const mesh::Grid& grid,
+                                    const mesh::Overset& overset) {
   struct Question {
     mesh::CellRef cell;
   };
@@ -120,9 +131,9 @@ mesh::Field size_mismatch(const mesh::Territory& territory, const mesh::Grid& gr
     const std::vector<double> volumes = mesh::ask_owners<Question>(territory, donors, volume);
     for (std::size_t n = 0; n < own.size(); ++n) means[n] += volumes[n] / (1 << grid.dim);
   }
-  mesh::Field mismatch = mesh::field_on<double>(territory.window(), 1, NAN);
+  std::vector<Mismatch> mismatch(own.size());
   for (std::size_t n = 0; n < own.size(); ++n)
-    mismatch[own[n]->cell] = edge_ratio(means[n], volume({own[n]->cell}), grid.dim);
+    mismatch[n] = {own[n]->cell, edge_ratio(means[n], volume({own[n]->cell}), grid.dim)};
   return mismatch;
 }
 
@@ -145,8 +156,12 @@ struct Tally {
   std::array<double, 7> by_status{};
   std::array<double, 5> by_mismatch{};
 
-  void add(mesh::Status status, double ratio) {
-    ++by_status[1 - int(status)];
+  void add(std::span<const mesh::Status> statuses) {
+    std::array<std::int64_t, 7> counts{};
+    for (const mesh::Status status : statuses) ++counts[1 - int(status)];
+    for (std::size_t n = 0; n < counts.size(); ++n) by_status[n] += double(counts[n]);
+  }
+  void add(double ratio) {
     if (std::isfinite(ratio))
       ++by_mismatch[int(ratio > 1.5) + int(ratio > 2.1) + int(ratio > 4.2) + int(ratio > 8.4)];
   }
@@ -157,12 +172,13 @@ struct Tally {
 };
 
 std::vector<Tally> tallies_of(const mesh::Territory& territory, const mesh::PerCell<mesh::Status>& status,
-                              const mesh::Field& mismatch) {
+                              const std::vector<Mismatch>& mismatch) {
   std::vector<Tally> tallies(status.blocks.size());
   for (const mesh::Tile& tile : territory.own()) {
-    for (const mesh::Index at : tile.cells)
-      tallies[tile.block].add(status[{tile.block, at}], mismatch[{tile.block, at}]);
+    for (const mesh::Index row : layer(tile.cells, {0, false}))
+      tallies[tile.block].add(std::span(status.values({tile.block, row}), tile.cells.extent(0)));
   }
+  for (const auto& [cell, ratio] : mismatch) tallies[cell.block].add(ratio);
   std::vector<double> counts(tallies.size() * sizeof(Tally) / sizeof(double));
   std::ranges::copy(std::as_bytes(std::span(tallies)), std::as_writable_bytes(std::span(counts)).begin());
   territory.comm().sum(counts);
@@ -188,37 +204,41 @@ Heading assembly_heading(const std::string& title, const std::vector<Tally>& tal
   return heading;
 }
 
-std::string assembly_data(const std::string& result_json, const std::vector<std::string>& blocks,
-                          const std::string& view) {
-  return data_element("result", result_json) +
-         data_element("blocks", fmt::format("[{}]", fmt::join(blocks, ","))) + data_element("view", view);
+std::string page_with_blocks(const Heading& heading, const std::string& result_json,
+                             const std::vector<std::string>& blocks, const std::string& view) {
+  return page(
+      heading,
+      {{"result", result_json}, {"blocks", fmt::format("[{}]", fmt::join(blocks, ","))}, {"view", view}});
 }
 
-std::vector<Layer> mismatch_layer(mesh::Field mismatch) {
-  std::vector<Layer> layers;
-  layers.push_back({"Donor size mismatch", std::move(mismatch), Scale::logarithmic});
-  return layers;
+std::vector<Layer> mismatch_layer(std::function<double(const mesh::CellRef&)> value) {
+  return {{"Donor size mismatch", std::move(value), Scale::logarithmic}};
 }
 
 }  // namespace
 
 std::string result_page(const Result& result, const std::vector<std::string>& views) {
-  std::string data = data_element("result", result_json(result));
-  for (const std::string& view : views) data += data_element("view", view);
+  const std::string json = result_json(result);
+  std::vector<Data> data{{"result", json}};
+  for (const std::string& view : views) data.push_back({"view", view});
   return page(heading_of(result), data);
 }
 
 std::string assembly_page(const mesh::Territory& territory, const std::string& title, const mesh::Grid& grid,
                           const mesh::Overset& overset, const std::string& result_json,
                           const std::string& problem) {
-  std::vector<Layer> layers = mismatch_layer(size_mismatch(territory, grid, overset));
-  const std::vector<Tally> tallies = tallies_of(territory, overset.status, layers[0].field);
-  const std::string view = assembly_view(territory, grid, overset, layers);
-  layers.clear();
+  const std::vector<Mismatch> mismatch = size_mismatch(territory, grid, overset);
+  const std::vector<Tally> tallies = tallies_of(territory, overset.status, mismatch);
+  const auto ratio_at = [&](const mesh::CellRef& cell) -> double {
+    if (overset.status[cell] == mesh::Status::compute) return NAN;
+    const auto found = std::ranges::lower_bound(mismatch, cell, {}, &Mismatch::cell);
+    return found != mismatch.end() && found->cell == cell ? found->ratio : NAN;
+  };
+  const std::string view = assembly_view(territory, grid, overset, mismatch_layer(ratio_at));
   if (territory.comm().rank() > 0) return "";
   std::vector<std::string> blocks;
   for (int b = 0; b < grid.blocks.size(); ++b) blocks.push_back(tallies[b].json(grid.blocks[b].name));
-  return page(assembly_heading(title, tallies, "cells", problem), assembly_data(result_json, blocks, view));
+  return page_with_blocks(assembly_heading(title, tallies, "cells", problem), result_json, blocks, view);
 }
 
 std::string assembly_page(const std::string& title, std::span<const mesh::Unstructured> grids,
@@ -226,25 +246,25 @@ std::string assembly_page(const std::string& title, std::span<const mesh::Unstru
                           const std::string& problem) {
   const auto by_point = size_mismatch(overset, grids.front().dim);
   mesh::PerCell<mesh::Status> status;
-  mesh::Field by_cell;
+  std::vector<std::vector<double>> by_cell;
   std::vector<std::string> blocks;
   std::vector<Tally> tallies(grids.size());
   for (int g = 0; g < grids.size(); ++g) {
-    for (std::size_t n = 0; n < by_point[g].size(); ++n) tallies[g].add(overset.status[g][n], by_point[g][n]);
+    tallies[g].add(overset.status[g]);
+    for (const double ratio : by_point[g]) tallies[g].add(ratio);
     blocks.push_back(tallies[g].json(grids[g].name));
     status.boxes.push_back(
         {{}, {int(status.blocks.emplace_back(overset.cell_status(g, grids[g])).size()), 1, 1}});
-    auto& values = by_cell.blocks.emplace_back(overset.at_nodes ? std::vector<double>() : by_point[g]);
+    auto& values = by_cell.emplace_back(overset.at_nodes ? std::vector<double>() : by_point[g]);
     if (!overset.at_nodes) continue;
     for_cells(grids[g], [&](mesh::Shape, std::span<const int> nodes) {
       double& worst = values.emplace_back(NAN);
       for (const int node : nodes) worst = std::fmax(worst, by_point[g][node]);
     });
   }
-  by_cell.boxes = status.boxes;
-  return page(
-      assembly_heading(title, tallies, overset.at_nodes ? "nodes" : "cells", problem),
-      assembly_data(result_json, blocks, assembly_view(grids, status, mismatch_layer(std::move(by_cell)))));
+  const auto ratio_at = [&](const mesh::CellRef& cell) { return by_cell[cell.block][cell.at[0]]; };
+  return page_with_blocks(assembly_heading(title, tallies, overset.at_nodes ? "nodes" : "cells", problem),
+                          result_json, blocks, assembly_view(grids, status, mismatch_layer(ratio_at)));
 }
 
 }  // namespace inlay::report

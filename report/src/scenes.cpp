@@ -46,22 +46,35 @@ std::vector<Point> crossings(const mesh::Block& block, const Box& nodes, Plane p
   return points;
 }
 
-bool straddles(const mesh::Block& block, const Index& cell, Plane plane) {
-  int below = 0;
-  for (int n = 0; n < 8; ++n) below += int(block.point(cell + mesh::corner(n))[plane.axis] < plane.at);
-  return below % 8 != 0;
+/// Visits each of the `cells` that has nodes on both sides of `plane`.
+template <class Visit>
+void for_each_straddling(const mesh::Block& block, const Box& cells, Plane plane, Visit visit) {
+  std::vector<int> below(cells.extent(0) + 1);  // Of the four nodes on each face along a row.
+  for (const Index row : layer(cells, {0, false})) {
+    std::ranges::fill(below, 0);
+    for (int n = 0; n < 8; n += 2) {
+      const Point* points = &block.point(row + mesh::corner(n));
+      for (std::size_t i = 0; i < below.size(); ++i) below[i] += int(points[i][plane.axis] < plane.at);
+    }
+    for (int i = 0; i < cells.extent(0); ++i) {
+      if ((below[i] + below[i + 1]) % 8 != 0) visit(shifted(row, 0, i));
+    }
+  }
 }
 
-/// Adds a convex polygon, whose corners are in any order, as a fan of quadrilaterals.
-void add_polygon(Sheet& sheet, const Index& cell, std::vector<Point> corners) {
+/// Visits a convex polygon, whose corners are in any order, as a fan of quadrilaterals.
+template <class Visit>
+void for_each_quadrilateral(std::vector<Point> corners, Visit visit) {
   Point centre;
   for (const Point& corner : corners) centre += corner / double(corners.size());
   std::ranges::sort(corners, {}, [&](const Point& p) { return std::atan2(p.y - centre.y, p.x - centre.x); });
-  for (std::size_t n = 1; n + 1 < corners.size(); n += 2) {
-    sheet.cells.push_back(cell);
-    sheet.points.insert(sheet.points.end(), {corners[0], corners[n], corners[n + 1],
-                                             corners[std::min(n + 2, corners.size() - 1)]});
-  }
+  for (std::size_t n = 1; n + 1 < corners.size(); n += 2)
+    visit({corners[0], corners[n], corners[n + 1], corners[std::min(n + 2, corners.size() - 1)]});
+}
+
+void add_quadrilateral(Sheet& sheet, const Index& cell, const std::array<Point, 4>& corners) {
+  sheet.cells.push_back(cell);
+  sheet.points.insert(sheet.points.end(), corners.begin(), corners.end());
 }
 
 /// The rank that has the sheets of a block.
@@ -76,16 +89,13 @@ struct Quadrilateral {
 };
 
 void cut_tile(const mesh::Block& block, const Tile& tile, Plane plane, std::vector<Quadrilateral>& cuts) {
-  Sheet sheet;
-  for (const Index cell : tile.cells) {
-    if (!straddles(block, cell, plane)) continue;
+  for_each_straddling(block, tile.cells, plane, [&](const Index& cell) {
     std::vector<Point> corners = crossings(block, nodes_of(mesh::single(cell), 3), plane);
     for (Point& corner : corners) corner = flattened(corner, plane);
-    add_polygon(sheet, cell, std::move(corners));
-  }
-  for (std::size_t n = 0; n < sheet.cells.size(); ++n)
-    std::copy_n(&sheet.points[4 * n], 4,
-                cuts.emplace_back(Quadrilateral{{tile.block, sheet.cells[n]}}).corners.begin());
+    for_each_quadrilateral(std::move(corners), [&](const std::array<Point, 4>& part) {
+      cuts.push_back({{tile.block, cell}, part});
+    });
+  });
 }
 
 /// The order in which a grid stores its cells.
@@ -96,8 +106,12 @@ auto stored_order(const mesh::CellRef& cell) {
 /// What the ranks send this one, by cell. The items of a cell keep their order.
 template <class Item, class CellOf>
 std::vector<Item> exchanged(const mesh::Comm& comm, std::vector<std::vector<Item>> outgoing, CellOf cell_of) {
+  std::vector<std::vector<Item>> incoming = comm.all_to_all(std::move(outgoing));
+  std::size_t count = 0;
+  for (const std::vector<Item>& part : incoming) count += part.size();
   std::vector<Item> items;
-  for (std::vector<Item>& part : comm.all_to_all(std::move(outgoing))) {
+  items.reserve(count);
+  for (std::vector<Item>& part : incoming) {
     items.insert(items.end(), part.begin(), part.end());
     part = std::vector<Item>();
   }
@@ -194,18 +208,24 @@ Scene wall_scene(const Territory& territory, const mesh::Grid& grid) {
   return scene;
 }
 
-Scene cut_scene(const Territory& territory, const mesh::Grid& grid, Plane plane) {
+Scene cut_scene(const Territory& territory, const mesh::Grid& grid, Plane plane, int turn) {
   const auto [lo, hi] = body_bounds(territory, grid);
   Scene scene{.name = "Cut " + name_of(plane), .lo = flattened(lo, plane), .hi = flattened(hi, plane)};
   std::vector<std::vector<Quadrilateral>> outgoing(territory.comm().size());
-  for (const Tile& tile : territory.own())
-    cut_tile(grid.blocks[tile.block], tile, plane, outgoing[keeper_of(territory, grid, tile.block)]);
-  for (const auto& [cell, corners] :
-       exchanged(territory.comm(), std::move(outgoing), [](const Quadrilateral& one) { return one.cell; })) {
-    if (scene.sheets.empty() || scene.sheets.back().block != cell.block) scene.sheets.push_back({cell.block});
-    Sheet& sheet = scene.sheets.back();
-    sheet.cells.push_back(cell.at);
-    sheet.points.insert(sheet.points.end(), corners.begin(), corners.end());
+  for (const Tile& tile : territory.own()) {
+    const int keeper = (keeper_of(territory, grid, tile.block) + turn) % territory.comm().size();
+    cut_tile(grid.blocks[tile.block], tile, plane, outgoing[keeper]);
+  }
+  const auto cuts =
+      exchanged(territory.comm(), std::move(outgoing), [](const Quadrilateral& one) { return one.cell; });
+  for (std::span rest = std::span(cuts); !rest.empty();) {
+    const int block = rest[0].cell.block;
+    const std::size_t count =
+        std::ranges::find_if(rest, [&](const auto& one) { return one.cell.block != block; }) - rest.begin();
+    Sheet& sheet = scene.sheets.emplace_back(Sheet{block});
+    sheet.points.reserve(4 * count);
+    for (const auto& [cell, corners] : rest.first(count)) add_quadrilateral(sheet, cell.at, corners);
+    rest = rest.subspan(count);
   }
   return scene;
 }
@@ -245,7 +265,10 @@ Scene cut_scene(std::span<const mesh::Unstructured> grids, Plane plane) {
         }
       }
       for (int n = 0; flat && n < nodes.size(); ++n) corners.push_back(grids[g].points[nodes[n]]);
-      add_polygon(sheet, {cell++, 0, 0}, std::move(corners));
+      for_each_quadrilateral(std::move(corners), [&](const std::array<Point, 4>& part) {
+        add_quadrilateral(sheet, {cell, 0, 0}, part);
+      });
+      ++cell;
     });
     if (!sheet.cells.empty()) scene.sheets.push_back(std::move(sheet));
   }

@@ -24,7 +24,8 @@ std::vector<Scene> scenes_of(const Territory& territory, const mesh::Grid& grid,
   std::vector<Scene> scenes;
   scenes.push_back(grid.dim == 2 ? flat_scene(territory, grid) : wall_scene(territory, grid));
   if (grid.dim == 2) return scenes;
-  for (const Plane& plane : planes) scenes.push_back(cut_scene(territory, grid, plane));
+  for (const Plane& plane : planes)
+    scenes.push_back(cut_scene(territory, grid, plane, int(scenes.size()) - 1));
   return scenes;
 }
 

@@ -38,7 +38,8 @@ std::array<mesh::Point, 2> body_bounds(const mesh::Territory& territory, const m
 
 Scene flat_scene(const mesh::Territory& territory, const mesh::Grid& grid);
 Scene wall_scene(const mesh::Territory& territory, const mesh::Grid& grid);
-Scene cut_scene(const mesh::Territory& territory, const mesh::Grid& grid, Plane plane);
+/// Cuts with different `turn`s leave the sheets of a large block on different ranks.
+Scene cut_scene(const mesh::Territory& territory, const mesh::Grid& grid, Plane plane, int turn = 0);
 
 /// The same for unstructured grids, whose cell n has the index (n, 0, 0). 2D grids are shown whole.
 std::array<mesh::Point, 2> body_bounds(std::span<const mesh::Unstructured> grids);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -17,11 +19,24 @@ enum class Scale {
   two_sided     ///< Linear near zero, and logarithmic far from it.
 };
 
-/// A field to colour cells by: the first component of `field`.
+/// A quantity to colour cells by.
 struct Layer {
+  using Values = std::function<double(const mesh::CellRef&)>;
+
+  Layer(std::string layer_name, Values values, Scale layer_scale)
+      : name(std::move(layer_name)), value(std::move(values)), scale(layer_scale) {}
+  /// The first component of `field`.
+  Layer(std::string layer_name, mesh::Field field, Scale layer_scale = Scale::linear)
+      : Layer(
+            std::move(layer_name),
+            [held = std::make_shared<mesh::Field>(std::move(field))](const mesh::CellRef& cell) {
+              return (*held)[cell];
+            },
+            layer_scale) {}
+
   std::string name;
-  mesh::Field field;
-  Scale scale = Scale::linear;
+  Values value;  ///< Of any of this rank's own cells.
+  Scale scale;
 };
 
 /// One solved grid as the page's viewer takes it: JSON of about ten bytes a cell. In 3D it holds the walls
