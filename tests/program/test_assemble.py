@@ -1,5 +1,6 @@
 """`inlay assemble`, as a user runs it."""
 
+import filecmp
 import json
 import os
 import pathlib
@@ -69,11 +70,12 @@ class Assemble(unittest.TestCase):
 
     def test_ranks_that_make_or_read_their_own_nodes_write_the_same_files(self) -> None:
         generated = (CASES / "spheres.toml", "--parameter", "around=12")
-        for name, words, ranks in (("one", generated, 1), ("made", generated, 3), ("read", ["one/solution.cgns"], 2)):
+        runs = [("one", generated, 1), ("made", generated, 3), ("read", ("one/solution.cgns",), 2)]
+        for name, words, ranks in runs:
             self.assertEqual(self.inlay("assemble", *words, "-o", name, ranks=ranks).returncode, 3)
             for file in ("solution.cgns", "solution/block_13.vts", "orphans.vtk"):
-                self.assertTrue((self.folder / name / file).read_bytes() == (self.folder / "one" / file).read_bytes(),
-                                f"{name}/{file}")
+                same = filecmp.cmp(self.folder / name / file, self.folder / "one" / file, shallow=False)
+                self.assertTrue(same, f"{name}/{file}")
 
     def test_a_missing_file_or_zone_is_bad_input(self) -> None:
         for words in (["absent.cgns"], [CASES / "cylinders.toml", "--priority", "absent=2"]):
