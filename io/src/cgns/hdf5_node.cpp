@@ -82,7 +82,7 @@ hid_t dataset_list(H5D_layout_t layout) {
   H5Pset_layout(list, layout);
   H5Pset_alloc_time(list, H5D_ALLOC_TIME_EARLY);
   H5Pset_fill_time(list, H5D_FILL_TIME_NEVER);
-#if H5_VERSION_GE(1, 10, 5)
+#if H5_VERS_MAJOR > 1 || H5_VERS_MINOR > 10 || H5_VERS_RELEASE >= 5
   H5Pset_dset_no_attrs_hint(list, true);
 #endif
   return list;
