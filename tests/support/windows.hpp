@@ -46,6 +46,7 @@ inline mesh::Overset seeded_overset(const mesh::Grid& grid) {
       overset.receivers.back().donors.fill({0, first.index(std::int64_t(random() % first.size()))});
     }
   }
+  std::ranges::sort(overset.receivers, {}, &mesh::Receiver::cell);
   return overset;
 }
 
