@@ -6,7 +6,7 @@ Settings are keywords, named as in a case file. A field is a list with an array 
 
 from ._core import Assembly, Block, Grid, InputError, Plan, RunError, Surface, rank
 from ._core import version as __version__
-from .assemblers import Assembler, Donors, PartAssembler
+from .assemblers import Assembler, Donors, PartAssembler, WallShares
 from .grids import assemble, generate_grid, join_grids, read_grid, true_surface, warp, write_grid
 from .motion import Rigid
 from .parts import Boundary, CartesianPart, Part, StructuredPart, UnstructuredPart, read_parts
@@ -17,7 +17,8 @@ from .stages import Flags, flag, group, refine_uniformly, snap_to_surface, subdi
 __all__ = [
     "Assembler", "Assembly", "Block", "Boundary", "CartesianPart", "Cycle", "Donors", "Flags", "Grid",
     "InputError", "Part", "PartAssembler", "Plan", "Problem", "Request", "Result", "Rigid", "RunError",
-    "Solution", "Solver", "StructuredPart", "Summary", "Surface", "UnstructuredPart", "__version__", "adapt",
-    "assemble", "flag", "generate_grid", "group", "join_grids", "rank", "read_grid", "read_parts",
-    "refine_uniformly", "snap_to_surface", "solve", "subdivide", "true_surface", "warp", "write_grid",
+    "Solution", "Solver", "StructuredPart", "Summary", "Surface", "UnstructuredPart", "WallShares",
+    "__version__", "adapt", "assemble", "flag", "generate_grid", "group", "join_grids", "rank", "read_grid",
+    "read_parts", "refine_uniformly", "snap_to_surface", "solve", "subdivide", "true_surface", "warp",
+    "write_grid",
 ]

@@ -160,6 +160,17 @@ class Donors(NamedTuple):
     weight: Array
 
 
+class WallShares(NamedTuple):
+    """What each wall face of a part stands for, with overlaps counted once. Zero if others stand for it.
+
+    Uniform pressure p on a face gives the force p * area, and the moment p * moment about the origin.
+    """
+
+    area: Array
+    moment: Array
+    wetted: Array
+
+
 class PartAssembler(_Moving[_core.MovingParts]):
     """Assembles grids that are already spread over the ranks, and keeps them assembled while they move.
 
@@ -216,6 +227,10 @@ class PartAssembler(_Moving[_core.MovingParts]):
     def wall_corrections(self) -> list[Array]:
         """How far from its position each receiver is interpolated, to keep its height above a wall."""
         return self._vectors(self._core.wall_corrections)
+
+    def wall_shares(self) -> list[WallShares]:
+        """For each part, a row for each wall face in the order of its boundaries, at the last full update."""
+        return [WallShares(*self._core.wall_shares(n, self.dim)) for n in range(len(self._shapes))]
 
     def wetted_area(self) -> float:
         """Of all ranks' walls at the last full update, with overlaps counted once. Per unit span in 2D."""

@@ -215,6 +215,19 @@ py::array vectors(const MovingParts& self, int part, int dim) {
   return point_rows(std::move(points), dim);
 }
 
+/// The areas, moments and wetted areas of a part's wall faces. A copy, since updates replace them.
+py::tuple wall_shares(const MovingParts& self, int part, int dim) {
+  std::vector<Point> areas, moments;
+  const auto wetted = std::make_shared<std::vector<double>>();
+  for (const assembly::FaceShare& share : self.wall_shares(part)) {
+    areas.push_back(share.area);
+    moments.push_back(share.moment);
+    wetted->push_back(share.wetted);
+  }
+  return py::make_tuple(point_rows(std::move(areas), dim), point_rows(std::move(moments), 3),
+                        column<double>(wetted, wetted->data(), wetted->size()));
+}
+
 /// The receivers' entries, and the donors' ranks, entries and weights. A copy, since updates replace them.
 py::tuple donors(const MovingParts& self) {
   const auto terms = std::make_shared<std::vector<Term>>(self.donors());
@@ -304,6 +317,7 @@ void bind_assemblers(py::module_& module) {
            })
       .def("positions", &vectors<&MovingParts::position>)
       .def("wall_corrections", &vectors<&MovingParts::wall_correction>)
+      .def("wall_shares", &wall_shares)
       .def("wetted_area", &MovingParts::wetted_area)
       .def("donors", &donors);
 

@@ -80,7 +80,7 @@ TEST_CASE("ranks that hold only their own nodes make one rank's assembly, with e
 
 TEST_CASE("they do so across seams, wakes, thin cells and overlapping walls", "[mpi]") {
   for (const auto& grid : {geometry::cylinders_with_protrusion(), geometry::generate({"flap"}).grid,
-                           geometry::patched_sphere(14), geometry::spheres(2, 20)}) {
+                           geometry::patched_sphere(14), geometry::spheres(2, 24)}) {
     CAPTURE(grid.source);
     CHECK(test::faults(grid, assemble_in_pieces(grid, {.wide_overlap = grid.dim == 3})) == "");
   }

@@ -103,6 +103,7 @@ class MovingAndMixed(unittest.TestCase):
             self.assertGreater(min(result["cells"]["interpolated"], result["cells"]["flooded"]), 100)
             self.assertLess(result["linear_error"], 1e-11)
             self.assertAlmostEqual(result["wetted_area"], np.pi, delta=0.05)
+            self.assertLess(result["net_wall_area"], 1e-12)
             self.assertEqual(self.assemble(*grids, "--centring", centring, ranks=3)["cells"], result["cells"])
             self.check_stored_donors(centring, result["cells"])
         self.assertIn("No orphans", (self.folder / "out" / "report.html").read_text())

@@ -226,6 +226,12 @@ class Parts(AssemblerTest):
         patch = StructuredPart(1, arc(np.linspace(2, 0, 81), 0.5), boundaries=sides)
         assembler = PartAssembler([ring, patch])
         self.assertAlmostEqual(assembler.wetted_area(), np.pi, delta=0.01)
+        shares = assembler.wall_shares()
+        self.assertEqual([s.area.shape for s in shares], [(48, 2), (80, 2)])
+        np.testing.assert_allclose(sum(s.area.sum(0) for s in shares), 0, atol=1e-12)
+        np.testing.assert_allclose(sum(s.moment.sum(0) for s in shares), 0, atol=1e-12)
+        self.assertAlmostEqual(sum(s.wetted.sum() for s in shares), assembler.wetted_area())
+        self.assertGreater((shares[0].wetted == 0).sum(), 10)
         moved = [a + b for a, b in zip(assembler.positions(), assembler.wall_corrections())]
         self.assert_interpolates(assembler, moved)
 

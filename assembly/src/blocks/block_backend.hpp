@@ -29,7 +29,7 @@ class BlockBackend final : public Backend {
   void add_nested_sources(int point, std::vector<Source>& sources) override;
   std::vector<int> refined_points() const override;
 
-  /// Of sources with different points, sorted by cell. Collective.
+  /// Of sources that are sorted by point. The result is sorted by cell. Collective.
   std::vector<mesh::Receiver> receivers(std::span<const Source> sources) const;
 
  private:

@@ -1,9 +1,31 @@
 // The dual cells that structured blocks give as donors.
+#include <numeric>
+
 #include "blocks/block_backend.hpp"
 #include "large_lists.hpp"
 #include "stages/donors.hpp"
 
 namespace inlay::assembly {
+namespace {
+
+/// `CellRef` sorts with k fastest, and cell numbers with i fastest. A counting sort by the block, i and j
+/// turns the second order into the first.
+std::vector<int> order_of_cells(const Topology& topology, std::span<const Source> sources) {
+  std::vector<int> firsts{0}, columns, order(sources.size());
+  for (int b = 0; b < topology.block_count(); ++b)
+    firsts.push_back(firsts.back() + topology.own(b).cells.extent(0) * topology.own(b).cells.extent(1));
+  std::vector<int> starts(firsts.back() + 1);
+  for (const Source& source : sources) {
+    const auto [b, at] = topology.cell(source.point);
+    const Box& own = topology.own(b).cells;
+    ++starts[1 + columns.emplace_back(firsts[b] + (at[0] - own.lo[0]) * own.extent(1) + at[1] - own.lo[1])];
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  for (int n = 0; n < order.size(); ++n) order[starts[columns[n]]++] = n;
+  return order;
+}
+
+}  // namespace
 
 Status BlockBackend::worst_of(const Location& location) const {
   Status status = Status::compute;
@@ -13,14 +35,11 @@ Status BlockBackend::worst_of(const Location& location) const {
 
 Source BlockBackend::source_of(int point, const Donor& donor, bool wanted) {
   const Location& location = donor.location;
-  Source source{point,
-                topology_.cluster_of(location.base.block),
-                comm.rank(),
-                location.nearest_corner(),
-                int(found_.size()),
-                worst_of(location)};
+  Source source{.point = point, .grid = topology_.cluster_of(location.base.block), .rank = comm.rank()};
+  source.stencil = int(found_.size());
+  source.worst = worst_of(location);
   if (!can_compute(source.worst)) return source;
-  source.size = domain_.tiles.size(topology_.cell(source.cell));
+  source.size = domain_.tiles.size(location.nearest_cell(topology_));
   if (wanted) found_.push_back(donor);
   return source;
 }
@@ -56,9 +75,9 @@ void BlockBackend::answer(std::span<const Question> questions, Search search, st
     const Location& location = donor->location;
     Reply reply{source_of(question.number, *donor, search != Search::rough), -1};
     const bool second_best = donor->offset != question.target - question.uncorrected;
-    if (second_best || !DonorSearch::is_sure(location)) {
+    if (second_best || !searcher.is_sure(location)) {
       reply.miss = location.extrapolation() + (second_best ? without_correction : 0);
-      reply.centre = topology_.centre(topology_.cell(reply.source.cell));
+      reply.centre = topology_.centre(location.nearest_cell(topology_));
     }
     others.clear();
     if (search == Search::extrapolating && !can_compute(reply.source.worst) && donor->offset == Point{} &&
@@ -103,34 +122,21 @@ std::vector<int> BlockBackend::refined_points() const {
 }
 
 std::vector<mesh::Receiver> BlockBackend::receivers(std::span<const Source> sources) const {
-  // `CellRef` sorts with k fastest, and cell numbers with i fastest.
-  std::vector<std::pair<int, int>> order;
-  for (const Source& source : sources) {
-    const CellRef cell = topology_.cell(source.point);
-    const Topology::Held& own = topology_.own(cell.block);
-    const Index at = cell.at - own.cells.lo;
-    order.emplace_back(own.first + (at[0] * own.cells.extent(1) + at[1]) * own.cells.extent(2) + at[2],
-                       order.size());
-  }
-  std::ranges::sort(order, {}, &std::pair<int, int>::first);
   const auto describe = [&](int stencil) {
     const auto& [location, offset] = found_[stencil];
-    mesh::Receiver receiver{
-        {}, location.base, location.fraction, {}, mesh::multilinear_weights(location.fraction), offset};
-    const Box& home = topology_.block(location.base.block).cells;
-    for (int n = 0; n < 1 << topology_.dim(); ++n) {
-      const CellRef corner{location.base.block, location.base.at + mesh::corner(n)};
-      receiver.donors[n] = home.contains(corner.at) ? corner : topology_.cell(location.corners[n]);
-    }
+    mesh::Receiver receiver{.base = location.base, .fraction = location.fraction, .offset = offset};
+    receiver.weights = mesh::multilinear_weights(location.fraction);
+    for (int n = 0; n < 1 << topology_.dim(); ++n) receiver.donors[n] = location.corner(topology_, n);
     return receiver;
   };
   constexpr std::size_t batch_size = 1024;  // So that the messages take little room beside the result.
+  const std::vector<int> order = order_of_cells(topology_, sources);
   std::vector<mesh::Receiver> all;
   reserve_large(all, sources.size());
   while (comm.any(all.size() < order.size())) {
     std::vector<Source> batch;
     for (auto n = all.size(); n < order.size() && batch.size() < batch_size; ++n)
-      batch.push_back(sources[order[n].second]);
+      batch.push_back(sources[order[n]]);
     for (auto source = batch.begin(); const mesh::Receiver& receiver : ask_sources(comm, batch, describe))
       all.emplace_back(receiver).cell = topology_.cell(source++->point);
   }

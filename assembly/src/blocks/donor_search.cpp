@@ -33,15 +33,28 @@ std::optional<Location> DonorSearch::locate_in_lattice(const Point& point, int b
   return location;
 }
 
+bool DonorSearch::is_sure(const Location& location) const {
+  for (int a = 0; a < 3; ++a) {
+    if (std::abs(location.fraction[a] - 0.5) < 0.5 + 1e-6) continue;
+    const CellRef cell = location.nearest_cell(domain_->topology);
+    const auto is_open = [&](const mesh::Boundary& boundary) {
+      return boundary.face == Face{a, location.fraction[a] > 0.5} && boundary.cells.contains(cell.at) &&
+             boundary.kind == mesh::BoundaryKind::overset;
+    };
+    if (cell.block != location.base.block ||
+        std::ranges::none_of(domain_->topology.block(cell.block).boundaries, is_open))
+      return false;
+  }
+  return true;
+}
+
 /// Other ranks ask only where the directory says so, and one rank must find no more than they would.
 bool DonorSearch::is_offered(const Location& location, const Point& point) const {
   const Topology& topology = domain_->topology;
-  const Tiles& tiles = domain_->tiles;
-  if (topology.block(location.base.block).cells.contains(location.base.at) &&
-      tiles.offers(location.base, point))
-    return true;
-  return std::ranges::any_of(std::span(location.corners).first(1 << topology.dim()),
-                             [&](CellId id) { return tiles.offers(topology.cell(id), point); });
+  for (int n = 0; n < 1 << topology.dim(); ++n) {
+    if (domain_->tiles.offers(location.corner(topology, n), point)) return true;
+  }
+  return false;
 }
 
 std::optional<Location> DonorSearch::locate(const Point& point, int cluster) {
@@ -50,10 +63,8 @@ std::optional<Location> DonorSearch::locate(const Point& point, int cluster) {
   const Tiles& tiles = domain_->tiles;
   DualWalk& walk = walks_[cluster];
   const auto order = [&](const Location& location) {
-    return std::pair(location.extrapolation(),
-                     in_order(topology.centre(topology.cell(location.nearest_corner()))));
+    return std::pair(location.extrapolation(), in_order(topology.centre(location.nearest_cell(topology))));
   };
-  // An extrapolation may have reached through a thin body, so it stands only if nothing is better.
   std::optional<Location> best;
   const auto settles = [&](const std::optional<Location>& found) {
     if (found && (!best || order(*found) < order(*best)) && is_offered(*found, point)) best = found;
@@ -123,8 +134,7 @@ std::optional<Location> locate_in_level(const Domain& domain, const CellRef& cel
 Donor fit_to_centre(const Domain& domain, const Location& location, const Point& centre) {
   const Topology& topology = domain.topology;
   std::array<Point, 8> centres;
-  for (int n = 0; n < 1 << topology.dim(); ++n)
-    centres[n] = topology.centre(topology.cell(location.corners[n]));
+  for (int n = 0; n < 1 << topology.dim(); ++n) centres[n] = topology.centre(location.corner(topology, n));
   const mesh::Multilinear map(centres, topology.dim());
   const Point half{0.5, 0.5, 0.5}, lo = location.fraction - half, hi = location.fraction + half;
   auto [fraction, converged] = map.invert(centre, lo, hi, 1e-7);

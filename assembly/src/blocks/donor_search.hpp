@@ -26,8 +26,9 @@ class DonorSearch {
   /// Looks for a point that has been corrected for overlapping walls, and failing that for the point itself.
   std::optional<Donor> find(const Point& target, const Point& uncorrected, int cluster);
 
-  /// Whether no other dual cell can be better.
-  static bool is_sure(const Location& location) { return location.extrapolation() < 1e-6; }
+  /// Whether no other dual cell can be better. An extrapolation past a wall may have reached through a thin
+  /// body.
+  bool is_sure(const Location& location) const;
 
  private:
   std::optional<Location> locate_in_lattice(const Point& point, int block, DualWalk& walk) const;

@@ -190,10 +190,12 @@ std::optional<Point> DualWalk::walk(const Point& point, Way& way) {
     for (int a = 0; a < dim; ++a) {
       if (way.wall && way.wall->axis == a) {
         steps[a] = way.wall->sign();
-      } else if (fraction[a] < -margin || fraction[a] > 1 + margin) {
+      } else if (fraction[a] < 0 || fraction[a] > 1) {
+        // However small the miss: past a bend, it spoils the estimate across thin cells.
         const bool closed = fraction[a] < 0 ? lo_[a] < 0 : hi_[a] > 1;
         steps[a] = steps_for(fraction[a], count);
-        arrived = arrived && closed && fraction[a] >= lo_[a] && fraction[a] <= hi_[a];
+        arrived = arrived && fraction[a] >= std::min(lo_[a], -margin) &&
+                  fraction[a] <= std::max(hi_[a], 1 + margin);
         stuck = stuck && closed;
       }
     }

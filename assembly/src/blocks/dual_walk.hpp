@@ -16,9 +16,15 @@ struct Location {
 
   /// How far the fraction lies outside the dual cell.
   double extrapolation() const;
-  CellId nearest_corner() const {
-    return corners[(fraction.x > 0.5 ? 1 : 0) + (fraction.y > 0.5 ? 2 : 0) + (fraction.z > 0.5 ? 4 : 0)];
+  /// The number of the nearest corner.
+  int nearest() const {
+    return (fraction.x > 0.5 ? 1 : 0) + (fraction.y > 0.5 ? 2 : 0) + (fraction.z > 0.5 ? 4 : 0);
   }
+  CellRef corner(const Topology& topology, int n) const {
+    const CellRef cell{base.block, base.at + mesh::corner(n)};
+    return topology.block(cell.block).cells.contains(cell.at) ? cell : topology.cell(corners[n]);
+  }
+  CellRef nearest_cell(const Topology& topology) const { return corner(topology, nearest()); }
 };
 
 /// Walks through the dual grid of a cluster, across its connections, as far as this rank holds its cells. A

@@ -164,8 +164,8 @@ std::vector<CellId> cells_around_small_bodies(const Domain& domain, const Iblank
       const int family = topology.clusters()[cluster].family;
       const auto location = family == topology.family_of(b) ? std::nullopt : search.locate(centre, cluster);
       if (!location || location->extrapolation() > 0.5 || domain.walls.shares(family, face, centre)) continue;
-      nearest.push_back(location->nearest_corner());
-      for (int n = 0; n < count; ++n) corners.push_back({topology.cell(location->corners[n])});
+      nearest.push_back(location->corners[location->nearest()]);
+      for (int n = 0; n < count; ++n) corners.push_back({location->corner(topology, n)});
     }
   }
   const auto beside_hole =

@@ -55,7 +55,7 @@ std::optional<Surroundings> cell_over(const Domain& domain, const Iblank& status
           DualWalk(topology, 1e-3).find(orphan.centre, block, coarsened(box.lo + box.hi, 3));
       if (!location || location->extrapolation() > 0.5) continue;
       for (int n = 0; n < count; ++n)
-        cells.push_back({topology.cell(n == 0 ? location->nearest_corner() : location->corners[n - 1])});
+        cells.push_back({location->corner(topology, n == 0 ? location->nearest() : n - 1)});
     }
   }
   cells = topology.comm().all_gather(survey(topology, status, cells));

@@ -41,7 +41,7 @@ class Sharing {
       if (!domain_.tiles.directory().bounds(cluster).contains(point)) continue;
       const auto donor = search_.find(point + domain_.gaps.offset(assembled, point, cluster), point, cluster);
       if (!donor) continue;
-      const CellRef other = domain_.topology.cell(donor->location.nearest_corner());
+      const CellRef other = donor->location.nearest_cell(domain_.topology);
       const mesh::Role role = composite_.role({other.block, 0, other.at});
       if (role == mesh::Role::compute || role == mesh::Role::covered) blocks.push_back(other.block);
     }

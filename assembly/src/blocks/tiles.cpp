@@ -154,7 +154,7 @@ void Tiles::find_lattices(const std::vector<bool>& moved) {
     std::array<Point, 3> edges{Point{}, Point{}, Point{0, 0, 1}};
     for (int a = 0; a < topology.dim(); ++a) edges[a] = (ends[b][a + 1] - ends[b][0]) / block.cells.hi[a];
     const auto gradients = mesh::reciprocal_basis(edges);
-    if (gradients) lattices_[b] = {ends[b][0], *gradients};
+    if (gradients) lattices_[b] = {ends[b][0], *gradients, dot(edges[0], cross(edges[1], edges[2]))};
     const Box& own = topology.own(b).cells;
     if (!gradients || (!own.empty() && !evenly_spaced(block, topology.dim(), own, ends[b][0], edges)))
       uneven[b] = 1;
@@ -183,7 +183,7 @@ void Tiles::measure(const CellRef& first, std::vector<Tile>& own, std::vector<Ti
   Tile tile{bounds_of(block, dim, cells, even), infinity,        0, topology_->cluster_of(first.block),
             topology_->comm().rank(),           number_of(first)};
   for (const Index at : even ? single(first.at) : cells) {
-    const double cell_size = handicaps_[first.block] * std::abs(cell_volume(block, dim, at));
+    const double cell_size = size({first.block, at});
     tile.smallest = std::min(tile.smallest, cell_size);
     tile.largest = std::max(tile.largest, cell_size);
   }

@@ -14,6 +14,7 @@ namespace inlay::assembly {
 struct Lattice {
   Point origin;
   std::array<Point, 3> gradients;  ///< Of each node index.
+  double volume = 0;               ///< Of a cell.
 
   Point indices(const Point& point) const {
     const Point r = point - origin;
@@ -47,7 +48,10 @@ class Tiles {
   double handicap(int block) const { return handicaps_[block]; }
   /// The measure by which cells compete: the smallest computes.
   double size(const CellRef& cell) const {
-    return handicaps_[cell.block] * std::abs(cell_volume(topology_->nodes(cell), topology_->dim(), cell.at));
+    const auto& lattice = lattices_[cell.block];
+    return handicaps_[cell.block] *
+           std::abs(lattice ? lattice->volume
+                            : cell_volume(topology_->nodes(cell), topology_->dim(), cell.at));
   }
 
  private:

@@ -132,6 +132,15 @@ std::optional<CellRef> Topology::resolve(const CellRef& cell, Transform* turn) c
     if (turn != nullptr) *turn = {};
     return cell;
   }
+  // Most cells that are asked for lie just across one connection.
+  for (const mesh::Connection& join : block(cell.block).connections) {
+    const auto [axis, high] = join.face;
+    if (cell.at[axis] != (high ? block(cell.block).cells.hi[axis] : -1) ||
+        !join.cells.contains(shifted(cell.at, axis, -join.face.sign())))
+      continue;
+    if (turn != nullptr) *turn = join.transform;
+    return CellRef{join.donor, join.transform.cell(cell.at)};
+  }
   const auto found = links_.resolve({cell.block, 0, cell.at}, turn);
   if (!found) return std::nullopt;
   return CellRef{found->root, found->at};

@@ -97,7 +97,10 @@ void PartZipper::zip() {
     zipped.mate = [&](int face, int n) {
       return mates[face][n] < 0 ? std::nullopt : std::optional(mates[face][n]);
     };
-    for (const auto& [face, share] : zip_walls({}, walls, zipped)) shares_[faces_[face].number] = share;
+    // A face and its stitches count as one flat piece, which is nearer their area than their shadow on it is.
+    for (const auto& [face, share] : zip_walls({}, walls, zipped))
+      shares_[faces_[face].number] = {share.area, share.moment,
+                                      std::copysign(norm(share.area), share.wetted)};
   }
   surface_ = {};
   for (const PartWall& face : faces_) {

@@ -84,7 +84,8 @@ ByRank<Question> Donors::for_likeliest_ranks() {
   constexpr std::size_t run_length = 16;  // Of questions that share one search of the directory.
   ByRank<Question> by_rank(backend_.comm.size());
   if (by_rank.size() == 1) {
-    by_rank[0] = questions_;
+    by_rank[0].reserve(questions_.capacity());
+    by_rank[0].swap(questions_);
     return by_rank;
   }
   std::vector<std::vector<int>> runs(rivals_.size());

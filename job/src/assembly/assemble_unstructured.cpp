@@ -212,15 +212,17 @@ bool assemble_unstructured(const mesh::Comm& comm, const Case& settings,
 
   Assembled done{.overset = gather_overset(comm, assembler, zones, shares, options.centring),
                  .problem = assembler.describe_orphans()};
-  const AssemblyResult result{.problem = done.problem,
-                              .settings = settings.json(assembly_groups()),
-                              .cells = status_counts_json(count),
-                              .steps = motion.json(),
-                              .linear_error = linear_error(comm, assembler),
-                              .wetted_area = assembler.wetted_area(),
-                              .stage_seconds = assembler.stage_seconds(),
-                              .seconds = seconds,
-                              .total_seconds = total.seconds()};
+  const AssemblyResult result{
+      .problem = done.problem,
+      .settings = settings.json(assembly_groups()),
+      .cells = status_counts_json(count),
+      .steps = motion.json(),
+      .linear_error = linear_error(comm, assembler),
+      .wetted_area = assembler.wetted_area(),
+      .more = fmt::format("  \"net_wall_area\": {},\n", norm(assembler.wetted_surface().net_area)),
+      .stage_seconds = assembler.stage_seconds(),
+      .seconds = seconds,
+      .total_seconds = total.seconds()};
   done.json = result.json();
   done.zones = std::move(zones);
   for (int g = 0; g < done.zones.size(); ++g)
