@@ -209,6 +209,13 @@ TEST_CASE("the C interface returns a code and a message for each kind of fault")
   double area = 0;
   CHECK(inlay_wetted_area(assembler, &area) == INLAY_OK);
   CHECK(area == Approx(8));
+  std::array<double, 56> shares{};
+  std::int64_t faces = 0;
+  CHECK(inlay_wall_shares(assembler, 2, 8, shares.data(), &faces) == INLAY_BAD_INPUT);
+  CHECK(inlay_wall_shares(assembler, 1, 8, shares.data(), &faces) == INLAY_OK);
+  CHECK(faces == 8);
+  CHECK(std::vector(shares.begin(), shares.begin() + 7) ==
+        std::vector<double>{0, -0.5, 0, 0, 0, -0.125, 0.5});
   std::vector moves(243, 1.0);
   CHECK(inlay_wall_corrections(assembler, 1, 80, moves.data()) == INLAY_BAD_INPUT);
   CHECK(inlay_wall_corrections(assembler, 1, 81, moves.data()) == INLAY_OK);

@@ -25,7 +25,7 @@ void BlockBackend::sample(const Tile& tile, const Iblank& iblank, Status worst, 
   const Topology::Held& own = topology_.own(block);
   for (const Index at : cells) {
     if (iblank[own.id(at)] < worst) continue;
-    const double size = domain_.tiles.size({block, at});
+    const double size = domain_.tiles.size({block, at}, *own.nodes);
     if (size > least)
       samples.push_back({own.id(at), tile.grid, cell_centre(*own.nodes, topology_.dim(), at), size});
   }
@@ -58,7 +58,15 @@ std::vector<int> BlockBackend::reach(const std::vector<int>& points) const {
 std::vector<int> BlockBackend::beside_compute(const Iblank& iblank, Neighbours neighbours) const {
   const auto computes = [&](CellId id) { return iblank[id] == Status::compute; };
   const auto is_beside = [&](const CellRef& cell) {
-    if (neighbours == Neighbours::stencil) return std::ranges::any_of(topology_.stencil(cell), computes);
+    if (neighbours == Neighbours::stencil) {
+      // Most of the fringe is found along the indices, at less cost than whole stencils have near a side.
+      const Topology::Held& own = topology_.own(cell.block);
+      for (int f = 2 * topology_.dim() - 1; f >= 0; --f) {
+        const Index at = shifted(cell.at, f / 2, 2 * face_numbered(f).sign());
+        if (own.cells.contains(at) && computes(own.id(at))) return true;
+      }
+      return std::ranges::any_of(topology_.stencil(cell), computes);
+    }
     for (const Index at : grown(single(cell.at), topology_.dim(), 1)) {
       const auto next = topology_.resolve({cell.block, at});
       if (next && computes(topology_.id(*next))) return true;

@@ -39,7 +39,8 @@ Source BlockBackend::source_of(int point, const Donor& donor, bool wanted) {
   source.stencil = int(found_.size());
   source.worst = worst_of(location);
   if (!can_compute(source.worst)) return source;
-  source.size = domain_.tiles.size(location.nearest_cell(topology_));
+  const CellRef nearest = location.nearest_cell(topology_);
+  source.size = domain_.tiles.size(nearest, topology_.nodes(nearest));
   if (wanted) found_.push_back(donor);
   return source;
 }

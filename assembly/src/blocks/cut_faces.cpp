@@ -12,21 +12,16 @@ bool is_own_wall(const Domain& domain, int cluster, int face, const Point& point
   return domain.walls.shares(domain.topology.clusters()[cluster].family, face, point);
 }
 
-void find_in_cell(const Domain& domain, const CellRef& cell, std::span<const int> cutters,
-                  std::vector<std::pair<int, Bounds>>& near, std::vector<CutFace>& cut_faces) {
+struct NearFace {
+  int face = 0;
+  Bounds bounds;
+};
+
+void find_in_cell(const Domain& domain, const CellRef& cell, std::span<const NearFace> near,
+                  std::vector<CutFace>& cut_faces) {
   const Topology& topology = domain.topology;
   const mesh::Block& block = topology.block(cell.block);
   const int dim = topology.dim();
-  Bounds bounds;
-  for (int n = 0; n < 1 << dim; ++n) bounds.add(block.point(cell.at + mesh::corner(n)));
-  near.clear();
-  for (const int cutter : cutters) {
-    domain.walls.search(cutter, bounds, [&](int number) {
-      near.emplace_back(number, domain.walls.bounds_of(number));
-      return false;
-    });
-  }
-  if (near.empty()) return;
   const Point centre = cell_centre(block, dim, cell.at);
   for (int f = 0; f < 2 * dim; ++f) {
     const Point end = face_centre(block, dim, cell.at, face_numbered(f));
@@ -48,23 +43,37 @@ void find_in_cell(const Domain& domain, const CellRef& cell, std::span<const int
   }
 }
 
+/// Takes the box apart along `axis` and the lower ones, keeping the walls that come near each slice.
+void find_in_box(const Domain& domain, const mesh::BlockBox& box, int axis, std::span<const NearFace> near,
+                 std::vector<CutFace>& cut_faces) {
+  if (near.empty()) return;
+  if (axis < 0) return find_in_cell(domain, {box.block, box.cells.lo}, near, cut_faces);
+  std::vector<NearFace> nearer;
+  for (int n = 0; n < box.cells.extent(axis); ++n) {
+    const Box slice = moved(layer(box.cells, {axis, false}), shifted(Index{}, axis, n));
+    const Bounds bounds = bounds_of(domain.topology.block(box.block), domain.topology.dim(), slice);
+    nearer.clear();
+    std::ranges::copy_if(near, std::back_inserter(nearer),
+                         [&](const NearFace& f) { return f.bounds.meets(bounds); });
+    find_in_box(domain, {box.block, slice}, axis - 1, nearer, cut_faces);
+  }
+}
+
 }  // namespace
 
 std::vector<CutFace> find_cut_faces(const Domain& domain) {
   std::vector<CutFace> cut_faces;
-  std::vector<int> cutters;
-  std::vector<std::pair<int, Bounds>> near;
   for (int cluster = 0; cluster < domain.topology.clusters().size(); ++cluster) {
     for (const Tile& tile : domain.tiles.directory().own(cluster)) {
-      cutters.clear();
+      std::vector<NearFace> near;
       for (const int cutter : domain.walls.grids()) {
-        if (cuts(domain.topology, cutter, cluster) &&
-            domain.walls.search(cutter, tile.bounds, [](int) { return true; }))
-          cutters.push_back(cutter);
+        if (!cuts(domain.topology, cutter, cluster)) continue;
+        domain.walls.search(cutter, tile.bounds, [&](int face) {
+          near.push_back({face, domain.walls.bounds_of(face)});
+          return false;
+        });
       }
-      if (cutters.empty()) continue;
-      const auto [block, cells] = domain.tiles.cells(tile);
-      for (const Index at : cells) find_in_cell(domain, {block, at}, cutters, near, cut_faces);
+      find_in_box(domain, domain.tiles.cells(tile), domain.topology.dim() - 1, near, cut_faces);
     }
   }
   return cut_faces;

@@ -266,16 +266,17 @@ std::optional<Location> DualWalk::find(const Point& point, int block, Index node
   Way way{tolerance_, doubtful / 2, most_steps};
   auto fraction = walk(point, way);
   if (!fraction) return std::nullopt;
-  bool at_face = false;
-  for (int a = 0; a < dim; ++a)
-    at_face = at_face || std::abs(std::abs((*fraction)[a] - 0.5) - 0.5) < doubtful;
-  if (at_face) fraction = walk(nudged(point), way = {exact});
-  const bool at_side = !grown(nodes_of(topology_->block(block_).cells, dim), dim, -1).contains(wanted_);
-  if (fraction && at_side) fraction = in_first_view(nudged(point), *fraction);
+  const Point first = *fraction;
+  const CellRef arrival{block_, wanted_};
+  double depth = 0.5;
+  for (int a = 0; a < dim; ++a) depth = std::min(depth, std::abs(std::abs(first[a] - 0.5) - 0.5));
+  if (depth < doubtful) fraction = walk(nudged(point), way = {exact});
+  if (fraction && !grown(nodes_of(topology_->block(block_).cells, dim), dim, -1).contains(wanted_))
+    fraction = in_first_view(nudged(point), *fraction);
   if (!fraction) return std::nullopt;
-  return Location{{block_, node_ - Index(1, 1, dim - 2)},
-                  corners_,
-                  at_face || at_side ? polished(point, *fraction) : *fraction};
+  const bool as_found = arrival == CellRef{block_, node_} && wanted_ == node_ && beyond_cell(first) == 0;
+  return Location{
+      {block_, node_ - Index(1, 1, dim - 2)}, corners_, as_found ? first : polished(point, *fraction)};
 }
 
 std::optional<Point> DualWalk::foot_on_wall(const Point& point, const CellRef& cell, Face wall) {

@@ -62,17 +62,15 @@ std::vector<std::array<Point, 4>> gather_ends(const Topology& topology) {
   return ends;
 }
 
+/// Of equal cells, only the corners need be read.
 Bounds bounds_of(const mesh::Block& block, int dim, const Box& cells, bool even) {
+  if (cells.empty()) return {};
+  if (!even) return assembly::bounds_of(block, dim, cells);
   Bounds bounds;
-  if (cells.empty()) return bounds;
-  if (even) {
-    for (int n = 0; n < 1 << dim; ++n) {
-      Index node = cells.lo;
-      for (int a = 0; a < dim; ++a) node[a] += mesh::corner(n)[a] * cells.extent(a);
-      bounds.add(block.point(node));
-    }
-  } else {
-    for (const Index node : nodes_of(cells, dim)) bounds.add(block.point(node));
+  for (int n = 0; n < 1 << dim; ++n) {
+    Index node = cells.lo;
+    for (int a = 0; a < dim; ++a) node[a] += mesh::corner(n)[a] * cells.extent(a);
+    bounds.add(block.point(node));
   }
   return bounds;
 }
@@ -183,7 +181,7 @@ void Tiles::measure(const CellRef& first, std::vector<Tile>& own, std::vector<Ti
   Tile tile{bounds_of(block, dim, cells, even), infinity,        0, topology_->cluster_of(first.block),
             topology_->comm().rank(),           number_of(first)};
   for (const Index at : even ? single(first.at) : cells) {
-    const double cell_size = size({first.block, at});
+    const double cell_size = size({first.block, at}, block);
     tile.smallest = std::min(tile.smallest, cell_size);
     tile.largest = std::max(tile.largest, cell_size);
   }

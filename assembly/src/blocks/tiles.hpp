@@ -46,12 +46,11 @@ class Tiles {
 
   /// What a block's volumes and areas are multiplied by, for its priority and to break ties.
   double handicap(int block) const { return handicaps_[block]; }
-  /// The measure by which cells compete: the smallest computes.
-  double size(const CellRef& cell) const {
+  /// The measure by which cells compete: the smallest computes. `nodes` has those of the cell.
+  double size(const CellRef& cell, const mesh::Block& nodes) const {
     const auto& lattice = lattices_[cell.block];
     return handicaps_[cell.block] *
-           std::abs(lattice ? lattice->volume
-                            : cell_volume(topology_->nodes(cell), topology_->dim(), cell.at));
+           std::abs(lattice ? lattice->volume : cell_volume(nodes, topology_->dim(), cell.at));
   }
 
  private:

@@ -127,20 +127,18 @@ CellRef Topology::cell(CellId id) const {
   return {held.block, held.cells.lo + Index(offset % ni, row % nj, row / nj)};
 }
 
-std::optional<CellRef> Topology::resolve(const CellRef& cell, Transform* turn) const {
-  if (block(cell.block).cells.contains(cell.at)) {
-    if (turn != nullptr) *turn = {};
-    return cell;
-  }
-  // Most cells that are asked for lie just across one connection.
+std::optional<CellRef> Topology::resolve_outside(const CellRef& cell, Transform* turn) const {
+  // Most cells that are asked for lie just across one connection, or beyond a side that has none.
+  bool connected = false;
   for (const mesh::Connection& join : block(cell.block).connections) {
     const auto [axis, high] = join.face;
-    if (cell.at[axis] != (high ? block(cell.block).cells.hi[axis] : -1) ||
-        !join.cells.contains(shifted(cell.at, axis, -join.face.sign())))
-      continue;
+    if (high ? cell.at[axis] < join.cells.hi[axis] : cell.at[axis] >= 0) continue;
+    connected = true;
+    if (!join.cells.contains(shifted(cell.at, axis, -join.face.sign()))) continue;
     if (turn != nullptr) *turn = join.transform;
     return CellRef{join.donor, join.transform.cell(cell.at)};
   }
+  if (!connected) return std::nullopt;
   const auto found = links_.resolve({cell.block, 0, cell.at}, turn);
   if (!found) return std::nullopt;
   return CellRef{found->root, found->at};

@@ -30,6 +30,15 @@ inline bool has_nodes(const mesh::Block& block, int dim, const Box& cells) {
   return hull(block.nodes, nodes_of(cells, dim)) == block.nodes;
 }
 
+inline mesh::Bounds bounds_of(const mesh::Block& block, int dim, const Box& cells) {
+  mesh::Bounds bounds;
+  const Box nodes = nodes_of(cells, dim);
+  for (const Index row : layer(nodes, {0, false})) {
+    for (const Point& node : std::span(&block.point(row), nodes.extent(0))) bounds.add(node);
+  }
+  return bounds;
+}
+
 /// Blocks that are joined by one-to-one connections. They do not overlap each other, and are one grid to the
 /// stages.
 struct Cluster {
@@ -88,7 +97,10 @@ class Topology {
   Point centre(const CellRef& cell) const { return cell_centre(nodes(cell), dim(), cell.at); }
 
   /// The stored cell that an index just outside its block stands for. `turn` receives the change of indices.
-  std::optional<CellRef> resolve(const CellRef& cell, Transform* turn = nullptr) const;
+  std::optional<CellRef> resolve(const CellRef& cell, Transform* turn = nullptr) const {
+    if (turn != nullptr) *turn = {};
+    return block(cell.block).cells.contains(cell.at) ? cell : resolve_outside(cell, turn);
+  }
   /// The neighbour beyond `face`, or nothing at a boundary.
   std::optional<CellRef> step(const CellRef& cell, Face face, Transform* turn = nullptr) const {
     return resolve({cell.block, shifted(cell.at, face.axis, face.sign())}, turn);
@@ -121,6 +133,7 @@ class Topology {
   void add_ghosts(int block, const Box& cells);
   void number_cells();
   const Held* holding_ghost(const CellRef& cell) const;
+  std::optional<CellRef> resolve_outside(const CellRef& cell, Transform* turn) const;
   void fetch(const Iblank& iblank, std::span<const mesh::BlockBox> wanted,
              const std::function<Status*(int)>& target) const;
 

@@ -33,14 +33,17 @@ void keep_best(const ByRank<Reply>& replies, std::vector<const Reply*>& best) {
 }  // namespace
 
 Donors::Donors(Backend& backend, Guesses* guesses)
-    : backend_(backend), guesses_(guesses), batch_size_(batch_size(backend)) {
+    : backend_(backend),
+      guesses_(guesses),
+      batch_size_(batch_size(backend)),
+      at_rest_(std::ranges::count(backend.frames, Rigid{}) == std::ssize(backend.frames)) {
   for (int grid = 0; grid < backend.directory.grid_count(); ++grid)
     rivals_.push_back(backend.directory.rivals(grid, backend.frames, backend.widest_correction()));
 }
 
 Question Donors::question(const Sample& sample, int grid) const {
   const auto carry = [&](const Point& p) {
-    return backend_.frames[grid].back(backend_.frames[sample.grid](p));
+    return at_rest_ ? p : backend_.frames[grid].back(backend_.frames[sample.grid](p));
   };
   const Point correction = backend_.correction(sample, grid), place = carry(sample.position);
   return {correction == Point{} ? place : carry(sample.position + correction), place, 0, grid};

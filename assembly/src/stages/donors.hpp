@@ -47,6 +47,7 @@ class Donors {
   Guesses* guesses_;
   std::vector<std::vector<int>> rivals_;
   std::size_t batch_size_;
+  bool at_rest_;
   std::vector<Question> questions_;
   std::vector<Asker> askers_;
 };
