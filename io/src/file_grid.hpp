@@ -8,6 +8,8 @@
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/field.hpp>
 
+#include "inference/skin.hpp"
+
 // A grid in a file's own indices and frame: what every reader makes, and every writer takes.
 namespace inlay::io {
 
@@ -42,6 +44,9 @@ struct Zone {
   bool has_donors = false;              ///< Whether the file gives it overset connectivity.
   mesh::FileNodes kept, units, joints;  ///< As in `BlockForm`.
   std::vector<mesh::Index> holes;       ///< The nodes that a Plot3D file's iblank removes.
+  /// Reads any box of nodes from the file. A reader sets either this or `points`.
+  std::function<std::vector<mesh::Point>(const mesh::Box&)> read_points;
+  bool left_handed = false;  ///< Set by whoever reads the nodes in place of `points`.
 };
 
 struct FileGrid {
@@ -56,14 +61,31 @@ FileGrid read_cgns_zones(const std::string& path, const Notify& note, bool skip_
 FileGrid read_plot3d_zones(const std::string& path, const Notify& note);
 FileGrid read_vtk_zones(const std::string& path, const Notify& note);
 
-/// A zone with room for its points, if the counts are within the limits. `place` starts the error message.
+/// The zones of a file of any kind, some of which may have no `points` yet.
+FileGrid read_zones(const std::string& path, const ReadOptions& options);
+
+/// Gives all zones their `points`.
+void load_points(FileGrid& file);
+
+/// A zone without points, if the counts are within the limits. `place` starts the error message.
+Zone bare_zone(std::string name, const mesh::Index& nodes, const std::string& place);
+
+/// The same with room for its points.
 Zone make_zone(std::string name, const mesh::Index& nodes, const std::string& place);
 
-/// Right-handed blocks, in 2D if the zones are flat, with the conditions and connections that the file gives.
-mesh::Grid from_file_grid(FileGrid file, const Notify& note);
+/// Throws InputError unless the `points` of those `nodes` of a zone are finite.
+void check_finite(const std::string& source, const Zone& zone, const mesh::Box& nodes,
+                  std::span<const mesh::Point> points);
 
-/// Reads what `read_grids` does, from zones that are already in memory.
-mesh::Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options);
+/// How many more of the `cells` are right-handed than are left-handed.
+std::int64_t handedness(const mesh::Block& block, int dim, const mesh::Box& cells);
+
+/// Right-handed blocks, in 2D if the zones are flat, with the conditions and connections that the file gives.
+/// Zones without points give blocks without them, which the `skin` must cover.
+mesh::Grid from_file_grid(FileGrid file, const Skin& skin, const Notify& note);
+
+/// Does the rest of `read_grids`. The `skin` covers the zones of all files, or they all have their points.
+mesh::Grid finish_reading(std::vector<FileGrid> files, const ReadOptions& options, const Skin& skin = {});
 
 /// Names, as unsupported, the holes that lie beyond every other zone. Assembly would solve them as fluid.
 void check_holes(std::vector<FileGrid>& files);
@@ -71,11 +93,18 @@ void check_holes(std::vector<FileGrid>& files);
 /// The inverse of `from_file_grid`, for one block.
 Zone to_zone(const mesh::Grid& grid, int block);
 
+/// The same without its points. Reads no node.
+Zone zone_outline(const mesh::Grid& grid, int block);
+
+/// A node of `block` in the file's frame. In 2D, the last index counts the planes across the span.
+mesh::Point file_point(const mesh::Grid& grid, const mesh::Block& block, const mesh::Index& node);
+
 /// The node planes across a 2D grid's span in its file: one or two.
 int span_planes(const mesh::Grid& grid);
 
 /// The cells of a block in its file's indices. A direction with one node has one cell.
 mesh::Box file_cells(const mesh::Grid& grid, int block);
+mesh::Box file_nodes(const mesh::Grid& grid, int block);
 
 /// The nodes on one side of a box of cells.
 NodeRange face_nodes(const mesh::Box& cells, mesh::Face face, int dim);
@@ -89,19 +118,5 @@ struct FileArray {
 };
 
 std::vector<FileArray> file_arrays(const mesh::Grid& grid, const std::vector<mesh::NamedField>& fields);
-
-/// One component of a field on a block, in the order of `file_cells`.
-template <class To, class From>
-std::vector<To> in_file_order(const mesh::Grid& grid, int block, const mesh::PerCell<From>* field,
-                              int component = 0) {
-  const mesh::Box cells = file_cells(grid, block);
-  const mesh::Transform to_file = file_indices(grid, block);
-  std::vector<To> values(cells.size());
-  if (field == nullptr) return values;
-  for (const mesh::Index at : grid.blocks[block].cells) {
-    values[cells.offset(to_file.cell(at))] = To(field->values({block, at})[component]);
-  }
-  return values;
-}
 
 }  // namespace inlay::io

@@ -4,8 +4,10 @@
 #include <fmt/ranges.h>
 
 #include <cmath>
+#include <numeric>
 
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/report/tables.hpp>
 #include <inlay/report/view.hpp>
 
@@ -25,17 +27,18 @@ std::string html_text(const std::string& text) {
   return escaped;
 }
 
-/// JSON that no name inside it can end early.
-std::string data_element(const std::string& kind, const std::string& json) {
-  std::string element = fmt::format(R"(<script type="application/json" class="{}">)", kind);
-  for (const char letter : json) {
-    if (letter == '<') {
-      element += "\\u003c";
-    } else {
-      element += letter;
-    }
-  }
-  return element + "</script>\n";
+/// JSON for the page's scripts.
+struct Data {
+  std::string_view kind, json;
+};
+
+/// In such a way that no name inside it can end it early.
+void append_data(const Data& data, std::string& page) {
+  page += fmt::format(R"(<script type="application/json" class="{}">)", data.kind);
+  std::string_view rest = data.json;
+  for (std::size_t at = 0; (at = rest.find('<')) != std::string_view::npos; rest.remove_prefix(at + 1))
+    page.append(rest.substr(0, at)).append("\\u003c");
+  page.append(rest).append("</script>\n");
 }
 
 /// What the page opens on. It shows without scripts.
@@ -44,12 +47,12 @@ struct Heading {
   std::vector<std::string> problems;
 };
 
-std::string page(const Heading& heading, const std::string& data) {
+std::string page(const Heading& heading, const std::vector<Data>& data) {
   std::string problems;
   for (const std::string& problem : heading.problems) {
     problems += fmt::format("<p class=\"problem\">{}</p>\n", html_text(problem));
   }
-  return fmt::format(R"(<!DOCTYPE html>
+  std::string text = fmt::format(R"(<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -64,12 +67,16 @@ std::string page(const Heading& heading, const std::string& data) {
 <p>{2}</p>
 {3}</header>
 <main><noscript>The plots need JavaScript. Their figures are in result.json.</noscript></main>
-{5}<script>{6}</script>
-</body>
-</html>
 )",
-                     html_text(heading.title), html_text(heading.answer), html_text(heading.detail), problems,
-                     page_style, data, page_script);
+                                 html_text(heading.title), html_text(heading.answer),
+                                 html_text(heading.detail), problems, page_style);
+  constexpr std::size_t markup = 4096;  // Ample for an element.
+  std::size_t size = text.size() + std::string_view(page_script).size() + markup;
+  for (const Data& one : data) size += one.json.size() + markup;
+  text.reserve(size);
+  for (const Data& one : data) append_data(one, text);
+  text.append("<script>").append(page_script).append("</script>\n</body>\n</html>\n");
+  return text;
 }
 
 Heading heading_of(const Result& result) {
@@ -98,17 +105,35 @@ double edge_ratio(double volume, double other, int dim) {
   return std::exp(std::abs(std::log(volume / other)) / dim);
 }
 
-/// For each receiver, how many times larger or smaller its donors are than it is, in edge length.
-mesh::Field size_mismatch(const mesh::Grid& grid, const mesh::Overset& overset) {
-  mesh::Field mismatch(grid, 1, NAN);
-  const auto volume = [&](const mesh::CellRef& cell) {
-    return cell_volume(grid.blocks[cell.block], grid.dim, cell.at);
+/// How many times larger or smaller a receiver's donors are than it is, in edge length.
+struct Mismatch {
+  mesh::CellRef cell;
+  double ratio = 0;
+};
+
+/// Of this rank's receivers, by cell. Collective.
+std::vector<Mismatch> size_mismatch(const mesh::Territory& territory, const mesh::Grid& grid,
+                                    const mesh::Overset& overset) {
+  struct Question {
+    mesh::CellRef cell;
   };
+  const auto volume = [&](const Question& of) {
+    return cell_volume(grid.blocks[of.cell.block], grid.dim, of.cell.at);
+  };
+  std::vector<const mesh::Receiver*> own;
   for (const mesh::Receiver& receiver : overset.receivers) {
-    double donors = 0;
-    for (int n = 0; n < 1 << grid.dim; ++n) donors += volume(receiver.donors[n]) / (1 << grid.dim);
-    mismatch[receiver.cell] = edge_ratio(donors, volume(receiver.cell), grid.dim);
+    if (territory.owner(receiver.cell) == territory.comm().rank()) own.push_back(&receiver);
   }
+  std::vector<double> means(own.size());
+  for (int corner = 0; corner < 1 << grid.dim; ++corner) {
+    std::vector<Question> donors(own.size());
+    for (std::size_t n = 0; n < own.size(); ++n) donors[n].cell = own[n]->donors[corner];
+    const std::vector<double> volumes = mesh::ask_owners<Question>(territory, donors, volume);
+    for (std::size_t n = 0; n < own.size(); ++n) means[n] += volumes[n] / (1 << grid.dim);
+  }
+  std::vector<Mismatch> mismatch(own.size());
+  for (std::size_t n = 0; n < own.size(); ++n)
+    mismatch[n] = {own[n]->cell, edge_ratio(means[n], volume({own[n]->cell}), grid.dim)};
   return mismatch;
 }
 
@@ -126,29 +151,50 @@ std::vector<std::vector<double>> size_mismatch(const mesh::ElementOverset& overs
   return mismatch;
 }
 
-std::string block_json(const std::string& name, const std::vector<mesh::Status>& statuses,
-                       const std::vector<double>& mismatch) {
-  std::array<std::int64_t, 7> by_status{};
-  for (const mesh::Status status : statuses) ++by_status[1 - int(status)];
-  std::array<std::int64_t, 5> by_mismatch{};
-  for (const double ratio : mismatch) {
+/// How many cells or nodes of a block have each status, and each degree of mismatch.
+struct Tally {
+  std::array<double, 7> by_status{};
+  std::array<double, 5> by_mismatch{};
+
+  void add(std::span<const mesh::Status> statuses) {
+    std::array<std::int64_t, 7> counts{};
+    for (const mesh::Status status : statuses) ++counts[1 - int(status)];
+    for (std::size_t n = 0; n < counts.size(); ++n) by_status[n] += double(counts[n]);
+  }
+  void add(double ratio) {
     if (std::isfinite(ratio))
       ++by_mismatch[int(ratio > 1.5) + int(ratio > 2.1) + int(ratio > 4.2) + int(ratio > 8.4)];
   }
-  return fmt::format(R"({{"name":{},"statuses":[{}],"mismatch":[{}]}})", json_string(name),
-                     fmt::join(by_status, ","), fmt::join(by_mismatch, ","));
+  std::string json(const std::string& name) const {
+    return fmt::format(R"({{"name":{},"statuses":[{:.0f}],"mismatch":[{:.0f}]}})", json_string(name),
+                       fmt::join(by_status, ","), fmt::join(by_mismatch, ","));
+  }
+};
+
+std::vector<Tally> tallies_of(const mesh::Territory& territory, const mesh::PerCell<mesh::Status>& status,
+                              const std::vector<Mismatch>& mismatch) {
+  std::vector<Tally> tallies(status.blocks.size());
+  for (const mesh::Tile& tile : territory.own()) {
+    for (const mesh::Index row : layer(tile.cells, {0, false}))
+      tallies[tile.block].add(std::span(status.values({tile.block, row}), tile.cells.extent(0)));
+  }
+  for (const auto& [cell, ratio] : mismatch) tallies[cell.block].add(ratio);
+  std::vector<double> counts(tallies.size() * sizeof(Tally) / sizeof(double));
+  std::ranges::copy(std::as_bytes(std::span(tallies)), std::as_writable_bytes(std::span(counts)).begin());
+  territory.comm().sum(counts);
+  std::ranges::copy(std::as_bytes(std::span(counts)), std::as_writable_bytes(std::span(tallies)).begin());
+  return tallies;
 }
 
-/// `points` is what the `statuses` of each block are those of.
-Heading assembly_heading(const std::string& title, const std::vector<std::vector<mesh::Status>>& statuses,
-                         const char* points, const std::string& problem) {
-  std::int64_t all = 0;
-  for (const auto& block : statuses) all += std::ssize(block);
-  const auto count = [&](mesh::Status status) {
-    std::int64_t sum = 0;
-    for (const auto& block : statuses) sum += std::ranges::count(block, status);
-    return sum;
-  };
+/// `points` is what the `tallies` count.
+Heading assembly_heading(const std::string& title, const std::vector<Tally>& tallies, const char* points,
+                         const std::string& problem) {
+  std::array<std::int64_t, 7> sums{};
+  for (const Tally& tally : tallies) {
+    for (std::size_t n = 0; n < sums.size(); ++n) sums[n] += std::int64_t(tally.by_status[n]);
+  }
+  const std::int64_t all = std::reduce(sums.begin(), sums.end());
+  const auto count = [&](mesh::Status status) { return sums[1 - int(status)]; };
   const std::int64_t orphans = count(mesh::Status::orphan);
   Heading heading{
       title, orphans == 0 ? "No orphans" : grouped(orphans) + (orphans == 1 ? " orphan" : " orphans"),
@@ -158,33 +204,41 @@ Heading assembly_heading(const std::string& title, const std::vector<std::vector
   return heading;
 }
 
-std::string assembly_data(const std::string& result_json, const std::vector<std::string>& blocks,
-                          const std::string& view) {
-  return data_element("result", result_json) +
-         data_element("blocks", fmt::format("[{}]", fmt::join(blocks, ","))) + data_element("view", view);
+std::string page_with_blocks(const Heading& heading, const std::string& result_json,
+                             const std::vector<std::string>& blocks, const std::string& view) {
+  return page(
+      heading,
+      {{"result", result_json}, {"blocks", fmt::format("[{}]", fmt::join(blocks, ","))}, {"view", view}});
 }
 
-std::vector<Layer> mismatch_layer(mesh::Field mismatch) {
-  return {{"Donor size mismatch", std::move(mismatch), Scale::logarithmic}};
+std::vector<Layer> mismatch_layer(std::function<double(const mesh::CellRef&)> value) {
+  return {{"Donor size mismatch", std::move(value), Scale::logarithmic}};
 }
 
 }  // namespace
 
 std::string result_page(const Result& result, const std::vector<std::string>& views) {
-  std::string data = data_element("result", result_json(result));
-  for (const std::string& view : views) data += data_element("view", view);
+  const std::string json = result_json(result);
+  std::vector<Data> data{{"result", json}};
+  for (const std::string& view : views) data.push_back({"view", view});
   return page(heading_of(result), data);
 }
 
-std::string assembly_page(const std::string& title, const mesh::Grid& grid, const mesh::Overset& overset,
-                          const std::string& result_json, const std::string& problem) {
-  const std::vector<Layer> layers = mismatch_layer(size_mismatch(grid, overset));
+std::string assembly_page(const mesh::Territory& territory, const std::string& title, const mesh::Grid& grid,
+                          const mesh::Overset& overset, const std::string& result_json,
+                          const std::string& problem) {
+  const std::vector<Mismatch> mismatch = size_mismatch(territory, grid, overset);
+  const std::vector<Tally> tallies = tallies_of(territory, overset.status, mismatch);
+  const auto ratio_at = [&](const mesh::CellRef& cell) -> double {
+    if (overset.status[cell] == mesh::Status::compute) return NAN;
+    const auto found = std::ranges::lower_bound(mismatch, cell, {}, &Mismatch::cell);
+    return found != mismatch.end() && found->cell == cell ? found->ratio : NAN;
+  };
+  const std::string view = assembly_view(territory, grid, overset, mismatch_layer(ratio_at));
+  if (territory.comm().rank() > 0) return "";
   std::vector<std::string> blocks;
-  for (int b = 0; b < grid.blocks.size(); ++b) {
-    blocks.push_back(block_json(grid.blocks[b].name, overset.status.blocks[b], layers[0].field.blocks[b]));
-  }
-  return page(assembly_heading(title, overset.status.blocks, "cells", problem),
-              assembly_data(result_json, blocks, assembly_view(grid, overset, layers)));
+  for (int b = 0; b < grid.blocks.size(); ++b) blocks.push_back(tallies[b].json(grid.blocks[b].name));
+  return page_with_blocks(assembly_heading(title, tallies, "cells", problem), result_json, blocks, view);
 }
 
 std::string assembly_page(const std::string& title, std::span<const mesh::Unstructured> grids,
@@ -192,23 +246,25 @@ std::string assembly_page(const std::string& title, std::span<const mesh::Unstru
                           const std::string& problem) {
   const auto by_point = size_mismatch(overset, grids.front().dim);
   mesh::PerCell<mesh::Status> status;
-  mesh::Field by_cell;
+  std::vector<std::vector<double>> by_cell;
   std::vector<std::string> blocks;
+  std::vector<Tally> tallies(grids.size());
   for (int g = 0; g < grids.size(); ++g) {
-    blocks.push_back(block_json(grids[g].name, overset.status[g], by_point[g]));
+    tallies[g].add(overset.status[g]);
+    for (const double ratio : by_point[g]) tallies[g].add(ratio);
+    blocks.push_back(tallies[g].json(grids[g].name));
     status.boxes.push_back(
         {{}, {int(status.blocks.emplace_back(overset.cell_status(g, grids[g])).size()), 1, 1}});
-    auto& values = by_cell.blocks.emplace_back(overset.at_nodes ? std::vector<double>() : by_point[g]);
+    auto& values = by_cell.emplace_back(overset.at_nodes ? std::vector<double>() : by_point[g]);
     if (!overset.at_nodes) continue;
     for_cells(grids[g], [&](mesh::Shape, std::span<const int> nodes) {
       double& worst = values.emplace_back(NAN);
       for (const int node : nodes) worst = std::fmax(worst, by_point[g][node]);
     });
   }
-  by_cell.boxes = status.boxes;
-  return page(
-      assembly_heading(title, overset.status, overset.at_nodes ? "nodes" : "cells", problem),
-      assembly_data(result_json, blocks, assembly_view(grids, status, mismatch_layer(std::move(by_cell)))));
+  const auto ratio_at = [&](const mesh::CellRef& cell) { return by_cell[cell.block][cell.at[0]]; };
+  return page_with_blocks(assembly_heading(title, tallies, overset.at_nodes ? "nodes" : "cells", problem),
+                          result_json, blocks, assembly_view(grids, status, mismatch_layer(ratio_at)));
 }
 
 }  // namespace inlay::report

@@ -1,5 +1,6 @@
 """`inlay assemble`, as a user runs it."""
 
+import filecmp
 import json
 import os
 import pathlib
@@ -66,6 +67,15 @@ class Assemble(unittest.TestCase):
         self.assertIn("too coarse for the gap", run.stderr)
         points = (self.folder / "out" / "orphans.vtk").read_text()
         self.assertIn(f"POINTS {result['cells']['orphan']} double", points)
+
+    def test_ranks_that_make_or_read_their_own_nodes_write_the_same_files(self) -> None:
+        generated = (CASES / "spheres.toml", "--parameter", "around=12")
+        runs = [("one", generated, 1), ("made", generated, 3), ("read", ("one/solution.cgns",), 2)]
+        for name, words, ranks in runs:
+            self.assertEqual(self.inlay("assemble", *words, "-o", name, ranks=ranks).returncode, 3)
+            for file in ("solution.cgns", "solution/block_13.vts", "orphans.vtk"):
+                same = filecmp.cmp(self.folder / name / file, self.folder / "one" / file, shallow=False)
+                self.assertTrue(same, f"{name}/{file}")
 
     def test_a_missing_file_or_zone_is_bad_input(self) -> None:
         for words in (["absent.cgns"], [CASES / "cylinders.toml", "--priority", "absent=2"]):

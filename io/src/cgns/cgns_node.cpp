@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
+#include <numeric>
 #include <span>
 #include <utility>
 
@@ -16,6 +18,7 @@
 #include <inlay/mesh/error.hpp>
 
 #include "cgns/hdf5_check.hpp"
+#include "cgns/hdf5_node.hpp"
 
 namespace inlay::io {
 namespace {
@@ -24,6 +27,11 @@ struct OpenFile {
   int number = 0, type = CGIO_FILE_NONE;
   std::string path;
   std::int64_t bytes = 0;
+  struct Reserved {
+    double id;
+    int item_bytes;
+  };
+  std::map<std::int64_t, Reserved> reserved;  // By their offsets, as if they followed one another.
 
   OpenFile() = default;
   OpenFile(const OpenFile&) = delete;
@@ -179,7 +187,7 @@ std::vector<int> CgnsNode::shape() const {
   return shape;
 }
 
-std::int64_t CgnsNode::checked_size(int item_bytes) const {
+double CgnsNode::promised_size(int item_bytes) const {
   const std::vector<int> extents = shape();
   double count = extents.empty() ? 0 : 1;
   for (const int extent : extents) count *= extent < 0 ? 1e18 : extent;
@@ -188,6 +196,11 @@ std::int64_t CgnsNode::checked_size(int item_bytes) const {
   if (!linked_ && count * item_bytes > packing * double(handle_->file->bytes)) {
     refuse(fmt::format("promises {:.0f} values, more than the file holds", count));
   }
+  return count;
+}
+
+std::int64_t CgnsNode::checked_size(int item_bytes) const {
+  const double count = promised_size(item_bytes);
   require_memory(16 * count, place_);
   return std::int64_t(count);
 }
@@ -207,6 +220,25 @@ std::vector<double> CgnsNode::reals() const {
   if (type == "I4" || type == "U4") return read(std::int32_t{});
   if (type == "I8" || type == "U8") return read(std::int64_t{});
   refuse(fmt::format("holds data of type {} where numbers belong", excerpt(type)));
+}
+
+bool CgnsNode::has_parts() const {
+  Word type{};
+  check(cgio_get_data_type(handle_->file->number, handle_->id, type.data()));
+  const bool real = type.data() == std::string_view("R4") || type.data() == std::string_view("R8");
+  return handle_->file->type == CGIO_FILE_HDF5 && real && shape().size() == 3 &&
+         promised_size(type[1] - '0') > 0;
+}
+
+std::vector<double> CgnsNode::reals(const mesh::Box& part) const {
+  using Numbers = std::array<cgsize_t, 3>;
+  const Numbers first{part.lo[0] + 1, part.lo[1] + 1, part.lo[2] + 1},
+      last{part.hi[0], part.hi[1], part.hi[2]};
+  const Numbers ones{1, 1, 1}, counts{part.extent(0), part.extent(1), part.extent(2)};
+  std::vector<double> values(part.size());
+  check(cgio_read_data_type(handle_->file->number, handle_->id, first.data(), last.data(), ones.data(), "R8",
+                            3, counts.data(), ones.data(), counts.data(), ones.data(), values.data()));
+  return values;
 }
 
 std::vector<int> CgnsNode::integers(int count) const {
@@ -252,15 +284,20 @@ mesh::FileNode CgnsNode::copy(int depth) const {
 
 NewCgnsNode NewCgnsNode::create(const std::string& path, bool adf, const std::string& shown) {
   NewCgnsNode root;
-  root.handle_ = CgnsHandle::root(path, CGIO_MODE_WRITE, adf ? CGIO_FILE_ADF : CGIO_FILE_HDF5);
-  if (!root.handle_) throw RunError(fmt::format("{}: cannot be written: {}.", shown, library_error()));
-  root.handle_->file->path = shown;
+  if (adf) {
+    root.handle_ = CgnsHandle::root(path, CGIO_MODE_WRITE, CGIO_FILE_ADF);
+    if (!root.handle_) throw RunError(fmt::format("{}: cannot be written: {}.", shown, library_error()));
+    root.handle_->file->path = shown;
+  } else {
+    root.hdf5_ = std::make_shared<Hdf5Node>(path, shown);
+  }
   const float version = 3.4F;
   root.add_data("CGNSLibraryVersion", "CGNSLibraryVersion_t", "R4", {1}, &version);
   return root;
 }
 
 void NewCgnsNode::close() {
+  if (hdf5_) return hdf5_->close_file();
   OpenFile& file = *handle_->file;
   if (cgio_flush_to_disk(file.number) != 0 || cgio_close_file(std::exchange(file.number, 0)) != 0) {
     throw RunError(fmt::format("{}: cannot be written: {}. Is the disk full?", file.path, library_error()));
@@ -269,6 +306,11 @@ void NewCgnsNode::close() {
 
 NewCgnsNode NewCgnsNode::add_data(const std::string& name, const char* label, const char* type,
                                   const std::vector<int>& shape, const void* data) const {
+  NewCgnsNode node;
+  if (hdf5_) {
+    node.hdf5_ = std::make_shared<Hdf5Node>(*hdf5_, name, label, type, shape, data);
+    return node;
+  }
   const std::vector<cgsize_t> extents(shape.begin(), shape.end());
   double id = 0;
   // The library copies a fixed number of bytes from each word, however short it is.
@@ -277,9 +319,30 @@ NewCgnsNode NewCgnsNode::add_data(const std::string& name, const char* label, co
                     padded(type).c_str(), int(extents.size()), extents.data(), data, &id) != 0) {
     throw RunError(fmt::format("{}: cannot write \"{}\": {}.", handle_->file->path, name, library_error()));
   }
-  NewCgnsNode node;
   node.handle_ = std::make_shared<CgnsHandle>(handle_->file, id);
   return node;
+}
+
+NewCgnsNode NewCgnsNode::reserve(const std::string& name, const char* label, const char* type,
+                                 const std::vector<int>& shape, std::int64_t& offset) const {
+  NewCgnsNode node = add_data(name, label, type, shape, nullptr);
+  offset = hdf5_ ? node.hdf5_->offset() : handle_->file->bytes;
+  if (hdf5_) return node;
+  const int item_bytes = type[1] - '0';
+  handle_->file->reserved[offset] = {node.handle_->id, item_bytes};
+  handle_->file->bytes +=
+      std::reduce(shape.begin(), shape.end(), std::int64_t(item_bytes), std::multiplies<std::int64_t>());
+  return node;
+}
+
+void NewCgnsNode::put(std::int64_t offset, std::span<const std::byte> bytes) const {
+  const OpenFile& file = *handle_->file;
+  const auto& [start, array] = *std::prev(file.reserved.upper_bound(offset));
+  const auto first = cgsize_t((offset - start) / array.item_bytes),
+             count = cgsize_t(bytes.size() / array.item_bytes);
+  if (cgio_write_block_data(file.number, array.id, first + 1, first + count,
+                            const_cast<std::byte*>(bytes.data())) != 0)
+    throw RunError(fmt::format("{}: cannot be written: {}.", file.path, library_error()));
 }
 
 NewCgnsNode NewCgnsNode::add(const std::string& name, const char* label) const {

@@ -4,10 +4,12 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include <inlay/mesh/box.hpp>
 #include <inlay/mesh/file_node.hpp>
 
 // CGNS files as trees of nodes, over the library's cgio layer. The layer above it refuses a whole file for a
@@ -15,6 +17,7 @@
 namespace inlay::io {
 
 class CgnsHandle;
+class Hdf5Node;
 
 /// A node of a file that is being read. Links are followed. Throws InputError.
 class CgnsNode {
@@ -38,6 +41,9 @@ class CgnsNode {
   /// The extents of the data, fastest first. Empty if there are none.
   std::vector<int> shape() const;
   std::vector<double> reals() const;
+  /// Whether it is a 3D array of reals in HDF5, of which a `part`, counted from zero, is quick to read.
+  bool has_parts() const;
+  std::vector<double> reals(const mesh::Box& part) const;
   /// Exactly `count` whole numbers, or any number of them if `count` is negative.
   std::vector<int> integers(int count = -1) const;
   /// The characters as stored, and without the padding around them.
@@ -51,6 +57,7 @@ class CgnsNode {
 
  private:
   void check(int status) const;
+  double promised_size(int item_bytes) const;
   std::int64_t checked_size(int item_bytes) const;
 
   std::shared_ptr<CgnsHandle> handle_;
@@ -76,11 +83,18 @@ class NewCgnsNode {
                   std::vector<int> shape = {}) const;
   void add(const mesh::FileNodes& nodes) const;
 
+  /// Adds an array of the type "I4" or "R8", whose values come later, and sets `offset` to where they belong.
+  /// In HDF5 that is their place in the file, to be written once it is closed. In ADF, they go to `put`.
+  NewCgnsNode reserve(const std::string& name, const char* label, const char* type,
+                      const std::vector<int>& shape, std::int64_t& offset) const;
+  void put(std::int64_t offset, std::span<const std::byte> bytes) const;
+
  private:
   NewCgnsNode add_data(const std::string& name, const char* label, const char* type,
                        const std::vector<int>& shape, const void* data) const;
 
-  std::shared_ptr<CgnsHandle> handle_;
+  std::shared_ptr<CgnsHandle> handle_;  // In ADF.
+  std::shared_ptr<Hdf5Node> hdf5_;
 };
 
 /// Hands out the names of sibling nodes: valid, at most 32 characters long, and all different.
