@@ -39,7 +39,9 @@ Topology::Topology(mesh::Territory territory, const mesh::Grid& grid)
   own_.resize(block_count());
   ghosts_.resize(block_count());
   for (const mesh::Tile& tile : territory_.own()) {
-    if (tile.block < block_count()) own_[tile.block] = {tile.block, tile.cells, 0, &block(tile.block)};
+    if (tile.block >= block_count()) continue;
+    INLAY_ASSERT(own_[tile.block].cells.empty());
+    own_[tile.block] = {tile.block, tile.cells, 0, &block(tile.block)};
   }
   const auto around = [&](int b, const Box& cells, int layers) {
     return resolve_box(grid, {b, 0, grown(cells, dim(), layers)});

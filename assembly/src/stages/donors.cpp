@@ -13,10 +13,14 @@ std::size_t batch_size(const Backend& backend) {
   return backend.comm.size() == 1 ? least : std::clamp(backend.own_count / points_a_question, least, most);
 }
 
-Bounds region_of(const Question& question) {
-  Bounds region{question.target, question.target};
-  region.add(question.uncorrected);
-  return region;
+/// Of the tile with the nearest centre among those that hold `point`, or -1.
+int nearest_rank(std::span<const Tile* const> tiles, const Point& point) {
+  std::pair nearest(infinity, -1);
+  for (const Tile* tile : tiles) {
+    const Point apart = tile->bounds.centre() - point;
+    if (tile->bounds.contains(point)) nearest = std::min(nearest, {dot(apart, apart), tile->rank});
+  }
+  return nearest.second;
 }
 
 void keep_best(const ByRank<Reply>& replies, std::vector<const Reply*>& best) {
@@ -42,11 +46,10 @@ Donors::Donors(Backend& backend, Guesses* guesses)
 }
 
 Question Donors::question(const Sample& sample, int grid) const {
-  const auto carry = [&](const Point& p) {
-    return at_rest_ ? p : backend_.frames[grid].back(backend_.frames[sample.grid](p));
-  };
-  const Point correction = backend_.correction(sample, grid), place = carry(sample.position);
-  return {correction == Point{} ? place : carry(sample.position + correction), place, 0, grid};
+  const Point correction = backend_.correction(sample, grid),
+              place = carry(sample.position, sample.grid, grid);
+  return {correction == Point{} ? place : carry(sample.position + correction, sample.grid, grid), place, 0,
+          grid};
 }
 
 void Donors::ask(const Sample& sample, Question question) {
@@ -57,47 +60,55 @@ void Donors::ask(const Sample& sample, Question question) {
   askers_.push_back({sample.point, guess.rank, sample.size});
 }
 
-/// Gives each of a run of nearby questions about one grid the rank of the nearest tile that may hold it.
-void Donors::choose_ranks(std::vector<int>& run) {
-  if (run.empty()) return;
-  Bounds region;
-  for (const int n : run) region.add(questions_[n].target);
-  thread_local std::vector<const Tile*> near;
-  near.clear();
-  bool one_rank = true;
-  backend_.directory.search(questions_[run.front()].grid, region, [&](const Tile& tile) {
-    near.push_back(&tile);
-    one_rank = one_rank && tile.rank == near.front()->rank;
-    return false;
-  });
-  for (const int n : run) {
-    double least = infinity;
-    for (const Tile* tile : near) {
-      if (!tile->bounds.contains(questions_[n].target)) continue;
-      const Point apart = tile->bounds.centre() - questions_[n].target;
-      if (dot(apart, apart) < least)
-        std::tie(least, askers_[n].rank) = std::pair(dot(apart, apart), tile->rank);
-      if (one_rank) break;
+/// Gives each of a `run` of questions about one grid the rank of the nearest of the `tiles` that may hold it.
+/// Questions in a row lie close together, so most runs meet the tiles of one rank alone.
+void Donors::choose_ranks(std::span<const int> run, std::span<const Tile* const> tiles) {
+  constexpr std::size_t longest = 256, parts = 6;
+  std::vector<const Tile*> near;
+  if (run.size() <= longest) {
+    Bounds region;
+    for (const int n : run) region.add(questions_[n].target);
+    const auto add = [&](const Tile& tile) {
+      near.push_back(&tile);
+      return false;
+    };
+    near.reserve(tiles.size());
+    if (tiles.empty()) backend_.directory.search(questions_[run.front()].grid, region, add);
+    for (const Tile* tile : tiles) {
+      if (tile->bounds.meets(region)) add(*tile);
+    }
+    if (near.empty()) return;
+    if (std::ranges::all_of(near, [&](const Tile* tile) { return tile->rank == near.front()->rank; })) {
+      for (const int n : run) askers_[n].rank = near.front()->rank;
+      return;
     }
   }
-  run.clear();
+  if (run.size() <= 2 * parts) {
+    for (const int n : run) askers_[n].rank = nearest_rank(near, questions_[n].target);
+    return;
+  }
+  const std::size_t length = std::min(longest, (run.size() + parts - 1) / parts);
+  for (std::size_t first = 0; first < run.size(); first += length)
+    choose_ranks(run.subspan(first, std::min(length, run.size() - first)), near);
 }
 
 ByRank<Question> Donors::for_likeliest_ranks() {
-  constexpr std::size_t run_length = 16;  // Of questions that share one search of the directory.
   ByRank<Question> by_rank(backend_.comm.size());
   if (by_rank.size() == 1) {
     by_rank[0].reserve(questions_.capacity());
     by_rank[0].swap(questions_);
     return by_rank;
   }
-  std::vector<std::vector<int>> runs(rivals_.size());
+  std::vector<std::vector<int>> by_grid(rivals_.size());
   for (const Question& question : questions_) {
-    std::vector<int>& run = runs[question.grid];
-    if (askers_[question.number].rank < 0) run.push_back(question.number);
-    if (run.size() == run_length) choose_ranks(run);
+    if (askers_[question.number].rank < 0) by_grid[question.grid].push_back(question.number);
   }
-  for (std::vector<int>& run : runs) choose_ranks(run);
+  for (const std::vector<int>& run : by_grid) {
+    if (!run.empty()) choose_ranks(run, {});
+  }
+  std::vector<int> counts(by_rank.size() + 1);
+  for (const Asker& asker : askers_) ++counts[asker.rank + 1];
+  for (int r = 0; r < by_rank.size(); ++r) by_rank[r].reserve(counts[r + 1]);
   for (const Question& question : questions_) {
     if (const int rank = askers_[question.number].rank; rank >= 0) by_rank[rank].push_back(question);
   }
@@ -108,7 +119,9 @@ ByRank<Question> Donors::for_other_ranks(const std::vector<const Reply*>& best) 
   ByRank<Question> by_rank(backend_.comm.size());
   for (int n = 0; n < questions_.size() && by_rank.size() > 1; ++n) {
     if (best[n] != nullptr && best[n]->miss < 0) continue;
-    backend_.directory.search(questions_[n].grid, region_of(questions_[n]), [&](const Tile& tile) {
+    Bounds region{questions_[n].target, questions_[n].target};
+    region.add(questions_[n].uncorrected);
+    backend_.directory.search(questions_[n].grid, region, [&](const Tile& tile) {
       auto& list = by_rank[tile.rank];
       if (tile.rank != askers_[n].rank && (list.empty() || list.back().number != n))
         list.emplace_back(questions_[n]).guess = -1;
@@ -156,6 +169,7 @@ std::vector<Source> Donors::collect(Search search) {
 }
 
 std::vector<Source> Donors::find(std::span<const int> points, Search search) {
+  const double widest = backend_.widest_correction();
   std::vector<Source> sources;
   for (std::size_t next = 0; backend_.comm.any(next < points.size());) {
     const auto start = std::ssize(sources);
@@ -163,8 +177,8 @@ std::vector<Source> Donors::find(std::span<const int> points, Search search) {
       const Sample sample = backend_.sample(points[next]);
       backend_.add_nested_sources(sample.point, sources);
       for (const int grid : rivals_[sample.grid]) {
-        const Question asked = question(sample, grid);
-        if (backend_.directory.bounds(grid).meets(region_of(asked))) ask(sample, asked);
+        const Bounds near = backend_.directory.bounds(grid).widened(widest);
+        if (near.contains(carry(sample.position, sample.grid, grid))) ask(sample, question(sample, grid));
       }
     }
     const std::vector<Source> found = collect(search);

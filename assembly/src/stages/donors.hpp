@@ -38,7 +38,11 @@ class Donors {
     int rank = -1;  // That is asked first.
     double size = 0;
   };
-  void choose_ranks(std::vector<int>& run);
+  /// From the frame of one grid to that of another.
+  Point carry(const Point& point, int from, int to) const {
+    return at_rest_ ? point : backend_.frames[to].back(backend_.frames[from](point));
+  }
+  void choose_ranks(std::span<const int> run, std::span<const Tile* const> tiles);
   ByRank<Question> for_likeliest_ranks();
   ByRank<Question> for_other_ranks(const std::vector<const Reply*>& best) const;
   ByRank<Reply> exchange(ByRank<Question> questions, Search search) const;
