@@ -27,9 +27,8 @@ mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Opt
                        History& history) {
   StageClock clock{history = {}};
   if (!needs_search(grid, options)) return mesh::nested_overset(grid);
-  const Domain domain(share_blocks(comm, grid), grid, options.priorities);
-  Bodies bodies;
-  mesh::Overset overset = assemble_whole(domain, options, bodies, clock);
+  Domain domain(share_blocks(comm, grid), grid, options.priorities);
+  mesh::Overset overset = assemble_whole(domain, options, nullptr, clock);
   const bool all_took_part = domain.topology.block_count() == grid.blocks.size();
   return all_took_part ? std::move(overset) : mesh::nested_overset(grid, std::move(overset));
 }
@@ -46,9 +45,8 @@ mesh::Overset assemble(const mesh::Territory& territory, const mesh::Grid& grid,
   }
   StageClock clock{history = {}};
   if (!needs_search(grid, options)) return {mesh::field_on(territory.window(), 1, Status::compute)};
-  Bodies bodies;
-  return assemble_blocks(Domain(territory, grid, options.priorities), territory.window(), options, bodies,
-                         clock);
+  Domain domain(territory, grid, options.priorities);
+  return assemble_blocks(domain, territory.window(), options, nullptr, clock);
 }
 
 mesh::Overset assemble(const mesh::Comm& comm, const mesh::Grid& grid, const Options& options) {

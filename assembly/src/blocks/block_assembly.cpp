@@ -100,24 +100,26 @@ mesh::Territory share_blocks(const mesh::Comm& comm, const mesh::Grid& grid) {
   return mesh::Territory::by_cells(comm, taking_part);
 }
 
-mesh::Overset assemble_blocks(const Domain& domain, const mesh::Window& window, const Options& options,
-                              Bodies& bodies, StageClock& clock) {
+mesh::Overset assemble_blocks(Domain& domain, const mesh::Window& window, const Options& options,
+                              Bodies* bodies, StageClock& clock) {
   clock.history.clusters = int(domain.topology.clusters().size());
   clock.finished("overlap");
   BlockBackend backend(domain);
   const auto [status, sources] = [&] {
+    Bodies at_rest;
     Donors donors(backend);
-    return run_stages(donors, stage_options(domain, options, bodies), clock);
+    return run_stages(donors, stage_options(domain, options, bodies != nullptr ? *bodies : at_rest), clock);
   }();
-  mesh::Overset overset{domain.topology.field_of(status, window), backend.receivers(sources)};
-  clock.finished("receivers");
-  overset.wall_shares = wall_shares(domain, status);
+  mesh::Overset overset{.wall_shares = wall_shares(domain, status)};
   clock.finished("zipper");
+  if (bodies == nullptr) domain.walls.release();  // Memory peaks with the receivers.
+  overset.receivers = backend.receivers(sources);
+  overset.status = domain.topology.field_of(status, window);
+  clock.finished("receivers");
   return overset;
 }
 
-mesh::Overset assemble_whole(const Domain& domain, const Options& options, Bodies& bodies,
-                             StageClock& clock) {
+mesh::Overset assemble_whole(Domain& domain, const Options& options, Bodies* bodies, StageClock& clock) {
   const mesh::Comm& comm = domain.topology.comm();
   mesh::Window window = whole_window(domain.topology.grid());
   window.resize(domain.topology.block_count());

@@ -7,6 +7,15 @@ Box nodes_on(const BlockWalls::Range& range, int dim) {
   return layer(nodes_of(range.cells, dim), range.face);
 }
 
+std::size_t count_faces(const Topology& topology) {
+  std::size_t count = 0;
+  for (int b = 0; b < topology.block_count(); ++b) {
+    for (const mesh::Boundary& boundary : topology.block(b).boundaries)
+      count += is_wall(boundary.kind) ? boundary.cells.size() : 0;
+  }
+  return count;
+}
+
 /// The two axes along a wall, so that a turn from the first to the second goes round its normal.
 std::pair<int, int> axes_along(Face wall) {
   const int u = (wall.axis + (wall.high ? 2 : 1)) % 3;
@@ -23,7 +32,9 @@ Face side_at(Face wall, int n, int dim) {
 }  // namespace
 
 BlockWalls::BlockWalls(const Topology& topology)
-    : Walls(topology.dim(), topology.families()), topology_(&topology), spans_(topology.block_count()) {
+    : Walls(topology.dim(), topology.families(), count_faces(topology), 2),
+      topology_(&topology),
+      spans_(topology.block_count()) {
   std::map<std::string, int> families;
   for (const Cluster& cluster : topology.clusters()) {
     for (const int b : cluster.blocks) {

@@ -14,6 +14,8 @@ class BlockWalls : public Walls {
 
   /// Catches up with new coordinates. Collective.
   void follow();
+  /// Frees their memory. They can then only be destroyed.
+  void release() { Walls::operator=({dim(), {}, 0}); }
 
   /// The faces of one boundary are numbered from `first`, in the order of its cells.
   struct Range {

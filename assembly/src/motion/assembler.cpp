@@ -77,7 +77,7 @@ Assembler::Assembler(const mesh::Comm& comm, mesh::Grid grid, Options options)
   domain_ = std::make_unique<Domain>(share_blocks(comm_, grid_), grid_, options_.priorities);
   bodies_ = std::make_unique<Bodies>();
   bodies_->motions.resize(domain_->topology.clusters().size());
-  overset_ = assemble_whole(*domain_, options_, *bodies_, clock);
+  overset_ = assemble_whole(*domain_, options_, bodies_.get(), clock);
 }
 
 Assembler::~Assembler() = default;
@@ -150,7 +150,7 @@ void Assembler::update_fully() {
   StageClock clock{history_ = {}};
   domain_->follow(moved_);
   moved_.assign(moved_.size(), false);
-  mesh::Overset next = assemble_whole(*domain_, options_, *bodies_, clock);
+  mesh::Overset next = assemble_whole(*domain_, options_, bodies_.get(), clock);
   uncovered_ = list_uncovered(*domain_, std::move(overset_.status), next.status);
   overset_ = std::move(next);
 }

@@ -64,7 +64,7 @@ void PartZipper::follow(const Iblank& status, std::span<const Rigid> motions) {
 void PartZipper::zip() {
   if (!shares_.empty() || faces_.empty()) return;
   const int dim = graph_->mesh().dim();
-  Walls walls(dim, tiles_->directory().families());
+  Walls walls(dim, tiles_->directory().families(), faces_.size());
   std::unordered_map<std::uint64_t, int> numbers;
   std::vector<Point> points;
   std::vector<Corners> nodes;

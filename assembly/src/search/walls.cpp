@@ -2,7 +2,8 @@
 
 namespace inlay::assembly {
 
-Walls::Walls(int dim, const std::vector<int>& families) : dim_(dim) {
+Walls::Walls(int dim, const std::vector<int>& families, std::size_t count, int run) : dim_(dim), run_(run) {
+  faces_.reserve(count);
   for (const int family : families) sheets_.push_back({family});
 }
 
@@ -19,11 +20,11 @@ void Walls::index(const std::function<std::array<int, 4>(int)>& beside) {
   for (const int grid : walled_) {
     Sheet& sheet = sheets_[grid];
     sheet.slack = 0;
-    items.resize(sheet.count);
-    for (int face = sheet.first; Bounds & bounds : items) {
+    items.assign((sheet.count + run_ - 1) / run_, {});
+    for (int face = sheet.first; face < sheet.first + sheet.count; ++face) {
       faces_[face].slack = float(find_slack(face, beside(face)));
       sheet.slack = std::max(sheet.slack, slack(face));
-      bounds = bounds_of(face++);
+      items[(face - sheet.first) / run_].add(bounds_of(face));
     }
     sheet.tree.refit(items);
   }

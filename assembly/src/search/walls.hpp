@@ -11,8 +11,9 @@ namespace inlay::assembly {
 /// keeps little more than its nodes.
 class Walls {
  public:
-  /// Takes the family of each grid, as `Directory` does.
-  Walls(int dim, const std::vector<int>& families);
+  /// Takes the family of each grid, as `Directory` does, and the number of faces to come. If each `run` of
+  /// them lies together, the search trees can be that much smaller.
+  Walls(int dim, const std::vector<int>& families, std::size_t count, int run = 1);
 
   /// Adds a face, after those of earlier grids. Its `nodes` run round the normal by the right hand, and a
   /// triangle repeats its first. In 2D they are a, b, b, a, with the fluid on the left.
@@ -55,24 +56,18 @@ class Walls {
   /// Calls `visit(face)` for the grid's faces that may reach into `region`, until it returns true.
   template <class Visit>
   bool search(int grid, const Bounds& region, Visit&& visit) const {
-    const Sheet& sheet = sheets_[grid];
-    return sheet.tree.search_within(region, [&](int item) {
-      return bounds_of(sheet.first + item).meets(region) && visit(sheet.first + item);
-    });
+    return search_tree(grid, [&](const Bounds& bounds) { return bounds.meets(region); }, visit);
   }
 
   /// Calls `visit(face, crossing)` for crossings before t = `last`, which `visit` may lower.
   template <class Visit>
   void trace(int grid, const Segment& segment, const double& last, Visit&& visit) const {
-    const Sheet& sheet = sheets_[grid];
-    sheet.tree.search([&](const Bounds& bounds) { return segment.meets(bounds, last); },
-                      [&](int item) {
-                        const int face = sheet.first + item;
-                        if (!segment.meets(bounds_of(face), last)) return false;
-                        const auto crossing = cross(face, segment);
-                        if (crossing && crossing->t <= last) visit(face, *crossing);
-                        return false;
-                      });
+    const auto reaches = [&](const Bounds& bounds) { return segment.meets(bounds, last); };
+    search_tree(grid, reaches, [&](int face) {
+      const auto crossing = cross(face, segment);
+      if (crossing && crossing->t <= last) visit(face, *crossing);
+      return false;
+    });
   }
 
   /// Whether `point` on `face` is also on the wall of `grid`, but for the error of discretisation.
@@ -97,8 +92,18 @@ class Walls {
     BoundsTree tree;
   };
   double find_slack(int face, const std::array<int, 4>& beside) const;
+  template <class Enter, class Visit>
+  bool search_tree(int grid, Enter&& enter, Visit&& visit) const {
+    const Sheet& sheet = sheets_[grid];
+    return sheet.tree.search(enter, [&](int item) {
+      for (int n = item * run_; n < std::min((item + 1) * run_, sheet.count); ++n) {
+        if (enter(bounds_of(sheet.first + n)) && visit(sheet.first + n)) return true;
+      }
+      return false;
+    });
+  }
 
-  int dim_;
+  int dim_, run_;
   std::vector<Point> points_;
   std::vector<WallFace> faces_;
   std::vector<Sheet> sheets_;  // By grid.

@@ -6,11 +6,12 @@
 namespace inlay::assembly {
 namespace {
 
-/// Alone, a batch should stay in the cache. Among ranks, a larger one spreads its work more evenly, and may
-/// take a few bytes a point.
+/// Alone, a batch should stay in the cache. Among ranks, a larger one spreads its work more evenly. It may
+/// take a few bytes a point on a rank that gets the batches of all its neighbours.
 std::size_t batch_size(const Backend& backend) {
-  constexpr int least = 2048, most = 1 << 16, points_a_question = 64;
-  return backend.comm.size() == 1 ? least : std::clamp(backend.own_count / points_a_question, least, most);
+  constexpr int least = 2048, most = 1 << 15, points_a_question = 16, neighbours = 8;
+  const int askers = std::min(backend.comm.size(), neighbours);
+  return askers == 1 ? least : std::clamp(backend.own_count / (points_a_question * askers), least, most);
 }
 
 /// Of the tile with the nearest centre among those that hold `point`, or -1.
@@ -41,6 +42,7 @@ Donors::Donors(Backend& backend, Guesses* guesses)
       guesses_(guesses),
       batch_size_(batch_size(backend)),
       at_rest_(std::ranges::count(backend.frames, Rigid{}) == std::ssize(backend.frames)) {
+  questions_.reserve(batch_size_ + batch_size_ / 4);  // A tile's questions may overfill it.
   for (int grid = 0; grid < backend.directory.grid_count(); ++grid)
     rivals_.push_back(backend.directory.rivals(grid, backend.frames, backend.widest_correction()));
 }
