@@ -1,5 +1,7 @@
 #include "stages/directory.hpp"
 
+#include <utility>
+
 namespace inlay::assembly {
 
 void Directory::publish(const mesh::Comm& comm, const std::vector<bool>& changed,
@@ -8,7 +10,11 @@ void Directory::publish(const mesh::Comm& comm, const std::vector<bool>& changed
     if (changed[g]) grids_[g] = {.tree = std::move(grids_[g].tree)};
   }
   for (const Tile& tile : own) grids_[tile.grid].own.push_back(tile);
-  for (const Tile& tile : comm.all_gather(std::move(offers))) grids_[tile.grid].offers.push_back(tile);
+  offers = comm.all_gather(std::move(offers));
+  std::vector<int> counts(grid_count());
+  for (const Tile& tile : offers) ++counts[tile.grid];
+  for (int g = 0; g < grid_count(); ++g) grids_[g].offers.reserve(counts[g]);
+  for (const Tile& tile : std::exchange(offers, {})) grids_[tile.grid].offers.push_back(tile);
   for (int g = 0; g < grid_count(); ++g) {
     if (!changed[g]) continue;
     std::vector<Bounds> items;

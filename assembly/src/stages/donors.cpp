@@ -173,6 +173,7 @@ std::vector<Source> Donors::collect(Search search) {
 std::vector<Source> Donors::find(std::span<const int> points, Search search) {
   const double widest = backend_.widest_correction();
   std::vector<Source> sources;
+  sources.reserve(2 * points.size());
   for (std::size_t next = 0; backend_.comm.any(next < points.size());) {
     const auto start = std::ssize(sources);
     for (; next < points.size() && !batch_is_full(); ++next) {

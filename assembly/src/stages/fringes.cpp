@@ -79,12 +79,16 @@ class FringeGrowth {
       known.insert(known.end(), found.begin(), found.end());
     }
     donors_.review(known);
-    const std::vector<Source> found = donors_.find(fresh, search_);
-    for (auto* list : {&sources_, &known}) {
-      const auto middle = list->insert(list->end(), found.begin(), found.end());
-      std::ranges::inplace_merge(*list, middle, {}, &Source::point);
-    }
-    return known;
+    const auto merge = [](std::vector<Source>& list, const std::vector<Source>& more) {
+      const auto middle = list.insert(list.end(), more.begin(), more.end());
+      std::ranges::inplace_merge(list, middle, {}, &Source::point);
+    };
+    std::vector<Source> found = donors_.find(fresh, search_);
+    // Later rounds add little, and should not double the first one's list.
+    if (sources_.empty()) sources_.reserve(found.size() + found.size() / 2);
+    merge(sources_, found);
+    merge(found, known);
+    return found;
   }
 
   void promote(const std::vector<int>& points, std::vector<int>& promoted) {

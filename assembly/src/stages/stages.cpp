@@ -76,9 +76,12 @@ void widen_overlap(Backend& backend, Iblank& iblank) {
 
 /// Lets the points of `second_layer` compute where they must, if that leaves no orphan.
 Fringes settle_narrowly(Donors& donors, const std::vector<int>& second_layer, Iblank& iblank) {
-  Iblank narrow = iblank;
+  std::vector<int> yielded = donors.backend().points_from(iblank, Status::blanked);
+  std::erase_if(yielded, [&](int point) { return iblank[point] != Status::blanked; });
   Fringes fringes = settle_fringes(donors, Search::exact, iblank);
   if (fringes.unserved == 0) return fringes;
+  Iblank narrow = iblank;
+  for (const int point : yielded) narrow[point] = Status::blanked;
   for (const int point : second_layer) narrow[point] = Status::blanked;
   Fringes other = settle_fringes(donors, Search::extrapolating, narrow);
   if (other.unserved > 0) return fringes;
