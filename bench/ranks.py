@@ -20,7 +20,7 @@ from speed import BUILD, DATA, MPI, ROOT, launcher
 
 SPHERES = f"assemble {ROOT}/cases/overset/spheres.toml"
 M6 = ("adapt --generate wing --airfoil onera-m6 --farfield 100 --parameter semi_span=1.476018 "
-      "--parameter taper=0.562516 --parameter sweep=29.999 --mach 0.84 --alpha 3.06 --reynolds 14.6e6")
+      "--parameter taper=0.562516 --parameter sweep=29.999 --mach 0.5 --alpha 3.06 --reynolds 14.6e6")
 
 
 @dataclass

@@ -62,17 +62,15 @@ std::vector<std::array<Point, 4>> gather_ends(const Topology& topology) {
   return ends;
 }
 
+/// Of equal cells, only the corners need be read.
 Bounds bounds_of(const mesh::Block& block, int dim, const Box& cells, bool even) {
+  if (cells.empty()) return {};
+  if (!even) return assembly::bounds_of(block, dim, cells);
   Bounds bounds;
-  if (cells.empty()) return bounds;
-  if (even) {
-    for (int n = 0; n < 1 << dim; ++n) {
-      Index node = cells.lo;
-      for (int a = 0; a < dim; ++a) node[a] += mesh::corner(n)[a] * cells.extent(a);
-      bounds.add(block.point(node));
-    }
-  } else {
-    for (const Index node : nodes_of(cells, dim)) bounds.add(block.point(node));
+  for (int n = 0; n < 1 << dim; ++n) {
+    Index node = cells.lo;
+    for (int a = 0; a < dim; ++a) node[a] += mesh::corner(n)[a] * cells.extent(a);
+    bounds.add(block.point(node));
   }
   return bounds;
 }
@@ -154,7 +152,7 @@ void Tiles::find_lattices(const std::vector<bool>& moved) {
     std::array<Point, 3> edges{Point{}, Point{}, Point{0, 0, 1}};
     for (int a = 0; a < topology.dim(); ++a) edges[a] = (ends[b][a + 1] - ends[b][0]) / block.cells.hi[a];
     const auto gradients = mesh::reciprocal_basis(edges);
-    if (gradients) lattices_[b] = {ends[b][0], *gradients};
+    if (gradients) lattices_[b] = {ends[b][0], *gradients, dot(edges[0], cross(edges[1], edges[2]))};
     const Box& own = topology.own(b).cells;
     if (!gradients || (!own.empty() && !evenly_spaced(block, topology.dim(), own, ends[b][0], edges)))
       uneven[b] = 1;
@@ -183,7 +181,7 @@ void Tiles::measure(const CellRef& first, std::vector<Tile>& own, std::vector<Ti
   Tile tile{bounds_of(block, dim, cells, even), infinity,        0, topology_->cluster_of(first.block),
             topology_->comm().rank(),           number_of(first)};
   for (const Index at : even ? single(first.at) : cells) {
-    const double cell_size = handicaps_[first.block] * std::abs(cell_volume(block, dim, at));
+    const double cell_size = size({first.block, at}, block);
     tile.smallest = std::min(tile.smallest, cell_size);
     tile.largest = std::max(tile.largest, cell_size);
   }

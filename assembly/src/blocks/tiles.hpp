@@ -14,6 +14,7 @@ namespace inlay::assembly {
 struct Lattice {
   Point origin;
   std::array<Point, 3> gradients;  ///< Of each node index.
+  double volume = 0;               ///< Of a cell.
 
   Point indices(const Point& point) const {
     const Point r = point - origin;
@@ -45,9 +46,11 @@ class Tiles {
 
   /// What a block's volumes and areas are multiplied by, for its priority and to break ties.
   double handicap(int block) const { return handicaps_[block]; }
-  /// The measure by which cells compete: the smallest computes.
-  double size(const CellRef& cell) const {
-    return handicaps_[cell.block] * std::abs(cell_volume(topology_->nodes(cell), topology_->dim(), cell.at));
+  /// The measure by which cells compete: the smallest computes. `nodes` has those of the cell.
+  double size(const CellRef& cell, const mesh::Block& nodes) const {
+    const auto& lattice = lattices_[cell.block];
+    return handicaps_[cell.block] *
+           std::abs(lattice ? lattice->volume : cell_volume(nodes, topology_->dim(), cell.at));
   }
 
  private:
