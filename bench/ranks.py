@@ -47,19 +47,19 @@ def memory(name: str, words: str, tiny: str, ranks: int) -> None:
     """A rank is idle on the `tiny` form of the case."""
     share = (run(words, 1).megabytes - run(tiny, 1).megabytes) / ranks
     most = run(words, ranks).megabytes - run(tiny, ranks).megabytes
-    print(f"{name} on {ranks} ranks: at most {most:.0f} MB above idle, {most / share:.2f} times an even share",
+    print(f"{name} on {ranks} ranks: {most:.0f} MB above idle, {most / share:.2f} times an even share",
           flush=True)
 
 
 def spheres() -> None:
-    memory("Assembling the spheres", SPHERES, f"{SPHERES} --parameter count=1 --parameter around=16", 8)
+    memory("Assembling the spheres", SPHERES, f"{SPHERES} --parameter around=8", 8)
 
 
 def large_spheres() -> None:
     done = run(f"{SPHERES} --parameter around=182", 2)
     print(
         f"{sum(done.result['cells'].values()):,} cells on two ranks: assembled in "
-        f"{done.result['seconds']['assembly']:.1f} s of {done.seconds:.0f}, with {done.megabytes:.0f} MB a rank"
+        f"{done.result['seconds']['assembly']:.1f} s of {done.seconds:.0f}; {done.megabytes:.0f} MB a rank"
     )
 
 

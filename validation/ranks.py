@@ -66,8 +66,8 @@ def adaptations(runner: Runner) -> None:
         compare(
             runner,
             "the turbulent bump",
-            "adapt --grid {data}/viscous/bump3d_5x45x21.p3dfmt --mach 0.2 --reynolds 3e6 --reference-area 1.5 "
-            "--lift-axis z --tolerance 5e-4",
+            "adapt --grid {data}/viscous/bump3d_5x45x21.p3dfmt --mach 0.2 --reynolds 3e6 "
+            "--reference-area 1.5 --lift-axis z --tolerance 5e-4",
         )
 
 

@@ -85,6 +85,20 @@ TEST_CASE("a cell's fluxes read no node outside its window, on the grid or on a 
   }
 }
 
+TEST_CASE("the window of cells at a seam leaves out the patches on the far side of the ring") {
+  const Grid grid = test::mixed(test::ring(48, 12, 0.1, 1.1), 3, 1);
+  const mesh::Window window =
+      window_around(grid, mesh::nested_overset(grid), {{mesh::BlockBox{0, {{}, {2, 12, 1}}}}});
+  int far = 0;
+  for (int b = 1; b < window.size(); ++b) {
+    const Box below = coarsened(grid.place(b).box, 2, grid.place(b).level);
+    const bool is_far = below.lo[0] >= 5 && below.hi[0] <= 45;
+    far += int(is_far);
+    CHECK(window[b].empty() == is_far);
+  }
+  CHECK(far > 0);
+}
+
 TEST_CASE("the nodes of a window are those of the whole refined grid, to the last bit") {
   const int dim = GENERATE(2, 3);
   test::Dice dice{3};

@@ -26,7 +26,7 @@ Districts::Districts(const mesh::Territory& territory, const mesh::Grid& grid, c
       if (!cells.empty()) cells = intersection(grown(cells, grid.dim, 1), grid.blocks[root].cells);
     }
     district.nodes = fetch_nodes(territory, grid, near);
-    const mesh::Window window = window_over(grid, roots_around(grid, district.roots, 0));
+    const mesh::Window window = window_over(grid, district.roots, 0);
     district.values = fetch_field(territory, values, window);
     district.status = field_on(window, 1, mesh::Status::blanked);
     for (const mesh::BlockBox& box : mesh::boxes_of(window)) {

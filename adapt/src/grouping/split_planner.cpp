@@ -218,11 +218,15 @@ std::int64_t SplitPlanner::compute_cells(std::span<const Patch> patches) const {
     const mesh::Role role = root_role(root, at);
     return role == mesh::Role::compute || role == mesh::Role::covered;
   };
+  const mesh::Comm& comm = districts_.comm();
   std::int64_t count = 0;
-  for (int root = 0, roots = grid_.root_count(); root < roots; ++root) {
-    for (const Index at : grid_.blocks[root].cells) count += int(computes(root, at));
+  for (const District& district : districts_.own()) {
+    for (const auto& [root, cells] : district.roots) {
+      for (const Index at : cells) count += int(computes(root, at));
+    }
   }
-  for (const Patch& patch : patches) {
+  for (std::size_t n = comm.rank(); n < patches.size(); n += comm.size()) {
+    const Patch& patch = patches[n];
     const Patch parents = patch.parents(grid_.dim);
     const std::int64_t added = mesh::halves(patch.halved_axes(grid_.dim)).size() - 1;
     const Index levels = parents.levels(grid_.dim);
@@ -231,7 +235,7 @@ std::int64_t SplitPlanner::compute_cells(std::span<const Patch> patches) const {
         count += added * intersection(parents.cells(), refined_by(single(at), levels)).size();
     }
   }
-  return count;
+  return comm.sum(count);
 }
 
 }  // namespace inlay::adapt

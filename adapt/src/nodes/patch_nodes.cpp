@@ -18,8 +18,9 @@ using mesh::Grid;
 void place_smoothly(const Grid& old, const geometry::Surface* surface, Grid& next) {
   const mesh::Territory holders = holders_of(next);
   const mesh::Window& window = holders.window();
-  const mesh::Window roots(window.begin(), window.begin() + next.root_count());
-  const Grid near = fetch_with_support(holders_of(old), old, window_over(old, roots));
+  mesh::Window reused = window_over(old, holders.own_roots(), mesh::flux_reach);
+  std::copy_n(window.begin(), next.root_count(), reused.begin());
+  const Grid near = fetch_with_support(holders_of(old), old, std::move(reused));
   const mesh::Hierarchy stored(near);
   const NodeRule rule(old, surface);
   NestedNodes nodes(stored, rule);

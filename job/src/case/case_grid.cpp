@@ -219,8 +219,8 @@ Geometry load_geometry_in_parts(Case& settings, const mesh::Comm& comm, const io
                                                           : distributed(holders, grid, holders);
   comm.together([&] {
     inherit_surface(settings, geometry.grid, note);
-    require_room(comm, geometry.grid.dim, double(geometry.grid.cell_count()),
-                 int(*settings.number("refine")));
+    const int refinements = int(*settings.number("refine"));
+    require_room(comm, geometry.grid.dim, double(geometry.grid.cell_count()), refinements);
     geometry.surface = load_surface(settings, geometry.grid, note);
   });
   return geometry;

@@ -55,22 +55,26 @@ Window roots_around(const Grid& grid, std::span<const BlockBox> roots, int layer
   return window;
 }
 
-Window window_over(const Grid& grid, Window roots) {
-  Window window = std::move(roots);
-  window.resize(grid.blocks.size());
-  for (int b = grid.root_count(); b < window.size(); ++b) {
+Window window_over(const Grid& grid, std::span<const BlockBox> roots, int layers) {
+  std::vector<std::vector<Box>> parts(grid.root_count());
+  for (const auto& [root, cells] : roots) {
+    for (const Patch& part : resolve_box(grid, {root, 0, grown(cells, grid.dim, layers)}))
+      parts[part.root].push_back(part.box);
+  }
+  Window window(grid.blocks.size());
+  for (int b = 0; b < window.size(); ++b) {
     const Patch place = grid.place(b);
-    const Box held = intersection(refined_by(window[place.root], place.levels(grid.dim)), place.cells());
-    if (!held.empty()) window[b] = moved(held, Index() - place.cells().lo);
+    const Index levels = place.levels(grid.dim);
+    const Box cells = place.cells();
+    for (const Box& part : parts[place.root]) {
+      const Box over = intersection(refined_by(part, levels), cells);
+      if (!over.empty()) window[b] = hull(window[b], moved(over, Index() - cells.lo));
+    }
   }
   return window;
 }
 
 Window window_around(const Grid& grid, const Overset& overset, std::span<const BlockBox> cells) {
-  // In root cells. A ghost within two cells of a cell has its parent within one of the cell's parent, and
-  // rests on the neighbours of that, and so on up to the roots. A diagonal step round a singular edge lands
-  // one further.
-  constexpr int reach = 3;
   if (grid.coupling != Coupling::conservative) return whole_window(grid);
   std::vector<BlockBox> roots;
   for (const auto& [block, box] : cells) {
@@ -79,7 +83,7 @@ Window window_around(const Grid& grid, const Overset& overset, std::span<const B
     roots.push_back({place.root, coarsened_by(moved(box, place.cells().lo), place.levels(grid.dim))});
   }
   if (!overset.receivers.empty()) add_donors(grid, overset, roots);
-  return window_over(grid, roots_around(grid, roots, reach));
+  return window_over(grid, roots, flux_reach);
 }
 
 void nest_statuses(const Grid& grid, PerCell<Status>& status) {
@@ -92,7 +96,8 @@ void nest_statuses(const Grid& grid, PerCell<Status>& status) {
     const Index halved = corner(grid.place(b).halved_axes(grid.dim)), origin = grid.place(b).cells().lo;
     const Box held = coarsened_by(moved(status.boxes[b], origin), halved);
     for (const int below : parents.level == 0 ? std::vector{parents.root} : hierarchy.overlapping(parents)) {
-      const Box all_below = hierarchy.place(below).cells(), covered = intersection(held, all_below);
+      const Box all_below = hierarchy.place(below).cells(),
+                covered = intersection(held, moved(status.boxes[below], all_below.lo));
       for (const Index at : refined_by(covered, halved))
         status[{b, at - origin}] = status[{below, coarsened_by(at, halved) - all_below.lo}];
       for (const Index at : moved(covered, Index() - all_below.lo)) {

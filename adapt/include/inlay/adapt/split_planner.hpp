@@ -12,7 +12,7 @@ class Sagging;
 class SplitTree;
 
 /// Decides where the patches of the next grid lie, with a level for each axis. Its arguments must outlive it.
-/// Making one and planning are collective.
+/// All is collective.
 class SplitPlanner {
  public:
   /// The values of the `districts` are gains, with a component for each axis, and `threshold` is the least of
