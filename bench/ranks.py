@@ -3,7 +3,7 @@
 
 Usage: bench/ranks.py [spheres] [large_spheres] [two_ranks] [wing]
 
-The wing takes about an hour on two cores, and 12 GB.
+The wing takes about half an hour on two cores, and 14 GB.
 """
 
 import json
