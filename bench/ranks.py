@@ -20,7 +20,8 @@ from speed import BUILD, DATA, MPI, ROOT, launcher
 
 SPHERES = f"assemble {ROOT}/cases/overset/spheres.toml"
 M6 = ("adapt --generate wing --airfoil onera-m6 --farfield 100 --parameter semi_span=1.476018 "
-      "--parameter taper=0.562516 --parameter sweep=29.999 --mach 0.5 --alpha 3.06 --reynolds 14.6e6")
+      "--parameter taper=0.562516 --parameter sweep=29.999 --mach 0.5 --alpha 3.06 --reynolds 14.6e6 "
+      "--reference-area 1.15315084 --cells 72x32x14 --fraction 0.57 --max-cells 1150000")
 
 
 @dataclass
@@ -63,21 +64,26 @@ def large_spheres() -> None:
     )
 
 
+def gain(name: str, words: str) -> None:
+    one, two = (run(words, n).seconds for n in (1, 2))
+    print(f"{name}: {one:.1f} s, and {one / two:.2f} times faster on two ranks", flush=True)
+
+
 def two_ranks() -> None:
     one, two = (min(run(SPHERES, n).result["seconds"]["assembly"] for _ in range(5)) for n in (1, 2))
     print(f"The spheres' assembly: {one:.3f} s, and {one / two:.2f} times faster on two ranks", flush=True)
+    gain("Adapting the wing once", f"{M6} --cycles 1")
     if not DATA.exists():
         print(f"skipped: {DATA} is absent")
         return
-    bump = (f"adapt --grid {DATA}/viscous/bump3d_9x89x41.p3dfmt --mach 0.2 --reynolds 3e6 "
-            "--reference-area 1.5 --lift-axis z --tolerance 0.5e-4")
-    one, two = (run(bump, n).seconds for n in (1, 2))
-    print(f"Adapting the turbulent bump: {one:.1f} s, and {one / two:.2f} times faster on two ranks")
+    gain(
+        "Adapting the turbulent bump once",
+        f"adapt --grid {DATA}/viscous/bump3d_9x89x41.p3dfmt --mach 0.2 --reynolds 3e6 "
+        "--reference-area 1.5 --lift-axis z --cycles 1")
 
 
 def wing() -> None:
-    memory("Adapting the wing", f"{M6} --cells 72x32x14 --fraction 0.57 --cycles 2 --max-cells 1150000",
-           "solve --airfoil naca0012 --cells 32x16 --mach 0.5", 16)
+    memory("Adapting the wing", f"{M6} --cycles 2", "solve --airfoil naca0012 --cells 32x16 --mach 0.5", 16)
 
 
 if __name__ == "__main__":
