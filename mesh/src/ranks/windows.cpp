@@ -1,5 +1,6 @@
 #include <inlay/mesh/ranks/windows.hpp>
 
+#include <numeric>
 #include <utility>
 
 #include <inlay/mesh/connected_boxes.hpp>
@@ -10,6 +11,16 @@
 
 namespace inlay::mesh {
 namespace {
+
+/// For each root, its boxes within `layers` cells of `roots`, across connections too.
+std::vector<std::vector<Box>> boxes_around(const Grid& grid, std::span<const BlockBox> roots, int layers) {
+  std::vector<std::vector<Box>> boxes(grid.root_count());
+  for (const auto& [root, cells] : roots) {
+    for (const Patch& part : resolve_box(grid, {root, 0, grown(cells, grid.dim, layers)}))
+      boxes[part.root].push_back(part.box);
+  }
+  return boxes;
+}
 
 /// Adds the root cells that may give donors to the fringes that `roots` read.
 void add_donors(const Grid& grid, const Overset& overset, std::vector<BlockBox>& roots) {
@@ -47,20 +58,14 @@ Window root_window(const Grid& grid) {
 }
 
 Window roots_around(const Grid& grid, std::span<const BlockBox> roots, int layers) {
-  Window window(grid.root_count());
-  for (const auto& [root, cells] : roots) {
-    for (const Patch& part : resolve_box(grid, {root, 0, grown(cells, grid.dim, layers)}))
-      window[part.root] = hull(window[part.root], part.box);
-  }
+  Window window;
+  for (const std::vector<Box>& boxes : boxes_around(grid, roots, layers))
+    window.push_back(std::accumulate(boxes.begin(), boxes.end(), Box{}, hull));
   return window;
 }
 
 Window window_over(const Grid& grid, std::span<const BlockBox> roots, int layers) {
-  std::vector<std::vector<Box>> parts(grid.root_count());
-  for (const auto& [root, cells] : roots) {
-    for (const Patch& part : resolve_box(grid, {root, 0, grown(cells, grid.dim, layers)}))
-      parts[part.root].push_back(part.box);
-  }
+  const std::vector<std::vector<Box>> parts = boxes_around(grid, roots, layers);
   Window window(grid.blocks.size());
   for (int b = 0; b < window.size(); ++b) {
     const Patch place = grid.place(b);
