@@ -68,4 +68,12 @@ inline Placement placement(int seed, int dim, int around) {
   return result;
 }
 
+inline mesh::Grid cylinder_in_background(double outer_radius, int cells) {
+  mesh::Grid grid{.dim = 2};
+  geometry::add_cylinder(grid, "body",
+                         {.outer_radius = outer_radius, .first_height = 0.004, .around = 24, .normal = 20});
+  geometry::add_background(grid, "far", {-3, -3}, {3, 3}, {cells, cells});
+  return grid;
+}
+
 }  // namespace inlay::test

@@ -29,14 +29,6 @@ void add_box(mesh::Grid& grid, const std::string& name, const Point& lo, const P
   for (auto& boundary : grid.blocks.back().boundaries) boundary.kind = mesh::BoundaryKind::overset;
 }
 
-mesh::Grid cylinder_in_background(double outer_radius, int cells) {
-  mesh::Grid grid{.dim = 2};
-  geometry::add_cylinder(grid, "body",
-                         {.outer_radius = outer_radius, .first_height = 0.004, .around = 24, .normal = 20});
-  geometry::add_background(grid, "far", {-3, -3}, {3, 3}, {cells, cells});
-  return grid;
-}
-
 bool in_cylinder(const Point& p) { return norm(p) < 0.499; }
 
 mesh::Triangles octahedron(double radius) {
@@ -119,7 +111,7 @@ TEST_CASE("no stencil reaches through a trailing edge that is thinner than a bac
 }
 
 TEST_CASE("a flood that leaks through a slit in the wall is replaced by a cut along the surface") {
-  mesh::Grid grid = cylinder_in_background(1.5, 120);
+  mesh::Grid grid = test::cylinder_in_background(1.5, 120);
   auto& boundaries = grid.blocks[0].boundaries;
   boundaries.push_back(boundaries[0]);
   boundaries.push_back(boundaries[0]);
@@ -133,7 +125,7 @@ TEST_CASE("a flood that leaks through a slit in the wall is replaced by a cut al
 }
 
 TEST_CASE("a grid that lies wholly inside a body is flooded") {
-  mesh::Grid grid = cylinder_in_background(1.5, 60);
+  mesh::Grid grid = test::cylinder_in_background(1.5, 60);
   add_box(grid, "buried", {-0.2, -0.2}, {0.2, 0.2}, 20);
   const auto overset = assemble({}, grid);
   CHECK(test::faults(grid, overset, {in_cylinder}) == "");
@@ -158,11 +150,11 @@ TEST_CASE("orphans are marked, and the message gives their place and cause") {
     CHECK(overset.count(Status::orphan) > 0);
     return assembly::describe_orphans(grid, overset);
   };
-  CHECK_THAT(message(cylinder_in_background(0.8, 30)),
+  CHECK_THAT(message(test::cylinder_in_background(0.8, 30)),
              Contains("zone \"body\"") && Contains("first at i=") &&
                  Contains("overlap with zone \"far\" is too narrow"));
 
-  mesh::Grid alone = cylinder_in_background(1.5, 30);
+  mesh::Grid alone = test::cylinder_in_background(1.5, 30);
   alone.blocks.pop_back();
   CHECK_THAT(message(alone), Contains("192 orphan cells") && Contains("no other zone covers"));
 
@@ -227,7 +219,7 @@ TEST_CASE("the result does not depend on the ranks or on how the searches are ba
 
 TEST_CASE("the exchange fills a linear field, and its transpose passes a dot-product test", "[mpi]") {
   const auto world = mesh::Comm::world();
-  const mesh::Grid grid = cylinder_in_background(1.5, 50);
+  const mesh::Grid grid = test::cylinder_in_background(1.5, 50);
   const auto overset = assemble(world, grid);
   std::map<CellRef, assembly::Place> places;
   std::vector<CellRef> own;

@@ -52,14 +52,6 @@ mesh::Overset assemble_in_pieces(const mesh::Grid& grid, const assembly::Options
   return whole;
 }
 
-mesh::Grid cylinder(double outer_radius, int cells) {
-  mesh::Grid grid{.dim = 2};
-  geometry::add_cylinder(grid, "body",
-                         {.outer_radius = outer_radius, .first_height = 0.004, .around = 24, .normal = 20});
-  geometry::add_background(grid, "far", {-3, -3}, {3, 3}, {cells, cells});
-  return grid;
-}
-
 void add_box(mesh::Grid& grid, const Point& lo, const Point& hi, int cells) {
   geometry::add_background(grid, "box", lo, hi, {cells, cells, cells});
   for (auto& boundary : grid.blocks.back().boundaries) boundary.kind = mesh::BoundaryKind::overset;
@@ -97,7 +89,7 @@ TEST_CASE("they do so where every centre lies on a face between dual cells", "[m
 }
 
 TEST_CASE("they do so with a leak, a cut, a buried grid, a repair, narrow fringes and orphans", "[mpi]") {
-  mesh::Grid slit = cylinder(1.5, 120);
+  mesh::Grid slit = test::cylinder_in_background(1.5, 120);
   auto& boundaries = slit.blocks[0].boundaries;
   boundaries.push_back(boundaries[0]);
   boundaries[0].cells.hi[0] = boundaries.back().cells.lo[0] = 90;
@@ -113,7 +105,7 @@ TEST_CASE("they do so with a leak, a cut, a buried grid, a repair, narrow fringe
 
   int narrow = 0, orphaned = 0;
   for (int cells = 24; cells < 60; cells += 3) {
-    const mesh::Grid grid = cylinder(0.9, cells);
+    const mesh::Grid grid = test::cylinder_in_background(0.9, cells);
     const auto overset = assemble_in_pieces(grid, {.narrow_fringes = true});
     narrow += assembly::describe_narrow_fringes(grid, overset).empty() ? 0 : 1;
     orphaned += overset.count(Status::orphan) > 0 ? 1 : 0;
@@ -134,7 +126,7 @@ TEST_CASE("a cut that fails on one rank ends all with its message", "[mpi]") {
   const auto fails = [](const Point& p) {
     return p.x > 2.9 && p.y > 2.9 ? throw InputError("no corner") : false;
   };
-  CHECK_THROWS_WITH(
-      assembly::assemble(mesh::Comm::world(), cylinder(1.5, 60), {.cuts = {{"corner", {}, fails}}}),
-      Contains("no corner"));
+  CHECK_THROWS_WITH(assembly::assemble(mesh::Comm::world(), test::cylinder_in_background(1.5, 60),
+                                       {.cuts = {{"corner", {}, fails}}}),
+                    Contains("no corner"));
 }
