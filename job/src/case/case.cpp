@@ -78,6 +78,7 @@ std::string checked_word(const Key& key, const std::string& word, const std::str
     case Kind::integer:
     case Kind::number:
     case Kind::point:
+    case Kind::numbers:
       return checked_number(key, word);
     case Kind::size:
       return checked_size(word);
@@ -92,10 +93,39 @@ std::string checked_word(const Key& key, const std::string& word, const std::str
   }
 }
 
+/// The numbers of a list whose items may be ranges, as in "-4:16:2".
+Words expanded_ranges(const Words& items) {
+  constexpr int most_numbers = 10000;
+  Words numbers;
+  for (const std::string& item : items) {
+    if (item.find(':') == std::string::npos) {
+      numbers.push_back(item);
+      continue;
+    }
+    std::vector<double> parts;
+    for (const std::string& part : split(item, ":")) parts.push_back(parse_number(part).value_or(NAN));
+    const double steps = parts.size() == 3 ? (parts[1] - parts[0]) / parts[2] : NAN;
+    if (!(steps >= 0 && steps < most_numbers)) {
+      throw InputError(fmt::format(
+          "needs a range as FIRST:LAST:STEP, such as -4:16:2, with fewer than {} steps that lead from the "
+          "first to the last, not {}.",
+          most_numbers, quoted_text(item)));
+    }
+    // Both ends count, also where the last step is a short one. Twelve digits hide the sum's round-off.
+    for (int n = 0; n < steps - 1e-9; ++n) {
+      const double value = parts[0] + n * parts[2];
+      numbers.push_back(fmt::format("{:.12g}", std::abs(value) < 1e-9 * std::abs(parts[2]) ? 0 : value));
+    }
+    numbers.push_back(fmt::format("{}", parts[1]));
+  }
+  return numbers;
+}
+
 Words checked_words(const Key& key, Words words, const std::string& folder) {
   const std::string joined = fmt::format("{}", fmt::join(words, ","));
   if (key.kind == Kind::size) words = {joined};
   if (key.kind == Kind::point || key.kind == Kind::choices) words = split(joined, ", ()[]");
+  if (key.kind == Kind::numbers) words = expanded_ranges(split(joined, ", ()[]"));
   if (key.kind == Kind::point) {
     if (words.size() != 2 && words.size() != 3)
       throw InputError("needs two or three numbers, such as 0.25,0,0.");
@@ -195,7 +225,7 @@ std::string Case::literal(const std::string& name) const {
     return fmt::format("{{{}}}", fmt::join(items, ", "));
   }
   const bool bare = key.kind == Kind::truth || key.kind == Kind::integer || key.kind == Kind::number ||
-                    key.kind == Kind::point;
+                    key.kind == Kind::point || key.kind == Kind::numbers;
   if (!bare) std::ranges::transform(items, items.begin(), quoted_text);
   const bool list = key.kind == Kind::shapes ? items.size() > 1 : key.repeatable() || key.kind == Kind::point;
   return list ? fmt::format("[{}]", fmt::join(items, ", ")) : items[0];

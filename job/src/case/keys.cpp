@@ -80,6 +80,9 @@ std::vector<Key> key_table() {
     {G::flow, "k4", number, "K", of(flow.k4), "JST background dissipation", {0, 1}},
     {G::flow, "damping", integer, "N", "0", "For separated flow; raised where needed", {0, flow::most_damping}},
 
+    {G::loads, "stations", numbers, "LIST", "", "Shares of the semi-span at which to cut the wall", {0, 1}},
+    {G::loads, "measured", paths, "FILE", "", "Measured Cp, to lay over the computed in the report"},
+
     {G::solver, "method", choice, "conservative|paper", "conservative", "Matched fluxes, or interpolation"},
     {G::solver, "flow_tolerance", number, "T", of(controls.flow_tolerance), "Residual drop of the flow", share},
     {G::solver, "adjoint_tolerance", number, "T", of(controls.adjoint_tolerance), "That of an adjoint", share},
@@ -126,7 +129,7 @@ std::string Key::flag() const {
 
 bool Key::repeatable() const {
   return kind == Kind::choices || kind == Kind::texts || kind == Kind::paths || kind == Kind::shapes ||
-         kind == Kind::pairs;
+         kind == Kind::pairs || kind == Kind::numbers;
 }
 
 const std::vector<Key>& all_keys() {

@@ -48,6 +48,7 @@ struct Summary {
   /// The errors of the first objective that refinement cannot remove. They are no part of its bar.
   std::optional<double> shape_error, farfield_error;
   std::vector<flow::WallForces> walls;
+  double alpha = 0;  ///< The incidence that was solved, in degrees.
 };
 
 /// One solved grid, with all that the next cycle needs.

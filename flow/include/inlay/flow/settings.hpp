@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -44,6 +46,13 @@ struct Settings {
   double pressure = 101325;  ///< Of the free stream, in the unit of the boundaries' data.
   /// The families, boundaries or root blocks whose walls count in the forces. Empty for all.
   std::vector<std::string> force_walls;
+
+  bool qcr = false;  ///< The QCR2000 stress relation, with Spalart-Allmaras.
+  /// The lift that the incidence is solved for. `alpha` is then the first guess.
+  std::optional<double> target_lift;
+  /// For each objective, its change per unit of lift as the incidence changes. With a target lift, the
+  /// outputs are the objectives at that lift, to first order: J - slope (CL - target).
+  std::array<double, 3> slope_with_lift{};
 };
 
 inline constexpr int most_damping = 3;

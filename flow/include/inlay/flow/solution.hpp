@@ -44,6 +44,7 @@ struct Loads {
   std::vector<WallSample> wall;   ///< Sorted by cell.
   int damping = 0;                ///< Of the scheme that gave these fluxes.
   std::vector<WallForces> walls;  ///< Also those that `forces` leaves out.
+  double alpha = 0;               ///< The incidence, in degrees, of these forces.
 
   /// The lift of every wall, which a point vortex has.
   double whole_lift() const {
@@ -53,7 +54,8 @@ struct Loads {
   }
 };
 
-/// Solves (dR/dU)^T psi = dJ/dU, for a residual R that sums the fluxes out of each cell.
+/// Solves (dR/dU)^T psi = dJ/dU, for a residual R that sums the fluxes out of each cell. With a target
+/// lift, the J of drag or moment is that objective at the target: see `Settings::slope_with_lift`.
 struct Adjoint {
   Objective objective = Objective::drag;
   mesh::Field psi;                         ///< One component for each equation.
@@ -68,7 +70,8 @@ struct Stall {
     steps,
     round_off,
     unsteady,      ///< The steps were solved, and the flow kept changing.
-    linear_solver  ///< The steps were not solved. The flow may well be steady.
+    linear_solver,  ///< The steps were not solved. The flow may well be steady.
+    lift            ///< No incidence gave the target lift. The state is that of the nearest lift found.
   };
   Cause cause = Cause::unsteady;
   mesh::Point place;  ///< Of the largest residual.
