@@ -82,6 +82,8 @@ TEST_CASE("a distributed grid is refined, snapped, coarsened, mirrored and divid
   };
   const std::vector<mesh::Tile> tiles = divide_roots(part, overset, 11);
   CHECK(std::ranges::equal(tiles, divide_roots(whole, overset, 11), {}, key, key));
+  CHECK(std::ranges::equal(divide_roots(part, overset, 11, mesh::Balance::cost),
+                           divide_roots(whole, overset, 11, mesh::Balance::cost), {}, key, key));
   std::vector<double> loads(11);
   for (const mesh::Tile& tile : tiles) loads[tile.rank] += double(tile.cells.size());
   constexpr int two_columns = 2 * 24;

@@ -62,7 +62,7 @@ Grid distributed(const Comm& comm, const Grid& whole) {
 
 Grid rebalanced(const Grid& grid, const Overset& overset) {
   const Comm& comm = grid.territory->comm();
-  Territory territory(comm, grid, divide_roots(grid, overset, comm.size()));
+  Territory territory(comm, grid, divide_roots(grid, overset, comm.size(), Balance::cost));
   territory.widen(window_around(grid, overset, territory.own_roots()));
   return distributed(*grid.territory, grid, std::move(territory));
 }

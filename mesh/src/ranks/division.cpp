@@ -5,67 +5,12 @@
 #include <utility>
 
 #include <inlay/mesh/ranks/distributed_grid.hpp>
-#include <inlay/mesh/ranks/fetch.hpp>
-#include <inlay/mesh/ranks/windows.hpp>
 #include <inlay/mesh/support/merged_boxes.hpp>
-#include <inlay/mesh/thin_columns.hpp>
+
+#include "ranks/division_items.hpp"
 
 namespace inlay::mesh {
 namespace {
-
-/// A root cell of this rank. The sums of its figures are exact, in any order.
-struct Item {
-  CellRef cell;
-  CellRef place;                // The first cell of its column, where it counts as lying.
-  double cells = 0;             // That compute over it.
-  std::array<double, 3> cut{};  // How many of those a cut across each axis meets, on average.
-  int part = 0;                 // The first of those that it may still fall to.
-};
-
-/// The axis along which each root cell is thin, or -1.
-PerCell<std::int8_t> thin_axes(const Territory& holders, const Hierarchy& hierarchy) {
-  PerCell<std::int8_t> axes = field_on<std::int8_t>(root_window(hierarchy.grid()));
-  const ThinColumns held(hierarchy);
-  for (const auto& [root, cells] : holders.own_roots()) {
-    for (const Index at : cells) axes[{root, at}] = std::int8_t(held.thin_axis({root, 0, at}));
-  }
-  refresh(holders, axes);
-  return axes;
-}
-
-std::vector<Item> own_items(const Territory& holders, const Grid& grid, const Overset& overset) {
-  std::vector<Item> items;
-  PerCell<int> numbers = field_on(roots_around(grid, holders.own_roots(), 0), 1, -1);
-  for (const auto& [root, cells] : holders.own_roots()) {
-    for (const Index at : cells) {
-      numbers[{root, at}] = int(items.size());
-      items.push_back({{root, at}, {-1}});
-    }
-  }
-  for (const Tile& tile : holders.own()) {
-    const Patch place = grid.place(tile.block);
-    const Index levels = place.levels(grid.dim), origin = place.cells().lo;
-    for (const Index at : tile.cells) {
-      if (overset.status[{tile.block, at}] != Status::compute) continue;
-      Item& item = items[numbers[{place.root, coarsened_by(origin + at, levels)}]];
-      ++item.cells;
-      for (int a = 0; a < 3; ++a) item.cut[a] += 1 / double(1 << levels[a]);
-    }
-  }
-  const Hierarchy hierarchy(grid);
-  const PerCell<std::int8_t> axes = thin_axes(holders, hierarchy);
-  const ThinColumns columns(hierarchy, [&](const LevelCell& cell) { return axes[{cell.root, cell.at}]; });
-  for (const Item& item : items) {
-    if (item.place.block >= 0) continue;
-    const std::vector<LevelCell> column = columns.column_of({item.cell.block, 0, item.cell.at});
-    const LevelCell first = std::ranges::min(column);
-    for (const auto& [root, level, at] : column) {
-      const int number = numbers.boxes[root].contains(at) ? numbers[{root, at}] : -1;
-      if (number >= 0) items[number].place = {first.root, first.at};
-    }
-  }
-  return items;
-}
 
 /// Halves every run of parts at once. A cut takes whole roots, then one side of the plane through the next
 /// root that meets the fewest cells, then rows of that plane, and then cells of a row.
@@ -138,7 +83,7 @@ class Bisection {
     const int roots = grid_.root_count();
     const auto cells = histograms(
         0, [&](const Cut&) { return roots; }, [](const Key& key) { return key[0]; },
-        std::mem_fn(&Item::cells));
+        std::mem_fn(&Item::load));
     for (int n = 0; Cut & cut : cuts_) {
       const int low_parts = cut.parts / 2;
       cut.lacking =
@@ -152,7 +97,7 @@ class Bisection {
     for (int axis = 0; axis < grid_.dim; ++axis) {
       const auto size = [&](const Cut& cut) { return extent(cut, axis); };
       const auto plane = [&](const Key& key) { return key[1 + axis]; };
-      const auto cells = histograms(1, size, plane, std::mem_fn(&Item::cells));
+      const auto cells = histograms(1, size, plane, std::mem_fn(&Item::load));
       const auto met = histograms(1, size, plane, [&](const Item& item) { return item.cut[axis]; });
       for (std::size_t n = 0; n < cuts_.size(); ++n) {
         double lacking = cuts_[n].lacking;
@@ -166,7 +111,7 @@ class Bisection {
   void choose_index(int digit) {
     const auto cells = histograms(
         1 + digit, [&](const Cut& cut) { return extent(cut, cut.axes[digit]); },
-        [&](const Key& key) { return key[1 + digit]; }, std::mem_fn(&Item::cells));
+        [&](const Key& key) { return key[1 + digit]; }, std::mem_fn(&Item::load));
     for (std::size_t n = 0; n < cuts_.size(); ++n) {
       Cut& cut = cuts_[n];
       if (cut.parts < 2) continue;
@@ -180,6 +125,41 @@ class Bisection {
   std::span<Item> items_;
   std::vector<Cut> cuts_;  // By the first part of their run.
 };
+
+void bisect(const Comm& comm, const Grid& grid, std::span<Item> items, int parts) {
+  for (Item& item : items) item.part = 0;
+  for (std::map<int, int> runs{{0, parts}}; std::ssize(runs) < parts;) {
+    Bisection(comm, grid, items, runs).run();
+    for (const auto& [first, count] : std::map(runs)) {
+      if (count == 1) continue;
+      runs[first] = count / 2;
+      runs[first + count / 2] = count - count / 2;
+    }
+  }
+}
+
+/// Bisects again with the cost of each part's halo spread over its items, and keeps the division whose
+/// dearest part is the cheapest. Some parts have twice the halo of others.
+void even_out_halos(const Territory& holders, const Grid& grid, std::vector<Item>& items, int parts) {
+  constexpr int attempts = 3;
+  constexpr double load_unit = 1.0 / 64;  // Keeps the sums exact.
+  const Hierarchy hierarchy(grid);
+  std::vector<Item> trial = items;
+  double least = HUGE_VAL;
+  for (int attempt = 0;; ++attempt) {
+    std::vector<double> own(parts), whole = halo_costs(holders, hierarchy, trial, parts);
+    for (const Item& item : trial) own[item.part] += item.cost;
+    holders.comm().sum(own);
+    std::ranges::transform(own, whole, whole.begin(), std::plus());
+    if (std::ranges::max(whole) < least) least = std::ranges::max(whole), items = trial;
+    if (attempt == attempts) return;
+    for (Item& item : trial) {
+      const double factor = whole[item.part] / std::max(own[item.part], 1.0);
+      item.load = item.cost * std::round(factor / load_unit) * load_unit;
+    }
+    bisect(holders.comm(), grid, trial, parts);
+  }
+}
 
 /// One rank joins the rows of each part, so that its boxes do not depend on who held them.
 std::vector<Tile> tiles_of(const Comm& comm, int dim, std::span<const Item> items) {
@@ -209,7 +189,7 @@ std::vector<Tile> tiles_of(const Comm& comm, int dim, std::span<const Item> item
 
 }  // namespace
 
-std::vector<Tile> divide_roots(const Grid& grid, const Overset& overset, int parts) {
+std::vector<Tile> divide_roots(const Grid& grid, const Overset& overset, int parts, Balance balance) {
   if (parts == 1) {
     std::vector<Tile> tiles;
     for (int root = 0, roots = grid.root_count(); root < roots; ++root)
@@ -218,14 +198,9 @@ std::vector<Tile> divide_roots(const Grid& grid, const Overset& overset, int par
   }
   const Territory holders = holders_of(grid);
   std::vector<Item> items = own_items(holders, grid, overset);
-  for (std::map<int, int> runs{{0, parts}}; std::ssize(runs) < parts;) {
-    Bisection(holders.comm(), grid, items, runs).run();
-    for (const auto& [first, count] : std::map(runs)) {
-      if (count == 1) continue;
-      runs[first] = count / 2;
-      runs[first + count / 2] = count - count / 2;
-    }
-  }
+  if (balance == Balance::cost) add_patch_sides(holders, grid, items);
+  bisect(holders.comm(), grid, items, parts);
+  if (balance == Balance::cost && parts > 2) even_out_halos(holders, grid, items, parts);
   return tiles_of(holders.comm(), grid.dim, items);
 }
 
