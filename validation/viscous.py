@@ -42,6 +42,21 @@ def bump(runner: Runner) -> None:
         runner.within(f"bump on {last['cells']} cells: CD", last["cd"], 0.0035668, 0.015)
 
 
+def qcr(runner: Runner) -> None:
+    if not runner.has_data():
+        return
+    # The means of CFL3D and FUN3D with QCR2000, on their finest grids.
+    for name, case, reference in (
+        ("flat plate", "flatplate_clust2_3levelsdown_69x49.p2dfmt --reynolds 5e6 --reference-area 2",
+         {"cd": 0.0028485}),
+        ("bump", "bump_4levelsdown_89x41.p2dfmt --reynolds 3e6 --reference-area 1.5",
+         {"cd": 0.00357105, "cl": 0.024957}),
+    ):
+        last = runner.cycles(f"adapt {GRIDS}{case} --mach 0.2 --qcr --tolerance 5e-6")[-1]
+        for key, value in reference.items():
+            runner.within(f"{name} with QCR on {last['cells']} cells: {key.upper()}", last[key], value, 0.005)
+
+
 def turbulent_airfoil(runner: Runner) -> None:
     if runner.has_data():
         cycles = runner.cycles(
@@ -71,4 +86,4 @@ def rae2822(runner: Runner) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, [flat_plate, laminar, bump, turbulent_airfoil, rae2822])
+    main(__doc__, [flat_plate, laminar, bump, qcr, turbulent_airfoil, rae2822])

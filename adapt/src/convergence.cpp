@@ -31,6 +31,15 @@ std::string describe_stall(const Problem& problem, const Cycle& cycle) {
     return fmt::format("An adjoint{} did not converge. Try a larger --adjoint-tolerance, or --damping 2.",
                        which);
   }
+  using enum flow::Stall::Cause;
+  if (solution.stall && (solution.stall->cause == lift_peaks || solution.stall->cause == lift_unsteady)) {
+    const double target = problem.flow.target_lift.value_or(0), found = solution.loads.forces.cl;
+    return fmt::format("The lift of {} cannot be reached{}. The {} found is {:.4f}, at {:.2f} degrees; {}.",
+                       target, cycle.number > 0 ? " on the grid" + which : "",
+                       target > found ? "largest" : "least", found, solution.loads.alpha,
+                       solution.stall->cause == lift_peaks ? "the lift falls off beyond that"
+                                                           : "no steady flow was found beyond that");
+  }
   const std::string start = fmt::format("The flow{} did not converge", which);
   if (!solution.stall) return fmt::format("{}: its residual fell only to {:.1e}.", start, drop);
   if (solution.stall->cause == flow::Stall::Cause::steps) {

@@ -14,6 +14,7 @@
 
 #include "axes/axis_indicator.hpp"
 #include "axes/direction_worth.hpp"
+#include "estimate/adjoints_at_lift.hpp"
 #include "estimate/blunt_bases.hpp"
 #include "estimate/estimate.hpp"
 #include "estimate/indicator.hpp"
@@ -82,6 +83,7 @@ void judge_by_columns(const mesh::Territory& territory, Cycle& cycle,
 flow::Settings settings_of(const Problem& problem, const Cycle& cycle) {
   flow::Settings settings = problem.flow;
   settings.damping = std::max(settings.damping, cycle.solution.loads.damping);
+  if (settings.target_lift) settings.alpha = cycle.solution.loads.alpha;
   return settings;
 }
 
@@ -128,6 +130,7 @@ void summarize(Cycle& cycle) {
   summary.levels = cycle.grid.level_count();
   summary.forces = solution.loads.forces;
   summary.walls = solution.loads.walls;
+  summary.alpha = solution.loads.alpha;
   summary.cd_oswatitsch = solution.loads.cd_oswatitsch;
   summary.cd_momentum = solution.loads.cd_momentum;
   summary.residual_drop = solution.loads.residual_drop;
@@ -149,10 +152,13 @@ void summarize(Cycle& cycle) {
 void assess(const Problem& problem, Cycle& cycle) {
   const mesh::Stopwatch watch;
   const Indicator kind = problem.adapt.indicator;
+  flow::Settings flow = settings_of(problem, cycle);
+  const AdjointsAtLift at_lift(cycle.solution, flow);
   const mesh::Partition partition(problem.comm, {cycle.grid, cycle.overset});
   const mesh::Territory& territory = partition.territory();
   std::vector<mesh::Field> indicators, axis_indicators;
   cycle.summary.estimates.clear();
+  cycle.summary.watched.clear();
   std::vector<mesh::CellRef> unrefinable;
   // Where the axes' errors cancel, they serve only to mend cells of a poor shape. Patches with no lag show
   // that there were none.
@@ -161,12 +167,13 @@ void assess(const Problem& problem, Cycle& cycle) {
   const bool well_shaped = cycle.grid.level_count() > 1 && !mesh::Hierarchy(cycle.grid).has_lags();
   const bool needs_axes = splits_by_axis(problem.adapt) && !(cancels && well_shaped);
   if (!cycle.solution.adjoints.empty() && (problem.adapt.estimate || kind == Indicator::fine)) {
-    FineEstimates fine =
-        estimate_errors(partition, cycle, settings_of(problem, cycle), problem.surface, needs_axes);
+    FineEstimates fine = estimate_errors(partition, cycle, flow, problem.surface, needs_axes);
     unrefinable = unrefinable_cells(cycle.grid, fine.folding);
     for (FineEstimate& found : fine.objectives) {
-      cycle.summary.estimates.push_back(
-          extrapolate(found.terms, cycle.grid.dim, cycle.summary, cycle.earlier));
+      const bool watched = std::ranges::count(problem.adapt.watched, found.terms.objective) > 0;
+      (watched ? cycle.summary.watched : cycle.summary.estimates)
+          .push_back(extrapolate(found.terms, cycle.grid.dim, cycle.summary, cycle.earlier));
+      if (watched) continue;
       indicators.push_back(std::move(found.indicator));
       if (!needs_axes || (cancels && worth_of_direction(territory, found.axis_indicator) < poor_shape))
         continue;
@@ -175,14 +182,16 @@ void assess(const Problem& problem, Cycle& cycle) {
       axis_indicators.push_back(std::move(found.axis_indicator));
     }
   }
-  const flow::Settings settings =
-      with_wall_distance(settings_of(problem, cycle), territory, cycle.grid, problem.surface);
+  const flow::Settings settings = with_wall_distance(flow, territory, cycle.grid, problem.surface);
   if (!cycle.summary.estimates.empty()) {
     cycle.summary.shape_error =
         problem.surface ? shape_error(partition, cycle, settings, *problem.surface) : 0;
     cycle.summary.farfield_error = farfield_error(partition, cycle, settings);
   }
-  if (kind == Indicator::coarse) indicators = coarse_indicators(partition, cycle, settings);
+  if (kind == Indicator::coarse) {
+    indicators = coarse_indicators(partition, cycle, settings);
+    indicators.resize(indicators.size() - cycle.summary.watched.size());  // Their adjoints come last.
+  }
   if (kind == Indicator::mach_gradient) indicators = {mach_gradient_indicator(partition, cycle)};
   if (indicators.empty()) throw InputError("Adapting for an objective needs its adjoint.");
   const bool by_axis = !axis_indicators.empty();
@@ -208,7 +217,7 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   // then better filled.
   if (options.by_axis || (options.whole_columns && cycle.grid.dim == 3)) options.white_space = 2;
   options.max_cells = problem.adapt.max_cells;
-  options.mirror = problem.flow.alpha == 0;
+  options.mirror = problem.flow.target_lift.value_or(problem.flow.alpha) == 0;
   options.lift_axis = problem.flow.lift_axis;
   if (options.by_axis && options.max_cells && double(cycle.summary.cells) > 0.9 * double(*options.max_cells))
     return {cycle.grid, 0, true};  // What is left of the budget is not worth a cycle.

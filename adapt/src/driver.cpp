@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include <inlay/adapt/convergence.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
@@ -14,9 +16,13 @@ namespace {
 
 constexpr int default_cycles = 4;
 
-std::vector<flow::Objective> needed_adjoints(const Settings& settings) {
-  const bool needed = settings.estimate || settings.indicator != Indicator::mach_gradient;
-  return needed ? settings.objectives : std::vector<flow::Objective>{};
+std::vector<flow::Objective> needed_adjoints(const Problem& problem) {
+  if (!problem.adapt.estimate && problem.adapt.indicator == Indicator::mach_gradient) return {};
+  std::vector<flow::Objective> adjoints = problem.adapt.objectives;
+  if (problem.adapt.estimate) std::ranges::copy(problem.adapt.watched, std::back_inserter(adjoints));
+  if (problem.flow.target_lift && std::ranges::count(adjoints, flow::Objective::lift) == 0)
+    adjoints.push_back(flow::Objective::lift);
+  return adjoints;
 }
 
 double largest_bar(const Summary& summary) {
@@ -60,7 +66,7 @@ std::optional<std::pair<Stop, std::string>> reason_to_stop(const Problem& proble
 
 Cycle solve_and_assess(const Problem& problem, mesh::Grid grid, const Cycle* previous,
                        double refinement_seconds) {
-  Cycle cycle = solve_cycle(problem, std::move(grid), needed_adjoints(problem.adapt), previous);
+  Cycle cycle = solve_cycle(problem, std::move(grid), needed_adjoints(problem), previous);
   if (cycle.solution.converged) assess(problem, cycle);
   cycle.summary.seconds.refinement += refinement_seconds;
   cycle.summary.seconds.total += refinement_seconds;
@@ -84,6 +90,7 @@ Cycle next_cycle(const Problem& problem, mesh::Grid grid, const Cycle& previous,
   if (!controls) return solve_and_assess(problem, std::move(grid), &previous, refinement_seconds);
   Problem rough = problem;
   rough.controls = *controls;
+  rough.adapt.watched.clear();
   Cycle first = solve_and_assess(rough, std::move(grid), &previous, refinement_seconds);
   // Overset interpolation loses some however well the flow is solved.
   const bool loses_mass = first.summary.mass_imbalance > balanced_mass && first.overset.receivers.empty();
@@ -110,13 +117,42 @@ std::optional<Cycle> coarser_cycle(const Problem& problem, const Cycle& previous
   return as_good ? std::optional(std::move(cycle)) : std::nullopt;
 }
 
+Cycle first_cycle(const Problem& problem, mesh::Grid grid) {
+  const mesh::Stopwatch watch;
+  if (problem.surface) grid = snap_to_surface(std::move(grid), *problem.surface);
+  return solve_and_assess(problem, std::move(grid), nullptr, watch.seconds());
+}
+
+/// A first cycle on the grid of another flow's last, if a few steps lead there.
+Cycle cycle_beside(Problem problem, Cycle neighbour) {
+  // A shock that must move far crosses one fine cell in a step. Coarse grids then find its place sooner.
+  constexpr int most_steps = 40;
+  problem.controls.max_steps = std::min(problem.controls.max_steps, most_steps);
+  neighbour.number = -1;
+  // Its singularities shrink as they did. But its bars say nothing of how far this flow's forces lie.
+  for (auto* estimates : {&neighbour.summary.estimates, &neighbour.summary.watched}) {
+    for (Estimate& estimate : *estimates) estimate.error_bar = HUGE_VAL, estimate.move = 0;
+  }
+  return solve_and_assess(problem, neighbour.grid, &neighbour, 0);
+}
+
 }  // namespace
 
 Outcome run_cycles(const Problem& problem, mesh::Grid grid,
                    const std::function<void(const Cycle&)>& on_cycle) {
-  const mesh::Stopwatch watch;
-  if (problem.surface) grid = snap_to_surface(std::move(grid), *problem.surface);
-  Cycle first = solve_and_assess(problem, std::move(grid), nullptr, watch.seconds());
+  Cycle first = first_cycle(problem, std::move(grid));
+  if (on_cycle) on_cycle(first);
+  return resume_cycles(problem, std::move(first), on_cycle);
+}
+
+Outcome run_cycles_from(const Problem& problem, const mesh::Grid& grid, Cycle neighbour,
+                        const std::function<void(const Cycle&)>& on_cycle) {
+  Cycle first = cycle_beside(problem, std::move(neighbour));
+  if (!first.summary.converged || first.summary.damping > problem.flow.damping) {
+    const Summary spent = std::exchange(first, {}).summary;
+    first = first_cycle(problem, grid);
+    add_work(spent, first.summary);
+  }
   if (on_cycle) on_cycle(first);
   return resume_cycles(problem, std::move(first), on_cycle);
 }

@@ -1,5 +1,6 @@
 #include <inlay/flow/operator.hpp>
 
+#include "boundary/boundary_data.hpp"
 #include "physics/models.hpp"
 
 namespace inlay::flow {
@@ -12,7 +13,10 @@ std::vector<std::unique_ptr<TermBuilder>> model_builders(const ModelContext& con
   builders.push_back(model == Model::euler ? inviscid_terms<Dim, false>(context)
                                            : inviscid_terms<Dim, true>(context));
   if (model == Model::laminar) builders.push_back(viscous_terms<Dim, false>(context));
-  if (model == Model::spalart_allmaras) builders.push_back(viscous_terms<Dim, true>(context));
+  if (model == Model::spalart_allmaras) {
+    builders.push_back(context.settings.qcr ? viscous_terms<Dim, true, true>(context)
+                                            : viscous_terms<Dim, true>(context));
+  }
   return builders;
 }
 
@@ -20,6 +24,13 @@ std::vector<mesh::CellRef> chosen(const std::vector<mesh::CellRef>& cells, std::
   std::vector<mesh::CellRef> some;
   for (const int number : numbers) some.push_back(cells[number]);
   return some;
+}
+
+void add_multiple(const Output& other, double factor, Output& sum) {
+  if (factor == 0) return;
+  for (const auto& [slot, weight, friction] : other.parts)
+    sum.parts.push_back({slot, factor * weight, friction});
+  sum.offset += factor * other.offset;
 }
 
 }  // namespace
@@ -96,16 +107,35 @@ void Operator::build() {
     terms_.inner.push_back(dim_ == 2 ? turbulence_term<2>(context) : turbulence_term<3>(context));
   }
 
-  const mesh::Composite& composite = slots_.composite();
-  outputs_ = load_outputs(composite, settings_, chosen_walls(composite, settings_, borders_));
   if (uses_vortex(settings_, dim_)) {
-    whole_ = load_outputs(composite, settings_, borders_);
     const double circulation = free_speed(settings_) * settings_.reference_area / 2;
     vortex_per_lift_ = circulation * std::sqrt(1 - settings_.mach * settings_.mach) / (2 * std::numbers::pi);
   }
   q_.resize(std::size_t(slots_.count()) * width_);
   r_.resize(q_.size());
+  set_alpha(built_alpha_ = settings_.alpha);
+}
+
+void Operator::set_alpha(double alpha) {
+  settings_.alpha = alpha;
+  const mesh::Composite& composite = slots_.composite();
+  outputs_ = load_outputs(composite, settings_, chosen_walls(composite, settings_, borders_));
+  if (vortex_per_lift_ != 0) whole_ = load_outputs(composite, settings_, borders_);
+  for (int n = 0; n < objectives_.size(); ++n) {
+    objectives_[n] = outputs_[n];
+    add_multiple(outputs_[int(Objective::lift)], -settings_.slope_with_lift[n], objectives_[n]);
+  }
   std::copy_n(free_stream(settings_, dim_).begin(), width_, slot_of(q_, shared_.free_stream));
+  linearized_ = false;
+}
+
+bool Operator::suits_alpha() const {
+  Settings built = settings_;
+  built.alpha = built_alpha_;
+  return !comm().any(std::ranges::any_of(borders_, [&](const Border& border) {
+    return crossing_of(built, border.face.kind, border.face.area) !=
+           crossing_of(settings_, border.face.kind, border.face.area);
+  }));
 }
 
 void Operator::set_aids(const Aids& aids) {
@@ -155,7 +185,7 @@ std::vector<double> Operator::output_by_cell(Objective objective) const {
   std::unordered_map<int, const mesh::BoundaryFace*> faces;
   for (const Border& border : borders_) faces[border.inviscid] = faces[border.viscous] = &border.face;
   std::vector<double> parts(cells_.size());
-  for (const Output::Part& part : outputs_[int(objective)].parts) {
+  for (const Output::Part& part : objectives_[int(objective)].parts) {
     const mesh::BoundaryFace& face = *faces.at(part.slot);
     const mesh::Point at_rest = part.friction ? mesh::Point{} : face.area;  // Of the free stream's pressure.
     parts[face.slots[0]] += dot(part.weight, velocity(&r_[std::size_t(part.slot) * width_], dim_) + at_rest);
@@ -204,6 +234,17 @@ std::span<const double> Operator::alpha_tangent() {
   return finish_tangent(-value(whole_[int(Objective::drag)]));
 }
 
+double Operator::lift_tangent() const {
+  return comm().sum(local_sum(outputs_[int(Objective::lift)], output_));
+}
+
+double Operator::turning(Objective objective) const {
+  const Forces now = forces();
+  const double beta = settings_.sideslip * degree;
+  return std::array{std::cos(beta) * now.cl, -std::cos(beta) * now.cd - std::sin(beta) * now.cy,
+                    0.0}[int(objective)];
+}
+
 std::span<const double> Operator::finish_tangent(double lift_change) {
   linearize();
   output_.assign(q_.size(), 0);
@@ -235,7 +276,7 @@ std::span<const double> Operator::adjoint(std::span<const double> psi) {
 
 std::span<const double> Operator::gradient(Objective objective) {
   input_.assign(q_.size(), 0);
-  seed(outputs_[int(objective)], 1);
+  seed(objectives_[int(objective)], 1);
   return finish_adjoint();
 }
 

@@ -6,6 +6,7 @@
 
 #include "newton/adjoint.hpp"
 #include "newton/norms.hpp"
+#include "newton/target_lift.hpp"
 #include "outputs/loads.hpp"
 
 namespace inlay::flow {
@@ -29,6 +30,23 @@ mesh::Field uniform_field(const mesh::Window& window, int dim, const Settings& s
   return field;
 }
 
+/// Builds the equations and solves them. They are built again if the incidence that gives a target lift sends
+/// the stream in by other faces than the first guess did.
+NewtonResult solve_flow(const mesh::Composite& composite, const mesh::Partition& partition, Settings settings,
+                        Controls controls, const Solution* guess, std::optional<Operator>& equations,
+                        std::vector<double>& q) {
+  equations.emplace(composite, settings, partition);
+  q = guess != nullptr ? partition.take(guess->state) : uniform_state(*equations);
+  if (!settings.target_lift) return converge(*equations, q, controls, guess != nullptr);
+  NewtonResult result = converge_to_lift(*equations, q, controls, guess != nullptr, *settings.target_lift);
+  if (result.stall || equations->suits_alpha()) return result;
+  settings.alpha = equations->settings().alpha;
+  equations.emplace(composite, settings, partition);
+  controls.near_guess = true;
+  const NewtonResult last = converge_to_lift(*equations, q, controls, true, *settings.target_lift);
+  return {last.stall, result.steps + last.steps, result.linear_iterations + last.linear_iterations};
+}
+
 }  // namespace
 
 mesh::Field uniform_field(const mesh::Grid& grid, const Settings& settings) {
@@ -40,9 +58,10 @@ Solution solve(const mesh::Comm& comm, const mesh::Composite& composite, const S
   const mesh::Stopwatch watch;
   const mesh::Partition partition(comm, composite);
   const mesh::Territory& territory = partition.territory();
-  Operator equations(composite, settings, partition);
-  std::vector<double> q = guess != nullptr ? partition.take(guess->state) : uniform_state(equations);
-  const NewtonResult newton = converge(equations, q, controls, guess != nullptr);
+  std::optional<Operator> built;
+  std::vector<double> q;
+  const NewtonResult newton = solve_flow(composite, partition, settings, controls, guess, built, q);
+  Operator& equations = *built;
   Solution solution;
   solution.loads = loads_of(equations, q);
   solution.converged = !newton.stall;
@@ -68,7 +87,7 @@ Solution solve(const mesh::Comm& comm, const mesh::Composite& composite, const S
     mesh::complete(composite, field, territory);
     return field;
   };
-  solution.state = completed(q, uniform_field(territory.window(), composite.dim(), settings));
+  solution.state = completed(q, uniform_field(territory.window(), composite.dim(), equations.settings()));
   for (int n = 0; n < parts.size(); ++n) {
     solution.adjoints[n].psi =
         completed(parts[n], mesh::field_on<double>(territory.window(), equations.width()));

@@ -21,7 +21,8 @@ flow::Controls relabelled(flow::Controls controls, const char* stage) {
 }
 
 bool is_unsteady(const flow::Solution& solution) {
-  return solution.stall && solution.stall->cause == flow::Stall::Cause::unsteady;
+  using enum flow::Stall::Cause;
+  return solution.stall && (solution.stall->cause == unsteady || solution.stall->cause == lift_unsteady);
 }
 
 /// The options, less what names blocks that `grid` does not have.
@@ -57,9 +58,10 @@ class Attempts {
  private:
   flow::Solution solve_directly(const mesh::Comm& comm, const Request& request) {
     const auto start = request.guess == nullptr ? coarse_start(comm, request) : std::nullopt;
-    flow::Solution solution =
-        flow::solve(comm, {request.grid, request.overset}, request.settings, request.controls,
-                    request.adjoints, start ? &*start : request.guess);
+    flow::Settings settings = request.settings;
+    if (start) settings.alpha = start->loads.alpha;
+    flow::Solution solution = flow::solve(comm, {request.grid, request.overset}, settings, request.controls,
+                                          request.adjoints, start ? &*start : request.guess);
     newton_steps_ += solution.newton_steps;
     linear_iterations_ += solution.linear_iterations;
     return solution;
@@ -115,6 +117,7 @@ class Attempts {
       const auto rough = rough_solution(comm, request, parents);
       if (!rough) return std::nullopt;
       start.state = mesh::transfer({parents, rough->first}, rough->second.state, grid, true);
+      start.loads.alpha = rough->second.loads.alpha;
       return start;
     }
     const std::int64_t worthwhile = grid.dim == 2 ? 2500 : 16000;
@@ -128,6 +131,7 @@ class Attempts {
       });
     }
     start.state = mesh::prolong(*coarse, rough->second.state, known, grid);
+    start.loads.alpha = rough->second.loads.alpha;
     return start;
   }
 

@@ -157,6 +157,7 @@ std::string flow_keys(const flow::Settings& settings, const mesh::Grid& grid) {
       settings.temperature, settings.reference_length, settings.reference_area, centre.x, centre.y, centre.z,
       lift.z != 0 ? "z" : "y", settings.point_vortex, settings.k2, settings.k4);
   if (settings.model != flow::Model::euler) keys += fmt::format("reynolds = {}\n", settings.reynolds);
+  if (settings.qcr) keys += "qcr = true\n";
   if (settings.sideslip != 0) keys += fmt::format("sideslip = {}\n", settings.sideslip);
   if (settings.pressure != flow::Settings().pressure)
     keys += fmt::format("pressure = {}\n", settings.pressure);

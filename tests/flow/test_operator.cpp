@@ -92,13 +92,19 @@ TEST_CASE("the tangent matches differences, and the adjoint is its transpose", "
   const int dim = GENERATE(2, 3);
   const Model model = GENERATE(Model::euler, Model::laminar, Model::spalart_allmaras);
   const int damping = model == Model::euler ? GENERATE(0, 2) : 0;
-  CAPTURE(dim, int(model), damping);
+  const bool qcr = model == Model::spalart_allmaras && GENERATE(false, true);
+  CAPTURE(dim, int(model), damping, qcr);
   const auto comm = mesh::Comm::world();
   const mesh::Grid grid = curved_patched_grid(dim);
   const mesh::Overset overset = mesh::nested_overset(grid);
   const mesh::Composite composite(grid, overset);
-  const flow::Settings settings{
-      .mach = 0.6, .alpha = 3, .model = model, .reynolds = 2e3, .point_vortex = true, .damping = damping};
+  const flow::Settings settings{.mach = 0.6,
+                                .alpha = 3,
+                                .model = model,
+                                .reynolds = 2e3,
+                                .point_vortex = true,
+                                .damping = damping,
+                                .qcr = qcr};
   flow::Operator equations(composite, settings, mesh::Partition(comm, composite));
   const std::vector<double> q = moved(flow::uniform_state(equations), 0.1, noise(equations, 1));
   const std::vector<double> direction = noise(equations, 2), weights = noise(equations, 3);

@@ -57,8 +57,8 @@ Singularity follow(const SolvedPlace& place, int dim, const std::vector<Singular
 }  // namespace
 
 Estimate extrapolate(const ErrorTerms& terms, int dim, const Summary& now, const Summary& earlier) {
-  const auto found = std::ranges::find(earlier.estimates, terms.objective, &Estimate::objective);
-  const Estimate before = found != earlier.estimates.end() ? *found : Estimate{};
+  const Estimate* found = earlier.estimate_of(terms.objective);
+  const Estimate before = found != nullptr ? *found : Estimate{};
   const double value = now.forces.of(terms.objective);
   Estimate estimate{terms.objective, value + series(second_order) * terms.correction};
 
@@ -71,7 +71,7 @@ Estimate extrapolate(const ErrorTerms& terms, int dim, const Summary& now, const
     bound += largest_step * std::abs(tail);
   }
   estimate.error_bar = safety * (bound + terms.remainder);
-  if (found == earlier.estimates.end()) return estimate;
+  if (found == nullptr) return estimate;
 
   const double moved = std::abs(value - earlier.forces.of(terms.objective));
   estimate.move = moved / std::max(before.error_bar, noise);

@@ -70,7 +70,9 @@ class Estimator {
     std::vector<FineEstimate> estimates;
     for (int n = 0; n < sums.size(); ++n) {
       const flow::Objective objective = cycle_.solution.adjoints[n].objective;
-      ErrorTerms terms{objective, comm_.sum(sums[n].output) - cycle_.solution.loads.forces.of(objective)};
+      const flow::Forces& forces = cycle_.solution.loads.forces;
+      const double output = forces.of(objective) - settings_.slope_with_lift[int(objective)] * forces.cl;
+      ErrorTerms terms{objective, comm_.sum(sums[n].output) - output};
       mesh::Field remainders = partition_.field_of(sums[n].remainders);
       for (double& remainder : sums[n].remainders) remainder = std::abs(remainder);
       if (!cycle_.overset.receivers.empty()) blame_coarse_donors(partition_, coarse_, sums[n].remainders);

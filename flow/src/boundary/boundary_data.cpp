@@ -30,6 +30,15 @@ std::optional<State> prescribed_state(const mesh::Composite& composite, const Se
   return state;
 }
 
+Crossing crossing_of(const Settings& settings, mesh::BoundaryKind kind, const mesh::Point& area) {
+  using enum mesh::BoundaryKind;
+  if ((kind != farfield && kind != inflow && kind != outflow) || area == mesh::Point{}) return {};
+  constexpr double square = 0.9;
+  const double leaving = dot(drag_direction(settings), normalized(area));
+  return {settings.model == Model::spalart_allmaras && kind != outflow && leaving <= 0,
+          (kind == inflow && leaving < -square) || (kind == outflow && leaving > square)};
+}
+
 double wall_temperature(const mesh::Composite& composite, const Settings& settings,
                         const mesh::BoundaryFace& face) {
   return composite.hierarchy().boundary(face.cell, face.face)->data.temperature.value_or(0) /

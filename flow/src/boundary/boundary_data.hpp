@@ -19,4 +19,12 @@ double wall_temperature(const mesh::Composite& composite, const Settings& settin
 /// Whether a wall or an inflow has a temperature of its own.
 bool is_heated(const mesh::Grid& grid);
 
+/// How the free stream meets an open boundary's face. Nothing else in the terms depends on the incidence.
+struct Crossing {
+  bool brings_turbulence = false;  ///< It enters, in a flow that has a turbulence variable.
+  bool square = false;             ///< It crosses an inflow or an outflow squarely, and the right way.
+  bool operator==(const Crossing&) const = default;
+};
+Crossing crossing_of(const Settings& settings, mesh::BoundaryKind kind, const mesh::Point& area);
+
 }  // namespace inlay::flow

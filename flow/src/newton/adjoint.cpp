@@ -69,12 +69,7 @@ bool AdjointSolver::hasten(double drop) {
 }
 
 double AdjointSolver::alpha_derivative(Objective objective, const std::vector<double>& psi) {
-  // The lift and drag directions turn with the free stream.
-  const Forces forces = equations_.forces();
-  const double beta = equations_.settings().sideslip * degree;
-  const double turning =
-      std::array{std::cos(beta) * forces.cl, -std::cos(beta) * forces.cd - std::sin(beta) * forces.cy,
-                 0.0}[int(objective)];
+  const double turning = equations_.turning(objective);
   const auto change = equations_.alpha_tangent();
   return degree *
          (turning - equations_.comm().sum(std::inner_product(psi.begin(), psi.end(), change.begin(), 0.0)));

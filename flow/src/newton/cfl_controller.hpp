@@ -31,7 +31,7 @@ class CflController {
   bool settled() const { return settled_; }
   /// Whether it changes so little that even a cheap one is.
   bool converging() const { return converging_; }
-  bool hopeless() const { return cfl_ < 1e-3 || since_best_ > 50; }
+  bool hopeless(int patience) const { return cfl_ < 1e-3 || since_best_ > patience; }
   /// Whether the linear solver, and not the flow, has lately been holding the residual up.
   bool held_by_linear_solver() const { return held_ > 0.3; }
 

@@ -48,27 +48,34 @@ bool advance(const double* q, const double* dq, double step, int dim, int width,
 }
 
 constexpr int usual_iterations = 60;
+/// The lift's equation couples to the circulation, which is multigrid's slowest mode in 2D. A restart loses
+/// it.
+constexpr int restart_of(int dim, bool with_lift) {
+  return dim == 3 ? 25 : with_lift ? usual_iterations : 30;
+}
 /// Old exact factors are given up after about as many iterations as new ones cost.
 constexpr int most_stale_iterations = 12;
 
 }  // namespace
 
-ImplicitStep::ImplicitStep(Operator& equations, std::vector<double>& q, const std::string& petsc_options)
+ImplicitStep::ImplicitStep(Operator& equations, std::vector<double>& q, const std::string& petsc_options,
+                           std::optional<LiftEquation> lift)
     : equations_(equations),
       dim_(equations.dim()),
       width_(equations.width()),
       q_(q),
+      lift_(std::move(lift)),
       trial_(q.size()),
-      residual_(q.size()),
-      change_(q.size()),
-      last_change_(q.size()),
+      residual_(q.size() + (lift_ ? 1 : 0)),
+      change_(residual_.size()),
+      last_change_(residual_.size()),
       misfits_(equations.cell_count()),
       speeds_(equations.cell_count()),
       cfl_caps_(equations.cell_count(), HUGE_VAL),
       preconditioner_(equations, false),
       krylov_(
-          equations.comm(), q.size(), [this](auto dq, auto out) { multiply(dq, out); },
-          [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, dim_ == 2 ? 30 : 25,
+          equations.comm(), residual_.size(), [this](auto dq, auto out) { multiply(dq, out); },
+          [this](auto rhs, auto x) { precondition(rhs, x); }, restart_of(dim_, lift_.has_value()),
           preconditioner_.is_exact(), "flow_", petsc_options) {
   preconditioner_.offer_to(krylov_);
 }
@@ -76,7 +83,19 @@ ImplicitStep::ImplicitStep(Operator& equations, std::vector<double>& q, const st
 double ImplicitStep::evaluate(const std::vector<double>& q) {
   equations_.set_state(q);
   scale_rows(equations_, equations_.residual(), residual_);
+  if (lift_) residual_.back() = lift_->residual();
   return norm(equations_.comm(), residual_);
+}
+
+double ImplicitStep::restore() {
+  if (lift_) lift_->set_turn(0);
+  return evaluate(q_);
+}
+
+void ImplicitStep::accept() {
+  q_.swap(trial_);
+  last_change_.swap(change_);
+  if (lift_) lift_->accept();
 }
 
 double ImplicitStep::start() {
@@ -95,19 +114,29 @@ linalg::Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool re
     speeds_[cell] =
         (mesh::norm(velocity(q, dim_)) + sound_speed(q, dim_)) / (2 * std::min(cfl, cfl_caps_[cell]));
   }
+  if (lift_) lift_->linearize(cfl);
   for (double& entry : residual_) entry = -entry;
   const int most_iterations = std::max(usual_iterations, krylov_.restart());
   linalg::Krylov::Result stale;
   if (!refresh && !preconditioner_.is_outdated()) {
-    stale = krylov_.solve(residual_, change_, tolerance,
-                          preconditioner_.is_exact() ? most_stale_iterations : most_iterations);
+    stale = solve_linear(tolerance, preconditioner_.is_exact() ? most_stale_iterations : most_iterations);
     if (stale.drop < 2 * tolerance) return stale;
   }
   factored_cfl_ = cfl;
   preconditioner_.update([&](linalg::BlockMatrix& matrix) { add_time_blocks(matrix); });
-  linalg::Krylov::Result result = krylov_.solve(residual_, change_, tolerance, most_iterations);
+  linalg::Krylov::Result result = solve_linear(tolerance, most_iterations);
   result.iterations += stale.iterations;
   return result;
+}
+
+linalg::Krylov::Result ImplicitStep::solve_linear(double tolerance, int most_iterations) {
+  const linalg::Krylov::Result result = krylov_.solve(residual_, change_, tolerance, most_iterations);
+  if (lift_) lift_->limit(change_);
+  return result;
+}
+
+void ImplicitStep::precondition(std::span<const double> rhs, std::span<double> x) {
+  preconditioner_.apply(lift_ ? lift_->eliminate(rhs, x) : rhs, x.first(q_.size()));
 }
 
 bool ImplicitStep::strengthen(const linalg::Krylov::Result& linear, bool stalled) {
@@ -123,6 +152,7 @@ ImplicitStep::Trial ImplicitStep::try_step(double length) {
   }
   equations_.comm().sum(counts);
   limited_ = counts[0] / counts[1];
+  if (lift_) lift_->set_turn(length * change_.back());
   return measure_trial({});
 }
 
@@ -182,7 +212,9 @@ ImplicitStep::Trial ImplicitStep::measure_trial(const std::vector<int>& steady_c
       misfits_[cell] += std::pow(residual_[at + v] + (is_steady ? 0 : speeds_[cell] * rate[v]), 2);
     }
   }
-  return {steady, std::sqrt(equations_.comm().sum(std::reduce(misfits_.begin(), misfits_.end()))), limited_};
+  const double of_lift = lift_ ? std::pow(lift_->unsteady(residual_.back()), 2) : 0;
+  return {steady, std::sqrt(equations_.comm().sum(std::reduce(misfits_.begin(), misfits_.end(), of_lift))),
+          limited_};
 }
 
 void ImplicitStep::add_time_blocks(linalg::BlockMatrix& matrix) const {
@@ -216,10 +248,10 @@ template <int Dim, int Width>
 }
 
 void ImplicitStep::multiply(std::span<const double> dq, std::span<double> out) {
-  const auto product = equations_.tangent(dq);
-  if (width_ == 4) return add_time_term<2, 4>(dq, product, out);
-  if (width_ == 6) return add_time_term<3, 6>(dq, product, out);
-  dim_ == 2 ? add_time_term<2, 5>(dq, product, out) : add_time_term<3, 5>(dq, product, out);
+  const auto product = equations_.tangent(dq.first(q_.size()));
+  if (dim_ == 2) width_ == 4 ? add_time_term<2, 4>(dq, product, out) : add_time_term<2, 5>(dq, product, out);
+  if (dim_ == 3) width_ == 5 ? add_time_term<3, 5>(dq, product, out) : add_time_term<3, 6>(dq, product, out);
+  if (lift_) lift_->complete_product(dq, out);
 }
 
 }  // namespace inlay::flow

@@ -2,6 +2,7 @@
 
 #include <inlay/linalg/krylov.hpp>
 
+#include "newton/lift_equation.hpp"
 #include "newton/preconditioner.hpp"
 
 namespace inlay::flow {
@@ -16,11 +17,12 @@ class ImplicitStep {
     double limited = 0;               ///< The share of cells that moved less than they were asked to.
   };
 
-  /// Accepted steps change `q`.
-  ImplicitStep(Operator& equations, std::vector<double>& q, const std::string& petsc_options);
+  /// Accepted steps change `q`, and with a `lift` equation, the incidence.
+  ImplicitStep(Operator& equations, std::vector<double>& q, const std::string& petsc_options,
+               std::optional<LiftEquation> lift = {});
 
   /// Sets the operator to the accepted state, and returns the norm of its residual.
-  double restore() { return evaluate(q_); }
+  double restore();
   /// The same at first. An interpolated state can be so rough that a ghost has no speed of sound; it is then
   /// drawn towards the free stream.
   double start();
@@ -39,7 +41,7 @@ class ImplicitStep {
   /// Cuts the next time steps of the cells that the last solution, at that CFL number, would change by too
   /// much, and of their neighbours. Those of calm cells grow back. Call it before `accept`.
   void adjust_local_steps(double cfl);
-  void accept() { q_.swap(trial_), last_change_.swap(change_); }
+  void accept();
   /// Whether the step all but undoes the last accepted one, as where Newton's method jumps to and fro over a
   /// kink.
   bool reverses() const;
@@ -52,6 +54,8 @@ class ImplicitStep {
   const double* state(int cell) const { return &q_[std::size_t(cell) * width_]; }
   double evaluate(const std::vector<double>& q);
   void add_time_blocks(linalg::BlockMatrix& matrix) const;
+  void precondition(std::span<const double> rhs, std::span<double> x);
+  linalg::Krylov::Result solve_linear(double tolerance, int most_iterations);
   void multiply(std::span<const double> dq, std::span<double> out);
   template <int Dim, int Width>
   void add_time_term(std::span<const double> dq, std::span<const double> product, std::span<double> out);
@@ -60,6 +64,7 @@ class ImplicitStep {
   Operator& equations_;
   int dim_, width_;
   std::vector<double>& q_;
+  std::optional<LiftEquation> lift_;
   std::vector<double> trial_, residual_, change_, last_change_, misfits_;
   std::vector<double> speeds_;  // Volume over time step and perimeter.
   std::vector<double> cfl_caps_;

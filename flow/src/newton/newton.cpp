@@ -8,13 +8,18 @@
 namespace inlay::flow {
 namespace {
 
+/// Steps without a new low of the residual. A lift that eludes Newton's method is left to a sturdier search.
+constexpr int usual_patience = 50, patience_with_lift = 25;
+
 /// One run of pseudo-time steps, on the whole grid or on its trouble spots.
 class Newton {
  public:
-  Newton(Operator& equations, std::vector<double>& q, const std::string& petsc_options)
+  Newton(Operator& equations, std::vector<double>& q, const std::string& petsc_options,
+         std::optional<LiftEquation> lift = {})
       : equations_(equations),
         petsc_options_(petsc_options),
-        implicit_(equations, q, petsc_options),
+        patience_(lift ? patience_with_lift : usual_patience),
+        implicit_(equations, q, petsc_options, std::move(lift)),
         size_(implicit_.start()) {}
 
   /// Steps from that CFL number until the residual is down to `goal`, the steps so far number `max_steps`, or
@@ -26,7 +31,7 @@ class Newton {
     size_ = implicit_.restore();
     controller_ = {size_, cfl, equations_.settings().model != Model::euler};
     const auto done = [&] { return size_ <= goal && startup_.over(); };
-    while (!done() && std::isfinite(size_) && counts_.steps < max_steps && !controller_.hopeless()) {
+    while (!done() && std::isfinite(size_) && counts_.steps < max_steps && !controller_.hopeless(patience_)) {
       step(std::clamp(0.3 * goal / size_, controller_.tolerance(), 0.5));
       if (on_step) on_step();
     }
@@ -129,6 +134,7 @@ class Newton {
 
   Operator& equations_;
   const std::string& petsc_options_;
+  int patience_;
   ImplicitStep implicit_;
   double size_;  // Of the accepted state's residual.
   CflController controller_{0, 0, false};
@@ -146,9 +152,12 @@ bool relax(Operator& part, std::vector<double>& q) {
   return newton.run(drop * newton.residual(), cfl, Startup(), most_steps);
 }
 
-NewtonResult converge(Operator& equations, std::vector<double>& q, const Controls& controls, bool warm) {
+NewtonResult converge(Operator& equations, std::vector<double>& q, const Controls& controls, bool warm,
+                      std::optional<double> lift) {
   const double reference = free_stream_norm(equations), goal = controls.flow_tolerance * reference;
-  Newton newton(equations, q, controls.petsc_options);
+  Newton newton(
+      equations, q, controls.petsc_options,
+      lift ? std::optional<LiftEquation>(std::in_place, equations, *lift, reference) : std::nullopt);
   const auto report = [&] {
     if (controls.on_progress)
       controls.on_progress({"flow", newton.counts().steps, newton.residual() / reference});
@@ -168,7 +177,7 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
                                : controls.near_guess ? run(near_cfl, {})
                                      : run(warm_cfl, Startup::warm());
   // A flow that is damped already has nothing to gain from a state that is only just steady.
-  if (stall == Stall::Cause::unsteady && equations.settings().damping == 0) {
+  if (stall == Stall::Cause::unsteady && equations.settings().damping == 0 && !lift) {
     if (!(newton.residual() < reference)) q = uniform_state(equations);  // It is the better state.
     if (!run(cold_cfl, Startup::cautious())) stall.reset();
   }

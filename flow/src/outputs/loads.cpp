@@ -58,7 +58,7 @@ Loads loads_of(Operator& equations, std::span<const double> q) {
   const Settings& settings = equations.settings();
   const mesh::Comm& comm = equations.comm();
   const int dim = equations.dim();
-  Loads loads{.damping = settings.damping};
+  Loads loads{.damping = settings.damping, .alpha = settings.alpha};
   const double reference = free_stream_norm(equations);
   equations.set_state(q);
   loads.residual_drop = residual_norm(equations) / reference;

@@ -65,8 +65,7 @@ class InviscidTerms final : public TermBuilder {
   mesh::BoundaryKind well_posed_kind(const mesh::BoundaryFace& face) const {
     using enum mesh::BoundaryKind;
     if (face.kind == extrapolate) return extrapolate;
-    const double leaving = dot(drag_direction(settings_), normalized(face.area));
-    const bool square = (face.kind == inflow && leaving < -0.9) || (face.kind == outflow && leaving > 0.9);
+    const bool square = crossing_of(settings_, face.kind, face.area).square;
     return square && settings_.mach < 1 && !uses_vortex(settings_, Dim) ? face.kind : farfield;
   }
 

@@ -22,7 +22,7 @@ inline bool uses_vortex(const Settings& settings, int dim) {
 template <int Dim, bool Matrix>
 std::unique_ptr<TermBuilder> inviscid_terms(const ModelContext& context);
 
-template <int Dim, bool Turbulent>
+template <int Dim, bool Turbulent, bool Quadratic = false>
 std::unique_ptr<TermBuilder> viscous_terms(const ModelContext& context);
 
 template <int Dim>

@@ -1,5 +1,6 @@
 #include <inlay/mesh/metrics.hpp>
 
+#include "boundary/boundary_data.hpp"
 #include "physics/models.hpp"
 #include "physics/spalart_allmaras.hpp"
 #include "physics/sweep.hpp"
@@ -20,7 +21,7 @@ Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, me
     return {context.slots.of(*next), 1, composite.volume(*next),
             composite.role(*next) != mesh::Role::compute};
   }
-  switch (composite.hierarchy().boundary(cell, side)->kind) {
+  switch (const mesh::BoundaryKind kind = composite.hierarchy().boundary(cell, side)->kind) {
     case mesh::BoundaryKind::wall:
       self.factor = -1;
       break;
@@ -31,7 +32,7 @@ Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, me
       if (composite.hierarchy().boundary(cell, side)->data.feeds()) self.slot = context.shared.free_stream;
       [[fallthrough]];
     case mesh::BoundaryKind::farfield:
-      if (dot(drag_direction(context.settings), area) <= 0) self.slot = context.shared.free_stream;
+      if (crossing_of(context.settings, kind, area).brings_turbulence) self.slot = context.shared.free_stream;
       break;
     default:
       break;

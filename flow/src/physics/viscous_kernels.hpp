@@ -52,11 +52,11 @@ struct Viscosity {
 ///
 /// In turbulent flow it also has the parts of the Spalart-Allmaras diffusion that need a face's states: all
 /// that the laminar viscosity or a negative variable carries, and what a positive one carries along the face
-/// where the grid is skewed.
-template <int Dim, bool Turbulent>
+/// where the grid is skewed. With `Quadratic`, the turbulent stress follows QCR2000.
+template <int Dim, bool Turbulent, bool Quadratic = false>
 struct ViscousFlux {
   static constexpr int size = Dim + (Turbulent ? 3 : 2), slots = 4 * Dim - 2, near = 2;
-  static constexpr int tape = Dim == 2 ? 205 : 345;
+  static constexpr int tape = Quadratic ? (Dim == 2 ? 250 : 440) : (Dim == 2 ? 205 : 345);
   static constexpr std::pair outputs{1, size};
   static constexpr bool hot = true;
   template <class T>
@@ -95,6 +95,30 @@ struct ViscousFlux {
     return step;
   }
 
+  /// What QCR2000 (Spalart, 2000) adds to -tau . area. It takes 0.3 (O tau - tau O) off Boussinesq's stress,
+  /// with the rotation O = (G - G') / |G| of the velocity gradient G. That is 0.6 eddy (G G' - G' G) / |G|.
+  template <class T, class G>
+  static std::array<T, Dim> quadratic_stress(const std::array<std::array<T, Dim>, Dim>& gradient,
+                                             const T& eddy, const std::array<G, Dim>& area) {
+    constexpr double ccr1 = 0.3, uniform_flow = 1e-100;  // Keeps it from dividing zero by zero.
+    std::array<std::array<T, Dim>, Dim> transpose;
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) {
+      INLAY_UNROLL for (int b = 0; b < Dim; ++b) transpose[a][b] = gradient[b][a];
+    }
+    const auto times = [](const auto& matrix, const auto& vector) {
+      std::array<T, Dim> product;
+      INLAY_UNROLL for (int a = 0; a < Dim; ++a) product[a] = dot(std::span(matrix[a]), vector);
+      return product;
+    };
+    T square = dot(std::span(gradient[0]), gradient[0]) + uniform_flow;
+    INLAY_UNROLL for (int a = 1; a < Dim; ++a) square = square + dot(std::span(gradient[a]), gradient[a]);
+    const T factor = 2 * ccr1 * eddy / sqrt(square);
+    std::array<T, Dim> stress = times(gradient, times(transpose, area));
+    const std::array<T, Dim> swapped = times(transpose, times(gradient, area));
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) stress[a] = factor * (stress[a] - swapped[a]);
+    return stress;
+  }
+
   template <int Axes, class T, class G>
   Flux<T> with_axes(const std::array<State<T>, slots>& q, const Metrics<G>& face) const {
     State<T> mean;
@@ -125,6 +149,7 @@ struct ViscousFlux {
     T mu = viscosity.laminar(temperature), conductivity = mu / prandtl;
     Flux<T> flux;
     flux.mass() = 0.0 * mu;
+    [[maybe_unused]] std::array<T, Dim> quadratic;
     if constexpr (Turbulent) {
       const T mu_tilde = mean.density() * viscosity.kinematic(mean.turbulence());
       const T above_zero = mu_tilde * positive(value(mu_tilde)), below_zero = mu_tilde - above_zero;
@@ -133,6 +158,7 @@ struct ViscousFlux {
       T diffused = diffusivity * across;
       if constexpr (Axes > 1) diffused = diffused + (diffusivity + above_zero) * aside;
       flux.turbulence() = -1 / sigma * diffused / mean.density();
+      if constexpr (Quadratic) quadratic = quadratic_stress(gradient, eddy, face.area);
       mu = mu + eddy;
       conductivity = conductivity + eddy / turbulent_prandtl;
     }
@@ -143,6 +169,7 @@ struct ViscousFlux {
       INLAY_UNROLL for (int b = 0; b < Dim; ++b) strain =
           strain - (gradient[a][b] + gradient[b][a]) * face.area[b];
       flux.momentum()[a] = mu * strain;
+      if constexpr (Quadratic) flux.momentum()[a] = flux.momentum()[a] + quadratic[a];
     }
     flux.energy() =
         dot(flux.momentum(), mean.velocity()) - gamma / (gamma - 1) * conductivity * heat / mean.density();

@@ -11,7 +11,7 @@ namespace inlay::flow {
 
 /// The viscous fluxes. Their metrics come from areas and volumes, not from the positions of centres, because
 /// on a curved wall the centres of two levels can lie many cell heights apart.
-template <int Dim, bool Turbulent>
+template <int Dim, bool Turbulent, bool Quadratic>
 class ViscousTerms final : public TermBuilder {
  public:
   explicit ViscousTerms(const ModelContext& context)
@@ -57,7 +57,7 @@ class ViscousTerms final : public TermBuilder {
   }
 
  private:
-  using Flux = ViscousFlux<Dim, Turbulent>;
+  using Flux = ViscousFlux<Dim, Turbulent, Quadratic>;
 
   struct Surroundings {
     double volume = -1;
@@ -122,9 +122,9 @@ class ViscousTerms final : public TermBuilder {
   Sweep<WallStress<Dim>> wall_;
 };
 
-template <int Dim, bool Turbulent>
+template <int Dim, bool Turbulent, bool Quadratic>
 std::unique_ptr<TermBuilder> viscous_terms(const ModelContext& context) {
-  return std::make_unique<ViscousTerms<Dim, Turbulent>>(context);
+  return std::make_unique<ViscousTerms<Dim, Turbulent, Quadratic>>(context);
 }
 
 }  // namespace inlay::flow

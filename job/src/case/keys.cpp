@@ -47,6 +47,7 @@ std::vector<Key> key_table() {
     {G::assembly, "cut_blocks", texts, "BLOCK", "", "The blocks to cut; else all"},
     {G::assembly, "cutter", choice, "automatic|implicit|xray|flood", "automatic", "How holes are cut"},
     {G::assembly, "overlap", choice, "automatic|least|wide", "automatic", "How far grids compute alongside"},
+    {G::assembly, "refine_gaps", truth, "", "true", "Refine gaps whose cells are so coarse as to leave orphans"},
 
     {G::motion, "move", texts, "NAME", "", "Move this zone or wall family"},
     {G::motion, "shift", point, "X,Y,Z", "", "How far it moves in all"},
@@ -63,6 +64,7 @@ std::vector<Key> key_table() {
     {G::flow, "sideslip", number, "DEGREES", "0", "In 3D; positive for a wind from starboard", {-90, 90}},
     {G::flow, "reynolds", number, "RE", "", "Reynolds number per unit of grid length; else Euler", positive},
     {G::flow, "model", choice, "euler|laminar|spalart_allmaras", "", "Spalart-Allmaras, given a Reynolds number"},
+    {G::flow, "qcr", truth, "", "false", "The QCR2000 stress relation, with Spalart-Allmaras"},
     {G::flow, "temperature", number, "KELVIN", of(flow.temperature), "Of the free stream", positive},
     {G::flow, "pressure", number, "PA", "", "Of the free stream, to scale the boundaries' pressures", positive},
     {G::flow, "back_pressure", number, "PA", "", "At every outflow", positive},
@@ -83,6 +85,7 @@ std::vector<Key> key_table() {
     {G::loads, "stations", numbers, "LIST", "", "Shares of the semi-span at which to cut the wall", {0, 1}},
     {G::loads, "measured", paths, "FILE", "", "Measured Cp, to lay over the computed in the report"},
 
+    {G::solver, "target_lift", number, "CL", "", "Find the incidence that gives it; --alpha is the first guess"},
     {G::solver, "method", choice, "conservative|paper", "conservative", "Matched fluxes, or interpolation"},
     {G::solver, "flow_tolerance", number, "T", of(controls.flow_tolerance), "Residual drop of the flow", share},
     {G::solver, "adjoint_tolerance", number, "T", of(controls.adjoint_tolerance), "That of an adjoint", share},

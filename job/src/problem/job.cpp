@@ -54,6 +54,9 @@ flow::Settings flow_settings(Case& settings, const mesh::Grid& grid) {
   flow.k4 = *settings.number("k4");
   flow.damping = int(*settings.number("damping"));
   flow.point_vortex = settings.truth("point_vortex");
+  flow.qcr = settings.truth("qcr");
+  if (flow.qcr && flow.model != flow::Model::spalart_allmaras)
+    settings.refuse("qcr", "changes the turbulent stress, and needs Spalart-Allmaras flow: give --reynolds.");
   if (flow.model != flow::Model::euler && flow.reynolds == 0)
     settings.refuse("model", "needs a Reynolds number: give --reynolds.");
   if (flow.point_vortex && (grid.dim == 3 || flow.mach >= 1))
@@ -118,15 +121,38 @@ adapt::Settings adapt_settings(Case& settings, adapt::Method method, int dim, bo
   return adapt;
 }
 
+void check_target_lift(const Job& job, bool external) {
+  const Case& settings = job.settings;
+  if (external) settings.refuse("target_lift", "needs Inlay's own solver. Give another one --alpha.");
+  if (uses(job, Group::adaptation) &&
+      std::ranges::count(job.problem.adapt.objectives, flow::Objective::lift) > 0)
+    settings.refuse("objective", "cannot be the lift, which --target-lift fixes. Adapt for drag or moment.");
+  const auto has = [&](bool (*wanted)(const mesh::Boundary&)) {
+    return std::ranges::any_of(job.grid.blocks, [&](const mesh::Block& block) {
+      return std::ranges::any_of(block.boundaries, wanted);
+    });
+  };
+  if (!has([](const mesh::Boundary& side) { return is_wall(side.kind); }))
+    settings.refuse("target_lift", "needs a wall, and the grid has none.");
+  const auto lets_stream_in = [](const mesh::Boundary& side) {
+    return side.kind == mesh::BoundaryKind::farfield ||
+           (side.kind == mesh::BoundaryKind::inflow && !side.data.feeds());
+  };
+  if (!has(lets_stream_in))
+    settings.refuse("target_lift", "needs a far field. No boundary of this grid turns with the incidence.");
+}
+
 std::string describe(const Job& job) {
   const flow::Settings& flow = job.problem.flow;
   const std::size_t blocks = job.grid.blocks.size();
   const int ranks = job.problem.comm.size();
-  return fmt::format("{}: {} flow at Mach {}, {} degrees{}; {} cells in {} block{}, {}D{}", job.title,
-                     std::array{"Euler", "laminar", "Spalart-Allmaras"}[int(flow.model)], flow.mach,
-                     flow.alpha, flow.reynolds > 0 ? fmt::format(", Reynolds {:g}", flow.reynolds) : "",
-                     report::grouped(job.grid.cell_count()), blocks, blocks > 1 ? "s" : "", job.grid.dim,
-                     ranks > 1 ? fmt::format("; {} ranks", ranks) : "");
+  return fmt::format(
+      "{}: {} flow at Mach {}, {}{}; {} cells in {} block{}, {}D{}", job.title,
+      std::array{"Euler", "laminar", "Spalart-Allmaras"}[int(flow.model)], flow.mach,
+      flow.target_lift ? fmt::format("CL {}", *flow.target_lift) : fmt::format("{} degrees", flow.alpha),
+      flow.reynolds > 0 ? fmt::format(", Reynolds {:g}", flow.reynolds) : "",
+      report::grouped(job.grid.cell_count()), blocks, blocks > 1 ? "s" : "", job.grid.dim,
+      ranks > 1 ? fmt::format("; {} ranks", ranks) : "");
 }
 
 }  // namespace
@@ -184,6 +210,8 @@ void pose_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log)
   if (uses(job, Group::adaptation))
     problem.adapt = adapt_settings(settings, problem.adapt.method, job.grid.dim, foreign);
   if (uses(job, Group::solve)) job.adjoints = objectives_of(settings, "adjoint");
+  if (uses(job, Group::solver)) problem.flow.target_lift = settings.number("target_lift");
+  if (problem.flow.target_lift) check_target_lift(job, external);
   if (external) {
     const solver_bridge::Process process{settings.words("solver_command"),
                                          settings.origin("solver_command").folder,

@@ -21,6 +21,7 @@ class Archive {
     (*this)(last.summary.damping, last.solution.loads.damping);
     if (format_ >= 2) item(record.wide_overlap);
     if (format_ >= 3) item(last.axis_indicator);
+    if (format_ >= 4) item(last.solution.loads.alpha);
     return gaps_;
   }
   std::int64_t offset() const { return at_; }
@@ -169,6 +170,7 @@ class Archive {
             x.residual_drop, x.mass_imbalance, x.dcd_dalpha, x.dcl_dalpha, x.dcm_dalpha, x.estimates,
             x.newton_steps, x.linear_iterations, x.adjoint_iterations, x.converged, x.seconds);
     if (format_ >= 2) (*this)(x.shape_error, x.farfield_error, x.walls);
+    if (format_ >= 4) (*this)(x.alpha, x.watched);
   }
   void item(adapt::Cycle& x) { (*this)(x.number, x.grid, x.solution, x.indicator, x.summary); }
 

@@ -9,6 +9,7 @@
 #include <inlay/io/slabs.hpp>
 #include <inlay/io/text.hpp>
 #include <inlay/job/version.hpp>
+#include <inlay/job/words.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
 
 #include "run/archive.hpp"
@@ -117,6 +118,11 @@ SavedRun::SavedRun(const mesh::Comm& comm, std::string path) : comm_(comm), path
   });
   verify(end);
   reading([&] { gaps_ = read_skeleton(file_, start, end, format, record_, outline_); });
+  if (format >= 4) return;
+  // Before there were target lifts, every cycle had the case's incidence.
+  const double alpha = parse_number(record_.fingerprint["alpha"]).value_or(0);
+  for (adapt::Summary& cycle : record_.cycles) cycle.alpha = alpha;
+  outline_.summary.alpha = outline_.solution.loads.alpha = alpha;
 }
 
 void SavedRun::reading(const std::function<void()>& read) const try {

@@ -13,7 +13,7 @@
 // saved, since it follows from the grid.
 namespace inlay::job {
 
-inline constexpr int saved_format = 3;
+inline constexpr int saved_format = 4;
 
 /// What is saved beside the last cycle.
 struct RunRecord {

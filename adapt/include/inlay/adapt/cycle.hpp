@@ -48,7 +48,18 @@ struct Summary {
   /// The errors of the first objective that refinement cannot remove. They are no part of its bar.
   std::optional<double> shape_error, farfield_error;
   std::vector<flow::WallForces> walls;
-  double alpha = 0;  ///< The incidence that was solved, in degrees.
+  double alpha = 0;               ///< The incidence that was solved, in degrees.
+  std::vector<Estimate> watched;  ///< Of `Settings::watched`, where computed.
+
+  /// The estimate of an objective, watched or not. Null if there is none.
+  const Estimate* estimate_of(flow::Objective objective) const {
+    for (const auto* list : {&estimates, &watched}) {
+      for (const Estimate& estimate : *list) {
+        if (estimate.objective == objective) return &estimate;
+      }
+    }
+    return nullptr;
+  }
 };
 
 /// One solved grid, with all that the next cycle needs.

@@ -34,7 +34,8 @@ struct Outcome {
   Cycle last;           ///< The last grid that was solved.
 };
 
-/// The problem's flow, with any damping that `cycle` needed.
+/// The problem's flow, with any damping that `cycle` needed, and the incidence that it found for a target
+/// lift.
 flow::Settings settings_of(const Problem& problem, const Cycle& cycle);
 
 /// Assembles `grid` and solves on it, with the given adjoints. `previous`, on a coarser or less adapted form
@@ -58,6 +59,11 @@ mesh::Grid next_grid(const Problem& problem, const Cycle& cycle);
 /// Adapts from `grid`, and hands each assessed cycle to `on_cycle` as soon as it is done.
 Outcome run_cycles(const Problem& problem, mesh::Grid grid,
                    const std::function<void(const Cycle&)>& on_cycle);
+
+/// Adapts from the patches and the solution of `neighbour`, a cycle of the same roots in a similar flow. If
+/// the flow does not soon converge from there, it adapts from `grid`.
+Outcome run_cycles_from(const Problem& problem, const mesh::Grid& grid, Cycle neighbour,
+                        const std::function<void(const Cycle&)>& on_cycle);
 
 /// Goes on from a cycle that `run_cycles` once handed over, exactly as that run would have.
 Outcome resume_cycles(const Problem& problem, Cycle cycle, const std::function<void(const Cycle&)>& on_cycle);

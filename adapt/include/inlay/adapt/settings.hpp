@@ -37,6 +37,7 @@ struct Settings {
   Split split = Split::best;              ///< Without the fine grid's estimate, every axis counts alike.
   /// With `Split::best` and a tolerance, sizes each cycle by the distance from it, and not by `fraction`.
   bool paced = true;
+  std::vector<flow::Objective> watched;  ///< Others that get a bar, but neither flag cells nor end the run.
 };
 
 }  // namespace inlay::adapt

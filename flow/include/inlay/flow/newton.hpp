@@ -11,8 +11,9 @@ struct NewtonResult {
 };
 
 /// Drives `q` to a steady state by pseudo-transient Newton-Krylov steps. `warm` says that it starts near one.
-/// Collective.
-NewtonResult converge(Operator& equations, std::vector<double>& q, const Controls& controls, bool warm);
+/// Given a `lift`, the equations' incidence is one more unknown. Collective.
+NewtonResult converge(Operator& equations, std::vector<double>& q, const Controls& controls, bool warm,
+                      std::optional<double> lift = {});
 
 /// Takes most of the residual out of `q` on a part of a grid, in a few steps. `q` must be near a solution.
 /// Returns whether it succeeded.

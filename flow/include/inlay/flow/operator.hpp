@@ -53,6 +53,11 @@ class Operator {
 
   /// They hold until they are set again.
   void set_aids(const Aids& aids);
+  /// Turns the free stream, and the directions of lift and drag, to that incidence in degrees.
+  void set_alpha(double alpha);
+  /// Whether the stream still enters and leaves by the faces that it did when the equations were built. They
+  /// are then those that the present incidence would give.
+  bool suits_alpha() const;
   void set_state(std::span<const double> q);
   /// Asks `state(cell, out)` for each compute cell that is read. The point vortex keeps the given `lift`.
   void set_state(const std::function<void(const mesh::CellRef&, double*)>& state, double lift);
@@ -67,7 +72,8 @@ class Operator {
   const double* flux(const KeptFace& face) const { return &r_[std::size_t(face.slot) * width_]; }
   /// Each cell's part of an output, to within a constant.
   std::vector<double> output_by_cell(Objective objective) const;
-  double output(Objective objective) const { return value(outputs_[int(objective)]); }
+  /// See `Settings::slope_with_lift`.
+  double output(Objective objective) const { return value(objectives_[int(objective)]); }
   /// On the walls that count, or on any others.
   Forces forces() const { return forces(outputs_); }
   Forces forces(const Outputs& of) const;
@@ -76,6 +82,10 @@ class Operator {
   std::span<const double> tangent(std::span<const double> dq);
   /// dR/dalpha, per radian.
   std::span<const double> alpha_tangent();
+  /// The change in lift that goes with the last of those two, without the turn of its direction.
+  double lift_tangent() const;
+  /// dJ/dalpha per radian at a fixed state, as the directions of lift and drag turn.
+  double turning(Objective objective) const;
   /// (dR/dq)^T psi
   std::span<const double> adjoint(std::span<const double> psi);
   /// (dJ/dq)^T
@@ -107,6 +117,8 @@ class Operator {
   std::vector<KeptFace> faces_;
   std::vector<double> perimeters_;
   Outputs outputs_;
+  std::array<Output, 3> objectives_;
+  double built_alpha_ = 0;
   Outputs whole_;  // Of every wall, if there is a point vortex.
   double vortex_per_lift_ = 0;
   bool is_part_ = false, keeps_faces_ = false, linearized_ = false;

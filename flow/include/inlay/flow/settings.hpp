@@ -50,8 +50,8 @@ struct Settings {
   bool qcr = false;  ///< The QCR2000 stress relation, with Spalart-Allmaras.
   /// The lift that the incidence is solved for. `alpha` is then the first guess.
   std::optional<double> target_lift;
-  /// For each objective, its change per unit of lift as the incidence changes. With a target lift, the
-  /// outputs are the objectives at that lift, to first order: J - slope (CL - target).
+  /// For each objective J, its change per unit of lift as the incidence changes. The equations' outputs are
+  /// J - slope CL, which errors change as they do J at a fixed lift. Only the error estimate sets these.
   std::array<double, 3> slope_with_lift{};
 };
 

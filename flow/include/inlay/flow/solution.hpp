@@ -54,8 +54,7 @@ struct Loads {
   }
 };
 
-/// Solves (dR/dU)^T psi = dJ/dU, for a residual R that sums the fluxes out of each cell. With a target
-/// lift, the J of drag or moment is that objective at the target: see `Settings::slope_with_lift`.
+/// Solves (dR/dU)^T psi = dJ/dU, for a residual R that sums the fluxes out of each cell.
 struct Adjoint {
   Objective objective = Objective::drag;
   mesh::Field psi;                         ///< One component for each equation.
@@ -69,9 +68,11 @@ struct Stall {
   enum class Cause {
     steps,
     round_off,
-    unsteady,      ///< The steps were solved, and the flow kept changing.
+    unsteady,       ///< The steps were solved, and the flow kept changing.
     linear_solver,  ///< The steps were not solved. The flow may well be steady.
-    lift            ///< No incidence gave the target lift. The state is that of the nearest lift found.
+    // No incidence gave the target lift. The state is the steady one whose lift came nearest.
+    lift_peaks,    ///< The lift falls off beyond it.
+    lift_unsteady  ///< No steady flow was found beyond it.
   };
   Cause cause = Cause::unsteady;
   mesh::Point place;  ///< Of the largest residual.

@@ -20,11 +20,24 @@ enum class Kind {
   shape,  ///< The name of a section, or a path.
   shapes,
   numbers,  ///< A list, or a range with both ends, as in "-4:16:2".
-  pairs  ///< A table in a file; NAME=VALUE in a flag.
+  pairs     ///< A table in a file; NAME=VALUE in a flag.
 };
 
 /// A command takes the flags of some groups. A case file may hold the keys of all.
-enum class Group { grid, assembly, motion, flow, solver, solve, adaptation, external, fields, study, loads, polar };
+enum class Group {
+  grid,
+  assembly,
+  motion,
+  flow,
+  solver,
+  solve,
+  adaptation,
+  external,
+  fields,
+  study,
+  loads,
+  polar
+};
 
 using Groups = std::vector<Group>;
 
