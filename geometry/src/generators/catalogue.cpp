@@ -37,7 +37,8 @@ GeneratedGrid around_sections(const std::vector<Section>& sections, Request r) {
 }
 
 Wing wing_of(Request r) {
-  return {r.sections[0], r.parameters.at("semi_span"), r.parameters.at("taper"), r.parameters.at("sweep")};
+  return {r.sections[0], r.parameters.at("semi_span"), r.parameters.at("taper"), r.parameters.at("sweep"),
+          r.name == "elliptic_wing"};
 }
 
 GeneratedGrid wing(Request r) {
@@ -90,6 +91,10 @@ std::vector<CatalogueEntry> entries() {
         0,
         section,
         planform},
+       wing,
+       1},
+      {"An elliptic wing on a symmetry plane",
+       {"elliptic_wing", {64, 24, 24}, 50, 0, section, {{"semi_span", 4}, {"taper", 0.1}, {"sweep", 0}}},
        wing,
        1},
       {"Overset grids of an airfoil and its flap",

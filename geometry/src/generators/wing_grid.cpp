@@ -45,26 +45,37 @@ class Planform {
         span_(wing.semi_span * chord_),
         taper_(wing.taper),
         slope_(std::tan(wing.sweep_degrees * pi / 180)),
-        nose_(wing.section.at(wing.section.nose)) {}
+        elliptic_(wing.elliptic),
+        pivot_(wing.section.at(wing.section.nose)) {
+    if (elliptic_) pivot_ += (wing.section.at(1) - pivot_) / 4;
+  }
 
   double chord() const { return chord_; }
   double span() const { return span_; }
 
   /// Where a node goes that lies `distance` from the wall of the station at `z`.
   Point place(const Point& node, double z, double distance) const {
-    // The taper fades with distance, or it would skew the far field.
-    const double kept = 1 / (1 + std::pow(distance / span_, 2));
-    const auto scale = [&](double at) { return 1 - kept * (1 - taper_) * at / span_; };
-    z += scale(z) * node.z;
-    // Sweep and taper run on over the rounded tip, so that it meets the wing without a crease.
-    const double run_on = 0.2 * taper_ * std::min(span_, chord_);
+    z += scale(z, distance) * node.z;
+    // Sweep and taper run on over the rounded tip, so that it meets the wing without a crease. An ellipse
+    // has only span * taper^2 / 2 left to run.
+    const double run_on = 0.2 * taper_ * std::min(elliptic_ ? taper_ * span_ : span_, chord_);
     const double at = z <= span_ ? z : span_ + run_on * std::tanh((z - span_) / run_on);
-    return nose_ + scale(at) * Point{node.x - nose_.x, node.y - nose_.y} + Point{slope_ * at, 0, z};
+    return pivot_ + scale(at, distance) * Point{node.x - pivot_.x, node.y - pivot_.y} +
+           Point{slope_ * at, 0, z};
   }
 
  private:
+  /// The chord at `z` over the root's. The taper fades with distance, or it would skew the far field. That of
+  /// an ellipse is so steep at the tip that it must fade within a chord.
+  double scale(double z, double distance) const {
+    const double kept = 1 / (1 + std::pow(distance / (elliptic_ ? std::min(span_, chord_) : span_), 2));
+    if (!elliptic_) return 1 - kept * (1 - taper_) * z / span_;
+    return std::sqrt(1 - kept * (1 - taper_ * taper_) * std::pow(z / span_, 2));
+  }
+
   double chord_, span_, taper_, slope_;
-  Point nose_;
+  bool elliptic_;
+  Point pivot_;  // The point of the root section that the others are scaled about.
 };
 
 /// Tilts `line` toward the tip by a `share` of its angle from z, so that the stations fan out into the far
@@ -164,6 +175,12 @@ mesh::Bounds with_all_nodes(mesh::Bounds bounds, const Grid& grid) {
 
 }  // namespace
 
+double Wing::area() const {
+  const double reach = std::sqrt(1 - taper * taper);  // The tip's place along the whole ellipse.
+  const double mean_chord = (taper + (elliptic && reach > 0 ? std::asin(reach) / reach : 1)) / 2;
+  return semi_span * mean_chord * section.chord() * section.chord();
+}
+
 Grid wing_grid(const Wing& wing, const WingGridOptions& options) {
   check(wing, options);
   Grid grid{.source = wing.section.name + " wing"};
@@ -171,7 +188,9 @@ Grid wing_grid(const Wing& wing, const WingGridOptions& options) {
   return grid;
 }
 
-Surface wing_surface(const Wing& wing) { return Surface(wing_grid(wing, {{384, 4, 1}, 8})); }
+Surface wing_surface(const Wing& wing) {
+  return Surface(wing_grid(wing, {{384, 4, 1}, wing.elliptic ? 96 : 8}));
+}
 
 Grid wing_body_grid(const Wing& wing, const WingGridOptions& options) {
   check(wing, options);

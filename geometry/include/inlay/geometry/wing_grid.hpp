@@ -5,16 +5,18 @@
 
 namespace inlay::geometry {
 
-/// Half of a straight-tapered wing, whose root is `section` in the plane z = 0. The tip is rounded beyond the
+/// Half of a wing, whose root is `section` in the plane z = 0. The tip is rounded beyond the
 /// semi-span.
 struct Wing {
   Section section = naca_section("0012");
   double semi_span = 1.5;     ///< In root chords.
   double taper = 0.56;        ///< The tip's chord over the root's.
-  double sweep_degrees = 30;  ///< Of the leading edge.
+  double sweep_degrees = 30;  ///< Of the leading edge; of the quarter-chord line if it is `elliptic`.
+  /// Whether the chord falls to the tip's as in an ellipse, and not linearly.
+  bool elliptic = false;
 
   /// The planform area of this half, without the rounded tip.
-  double area() const { return semi_span * (1 + taper) / 2 * section.chord() * section.chord(); }
+  double area() const;
 };
 
 struct WingGridOptions {
