@@ -8,6 +8,7 @@ from ._core import Assembly, Block, Grid, InputError, Plan, RunError, Surface, r
 from ._core import version as __version__
 from .assemblers import Assembler, Donors, PartAssembler, WallShares
 from .grids import assemble, generate_grid, join_grids, read_grid, true_surface, warp, write_grid
+from .loads import Loads, Station
 from .motion import Rigid
 from .parts import Boundary, CartesianPart, Part, StructuredPart, UnstructuredPart, read_parts
 from .problem import Problem, Request, Result, Solver, adapt, solve
@@ -16,9 +17,9 @@ from .stages import Flags, flag, group, refine_uniformly, snap_to_surface, subdi
 
 __all__ = [
     "Assembler", "Assembly", "Block", "Boundary", "CartesianPart", "Cycle", "Donors", "Flags", "Grid",
-    "InputError", "Part", "PartAssembler", "Plan", "Problem", "Request", "Result", "Rigid", "RunError",
-    "Solution", "Solver", "StructuredPart", "Summary", "Surface", "UnstructuredPart", "WallShares",
-    "__version__", "adapt", "assemble", "flag", "generate_grid", "group", "join_grids", "rank", "read_grid",
-    "read_parts", "refine_uniformly", "snap_to_surface", "solve", "subdivide", "true_surface", "warp",
-    "write_grid",
+    "InputError", "Loads", "Part", "PartAssembler", "Plan", "Problem", "Request", "Result", "Rigid",
+    "RunError", "Solution", "Solver", "Station", "StructuredPart", "Summary", "Surface", "UnstructuredPart",
+    "WallShares", "__version__", "adapt", "assemble", "flag", "generate_grid", "group", "join_grids", "rank",
+    "read_grid", "read_parts", "refine_uniformly", "snap_to_surface", "solve", "subdivide", "true_surface",
+    "warp", "write_grid",
 ]

@@ -43,7 +43,7 @@ class Result:
 
     def __init__(self, job: _core.Job, core: _core.Result, last: _core.Cycle) -> None:
         self._job, self._core = job, core
-        self.last = Cycle(last)
+        self.last = Cycle(job, last)
         self.data: dict[str, Any] = json.loads(core.json())
         self.status: str = self.data["status"]
         self.message: str = self.data["message"]
@@ -117,7 +117,7 @@ class Problem:
         """
         wanted = make_case(adjoint=(self.settings["adjoint"] if adjoint is None else adjoint) or None)
         start = None if previous is None else previous._core
-        cycle = Cycle(self._job.solve(grid or self.grid, wanted, start))
+        cycle = Cycle(self._job, self._job.solve(grid or self.grid, wanted, start))
         if check and not cycle.summary["converged"]:
             drop = cycle.summary["residual_drop"]
             raise _failure(f"The flow or an adjoint did not converge. The residual drop is {drop}.", cycle)
@@ -125,7 +125,7 @@ class Problem:
 
     def assess(self, cycle: Cycle) -> Cycle:
         """A copy of a cycle that has its adjoints, with the indicator and the error estimate."""
-        return Cycle(self._job.assess(cycle._core))
+        return Cycle(self._job, self._job.assess(cycle._core))
 
     def refine(self, cycle: Cycle) -> Grid:
         """The grid that follows an assessed cycle: `flag`, `group` and `subdivide` by the settings."""
@@ -138,7 +138,7 @@ class Problem:
         With `check`, a run that fails or misses its tolerance raises RunError, whose `result` holds the
         cycles so far.
         """
-        report = None if on_cycle is None else lambda core: on_cycle(Cycle(core))
+        report = None if on_cycle is None else lambda core: on_cycle(Cycle(self._job, core))
         result = Result(self._job, *self._job.run(None if start is None else start._core, report))
         for warning in result.data["warnings"][len(self._job.warnings()):]:
             warnings.warn(warning, stacklevel=2)

@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any, TypedDict
 
 from . import _core
-from ._settings import Array
+from ._settings import Array, make_case
+from .loads import Loads, read_loads
 
 
 class Summary(TypedDict, total=False):
@@ -62,8 +63,8 @@ class Solution:
 class Cycle:
     """One solved grid. Its arrays are views of the library's memory, and keep it alive."""
 
-    def __init__(self, core: _core.Cycle) -> None:
-        self._core = core
+    def __init__(self, job: _core.Job, core: _core.Cycle) -> None:
+        self._job, self._core = job, core
         self.number = core.number
         self.assembly = core.assembly()
         self.grid = self.assembly.grid
@@ -90,6 +91,14 @@ class Cycle:
     def wall(self) -> dict[str, Array]:
         """The "centre", "cp", "cf" and "y_plus" of each wall face of a compute cell."""
         return self._core.wall()
+
+    def loads(self, stations: float | Sequence[float] | None = None) -> Loads:
+        """The span load, and the cuts at `stations`, or else at those of the settings. In 3D. Collective."""
+        return read_loads(self._job.loads(self._core, make_case(stations=stations)))
+
+    def drag_split(self) -> dict[str, Any]:
+        """The far-field drag, as "drag_split" of result.json has it. Collective."""
+        return json.loads(self._job.drag_split(self._core))["drag_split"]
 
     def __repr__(self) -> str:
         return "<Cycle {}: {cells} cells, cl={cl}, cd={cd}, cm={cm}>".format(self.number, **self.summary)

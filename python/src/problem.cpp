@@ -4,6 +4,7 @@
 
 #include <inlay/flow/diagnostics.hpp>
 #include <inlay/flow/gas.hpp>
+#include <inlay/job/loads.hpp>
 #include <inlay/job/problem_check.hpp>
 #include <inlay/job/results.hpp>
 #include <inlay/job/run.hpp>
@@ -135,7 +136,7 @@ Job make_job(const job::Case& settings, const Grid* grid, const std::shared_ptr<
   const mesh::Comm comm = comm_of(ranks);
   Job job{.command = "adapt",
           .groups = {Group::grid, Group::assembly, Group::flow, Group::solver, Group::solve,
-                     Group::adaptation, Group::external, Group::fields},
+                     Group::adaptation, Group::external, Group::fields, Group::loads},
           .settings = settings};
   job.title = job::case_title(settings);
   job.folder = job::output_path({}, job.title, job.command);
@@ -150,6 +151,8 @@ Job make_job(const job::Case& settings, const Grid* grid, const std::shared_ptr<
     job::Log silent;
     job::prepare_problem(comm, job, std::move(geometry), silent);
   });
+  report::Run trial;
+  job::request_loads(job, trial);  // Bad stations are refused before anything is solved.
   adapt::Problem& problem = job.problem;
   const auto fit = std::int64_t(comm.min(double(job::cells_that_fit(comm, job.grid.dim))));
   problem.adapt.max_cells = std::min(problem.adapt.max_cells.value_or(fit), fit);
@@ -199,6 +202,7 @@ py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
   job::require_wall(job);
   report::Result result = job::empty_result(job);
   result.run.objective = job.problem.adapt.objectives[0];
+  job::request_loads(job, result.run);
   const auto record = [&](const Cycle& cycle) {
     result.run.cycles.push_back(cycle.summary);
     if (!on_cycle.is_none()) on_cycle(std::make_shared<Cycle>(cycle));
@@ -211,7 +215,10 @@ py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
   adapt::Outcome outcome = start != nullptr ? adapt::resume_cycles(job.problem, *start, record)
                                             : adapt::run_cycles(job.problem, job.grid, record);
   job::set_ending(result.run, job.problem, outcome);
-  if (outcome.last.summary.converged) job::add_drag_split(job, outcome.last, result.run);
+  if (outcome.last.summary.converged) {
+    job::add_drag_split(job, outcome.last, result.run);
+    job::add_loads(job, outcome.last, result.run);
+  }
   return py::make_tuple(std::move(result), std::move(outcome.last));
 }
 
@@ -222,6 +229,23 @@ void save(const Job& job, const std::string& path, report::Result result, const 
   job::write_results(folder, job, &last, {job::view_of(job, last, fmt::format("Cycle {}", last.number))},
                      result);
   if (!failed_before && result.run.status == "failed") throw RunError(result.run.message);
+}
+
+/// `wanted` may hold other stations than the job's.
+std::string loads_json(const Job& job, const Cycle& cycle, const job::Case& wanted) {
+  if (cycle.grid.dim == 2)
+    throw InputError("Loads along the span need a 3D grid. In 2D, see the cycle's wall.");
+  report::Run run;
+  run.loads.stations = (wanted.has("stations") ? wanted : job.settings).numbers("stations");
+  job::add_loads(job, cycle, run);
+  if (!run.loads.computed) throw InputError("The grid has no wall, so there are no loads.");
+  return report::loads_json(run.loads);
+}
+
+std::string drag_split_json(const Job& job, const Cycle& cycle) {
+  report::Result result;
+  job::add_drag_split(job, cycle, result.run);
+  return report::result_json(result);
 }
 
 std::string summary_json(const Cycle& cycle) {
@@ -293,6 +317,8 @@ void bind_problem(py::module_& module) {
              require_indicator(cycle);
              return adapt::next_grid(self.problem, cycle);
            })
+      .def("loads", &loads_json)
+      .def("drag_split", &drag_split_json)
       .def("run", &run)
       .def("save", &save);
 }

@@ -56,11 +56,9 @@ Json split_json(const flow::DragSplit& split) {
   for (const flow::InterfaceDrag& part : split.interfaces) {
     interfaces.push_back({{"block", part.block}, {"cd", part.cd}});
   }
-  return {{"total", split.total},
-          {"shocks", split.shocks},
-          {"smooth", split.smooth},
-          {"viscous", split.viscous},
-          {"interfaces", interfaces}};
+  return {{"total", split.total},     {"shocks", split.shocks},       {"smooth", split.smooth},
+          {"viscous", split.viscous}, {"interfaces", interfaces},     {"induced", split.induced},
+          {"wave", split.shocks},     {"spurious", split.spurious()}, {"vortex_decay", split.vortex_decay}};
 }
 
 Json ending_json(const Run& run) {

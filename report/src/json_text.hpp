@@ -1,8 +1,15 @@
 #pragma once
 
+#include <fmt/format.h>
+
+#include <cmath>
 #include <string>
 
 namespace inlay::report {
+
+inline std::string json_number(double value, int digits) {
+  return std::isfinite(value) ? fmt::format("{:.{}g}", value, digits) : "null";
+}
 
 /// A JSON array of `text(item)` for each item.
 template <class Range, class Text>

@@ -218,8 +218,8 @@ std::vector<Layer> mismatch_layer(std::function<double(const mesh::CellRef&)> va
 }  // namespace
 
 std::string result_page(const Result& result, const std::vector<std::string>& views) {
-  const std::string json = result_json(result);
-  std::vector<Data> data{{"result", json}};
+  const std::string json = result_json(result), loads = loads_json(result.run.loads);
+  std::vector<Data> data{{"result", json}, {"loads", loads}};
   for (const std::string& view : views) data.push_back({"view", view});
   return page(heading_of(result), data);
 }

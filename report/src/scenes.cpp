@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <limits>
-#include <map>
 
+#include <inlay/flow/wall_lines.hpp>
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
 
@@ -279,30 +279,12 @@ std::vector<std::vector<flow::WallSample>> wall_lines(const Territory& territory
                                                       const std::vector<flow::WallSample>& wall,
                                                       Plane plane) {
   const std::vector<Segment> segments = wall_segments(territory, grid, wall, plane);
-  std::multimap<double, const Segment*> unused;
-  for (const Segment& segment : segments) unused.emplace(segment.from.x, &segment);
+  std::vector<flow::Edge> edges;
+  for (const Segment& segment : segments) edges.push_back({segment.from, segment.to});
   std::vector<std::vector<flow::WallSample>> lines;
-  while (!unused.empty()) {
+  for (const std::vector<int>& members : flow::join_into_lines(edges)) {
     auto& line = lines.emplace_back();
-    const Point start = unused.begin()->second->from;
-    const flow::WallSample first = unused.begin()->second->sample;
-    for (auto next = unused.begin(); next != unused.end();) {
-      const Segment& segment = *next->second;
-      unused.erase(next);
-      line.push_back(segment.sample);
-      double gap = 0.5 * norm(segment.to - segment.from);
-      if (line.size() > 2 && norm(start - segment.to) < 1e-3 * gap) {
-        line.push_back(first);
-        break;
-      }
-      next = unused.end();
-      const auto end = unused.upper_bound(segment.to.x + gap);
-      for (auto other = unused.lower_bound(segment.to.x - gap); other != end; ++other) {
-        if (norm(other->second->from - segment.to) > gap) continue;
-        gap = norm(other->second->from - segment.to);
-        next = other;
-      }
-    }
+    for (const int member : members) line.push_back(segments[member].sample);
   }
   return lines;
 }

@@ -124,10 +124,15 @@ std::string drag_table(const Run& run) {
   line("far-field momentum", last.cd_momentum);
   line("Oswatitsch", last.cd_oswatitsch);
   if (!run.split) return text;
+  text += "Far-field drag, by cause\n";
+  if (run.split->induced != 0) line("induced", run.split->induced);
+  line("wave", run.split->shocks);
+  if (run.split->viscous != 0) line("viscous", run.split->viscous);
+  line("spurious", run.split->spurious());
+  line("sum", run.split->induced + run.split->total - run.split->vortex_decay);
   text += "Entropy drag, by where it is made\n";
   line("shocks", run.split->shocks);
   line("smooth regions", run.split->smooth);
-  if (run.split->viscous != 0) line("  of which friction and conduction", run.split->viscous);
   auto interfaces = run.split->interfaces;
   std::ranges::stable_sort(interfaces, {}, [](const auto& part) { return -std::abs(part.cd); });
   double rest = 0;
@@ -142,6 +147,7 @@ std::string drag_table(const Run& run) {
     line(fmt::format("{} other interfaces", interfaces.size() - most_interfaces), rest);
   }
   line("total", run.split->total);
+  if (run.split->vortex_decay != 0) line("  of which the vortices' decay", run.split->vortex_decay);
   return text;
 }
 

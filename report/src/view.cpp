@@ -17,7 +17,7 @@ using mesh::Point;
 using mesh::Status;
 using mesh::Territory;
 
-std::string json_number(double value) { return std::isfinite(value) ? fmt::format("{:.6g}", value) : "null"; }
+std::string short_number(double value) { return json_number(value, 6); }
 
 std::vector<Scene> scenes_of(const Territory& territory, const mesh::Grid& grid,
                              const std::vector<Plane>& planes) {
@@ -32,7 +32,7 @@ std::vector<Scene> scenes_of(const Territory& territory, const mesh::Grid& grid,
 std::string section_json(const Territory& territory, const mesh::Grid& grid,
                          const std::vector<flow::WallSample>& wall, Plane plane) {
   const auto sample_json = [](const flow::WallSample& sample) {
-    return json_list(std::array{sample.centre.x, sample.cp, sample.cf}, json_number);
+    return json_list(std::array{sample.centre.x, sample.cp, sample.cf}, short_number);
   };
   return fmt::format(R"({{"name":"{}","lines":{}}})", grid.dim == 3 ? name_of(plane) : "",
                      json_list(wall_lines(territory, grid, wall, plane),

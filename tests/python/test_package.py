@@ -148,6 +148,58 @@ class Recording:
         return self.spoil(inlay.Solution([np.array(block, order="C") for block in ours.state], adjoints))
 
 
+class StillAir:
+    """Gives air at rest, whose pressure falls with height, and rises along the span."""
+
+    def __init__(self, span_axis, up, span):
+        self.span_axis, self.up, self.span = span_axis, up, span
+
+    def solve(self, request):
+        state = [np.zeros((*block.volumes().shape, 5)) for block in request.grid.blocks]
+        for block, values in zip(request.grid.blocks, state):
+            values[..., 0] = 1
+            values[..., 4] = 1 + 0.007 * (self.span * block.centres()[..., self.span_axis]
+                                          - self.up * block.centres()[..., 3 - self.span_axis])
+        return inlay.Solution(state)
+
+
+class SpanLoads(PackageTest):
+    """At Mach 0.1 the dynamic pressure is 0.007, so Cp is the coordinate that `StillAir` is given."""
+
+    def loads(self, grid, span_axis, stations, up=0, span=0):
+        cycle = inlay.solve(grid=grid, solver=StillAir(span_axis, up, span), mach=0.1, stations=stations)
+        return cycle.summary, cycle.loads()
+
+    def test_the_lift_of_each_strip_is_archimedes(self):
+        grid = inlay.generate_grid(generate="wing", cells=(48, 16, 8), first_height=1e-3)[0]
+        turned = grid.copy()  # The span runs along -y.
+        for block in turned.blocks:
+            block.points[...] = block.points[..., [0, 2, 1]] * (1, -1, 1)
+        for one, axis, sign in ((grid, 2, 1), (turned, 1, -1)):
+            load = self.loads(one, axis, None, up=1)[1].span_load
+            inboard = abs(load["position"]) < 1.4
+            chord = 1 - 0.44 * sign * load["position"][inboard] / 1.5
+            np.testing.assert_allclose(load["chord"][inboard], chord, rtol=1e-3)
+            np.testing.assert_allclose(load["cl_per_span"][inboard], 0.0817 * chord**2, rtol=0.02)
+            self.assertTrue(all(np.diff(load["eta"]) > 0))
+
+            loads = self.loads(one, axis, [0.31, 0.62], span=1)[1]
+            for station in loads.stations:
+                self.assertAlmostEqual(station.position, sign * station.eta * loads.semi_span)
+                np.testing.assert_allclose(station.lines[0]["cp"], station.position, atol=5e-3)
+
+    def test_overlapping_walls_count_once(self):
+        grid = inlay.generate_grid(generate="wing_body", parameter=dict(taper=1, sweep=0))[0]
+        summary, loads = self.loads(grid, 2, np.linspace(0.45, 0.8, 15), up=1)
+        load = loads.span_load
+        self.assertAlmostEqual(load["cl_per_span"] @ load["width"], summary["cl"], delta=1e-10)
+        outboard = (load["position"] > 0.7) & (load["position"] < 1.45)
+        np.testing.assert_allclose(load["cl_per_span"][outboard], 0.0817, rtol=0.05)
+        for station in loads.stations:
+            length = sum(np.hypot(np.diff(line["x"]), np.diff(line["y"])).sum() for line in station.lines)
+            self.assertAlmostEqual(length, 2.039, delta=0.03)  # Round a NACA 0012.
+
+
 class Adapting(PackageTest):
     @classmethod
     def setUpClass(cls):

@@ -3,9 +3,10 @@
 #include <inlay/flow/diagnostics.hpp>
 
 #include "boundary/boundary_data.hpp"
+#include "outputs/entropy_flux.hpp"
 #include "outputs/loads.hpp"
-#include "physics/split_flux.hpp"
-#include "physics/thin_layers.hpp"
+#include "outputs/wake.hpp"
+#include "outputs/without_distances.hpp"
 
 namespace inlay::flow {
 namespace {
@@ -20,6 +21,7 @@ class Splitter {
  public:
   explicit Splitter(Operator& equations)
       : equations_(equations),
+        fluxes_(equations),
         composite_(equations.slots().composite()),
         dim_(equations.dim()),
         production_(equations.slots().count()),
@@ -38,9 +40,8 @@ class Splitter {
       const State flux = equations.boundary_flux(border.inviscid);
       add_outflow(cell, flux, 1);
       if (flux[0] <= 0 || border.face.kind == mesh::BoundaryKind::symmetry) continue;
-      const double s = entropy(equations.state(cell), dim_), leaving = entropy_drag(equations.settings(), s);
-      production_[cell] += flux[0] * leaving;
-      mixing_[cell] += flux[0] * (leaving - drag_of(s));
+      production_[cell] += flux[0] * entropy_drag(equations.settings(), entropy(equations.state(cell), dim_));
+      mixing_[cell] += flux[0] * fluxes_.mixing_drag(equations.state(cell));
     }
   }
 
@@ -63,7 +64,7 @@ class Splitter {
     for (int cell = 0; cell < equations_.cell_count(); ++cell) {
       const int block = interface_[cell];
       if (block >= 0) touched[block] = 1;
-      const double viscous = viscous_production(cell);
+      const double viscous = viscous_production(cell) + mixing_[cell];
       result.viscous += kept[cell] * viscous;
       (in_shock[cell] != 0 ? result.shocks
        : block >= 0        ? leaks_[block]
@@ -83,61 +84,32 @@ class Splitter {
             {grid.blocks[b].name, leaks_[b], heated ? HUGE_VAL : share_error * doubled[b]});
       result.total += leaks_[b];
     }
+    if (dim_ == 3) add_wake(in_shock, kept, result);
     result.production = partition.field_of(std::span(production_).first(equations_.cell_count()));
     return result;
   }
 
  private:
-  /// Oswatitsch's integrand has an infinite slope where the total pressure falls to the free stream's static
-  /// pressure, as it does in boundary layers and wakes. Viscous flow therefore takes its linear part.
-  double drag_of(double s) const {
-    const Settings& settings = equations_.settings();
-    if (settings.model == Model::euler) return entropy_drag(settings, s);
-    return s / ((gamma - 1) * free_speed(settings) * dynamic_pressure(settings) * settings.reference_area);
-  }
-
-  /// The drag that `flux` carries through `area`, as a cell with that state sees it: the convected drag, plus
-  /// the flux's excess over the state's own in entropy variables (Tadmor 2003). Without that excess, entropy
-  /// that dissipation only moves would seem to be destroyed here and made there.
-  double drag_seen_from(const double* state, const State& flux, const mesh::Point& area) const {
-    constexpr double step = 1e-6;
-    const double s = entropy(state, dim_), density = flow::density(state),
-                 pressure = flow::pressure(state, dim_);
-    const double slope = (drag_of(s + step) - drag_of(s - step)) / (2 * step);
-    const mesh::Point u = velocity(state, dim_);
-    const double own_mass = density * dot(u, area), kinetic = dot(u, u) / 2;
-    const double mass = flux[0] - own_mass;
-    const mesh::Point momentum = velocity(flux.data(), dim_) - own_mass * u - pressure * area;
-    const double energy =
-        flux[energy_index(dim_)] - own_mass * (gamma / (gamma - 1) * pressure / density + kinetic);
-    const double heat = kinetic * mass - dot(u, momentum) + energy;
-    return drag_of(s) * flux[0] + slope * ((gamma - 1) * density / pressure * heat - gamma * mass);
+  /// Behind the control volume, entropy is made by the decay of the trailing vortices, whose energy is
+  /// already counted as induced drag. The volume holds the walls and every shock.
+  void add_wake(const std::vector<char>& in_shock, std::span<const double> kept, DragSplit& result) const {
+    std::vector<char> inside = ahead_of_wake(equations_);
+    double viscous = 0;
+    for (int cell = 0; cell < equations_.cell_count(); ++cell) {
+      if (in_shock[cell] != 0) inside[cell] = 1;
+      if (inside[cell] != 0) viscous += kept[cell] * viscous_production(cell);
+    }
+    equations_.halo().fill(inside.data(), 1);
+    const WakeDrag wake = drag_leaving(equations_, inside, kept);
+    result.induced = wake.induced;
+    result.viscous = equations_.comm().sum(viscous) + wake.mixing;
+    result.vortex_decay = result.total - wake.entropy;
   }
 
   /// In steady flow, a cell's net inviscid flux is what friction and heat conduction put in.
   double viscous_production(int cell) const {
     if (equations_.settings().model == Model::euler) return 0;
-    return drag_seen_from(equations_.state(cell), outflows_[cell], {}) + mixing_[cell];
-  }
-
-  template <int Dim, bool Matrix>
-  State inviscid_flux(const mesh::InnerFace& face) const {
-    State flux{};
-    if (face.area == mesh::Point{}) return flux;
-    std::array<Primitive<double, Dim>, 4> q{};
-    for (int n = 0; n < 4; ++n) std::copy_n(equations_.state(face.slots[n]), q[n].size(), q[n].begin());
-    const Settings& settings = equations_.settings();
-    const InnerMetrics<double, Dim> metrics{
-        coordinates<Dim>(face.area), norm(face.area),
-        Matrix ? 0 : thin_layer_weight(composite_, face, damped_k4(settings))};
-    std::ranges::copy(InnerFlux<Dim, Matrix>(settings).flux(q, metrics), flux.begin());
-    return flux;
-  }
-
-  State inviscid_flux(const mesh::InnerFace& face) const {
-    if (equations_.settings().model == Model::euler)
-      return dim_ == 2 ? inviscid_flux<2, false>(face) : inviscid_flux<3, false>(face);
-    return dim_ == 2 ? inviscid_flux<2, true>(face) : inviscid_flux<3, true>(face);
+    return fluxes_.drag_seen_from(equations_.state(cell), outflows_[cell], {});
   }
 
   void add_outflow(int slot, const State& flux, double sign) {
@@ -160,11 +132,8 @@ class Splitter {
   void add(const mesh::InnerFace& face) {
     const int left = face.slots[0], right = face.slots[1];
     const double *ql = equations_.state(left), *qr = equations_.state(right);
-    const State inviscid = inviscid_flux(face);
-    const bool physical = density(qr) > 0 && pressure(qr, dim_) > 0;
-    const double flux =
-        (drag_seen_from(ql, inviscid, face.area) + drag_seen_from(physical ? qr : ql, inviscid, face.area)) /
-        2;
+    const State inviscid = fluxes_.inviscid_flux(face);
+    const double flux = fluxes_.drag_through(face, inviscid);
     add_outflow(left, inviscid, 1);
     const mesh::Point rise = (pressure(qr, dim_) - pressure(ql, dim_)) * face.area;
     production_[left] += flux;
@@ -205,6 +174,7 @@ class Splitter {
   }
 
   Operator& equations_;
+  EntropyFlux fluxes_;
   const mesh::Composite& composite_;
   int dim_;
   std::vector<double> production_;
@@ -223,10 +193,7 @@ DragSplit split_drag(const mesh::Comm& comm, const mesh::Grid& grid, const mesh:
                      std::span<const mesh::SharedVolume> shared) {
   const mesh::Composite composite(grid, overset);
   const mesh::Partition partition(comm, composite);
-  Settings plain = settings;
-  // The split reads no turbulence source, and true distances are most of the cost of setting one up.
-  plain.wall_distance = [](const mesh::Point&) { return 1.0; };
-  Operator equations(composite, plain, partition);
+  Operator equations(composite, without_wall_distances(settings), partition);
   equations.set_state(partition.take(state));
   equations.residual();
   return Splitter(equations).split(partition, shared);

@@ -18,9 +18,9 @@ namespace {
 namespace fs = std::filesystem;
 
 /// All that any command writes. "saved" is first, so that a run killed while moving them is not resumed.
-constexpr std::array result_names{"saved",         "result.json",  "history.csv",  "surface.csv",
-                                  "solution.cgns", "solution",     "solution.vtm", "solution.vtu",
-                                  "report.html",   "adapted.cgns", "external",     "orphans.vtk"};
+constexpr std::array result_names{"saved",    "result.json",  "history.csv",  "surface.csv",  "solution.cgns",
+                                  "solution", "solution.vtm", "solution.vtu", "report.html",  "adapted.cgns",
+                                  "external", "orphans.vtk",  "stations.csv", "span_load.csv"};
 
 /// Whether `name` in `folder` is an earlier result, and not a folder of the user's that has the same name.
 bool is_result(const fs::path& folder, const std::string& name) {
@@ -120,6 +120,11 @@ void OutputFolder::write(const std::string& name, std::string_view bytes) const 
   fs::create_directories(folder, error);
   if (error) throw RunError(fmt::format("{}: cannot make the folder: {}.", folder.string(), error.message()));
   io::write_atomically(path(name), bytes);
+}
+
+void OutputFolder::remove(const std::string& name) const {
+  std::error_code ignored;
+  fs::remove(path(name), ignored);
 }
 
 }  // namespace inlay::job

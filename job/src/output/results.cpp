@@ -54,6 +54,12 @@ void write_solution(const std::optional<OutputFolder>& folder, const Job& job, c
     for (const flow::WallSample& sample : cycle.solution.loads.wall)
       centres.push_back(io::to_file_frame(grid, sample.centre));
     folder->write("surface.csv", report::surface_csv(grid, cycle.solution.loads.wall, centres));
+    const std::optional<flow::SpanLoads>& loads = run.loads.computed;
+    if (loads) folder->write("span_load.csv", report::span_load_csv(*loads));
+    if (loads && !loads->stations.empty())
+      folder->write("stations.csv", report::stations_csv(*loads));
+    else
+      folder->remove("stations.csv");  // A resumed run may have had some.
   });
 
   io::Contents contents{&cycle.overset,

@@ -11,6 +11,7 @@
 #include <inlay/adapt/convergence.hpp>
 #include <inlay/adapt/study_uniform.hpp>
 #include <inlay/io/text.hpp>
+#include <inlay/job/loads.hpp>
 #include <inlay/job/results.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/ranks/distributed_grid.hpp>
@@ -65,6 +66,7 @@ class Runner {
   Runner(Job& job, Log& log) : job_(job), comm_(job.problem.comm), log_(log), result_(empty_result(job)) {}
 
   Finished run() {
+    request_loads(job_, result_.run);
     await_scheduler_warning();
     comm_.on_root([&] { open_folder(); });
     if (comm_.rank() == 0) std::signal(SIGINT, on_interrupt);
@@ -131,7 +133,7 @@ class Runner {
   }
 
   void check_same_case(const Fingerprint& before) const {
-    std::vector<std::string> free{"solver_timeout", "reference"};
+    std::vector<std::string> free{"solver_timeout", "reference", "stations", "measured"};
     if (job_.earlier == Earlier::resume)
       free.insert(free.end(), {"cycles", "tolerance", "max_cells", "max_steps"});
     if (!before.contains("split")) free.emplace_back("split");  // A save from before the choice takes either.
@@ -214,7 +216,10 @@ class Runner {
     if (!last.solution.state.empty()) {
       const auto& cycles = result_.run.cycles;
       if (last.number >= cycles.size() || last.summary.forces.cd != cycles.back().forces.cd) record(last);
-      if (last.summary.converged) add_drag_split(job_, last, result_.run);
+      if (last.summary.converged) {
+        add_drag_split(job_, last, result_.run);
+        add_loads(job_, last, result_.run);
+      }
     }
     set_ending(result_.run, job_.problem, outcome);
     const auto budget = job_.problem.adapt.max_cells;

@@ -57,11 +57,11 @@ function seriesMarks(series, x, y) {
   const marks = [
     svg("path", {
       ...stroke,
-      d: lines.map(path).join(""),
+      d: series.scattered ? "" : lines.map(path).join(""),
       "stroke-dasharray": series.dashed ? "5 4" : "none",
     }),
   ];
-  for (const [a, b, bar] of series.dots ? lines.flat() : []) {
+  for (const [a, b, bar] of series.dots || series.scattered ? lines.flat() : []) {
     if (known(bar)) {
       const [low, high] = [y.place(b - bar), y.place(b + bar)];
       marks.push(
@@ -75,8 +75,8 @@ function seriesMarks(series, x, y) {
 }
 
 /**
- * Each of `series` has a name, a colour, and lines of [x, y] or [x, y, bar]. Each of `levels` has a name and a
- * value, and is drawn across the chart.
+ * Each of `series` has a name, a colour, and lines of [x, y] or [x, y, bar]. Its points are marked if it has `dots`,
+ * and not joined if it is `scattered`. Each of `levels` has a name and a value, and is drawn across the chart.
  */
 function chart({
   caption,

@@ -73,7 +73,7 @@ function convergence({ cycles, objective, settings }) {
   );
 }
 
-function wallCharts(view, first) {
+function wallCharts(view, first, measured) {
   const viscous = view.sections.some(({ lines }) => lines.flat().some((sample) => sample[2]));
   const plot = ({ name, lines }, n, column) => {
     const series = (label, colour, from) => ({
@@ -88,7 +88,11 @@ function wallCharts(view, first) {
       xLabel: "x",
       flipY: column === 1,
       width: view.sections.length > 1 ? 380 : 600,
-      series: [...earlier, series(view.label, PALETTE[0], lines)],
+      series: [
+        ...earlier,
+        series(view.label, PALETTE[0], lines),
+        ...measuredSeries(measured, column === 1 ? "cp" : "cf"),
+      ],
     });
   };
   return (viscous ? [1, 2] : [1]).flatMap((column) =>
@@ -106,6 +110,14 @@ function dragSection({ cycles, drag_split: split }) {
   ];
   const figures = [bars("Drag, measured in several ways", "counts", measures.filter(Boolean), counts)];
   if (split) {
+    const causes = [
+      split.induced && ["Induced", split.induced],
+      ["Wave", split.wave],
+      split.viscous && ["Viscous", split.viscous],
+      ["Spurious", split.spurious],
+    ].filter(Boolean);
+    causes.push(["Sum", sum(causes.map(([, cd]) => cd))]);
+    figures.push(bars("Far-field drag, by cause", "counts", causes, counts));
     const sorted = [...split.interfaces].sort((a, b) => Math.abs(b.cd) - Math.abs(a.cd));
     const parts = [
       ["Shocks", split.shocks],
@@ -116,7 +128,10 @@ function dragSection({ cycles, drag_split: split }) {
       parts.push([`${sorted.length - 5} other interfaces`, sum(sorted.slice(5).map(({ cd }) => cd))]);
     figures.push(bars("Entropy drag, by where it is made", "counts", parts, counts));
   }
-  return section("Drag", row(figures), note("A count is 0.0001."));
+  const decay = split?.vortex_decay
+    ? ` Of the entropy drag, ${counts(split.vortex_decay)} counts are induced drag that has decayed in the wake.`
+    : "";
+  return section("Drag", row(figures), note("A count is 0.0001." + decay));
 }
 
 function wallTable(walls) {
@@ -280,9 +295,11 @@ function buildPage() {
   const views = stored("view");
   const walls = row();
   const first = views.length > 1 && !result.runs ? views[0]() : null;
+  const loads = stored("loads")[0]?.() ?? { measured: [] };
+  const onSection = loads.measured.filter((set) => set.station === null);
   const viewer =
     views.length > 0 &&
-    new Viewer(views, !result.runs, (view) => walls.replaceChildren(...wallCharts(view, first)));
+    new Viewer(views, !result.runs, (view) => walls.replaceChildren(...wallCharts(view, first, onSection)));
   const grids = viewer && !blocks && section("Grid and flow", viewer.element, html("p", {}), walls);
   let sections = [];
   if (blocks) {
@@ -302,6 +319,8 @@ function buildPage() {
       sound.cycles.length > 0 && lastFacts(sound),
       sound.cycles.length > 1 && convergence(sound),
       grids,
+      loads.span_load && spanLoadSection(loads),
+      loads.stations?.length > 0 && stationsSection(loads),
       sound.cycles.length > 0 && dragSection(sound),
       sound.cycles.at(-1)?.walls?.length > 1 && section("Forces by wall", wallTable(sound.cycles.at(-1).walls)),
       section("Solved grids", cycleTable(result.cycles)),

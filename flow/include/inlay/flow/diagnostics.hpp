@@ -22,12 +22,18 @@ struct InterfaceDrag {
   double uncertainty = 0;  ///< Of what was made in the overlap, and had to be taken out.
 };
 
-/// Entropy drag by where it is made. The parts add up to `total`.
+/// The far-field drag. `shocks`, `smooth` and the `interfaces` tell where the entropy drag is made, and add
+/// up to `total`. `induced`, `shocks`, `viscous` and `spurious()` add up to the drag of all walls.
 struct DragSplit {
   double total = 0, shocks = 0, smooth = 0;
   std::vector<InterfaceDrag> interfaces;
-  mesh::Field production;  ///< The drag coefficient made in each compute cell.
-  double viscous = 0;      ///< The part of `smooth` that friction and heat conduction make.
+  mesh::Field production;   ///< The drag coefficient made in each compute cell.
+  double viscous = 0;       ///< What friction and heat conduction make, apart from `vortex_decay`.
+  double induced = 0;       ///< From the wake, just behind the walls. Zero in 2D.
+  double vortex_decay = 0;  ///< The part of `total` that is made of induced drag, further downstream.
+
+  /// What the scheme makes outside shocks.
+  double spurious() const { return total - vortex_decay - shocks - viscous; }
 };
 
 /// `shared` keeps what is made where grids overlap from counting twice. Collective.

@@ -43,6 +43,8 @@ class OutputFolder {
 
   /// Atomic. Throws RunError.
   void write(const std::string& name, std::string_view bytes) const;
+  /// If it is there.
+  void remove(const std::string& name) const;
 
  private:
   std::string path_, shelf_;

@@ -5,6 +5,7 @@
 
 #include <inlay/adapt/study.hpp>
 #include <inlay/flow/diagnostics.hpp>
+#include <inlay/report/loads.hpp>
 
 namespace inlay::report {
 
@@ -19,6 +20,7 @@ struct Run {
   std::vector<adapt::Summary> cycles;
   std::optional<flow::DragSplit> split;  ///< Of the last grid.
   std::vector<std::string> warnings;
+  Loads loads;
 };
 
 struct FlowComparison {
