@@ -36,12 +36,12 @@ class Runner:
     def expanded(self, word: str) -> str:
         return word.format(data=self.data, store=self.store.resolve())
 
-    def result(self, words: str) -> Any:
+    def result(self, words: str, afresh: bool = False) -> Any:
         """The result.json of `inlay WORDS`, in which {data} and {store} stand for those folders."""
         files = [Path(self.expanded(word)) for word in words.split() if os.path.isfile(self.expanded(word))]
         key = f"{words} {self.code} {checksum(files)}"
         kept = self.store / (hashlib.sha256(key.encode()).hexdigest()[:16] + ".json")
-        if not kept.exists():
+        if afresh or not kept.exists():
             self.store.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory() as folder:
                 command = [str(self.program), *(self.expanded(word) for word in words.split())]

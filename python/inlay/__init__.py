@@ -11,15 +11,16 @@ from .grids import assemble, generate_grid, join_grids, read_grid, true_surface,
 from .loads import Loads, Station
 from .motion import Rigid
 from .parts import Boundary, CartesianPart, Part, StructuredPart, UnstructuredPart, read_parts
+from .polars import Polar, polar
 from .problem import Problem, Request, Result, Solver, adapt, solve
 from .solution import Cycle, Solution, Summary
 from .stages import Flags, flag, group, refine_uniformly, snap_to_surface, subdivide
 
 __all__ = [
     "Assembler", "Assembly", "Block", "Boundary", "CartesianPart", "Cycle", "Donors", "Flags", "Grid",
-    "InputError", "Loads", "Part", "PartAssembler", "Plan", "Problem", "Request", "Result", "Rigid",
+    "InputError", "Loads", "Part", "PartAssembler", "Plan", "Polar", "Problem", "Request", "Result", "Rigid",
     "RunError", "Solution", "Solver", "Station", "StructuredPart", "Summary", "Surface", "UnstructuredPart",
-    "WallShares", "__version__", "adapt", "assemble", "flag", "generate_grid", "group", "join_grids", "rank",
-    "read_grid", "read_parts", "refine_uniformly", "snap_to_surface", "solve", "subdivide", "true_surface",
-    "warp", "write_grid",
+    "WallShares", "__version__", "adapt", "assemble", "flag", "generate_grid", "group", "join_grids", "polar",
+    "rank", "read_grid", "read_parts", "refine_uniformly", "snap_to_surface", "solve", "subdivide",
+    "true_surface", "warp", "write_grid",
 ]

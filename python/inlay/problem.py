@@ -139,7 +139,7 @@ class Problem:
         cycles so far.
         """
         report = None if on_cycle is None else lambda core: on_cycle(Cycle(self._job, core))
-        result = Result(self._job, *self._job.run(None if start is None else start._core, report))
+        result = Result(self._job, *self._job.run(None if start is None else start._core, report, None))
         for warning in result.data["warnings"][len(self._job.warnings()):]:
             warnings.warn(warning, stacklevel=2)
         if check and result.status != "done":

@@ -19,6 +19,7 @@ class Summary(TypedDict, total=False):
     patches: int
     levels: int
     orphans: int
+    alpha: float
     cl: float
     cd: float
     cm: float

@@ -186,5 +186,6 @@ PYBIND11_MODULE(_core, module) {
   bind_grids(module);
   bind_stages(module);
   bind_problem(module);
+  bind_polar(module);
   bind_assemblers(module);
 }

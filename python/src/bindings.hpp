@@ -87,6 +87,7 @@ assembly::Options assembly_options(const mesh::Comm& comm, const mesh::Grid& gri
 void bind_assemblers(py::module_& module);
 void bind_grids(py::module_& module);
 void bind_stages(py::module_& module);
+void bind_polar(py::module_& module);
 void bind_problem(py::module_& module);
 
 }  // namespace inlay::python

@@ -5,6 +5,7 @@
 #include <inlay/flow/diagnostics.hpp>
 #include <inlay/flow/gas.hpp>
 #include <inlay/job/loads.hpp>
+#include <inlay/job/polar.hpp>
 #include <inlay/job/problem_check.hpp>
 #include <inlay/job/results.hpp>
 #include <inlay/job/run.hpp>
@@ -141,6 +142,8 @@ Job make_job(const job::Case& settings, const Grid* grid, const std::shared_ptr<
   job.title = job::case_title(settings);
   job.folder = job::output_path({}, job.title, job.command);
   if (!solver.is_none()) {
+    if (settings.has("target_lift"))
+      settings.refuse("target_lift", "needs Inlay's own solver. Give another one alpha.");
     // As for any other solver: it may not match fluxes at patches, nor share our discretisation.
     job.settings.resolve("method", "paper");
     job.settings.resolve("estimate", "false");
@@ -184,6 +187,10 @@ Cycle solve(const Job& job, const Grid& grid, const job::Case& wanted, const Cyc
   if (previous != nullptr) check_fits(job, *previous, grid);
   std::vector<flow::Objective> adjoints;
   for (const int choice : wanted.choices("adjoint")) adjoints.push_back(flow::Objective(choice));
+  // Assessing the cycle would need it.
+  if (job.problem.flow.target_lift && !adjoints.empty() &&
+      std::ranges::count(adjoints, flow::Objective::lift) == 0)
+    adjoints.push_back(flow::Objective::lift);
   return adapt::solve_cycle(job.problem, grid, adjoints, previous);
 }
 
@@ -198,7 +205,8 @@ void require_indicator(const Cycle& cycle) {
 }
 
 /// The result, and the last cycle.
-py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
+py::tuple run(Job& job, const Cycle* start, const py::object& on_cycle, adapt::Sweep* sweep) {
+  if (sweep != nullptr) job::watch_all_coefficients(job);
   job::require_wall(job);
   report::Result result = job::empty_result(job);
   result.run.objective = job.problem.adapt.objectives[0];
@@ -212,8 +220,10 @@ py::tuple run(const Job& job, const Cycle* start, const py::object& on_cycle) {
     require_indicator(*start);
     result.run.cycles.push_back(start->summary);
   }
-  adapt::Outcome outcome = start != nullptr ? adapt::resume_cycles(job.problem, *start, record)
-                                            : adapt::run_cycles(job.problem, job.grid, record);
+  adapt::Outcome outcome = start != nullptr   ? adapt::resume_cycles(job.problem, *start, record)
+                           : sweep != nullptr ? sweep->run_cycles(job.problem, job.grid, record)
+                                              : adapt::run_cycles(job.problem, job.grid, record);
+  if (sweep != nullptr) sweep->follow(job.problem, job.grid, result.run.cycles.front(), outcome);
   job::set_ending(result.run, job.problem, outcome);
   if (outcome.last.summary.converged) {
     job::add_drag_split(job, outcome.last, result.run);

@@ -9,6 +9,10 @@ using Json = nlohmann::ordered_json;
 
 std::string dump(const Json& value) { return value.dump(2, ' ', false, Json::error_handler_t::replace); }
 
+Json estimate_json(const adapt::Estimate& estimate) {
+  return {{"corrected", estimate.corrected}, {"error_bar", estimate.error_bar}};
+}
+
 Json cycle_json(const adapt::Summary& cycle, flow::Objective objective) {
   Json entry{{"cells", cycle.cells},
              {"stored_cells", cycle.stored_cells},
@@ -29,6 +33,7 @@ Json cycle_json(const adapt::Summary& cycle, flow::Objective objective) {
              {"newton_steps", cycle.newton_steps},
              {"linear_iterations", cycle.linear_iterations},
              {"adjoint_iterations", cycle.adjoint_iterations}};
+  entry["alpha"] = cycle.alpha;
   entry["cy"] = cycle.forces.cy;
   entry["walls"] = Json::array();
   for (const auto& [name, forces] : cycle.walls)
@@ -38,10 +43,11 @@ Json cycle_json(const adapt::Summary& cycle, flow::Objective objective) {
   if (cycle.dcl_dalpha) entry["dcl_dalpha"] = *cycle.dcl_dalpha;
   if (cycle.dcm_dalpha) entry["dcm_dalpha"] = *cycle.dcm_dalpha;
   for (const adapt::Estimate& estimate : cycle.estimates) {
-    const Json pair{{"corrected", estimate.corrected}, {"error_bar", estimate.error_bar}};
-    if (estimate.objective == objective) entry.update(pair);
-    entry["estimates"][name_of(estimate.objective)] = pair;
+    if (estimate.objective == objective) entry.update(estimate_json(estimate));
+    entry["estimates"][name_of(estimate.objective)] = estimate_json(estimate);
   }
+  for (const adapt::Estimate& estimate : cycle.watched)
+    entry["estimates"][name_of(estimate.objective)] = estimate_json(estimate);
   if (cycle.shape_error) entry["shape_error"] = *cycle.shape_error;
   if (cycle.farfield_error) entry["farfield_error"] = *cycle.farfield_error;
   const adapt::Seconds& seconds = cycle.seconds;
@@ -76,6 +82,16 @@ Json run_json(const Run& run) {
   return entry;
 }
 
+Json point_json(const PolarPoint& point) {
+  Json entry{{"mach", point.mach},
+             {"alpha", point.alpha ? Json(*point.alpha) : Json()},
+             {"name", point.run.name},
+             {"folder", point.run.folder}};
+  if (point.target_lift) entry["target_lift"] = *point.target_lift;
+  entry.update(run_json(point.run));
+  return entry;
+}
+
 Json comparison_json(const std::string& flow, const adapt::Comparison& comparison) {
   Json entry{{"flow", flow},
              {"objective", name_of(comparison.objective)},
@@ -104,6 +120,12 @@ std::string result_json(const Result& result) {
             {"version", result.version},
             {"command", result.command},
             {"settings", Json::parse(result.settings)}};
+  if (result.command == "polar") {
+    root.update(ending_json(result.run));
+    root["points"] = Json::array();
+    for (const PolarPoint& point : result.points) root["points"].push_back(point_json(point));
+    return dump(root) + "\n";
+  }
   if (result.command != "study") {
     root.update(run_json(result.run));
     return dump(root) + "\n";

@@ -8,6 +8,7 @@
 
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
+#include <inlay/report/polar.hpp>
 #include <inlay/report/tables.hpp>
 #include <inlay/report/view.hpp>
 
@@ -87,6 +88,8 @@ Heading heading_of(const Result& result) {
     heading.answer = answer(comparison);
     heading.detail = fmt::format("The best value{}, from \"{}\". ", flow.empty() ? "" : " for " + flow,
                                  comparison.reference_from);
+  } else if (!result.points.empty()) {
+    heading.answer = answer(result.points);
   } else if (!result.runs.empty()) {
     heading.answer = fmt::format("{} runs", result.runs.size());
   } else if (const adapt::Summary* cycle = answering_cycle(run)) {

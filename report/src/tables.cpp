@@ -17,15 +17,16 @@ std::string with_bar(flow::Objective objective, double value, double bar) {
 
 std::string history_line(const Run& run, int number) {
   const adapt::Summary& cycle = run.cycles[number];
-  const adapt::Estimate* estimate = find_estimate(cycle, run.objective);
+  const adapt::Estimate* estimate = cycle.estimate_of(run.objective);
   const auto field = [](std::optional<double> value) { return value ? fmt::format("{}", *value) : ""; };
-  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", number, cycle.cells,
-                     cycle.stored_cells, cycle.patches, cycle.levels, cycle.orphans, cycle.forces.cl,
-                     cycle.forces.cd, cycle.forces.cm, cycle.forces.cd_friction, cycle.cd_oswatitsch,
+  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", number,
+                     cycle.cells, cycle.stored_cells, cycle.patches, cycle.levels, cycle.orphans,
+                     cycle.forces.cl, cycle.forces.cd, cycle.forces.cm, cycle.forces.cd_friction,
+                     cycle.cd_oswatitsch,
                      estimate ? fmt::format("{},{}", estimate->corrected, estimate->error_bar) : ",",
                      cycle.residual_drop, cycle.mass_imbalance, int(cycle.converged), cycle.seconds.flow,
                      cycle.seconds.adjoint, cycle.seconds.assembly, cycle.seconds.total,
-                     field(cycle.shape_error), field(cycle.farfield_error));
+                     field(cycle.shape_error), field(cycle.farfield_error), cycle.alpha);
 }
 
 std::string wall_table(const std::vector<flow::WallForces>& walls) {
@@ -72,8 +73,10 @@ std::string answer(const Run& run) {
     text += text.empty() ? "" : ", ";
     text += with_bar(estimate.objective, last.forces.of(estimate.objective), estimate.error_bar);
   }
-  if (!text.empty()) return text;
-  return fmt::format("CL = {:.6f}, CD = {:.7f}, CM = {:.6f}", last.forces.cl, last.forces.cd, last.forces.cm);
+  if (text.empty())
+    text =
+        fmt::format("CL = {:.6f}, CD = {:.7f}, CM = {:.6f}", last.forces.cl, last.forces.cd, last.forces.cm);
+  return run.finds_alpha ? fmt::format("{} at {:.4f} degrees", text, last.alpha) : text;
 }
 
 std::string answer(const adapt::Comparison& comparison) {
@@ -84,7 +87,7 @@ std::string answer(const adapt::Comparison& comparison) {
 
 std::string cycle_table(const Run& run) {
   const bool estimated =
-      std::ranges::any_of(run.cycles, [&](const auto& cycle) { return find_estimate(cycle, run.objective); });
+      std::ranges::any_of(run.cycles, [&](const auto& cycle) { return cycle.estimate_of(run.objective); });
   std::string text = fmt::format("{:>5} {:>10} {:>7} {:>6} {:>10} {:>10} {:>10} {:>10}", "cycle", "cells",
                                  "patches", "levels", "CL", "CD", "CM", "Oswatitsch");
   if (estimated) text += fmt::format(" {:>10} {:>9}", "corrected", "error bar");
@@ -94,7 +97,7 @@ std::string cycle_table(const Run& run) {
     text += fmt::format("{:5} {:>10} {:7} {:6} {:10.6f} {:10.7f} {:10.6f} {:10.7f}", number++,
                         grouped(cycle.cells), cycle.patches, cycle.levels, cycle.forces.cl, cycle.forces.cd,
                         cycle.forces.cm, cycle.cd_oswatitsch);
-    if (const adapt::Estimate* estimate = find_estimate(cycle, run.objective)) {
+    if (const adapt::Estimate* estimate = cycle.estimate_of(run.objective)) {
       text += fmt::format(" {:10.7f} {:9.2e}", estimate->corrected, estimate->error_bar);
     } else if (estimated) {
       text.append(21, ' ');
@@ -174,16 +177,17 @@ std::string comparison_table(const FlowComparison& flow_comparison) {
 }
 
 std::string history_csv(const Result& result) {
-  const bool study = result.command == "study";
-  std::string text = study ? "run," : "";
+  std::string text = result.command == "study" || result.command == "polar" ? "run," : "";
   text +=
       "cycle,cells,stored_cells,patches,levels,orphans,cl,cd,cm,cd_friction,cd_oswatitsch,corrected,"
       "error_bar,residual_drop,mass_imbalance,converged,flow_seconds,adjoint_seconds,assembly_seconds,"
-      "total_seconds,shape_error,farfield_error\n";
+      "total_seconds,shape_error,farfield_error,alpha\n";
   for (int n = 0; n < result.run.cycles.size(); ++n) text += history_line(result.run, n);
-  for (const Run& run : result.runs) {
+  const auto add = [&](const Run& run) {
     for (int n = 0; n < run.cycles.size(); ++n) text += csv_text(run.name) + "," + history_line(run, n);
-  }
+  };
+  for (const Run& run : result.runs) add(run);
+  for (const PolarPoint& point : result.points) add(point.run);
   return text;
 }
 

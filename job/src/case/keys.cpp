@@ -118,6 +118,10 @@ std::vector<Key> key_table() {
 
     {G::study, "uniform", integer, "N", "2", "Refinements of the uniform run", {0, io::max_patch_level}},
     {G::study, "reference", pairs, "OBJECTIVE=VALUE", "", "The true value, if it is known, as in drag=0"},
+
+    {G::polar, "alphas", numbers, "LIST", "", "Incidences, as 0,10,15 or as a range with both ends, -4:16:2"},
+    {G::polar, "lifts", numbers, "LIST", "", "Or target lifts"},
+    {G::polar, "machs", numbers, "LIST", "", "Or Mach numbers"},
   };
   // clang-format on
 }

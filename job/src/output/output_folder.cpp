@@ -18,15 +18,17 @@ namespace {
 namespace fs = std::filesystem;
 
 /// All that any command writes. "saved" is first, so that a run killed while moving them is not resumed.
-constexpr std::array result_names{"saved",    "result.json",  "history.csv",  "surface.csv",  "solution.cgns",
-                                  "solution", "solution.vtm", "solution.vtu", "report.html",  "adapted.cgns",
-                                  "external", "orphans.vtk",  "stations.csv", "span_load.csv"};
+constexpr std::array result_names{"saved",         "result.json",   "history.csv",  "surface.csv",
+                                  "solution.cgns", "solution",      "solution.vtm", "solution.vtu",
+                                  "report.html",   "adapted.cgns",  "external",     "orphans.vtk",
+                                  "stations.csv",  "span_load.csv", "points",       "polar.csv"};
 
 /// Whether `name` in `folder` is an earlier result, and not a folder of the user's that has the same name.
 bool is_result(const fs::path& folder, const std::string& name) {
   if (!fs::exists(fs::symlink_status(folder / name))) return false;
   if (name == "saved")
     return fs::exists(folder / "saved/view_0.json") || fs::exists(folder / "saved/run.bin");
+  if (name == "points") return fs::exists(folder / "polar.csv");
   if (name == "external") return fs::exists(folder / "external/cycle_0");
   return name != "solution" || fs::exists(folder / "solution.vtm");
 }
@@ -69,7 +71,8 @@ OutputFolder::OutputFolder(std::string path, const std::vector<std::string>& inp
   }
   for (const std::string& input : inputs) {
     for (const char* name : result_names) {
-      if (!lies_in(input, this->path(name))) continue;
+      const bool users = std::string_view(name) == "points" && !is_result(path_, name);
+      if (users || !lies_in(input, this->path(name))) continue;
       throw InputError(fmt::format(
           "{} is an input, and the results would overwrite it. Choose another folder with -o.", input));
     }

@@ -62,9 +62,9 @@ void write_solution(const std::optional<OutputFolder>& folder, const Job& job, c
       folder->remove("stations.csv");  // A resumed run may have had some.
   });
 
-  io::Contents contents{&cycle.overset,
-                        solver_bridge::named_fields(grid.dim, job.problem.flow, cycle.solution),
-                        stored_keys(job, cycle)};
+  io::Contents contents{
+      &cycle.overset, solver_bridge::named_fields(grid.dim, settings_of(job.problem, cycle), cycle.solution),
+      stored_keys(job, cycle)};
   const auto add = [&](const std::string& name, mesh::Field field) {
     if (!field.empty()) contents.fields.push_back({name, {name}, std::move(field)});
   };
@@ -95,6 +95,7 @@ report::Result empty_result(const Job& job) {
   report::Result result{job.command, version(), job.title, job.settings.json(job.groups)};
   result.run.objective = job.adjoints.empty() ? job.problem.adapt.objectives[0] : job.adjoints[0];
   result.run.warnings = job.warnings;
+  result.run.finds_alpha = job.problem.flow.target_lift.has_value();
   result.run.message = "The run has not ended. If it was stopped, --resume goes on from its last cycle.";
   return result;
 }
@@ -139,7 +140,7 @@ void add_drag_split(const Job& job, const adapt::Cycle& cycle, report::Run& run)
   double net = 0;
   for (const flow::InterfaceDrag& part : run.split->interfaces)
     net += matched.contains(part.block) ? part.cd : 0;
-  const adapt::Estimate* known = report::find_estimate(cycle.summary, flow::Objective::drag);
+  const adapt::Estimate* known = cycle.summary.estimate_of(flow::Objective::drag);
   const bool harmless = -net < std::max(noticeable, known != nullptr ? known->error_bar : 0);
   auto destroying = run.split->interfaces;
   std::erase_if(destroying, [&](const flow::InterfaceDrag& part) {

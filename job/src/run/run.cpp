@@ -63,7 +63,8 @@ adapt::Cycle part_to_write(std::shared_ptr<const mesh::Territory> territory, con
 /// One job's way from its output folder, through its cycles, back to that folder.
 class Runner {
  public:
-  Runner(Job& job, Log& log) : job_(job), comm_(job.problem.comm), log_(log), result_(empty_result(job)) {}
+  Runner(Job& job, Log& log, adapt::Sweep* sweep)
+      : job_(job), comm_(job.problem.comm), log_(log), sweep_(sweep), result_(empty_result(job)) {}
 
   Finished run() {
     request_loads(job_, result_.run);
@@ -174,6 +175,7 @@ class Runner {
       heed_scheduler_warning(comm_);
     };
     const adapt::Problem& problem = job_.problem;
+    if (sweep_ != nullptr && !start) return sweep_->run_cycles(problem, job_.grid, on_cycle);
     if (!job_.uniform) {
       return start ? resume_cycles(problem, std::move(*start), on_cycle)
                    : run_cycles(problem, job_.grid, on_cycle);
@@ -193,9 +195,10 @@ class Runner {
       kept_ = part_to_write(territory, cycle);
     }
     const bool single = job_.command == "solve";
-    const std::string label = job_.command == "study" ? fmt::format("{}, cycle {}", job_.title, cycle.number)
-                              : single                ? job_.title
-                                                      : fmt::format("Cycle {}", cycle.number);
+    const std::string label = job_.command == "study" || sweep_ != nullptr
+                                  ? fmt::format("{}, cycle {}", job_.title, cycle.number)
+                              : single ? job_.title
+                                       : fmt::format("Cycle {}", cycle.number);
     const std::string view = view_of(job_, cycle, label);
     comm_.on_root([&] { folder_->write(view_name(cycle.number), view); });
     record_.cycles = cycles;
@@ -222,6 +225,7 @@ class Runner {
       }
     }
     set_ending(result_.run, job_.problem, outcome);
+    if (sweep_ != nullptr) sweep_->follow(job_.problem, job_.grid, result_.run.cycles.front(), outcome);
     const auto budget = job_.problem.adapt.max_cells;
     if (outcome.stop == adapt::Stop::max_cells && budget &&
         job_.settings.number("max_cells") != double(*budget)) {
@@ -242,6 +246,7 @@ class Runner {
   Job& job_;
   mesh::Comm comm_;
   Log& log_;
+  adapt::Sweep* sweep_;
   report::Result result_;
   std::optional<adapt::Cycle> kept_;    // This rank's part of the solution to write.
   RunRecord record_;                    // With a fingerprint on rank zero only.
@@ -265,6 +270,6 @@ void set_ending(report::Run& run, const adapt::Problem& problem, const adapt::Ou
   std::ranges::move(adapt::describe_cautions(problem, run.cycles), std::back_inserter(run.warnings));
 }
 
-Finished execute(Job& job, Log& log) { return Runner(job, log).run(); }
+Finished execute(Job& job, Log& log, adapt::Sweep* sweep) { return Runner(job, log, sweep).run(); }
 
 }  // namespace inlay::job

@@ -23,7 +23,7 @@ function lastFacts({ cycles, settings }) {
   const last = cycles.at(-1);
   return facts([
     ["Mach", short(settings.mach, 5)],
-    ["Incidence", `${short(settings.alpha, 5)}°`],
+    ["Incidence", `${short(last.alpha ?? settings.alpha, 5)}°`],
     settings.reynolds && ["Reynolds", short(settings.reynolds)],
     ["CL", fixed(last.cl, 5)],
     ["CD", fixed(last.cd, 6)],
@@ -231,15 +231,16 @@ function comparisonSection(comparison, allRuns) {
   );
 }
 
+const reportLink = (run) =>
+  html("a", { href: `./${run.folder.split("/").map(encodeURIComponent).join("/")}/report.html` }, run.name);
+
 function runTable(runs) {
-  const link = (run) =>
-    html("a", { href: `./${run.folder.split("/").map(encodeURIComponent).join("/")}/report.html` }, run.name);
   return table(
     ["Run", "Status", "Grids", "Cells", "CL", "CD", "Oswatitsch", "Error bar", "Seconds"],
     runs.map((run) => {
       const last = run.cycles.at(-1) ?? {};
       return [
-        link(run),
+        reportLink(run),
         run.status,
         whole(run.cycles.length),
         whole(last.cells),
@@ -294,16 +295,19 @@ function buildPage() {
   const [blocks] = stored("blocks");
   const views = stored("view");
   const walls = row();
-  const first = views.length > 1 && !result.runs ? views[0]() : null;
+  const oneRun = !result.runs && !result.points;
+  const first = views.length > 1 && oneRun ? views[0]() : null;
   const loads = stored("loads")[0]?.() ?? { measured: [] };
   const onSection = loads.measured.filter((set) => set.station === null);
   const viewer =
     views.length > 0 &&
-    new Viewer(views, !result.runs, (view) => walls.replaceChildren(...wallCharts(view, first, onSection)));
+    new Viewer(views, oneRun, (view) => walls.replaceChildren(...wallCharts(view, first, onSection)));
   const grids = viewer && !blocks && section("Grid and flow", viewer.element, html("p", {}), walls);
   let sections = [];
   if (blocks) {
     sections = assemblySections(result, blocks(), viewer);
+  } else if (result.points) {
+    sections = [polarCharts(result), polarTable(result.points), grids];
   } else if (result.runs) {
     sections = [
       ...result.comparisons.map((one) => comparisonSection(one, result.runs)),

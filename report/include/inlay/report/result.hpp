@@ -11,7 +11,7 @@ namespace inlay::report {
 
 /// The grids that one case went through, and how it ended.
 struct Run {
-  std::string name, flow, folder;  ///< In a study.
+  std::string name, flow, folder;  ///< In a study or a polar.
   /// "done", "unfinished", "not_converged", "invalid_grid", "tolerance_not_reached" or "failed".
   std::string status = "unfinished";
   std::string stop;     ///< What ended the cycles: "tolerance", "cycles", "max_cells" and so on.
@@ -21,6 +21,7 @@ struct Run {
   std::optional<flow::DragSplit> split;  ///< Of the last grid.
   std::vector<std::string> warnings;
   Loads loads;
+  bool finds_alpha = false;  ///< Whether it has a target lift.
 };
 
 struct FlowComparison {
@@ -28,13 +29,22 @@ struct FlowComparison {
   adapt::Comparison comparison;
 };
 
-/// All that a command found. A study has `runs` and `comparisons`, and only the ending of `run`.
+struct PolarPoint {
+  double mach = 0;
+  std::optional<double> alpha;  ///< None if no incidence gave the target lift.
+  std::optional<double> target_lift;
+  Run run;
+};
+
+/// All that a command found. A study has `runs` and `comparisons`, and a polar `points`. Both have only the
+/// ending of `run`.
 struct Result {
   std::string command, version, title;
   std::string settings = "{}";  ///< As JSON.
   Run run;
   std::vector<Run> runs;
   std::vector<FlowComparison> comparisons;
+  std::vector<PolarPoint> points;
 };
 
 /// The text of `result.json`.
@@ -49,12 +59,6 @@ constexpr const char* name_of(flow::Objective objective) {
 
 constexpr const char* symbol_of(flow::Objective objective) {
   return objective == flow::Objective::drag ? "CD" : objective == flow::Objective::lift ? "CL" : "CM";
-}
-
-/// The estimate of that objective, or null.
-inline const adapt::Estimate* find_estimate(const adapt::Summary& cycle, flow::Objective objective) {
-  const auto found = std::ranges::find(cycle.estimates, objective, &adapt::Estimate::objective);
-  return found == cycle.estimates.end() ? nullptr : &*found;
 }
 
 }  // namespace inlay::report
