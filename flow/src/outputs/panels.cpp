@@ -5,13 +5,6 @@ namespace {
 
 using mesh::Point;
 
-Corners corners_of(const mesh::Block& block, const mesh::Index& cell, mesh::Face face) {
-  const int first = (face.axis + 1) % 3, second = (face.axis + 2) % 3;
-  const mesh::Index start = shifted(cell, face.axis, int(face.high)), next = shifted(start, first, 1);
-  return {block.point(start), block.point(next), block.point(shifted(next, second, 1)),
-          block.point(shifted(start, second, 1))};
-}
-
 Panel panel_of(const Operator& equations, const Border& border) {
   const Settings& settings = equations.settings();
   const mesh::Composite& composite = equations.slots().composite();
@@ -19,7 +12,7 @@ Panel panel_of(const Operator& equations, const Border& border) {
   const mesh::WallShare share = composite.wall_share(face.stored, face.face);
   Panel panel{.cell = face.stored,
               .face = face.face,
-              .corners = corners_of(composite.grid().blocks[face.stored.block], face.stored.at, face.face),
+              .corners = corners_of(composite.grid(), face),
               .normal = normalized(face.area),
               .counts = share.wetted != 0 || share.area != Point{}};
 
@@ -44,6 +37,15 @@ Panel panel_of(const Operator& equations, const Border& border) {
 }
 
 }  // namespace
+
+Corners corners_of(const mesh::Grid& grid, const mesh::BoundaryFace& face) {
+  const mesh::Block& block = grid.blocks[face.stored.block];
+  const auto [axis, high] = face.face;
+  const int first = (axis + 1) % 3, second = (axis + 2) % 3;
+  const mesh::Index start = shifted(face.stored.at, axis, int(high)), next = shifted(start, first, 1);
+  return {block.point(start), block.point(next), block.point(shifted(next, second, 1)),
+          block.point(shifted(start, second, 1))};
+}
 
 Extent extent_of(const Corners& corners, int axis) {
   Extent extent;

@@ -36,6 +36,7 @@ struct Extent {
   double size() const { return hi > lo ? hi - lo : 0; }
 };
 
+Corners corners_of(const mesh::Grid& grid, const mesh::BoundaryFace& face);
 Extent extent_of(const Corners& corners, int axis);
 
 /// Where the plane on which the coordinate `axis` is `position` cuts the panel, if it does.

@@ -78,20 +78,19 @@ class Neighbours {
   std::vector<Side> sides_;
 };
 
-/// Linear between the panel's centre and that of its neighbour beyond the plane, if it has one.
+/// Where the line from the panel's centre to that of its neighbour crosses the plane. Without such a
+/// neighbour, the panel's own values stand at the middle of its cut.
 Station::Sample sample_of(const Cut& cut, const Neighbours& neighbours, int axis, double position) {
   const Panel& panel = *cut.panel;
-  Station::Sample sample{cut.middle(), panel.cp, panel.cf};
   const double offset = position - panel.centre()[axis];
   const int side =
       std::ranges::max({0, 1, 2, 3}, {}, [&](int one) { return offset * middle_of_side(panel, one)[axis]; });
   const Panel* next = neighbours.across(panel, side);
-  if (next == nullptr) return sample;
-  const double share = offset / (next->centre()[axis] - panel.centre()[axis]);
-  if (!(share > 0 && share <= 1)) return sample;
-  sample.cp = std::lerp(panel.cp, next->cp, share);
-  sample.cf = std::lerp(panel.cf, next->cf, share);
-  return sample;
+  const Point step = next != nullptr ? next->centre() - panel.centre() : Point{};
+  const double share = step[axis] != 0 ? offset / step[axis] : -1;
+  if (share < 0 || share > 1) return {cut.middle(), panel.cp, panel.cf};
+  return {panel.centre() + share * step, std::lerp(panel.cp, next->cp, share),
+          std::lerp(panel.cf, next->cf, share)};
 }
 
 }  // namespace

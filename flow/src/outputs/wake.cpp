@@ -1,10 +1,10 @@
 #include "outputs/wake.hpp"
 
-#include <inlay/mesh/bounds.hpp>
 #include <inlay/mesh/metrics.hpp>
 
 #include "outputs/entropy_flux.hpp"
 #include "outputs/loads.hpp"
+#include "outputs/panels.hpp"
 
 namespace inlay::flow {
 namespace {
@@ -15,33 +15,40 @@ using mesh::Point;
 /// still making spurious drag; further, the vortices have begun to decay.
 constexpr double clearance = 0.1;
 
-/// How far downstream the walls reach, at each place along the span. Points are in wind axes: x along the
-/// stream, and y across it and the lift.
+/// A wall face in wind axes: its centre's place along the stream, and its extent along the span.
+struct Footprint {
+  double x = 0;
+  Extent y;
+};
+
+/// How far downstream the walls reach, at each place along the span.
 class RearOutline {
  public:
-  explicit RearOutline(std::span<const Point> wall) : rear_(strips, -HUGE_VAL) {
-    for (const Point& point : wall) bounds_.add(point);
-    for (const Point& point : wall) rear_[strip_of(point)] = std::max(rear_[strip_of(point)], point.x);
-    // This fills the strips that hold no point, and keeps clear of the sides of a fuselage or a nacelle.
+  explicit RearOutline(std::span<const Footprint> wall) : rear_(strips, -HUGE_VAL) {
+    for (const Footprint& face : wall) span_.add(face.y.lo), span_.add(face.y.hi);
+    for (const auto& [x, y] : wall) {
+      for (int n = strip_of(y.lo); n <= strip_of(y.hi); ++n) rear_[n] = std::max(rear_[n], x);
+    }
+    // This bridges the gaps between bodies, and keeps clear of the sides of a fuselage or a nacelle.
     const double step = steepest * span() / strips;
     for (int n = 1; n < strips; ++n) rear_[n] = std::max(rear_[n], rear_[n - 1] - step);
     for (int n = strips - 1; n > 0; --n) rear_[n - 1] = std::max(rear_[n - 1], rear_[n] - step);
   }
 
-  double span() const { return bounds_.hi.y - bounds_.lo.y; }
+  double span() const { return span_.size(); }
   /// Beyond the tips, the outline runs straight on.
-  double distance_behind(const Point& point) const { return point.x - rear_[strip_of(point)]; }
+  double at(double y) const { return rear_[strip_of(y)]; }
 
  private:
   static constexpr int strips = 512;
   static constexpr double steepest = 1;  // The tangent of the outline's sweep.
 
-  int strip_of(const Point& point) const {
-    const double share = span() > 0 ? (point.y - bounds_.lo.y) / span() : 0;
+  int strip_of(double y) const {
+    const double share = span() > 0 ? (y - span_.lo) / span() : 0;
     return int(std::clamp(share * strips, 0.0, strips - 1.0));
   }
 
-  mesh::Bounds bounds_;
+  Extent span_;
   std::vector<double> rear_;
 };
 
@@ -50,13 +57,14 @@ class RearOutline {
 std::vector<char> ahead_of_wake(const Operator& equations) {
   const mesh::Composite& composite = equations.slots().composite();
   const Point stream = drag_direction(equations.settings()), side = side_direction(equations.settings());
-  const auto in_wind_axes = [&](const Point& point) { return Point{dot(point, stream), dot(point, side)}; };
-  std::vector<Point> wall;
+  std::vector<Footprint> wall;
   double wetted = 0;
   for (const Border& border : equations.borders()) {
-    if (!mesh::is_wall(border.face.kind)) continue;
-    wall.push_back(in_wind_axes(border.face.centre));
-    wetted += composite.wall_share(border.face.stored, border.face.face).wetted;
+    const mesh::BoundaryFace& face = border.face;
+    if (!mesh::is_wall(face.kind)) continue;
+    Footprint& footprint = wall.emplace_back(Footprint{dot(face.centre, stream)});
+    for (const Point& corner : corners_of(composite.grid(), face)) footprint.y.add(dot(corner, side));
+    wetted += composite.wall_share(face.stored, face.face).wetted;
   }
   wall = equations.comm().all_gather(std::move(wall));
   std::vector<char> ahead(equations.slots().count(), 1);
@@ -65,8 +73,8 @@ std::vector<char> ahead_of_wake(const Operator& equations) {
   const RearOutline outline(wall);
   const double mean_chord = equations.comm().sum(wetted) / (2 * outline.span());
   for (int slot = 0; const auto& [block, at] : equations.cells()) {
-    const Point centre = in_wind_axes(cell_centre(composite.grid().blocks[block], 3, at));
-    ahead[slot++] = outline.distance_behind(centre) < clearance * mean_chord ? 1 : 0;
+    const Point centre = cell_centre(composite.grid().blocks[block], 3, at);
+    ahead[slot++] = dot(centre, stream) < outline.at(dot(centre, side)) + clearance * mean_chord ? 1 : 0;
   }
   for (const Border& border : equations.borders()) {
     if (mesh::is_wall(border.face.kind)) ahead[border.face.slots[0]] = 1;
