@@ -103,6 +103,7 @@ class Splitter {
     const WakeDrag wake = drag_leaving(equations_, inside, kept);
     result.induced = wake.induced;
     result.viscous = equations_.comm().sum(viscous) + wake.mixing;
+    result.at_boundaries = wake.at_boundaries;
     result.vortex_decay = result.total - wake.entropy;
   }
 

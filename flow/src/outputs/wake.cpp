@@ -3,7 +3,6 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "outputs/entropy_flux.hpp"
-#include "outputs/loads.hpp"
 #include "outputs/panels.hpp"
 
 namespace inlay::flow {
@@ -52,6 +51,13 @@ class RearOutline {
   std::vector<double> rear_;
 };
 
+/// A slip wall along the stream, such as a splitter plate or the ground, has none.
+bool has_drag(const Border& border, const Point& stream) {
+  constexpr double aligned = 1e-6;
+  return mesh::is_wall(border.face.kind) &&
+         (border.viscous >= 0 || std::abs(dot(normalized(border.face.area), stream)) > aligned);
+}
+
 }  // namespace
 
 std::vector<char> ahead_of_wake(const Operator& equations) {
@@ -61,7 +67,7 @@ std::vector<char> ahead_of_wake(const Operator& equations) {
   double wetted = 0;
   for (const Border& border : equations.borders()) {
     const mesh::BoundaryFace& face = border.face;
-    if (!mesh::is_wall(face.kind)) continue;
+    if (!has_drag(border, stream)) continue;
     Footprint& footprint = wall.emplace_back(Footprint{dot(face.centre, stream)});
     for (const Point& corner : corners_of(composite.grid(), face)) footprint.y.add(dot(corner, side));
     wetted += composite.wall_share(face.stored, face.face).wetted;
@@ -77,7 +83,7 @@ std::vector<char> ahead_of_wake(const Operator& equations) {
     ahead[slot++] = dot(centre, stream) < outline.at(dot(centre, side)) + clearance * mean_chord ? 1 : 0;
   }
   for (const Border& border : equations.borders()) {
-    if (mesh::is_wall(border.face.kind)) ahead[border.face.slots[0]] = 1;
+    if (has_drag(border, stream)) ahead[border.face.slots[0]] = 1;
   }
   equations.halo().fill(ahead.data(), 1);
   return ahead;
@@ -114,15 +120,20 @@ WakeDrag drag_leaving(const Operator& equations, std::span<const char> inside, s
     const mesh::BoundaryFace& face = border.face;
     const int cell = face.slots[0];
     if (inside[cell] == 0 || mesh::is_wall(face.kind)) continue;
+    const double* state = equations.state(cell);
     const State flux = equations.boundary_flux(border.inviscid);
     const double outflow = face.kind == mesh::BoundaryKind::symmetry ? 0 : std::max(flux[0], 0.0);
-    const double carried = outflow * entropy_drag(settings, entropy(equations.state(cell), equations.dim()));
-    drag.mixing += kept[cell] * outflow * fluxes.mixing_drag(equations.state(cell));
-    drag.entropy += kept[cell] * carried;
+    const double mixing = outflow * fluxes.mixing_drag(state);
+    const double convected = outflow * fluxes.drag_of(entropy(state, equations.dim())) + mixing;
+    const double carried = fluxes.drag_seen_from(state, flux, face.area) + mixing;
+    drag.mixing += kept[cell] * mixing;
+    drag.entropy += kept[cell] * convected;
+    drag.at_boundaries += kept[cell] * (carried - convected);
     drag.induced += kept[cell] * (momentum_deficit(flux, face.area) - carried);
   }
   const mesh::Comm& comm = equations.comm();
-  return {comm.sum(drag.entropy), comm.sum(drag.mixing), comm.sum(drag.induced)};
+  return {comm.sum(drag.entropy), comm.sum(drag.mixing), comm.sum(drag.at_boundaries),
+          comm.sum(drag.induced)};
 }
 
 }  // namespace inlay::flow

@@ -7,14 +7,15 @@
 
 namespace inlay::flow {
 
-/// For each slot, whether its cell lies upstream of a surface that follows the rear of the walls along the
-/// span, a little behind them. In 3D. Collective.
+/// For each slot, whether its cell lies upstream of a surface that follows the rear of the walls that have
+/// drag along the span, a little behind them. In 3D. Collective.
 std::vector<char> ahead_of_wake(const Operator& equations);
 
 /// The drag coefficients that leave a control volume, after Destarac and van der Vooren (2004).
 struct WakeDrag {
-  double entropy = 0;  ///< The momentum deficit that the entropy explains.
-  double mixing = 0;   ///< The part of that which a viscous wake has yet to make.
+  double entropy = 0;        ///< The momentum deficit that the entropy explains.
+  double mixing = 0;         ///< The part of that which a viscous wake has yet to make.
+  double at_boundaries = 0;  ///< The entropy drag that open boundaries add to that of their cells.
   double induced = 0;  ///< The flux of reversible drag: in the main, the kinetic energy of the cross-flow.
 };
 

@@ -27,13 +27,14 @@ struct InterfaceDrag {
 struct DragSplit {
   double total = 0, shocks = 0, smooth = 0;
   std::vector<InterfaceDrag> interfaces;
-  mesh::Field production;   ///< The drag coefficient made in each compute cell.
-  double viscous = 0;       ///< What friction and heat conduction make, apart from `vortex_decay`.
-  double induced = 0;       ///< From the wake, just behind the walls. Zero in 2D.
-  double vortex_decay = 0;  ///< The part of `total` that is made of induced drag, further downstream.
+  mesh::Field production;    ///< The drag coefficient made in each compute cell.
+  double viscous = 0;        ///< What friction and heat conduction make, apart from `vortex_decay`.
+  double induced = 0;        ///< From the wake, just behind the walls. Zero in 2D.
+  double vortex_decay = 0;   ///< The part of `total` that is made of induced drag, further downstream.
+  double at_boundaries = 0;  ///< Entropy drag that the open boundaries' fluxes add. It is no part of `total`.
 
   /// What the scheme makes outside shocks.
-  double spurious() const { return total - vortex_decay - shocks - viscous; }
+  double spurious() const { return total + at_boundaries - vortex_decay - shocks - viscous; }
 };
 
 /// `shared` keeps what is made where grids overlap from counting twice. Collective.
