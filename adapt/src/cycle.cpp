@@ -112,8 +112,10 @@ Cycle solve_cycle(const Problem& problem, mesh::Grid grid, const std::vector<flo
   const flow::Settings settings =
       with_wall_distance(previous != nullptr ? settings_of(problem, *previous) : problem.flow,
                          holders_of(cycle.grid), cycle.grid, problem.surface);
+  flow::Controls controls = problem.controls;
+  controls.rough_adjoints = problem.adapt.watched;
   cycle.solution =
-      problem.solver->solve(problem.comm, {cycle.grid, cycle.overset, settings, problem.controls, adjoints,
+      problem.solver->solve(problem.comm, {cycle.grid, cycle.overset, settings, controls, adjoints,
                                            guess ? &*guess : nullptr, cycle.number, &problem.assembly});
   summarize(cycle);
   cycle.summary.seconds.total = watch.seconds();

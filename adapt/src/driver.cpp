@@ -125,6 +125,8 @@ Cycle first_cycle(const Problem& problem, mesh::Grid grid) {
 
 /// A first cycle on the grid of another flow's last, if a few steps lead there.
 Cycle cycle_beside(Problem problem, Cycle neighbour) {
+  // The guess is smooth on the grid, unlike one from a coarser grid, and so bears longer steps.
+  problem.controls.warm_cfl = 1e5;
   // A shock that must move far crosses one fine cell in a step. Coarse grids then find its place sooner.
   constexpr int most_steps = 40;
   problem.controls.max_steps = std::min(problem.controls.max_steps, most_steps);

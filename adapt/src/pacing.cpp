@@ -20,14 +20,6 @@ constexpr double most_halvings = 0.8;
 /// Of the tolerance. To fall just short of it would cost the dearest cycle twice.
 constexpr double aim = 0.8;
 
-/// Without any widening, which says nothing of the cells.
-double largest_bar(const Summary& summary) {
-  double bar = 0;
-  for (const Estimate& estimate : summary.estimates)
-    bar = std::max(bar, estimate.error_bar / estimate.widening);
-  return bar;
-}
-
 /// Marks the root's cell that holds `cell`, and its neighbours.
 void mark_around(const mesh::Hierarchy& hierarchy, const mesh::LevelCell& cell, mesh::PerCell<char>& marks) {
   const int dim = hierarchy.grid().dim;
@@ -70,6 +62,13 @@ mesh::PerCell<char> near_singularities(const Cycle& cycle) {
 
 }  // namespace
 
+double plain_bar(const Summary& summary) {
+  double bar = 0;
+  for (const Estimate& estimate : summary.estimates)
+    bar = std::max(bar, estimate.error_bar / estimate.widening);
+  return bar;
+}
+
 bool splits_by_axis(const Settings& settings) {
   return settings.split == Split::best && settings.method == Method::conservative &&
          settings.indicator == Indicator::fine;
@@ -82,7 +81,7 @@ bool is_paced(const Settings& settings) {
 void pace(const mesh::Territory& territory, const Cycle& cycle, double tolerance,
           RefinementOptions& options) {
   options.fraction = most_halvings / ((1 << cycle.grid.dim) - 1);
-  options.final_error = aim * tolerance / largest_bar(cycle.summary);
+  options.final_error = aim * tolerance / plain_bar(cycle.summary);
   // Equal steps to the cells that a second-order error would need.
   const double whole = std::pow(*options.final_error, -cycle.grid.dim / 2.0);
   const double steps = std::ceil(std::log(std::max(whole, 1.01)) / std::log(most_growth(cycle.grid.dim)));
@@ -94,7 +93,7 @@ void pace(const mesh::Territory& territory, const Cycle& cycle, double tolerance
 
 bool is_far_from_tolerance(const Settings& settings, const Cycle& cycle) {
   constexpr double far = 4;
-  if (!is_paced(settings) || largest_bar(cycle.summary) < far * *settings.tolerance) return false;
+  if (!is_paced(settings) || plain_bar(cycle.summary) < far * *settings.tolerance) return false;
   return !settings.cycles || cycle.number + 1 < *settings.cycles;
 }
 

@@ -7,6 +7,9 @@
 
 namespace inlay::adapt {
 
+/// The largest of the objectives' bars, without any widening, which says nothing of the cells.
+double plain_bar(const Summary& summary);
+
 bool splits_by_axis(const Settings& settings);
 
 /// Whether the distance from the tolerance sizes the cycles.

@@ -2,6 +2,8 @@
 
 #include <inlay/mesh/ranks/distributed_grid.hpp>
 
+#include "pacing.hpp"
+
 namespace inlay::adapt {
 namespace {
 
@@ -29,16 +31,20 @@ Outcome Sweep::run_cycles(const Problem& problem, const mesh::Grid& grid,
 
 void Sweep::follow(const Problem& problem, const mesh::Grid& grid, const Summary& first,
                    const Outcome& outcome) {
-  // All the cycles of a fresh start cost about as much as one on twice the cells.
-  constexpr double most_waste = 2;
+  // All the cycles of a fresh start cost about as much as one on three times the cells.
+  constexpr double most_waste = 3;
   const Cycle& last = outcome.last;
   // A flow that failed, or needed damping, is no start for another. The one before it still is.
   if (!last.summary.converged || last.summary.damping > problem.flow.damping) return;
   const double efficiency = efficiency_of(problem.comm, last);
-  if (first.stored_cells == grid.cell_count()) fresh_efficiency_ = efficiency;
+  const bool fresh = first.stored_cells == grid.cell_count();
+  if (fresh) fresh_efficiency_ = efficiency;
   // Only a tolerance tells when inherited patches are enough, and they must leave room for new ones.
-  const bool patches_serve = problem.adapt.tolerance && outcome.stop != Stop::max_cells &&
-                             most_waste * efficiency > fresh_efficiency_;
+  bool patches_serve = problem.adapt.tolerance && outcome.stop != Stop::max_cells;
+  if (patches_serve && !fresh) {
+    const double needed = std::pow(plain_bar(last.summary) / *problem.adapt.tolerance, grid.dim / 2.0);
+    patches_serve = most_waste * std::min(needed, 1.0) * efficiency > fresh_efficiency_;
+  }
   neighbour_.reset();
   if (patches_serve || last.summary.stored_cells == grid.cell_count()) neighbour_ = last;
 }

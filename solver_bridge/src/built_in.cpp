@@ -90,6 +90,7 @@ class Attempts {
     flow::Controls controls = relabelled(fine.controls, "flow on a coarser grid");
     controls.flow_tolerance = std::max(controls.flow_tolerance, 1e-4);
     controls.max_steps = std::min(controls.max_steps, 100);
+    controls.is_start = true;
     try {
       const auto options =
           fine.assembly != nullptr ? for_blocks_of(grid, *fine.assembly) : assembly::Options{};
@@ -99,7 +100,8 @@ class Attempts {
       flow::Solution solution =
           solve_directly(comm, {grid, overset, fine.settings, controls, {}, nullptr, fine.cycle, &options});
       constexpr double useful_drop = 1e-2;
-      if (!(solution.loads.residual_drop < useful_drop)) return std::nullopt;
+      const bool stalls = solution.stall && solution.stall->cause == flow::Stall::Cause::lift_peaks;
+      if (stalls || !(solution.loads.residual_drop < useful_drop)) return std::nullopt;
       return std::pair(std::move(overset), std::move(solution));
     } catch (const RunError&) {
       return std::nullopt;  // The grid that was asked for may still be sound.

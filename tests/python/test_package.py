@@ -200,6 +200,28 @@ class SpanLoads(PackageTest):
             self.assertAlmostEqual(length, 2.039, delta=0.03)  # Round a NACA 0012.
 
 
+class Polars(PackageTest):
+    def test_a_target_lift_gives_back_the_incidence(self):
+        given = inlay.solve(**GRID, **FLOW).summary
+        found = inlay.solve(**GRID, mach=FLOW["mach"], target_lift=given["cl"]).summary
+        self.assertAlmostEqual(found["alpha"], FLOW["alpha"], delta=1e-6)
+
+    def test_a_symmetric_section_has_a_symmetric_polar_which_is_saved(self):
+        polar = inlay.polar(**GRID, mach=0.5, alphas=[-2, 0, 2], cycles=0)
+        np.testing.assert_allclose(polar.column("cl"), -polar.column("cl")[::-1], atol=1e-8)
+        np.testing.assert_allclose(polar.column("cd"), polar.column("cd")[::-1], atol=1e-8)
+        self.assertTrue(all(polar.error_bars("moment") > 0))
+        polar.save(self.folder)
+        self.assertEqual(len((self.folder / "polar.csv").read_text().splitlines()), 4)
+        self.assertTrue((self.folder / "points/alpha_-2/solution.cgns").exists())
+
+    def test_a_failed_point_raises_once_the_sweep_has_ended(self):
+        with self.assertRaisesRegex(inlay.RunError, "lift 30") as raised, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            inlay.polar(**GRID, mach=0.5, lifts=[30, 0.2], cycles=0, max_steps=30)
+        np.testing.assert_allclose(raised.exception.result.column("cl"), [np.nan, 0.2], atol=1e-8)
+
+
 class Adapting(PackageTest):
     @classmethod
     def setUpClass(cls):

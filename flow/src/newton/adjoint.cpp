@@ -31,7 +31,10 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
   const mesh::Comm& comm = equations_.comm();
   std::vector<double> rhs(psi.size()), defect(psi.size()), change(psi.size());
   scale_rows(equations_, equations_.gradient(objective), rhs);
-  const double reference = norm(comm, rhs), goal = controls_.adjoint_tolerance * reference;
+  constexpr double rough_tolerance = 1e-3;  // A bar is then right to about a thousandth.
+  const bool rough = std::ranges::count(controls_.rough_adjoints, objective) > 0;
+  const double reference = norm(comm, rhs);
+  const double goal = std::max(controls_.adjoint_tolerance, rough ? rough_tolerance : 0) * reference;
   Adjoint result{objective};
   const auto true_defect = [&] {
     scale_rows(equations_, equations_.adjoint(psi), defect);

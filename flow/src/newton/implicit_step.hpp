@@ -42,6 +42,8 @@ class ImplicitStep {
   /// much, and of their neighbours. Those of calm cells grow back. Call it before `accept`.
   void adjust_local_steps(double cfl);
   void accept();
+  /// Whether the incidence, if it is an unknown, has run past the largest lift.
+  bool is_past_stall() const { return lift_ && lift_->is_past_stall(); }
   /// Whether the step all but undoes the last accepted one, as where Newton's method jumps to and fro over a
   /// kink.
   bool reverses() const;

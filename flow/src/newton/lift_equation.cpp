@@ -30,8 +30,23 @@ LiftEquation::LiftEquation(Operator& equations, double target, double reference)
       nominal_slope_(nominal_lift_slope(equations)),
       weight_(reference / nominal_slope_ / std::sqrt(equations.comm().size())),
       alpha_(equations.settings().alpha),
+      judged_alpha_(alpha_),
       by_alpha_(equations.size()),
       remainder_(equations.size()) {}
+
+void LiftEquation::accept() {
+  constexpr double least_slope = 0.05;  // Of the nominal one. A slender wing has a few times as much.
+  alpha_ += turn_ / degree;
+  const double lift = equations_.output(Objective::lift), turn = (alpha_ - judged_alpha_) * degree;
+  if (std::abs(turn) >= longest_turn && least_lift_ <= most_lift_) {
+    // A flow that is still starting up may have lost lift on the way, before it gained it.
+    past_stall_ = (lift - (turn > 0 ? least_lift_ : most_lift_)) / turn < least_slope * nominal_slope_;
+    judged_alpha_ = alpha_;
+    least_lift_ = most_lift_ = lift;
+  }
+  least_lift_ = std::min(least_lift_, lift);
+  most_lift_ = std::max(most_lift_, lift);
+}
 
 double LiftEquation::residual() const { return weight_ * (equations_.output(Objective::lift) - target_); }
 

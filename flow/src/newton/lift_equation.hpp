@@ -16,7 +16,10 @@ class LiftEquation {
 
   /// Sets the operator to the incidence of the accepted state, or to that of a step which turns it so far.
   void set_turn(double radians) { equations_.set_alpha(alpha_ + (turn_ = radians) / degree); }
-  void accept() { alpha_ += turn_ / degree; }
+  /// Keeps the step that was last set, whose flow's residual has been computed.
+  void accept();
+  /// Whether the lift has stopped following the incidence. Further steps would only lead deeper into stall.
+  bool is_past_stall() const { return past_stall_; }
   /// This rank's entry, once the flow's residual has been computed.
   double residual() const;
   /// The same with the incidence's time derivative, in the step that was last set.
@@ -39,6 +42,9 @@ class LiftEquation {
   double alpha_, turn_ = 0;
   double direct_slope_ = 0;  // Of the lift at a fixed state.
   double inertia_ = 0;       // The lift per radian that the time derivative adds.
+  double judged_alpha_;      // Where the lift's answer to the incidence was last judged.
+  double least_lift_ = HUGE_VAL, most_lift_ = -HUGE_VAL;  // Since then.
+  bool past_stall_ = false;
   std::vector<double> by_alpha_, remainder_;
 };
 

@@ -31,7 +31,8 @@ class Newton {
     size_ = implicit_.restore();
     controller_ = {size_, cfl, equations_.settings().model != Model::euler};
     const auto done = [&] { return size_ <= goal && startup_.over(); };
-    while (!done() && std::isfinite(size_) && counts_.steps < max_steps && !controller_.hopeless(patience_)) {
+    const auto hopeless = [&] { return controller_.hopeless(patience_) || implicit_.is_past_stall(); };
+    while (!done() && std::isfinite(size_) && counts_.steps < max_steps && !hopeless()) {
       step(std::clamp(0.3 * goal / size_, controller_.tolerance(), 0.5));
       if (on_step) on_step();
     }
@@ -171,11 +172,11 @@ NewtonResult converge(Operator& equations, std::vector<double>& q, const Control
     return out_of_steps ? Stall::Cause::steps : Stall::Cause::unsteady;
   };
 
-  constexpr double cold_cfl = 10, warm_cfl = 200, near_cfl = 1e7;
+  constexpr double cold_cfl = 10, near_cfl = 1e7;
   const bool viscous = equations.settings().model != Model::euler;
   auto stall = !warm                 ? run(cold_cfl, viscous ? Startup::cold() : Startup())
                                : controls.near_guess ? run(near_cfl, {})
-                                     : run(warm_cfl, Startup::warm());
+                                     : run(controls.warm_cfl, Startup::warm());
   // A flow that is damped already has nothing to gain from a state that is only just steady.
   if (stall == Stall::Cause::unsteady && equations.settings().damping == 0 && !lift) {
     if (!(newton.residual() < reference)) q = uniform_state(equations);  // It is the better state.

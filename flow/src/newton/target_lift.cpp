@@ -79,6 +79,7 @@ NewtonResult converge_to_lift(Operator& equations, std::vector<double>& q, const
     result = converge(equations, q, controls, warm, target);
     if (!result.stall || result.stall == Stall::Cause::steps || result.stall == Stall::Cause::round_off)
       return result;
+    if (controls.is_start) return {Stall::Cause::lift_peaks, result.steps, result.linear_iterations};
     q = std::move(first);
     equations.set_alpha(first_alpha);
   }

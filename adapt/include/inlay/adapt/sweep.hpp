@@ -5,8 +5,8 @@
 namespace inlay::adapt {
 
 /// Adapts one grid to a row of similar flows, each from the patches and the solution of the one before.
-/// Patches are never removed, so a flow starts from the bare grid again once too many serve only earlier
-/// ones. Collective.
+/// A flow starts from the bare grid again once most of those patches serve only earlier ones.
+/// Collective.
 class Sweep {
  public:
   /// As `adapt::run_cycles`, from the neighbour if there is one.

@@ -81,6 +81,12 @@ struct Controls {
   bool near_guess = false;    ///< Whether the guess is so good that Newton's method needs no pseudo-time.
   std::string petsc_options;  ///< For the Krylov solvers, whose prefixes are `flow_` and `adjoint_`.
   std::function<void(const Progress&)> on_progress;
+  double warm_cfl = 200;  ///< Of the first step from any other guess.
+  /// Whether the flow is only wanted as a guess for a finer grid. A lift that Newton's method misses is then
+  /// not searched for.
+  bool is_start = false;
+  /// The adjoints that only size an error bar, and are solved no further than that needs.
+  std::vector<Objective> rough_adjoints;
 };
 
 }  // namespace inlay::flow
