@@ -49,8 +49,9 @@ class Runner:
                 if not done.stdout:
                     sys.exit(f"inlay {words}\n{done.stderr}")
                 result = json.loads(done.stdout)
-                surface = Path(folder, "surface.csv")
-                result["surface"] = surface.read_text() if surface.exists() else ""
+                for name in ("surface", "span_load"):
+                    table = Path(folder, name + ".csv")
+                    result[name] = table.read_text() if table.exists() else ""
             kept.write_text(json.dumps(result))
         return json.loads(kept.read_text())
 
@@ -67,15 +68,6 @@ class Runner:
     def within(self, name: str, value: float, reference: float, share: float) -> None:
         error = value / reference - 1
         self.check(abs(error) <= share, f"{name} {value:.7f} against {reference:.7g} ({error:+.2%})")
-
-    def meshes(self, airfoil: Path) -> bool:
-        """Whether a grid can be generated about the file's section; a cove, for one, is refused."""
-        with tempfile.TemporaryDirectory() as folder:
-            command = [str(self.program), "mesh", "--airfoil", str(airfoil), "-o", f"{folder}/grid.cgns"]
-            refused = subprocess.run(command, capture_output=True).returncode != 0
-        if refused:
-            print(f"skipped: no grid about {airfoil.name}")
-        return not refused
 
     def has_data(self) -> bool:
         if not self.data.exists():
