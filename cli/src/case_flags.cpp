@@ -18,8 +18,8 @@ std::vector<Flag> output_flags() {
 
 std::vector<Flag> key_flags(const job::Groups& groups) {
   constexpr std::array headings{
-      "Grid",       "Overset assembly", "Motion and unstructured grids", "Flow", "Solver", "Solver",
-      "Adaptation", "Another solver",   "Another solver's files",        "Study", "Loads", "Polar"};
+      "Grid",       "Overset assembly", "Motion and unstructured grids", "Flow",  "Solver", "Solver",
+      "Adaptation", "Another solver",   "Another solver's files",        "Study", "Loads",  "Polar"};
   std::vector<Flag> flags;
   for (const job::Key& key : job::all_keys()) {
     if (std::ranges::count(groups, key.group) == 0) continue;

@@ -55,7 +55,9 @@ std::string catalogue_help() {
   std::string help = "\n\nNames for --generate, with their defaults:";
   for (const geometry::CatalogueEntry& entry : geometry::catalogue()) {
     std::vector<std::string> defaults;
-    if (!entry.defaults.cells.empty())
+    if (entry.has_gaps)
+      defaults.emplace_back("cells from the gaps");
+    else if (!entry.defaults.cells.empty())
       defaults.push_back(fmt::format("{} cells", fmt::join(entry.defaults.cells, "x")));
     for (const auto& [name, value] : entry.defaults.parameters)
       defaults.push_back(fmt::format("{}={}", name, value));

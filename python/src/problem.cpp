@@ -4,6 +4,7 @@
 
 #include <inlay/flow/diagnostics.hpp>
 #include <inlay/flow/gas.hpp>
+#include <inlay/job/coarse_gaps.hpp>
 #include <inlay/job/loads.hpp>
 #include <inlay/job/polar.hpp>
 #include <inlay/job/problem_check.hpp>
@@ -164,6 +165,7 @@ Job make_job(const job::Case& settings, const Grid* grid, const std::shared_ptr<
   };
   if (!solver.is_none()) problem.solver = std::make_shared<PythonSolver>(solver);
   add_cut(cut, job.settings, problem.assembly);
+  job::refine_coarse_gaps(job);
   return job;
 }
 

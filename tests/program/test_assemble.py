@@ -60,7 +60,8 @@ class Assemble(unittest.TestCase):
             np.testing.assert_array_equal(values, three[name])
 
     def test_orphans_give_status_3_a_reason_and_a_file_to_view(self) -> None:
-        run = self.inlay("assemble", CASES / "spheres.toml", "--parameter", "around=8", "-o", "out", "--json")
+        run = self.inlay("assemble", CASES / "spheres.toml", "--parameter", "around=8", "--no-refine-gaps",
+                         "-o", "out", "--json")
         self.assertEqual(run.returncode, 3)
         result = json.loads(run.stdout)
         self.assertEqual(result["status"], "invalid_grid")
@@ -72,7 +73,8 @@ class Assemble(unittest.TestCase):
         generated = (CASES / "spheres.toml", "--parameter", "around=12")
         runs = [("one", generated, 1), ("made", generated, 3), ("read", ("one/solution.cgns",), 2)]
         for name, words, ranks in runs:
-            self.assertEqual(self.inlay("assemble", *words, "-o", name, ranks=ranks).returncode, 3)
+            run = self.inlay("assemble", *words, "--no-refine-gaps", "-o", name, ranks=ranks)
+            self.assertEqual(run.returncode, 3)
             for file in ("solution.cgns", "solution/block_13.vts", "orphans.vtk"):
                 same = filecmp.cmp(self.folder / name / file, self.folder / "one" / file, shallow=False)
                 self.assertTrue(same, f"{name}/{file}")

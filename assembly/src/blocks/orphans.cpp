@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <inlay/assembly/coarse_places.hpp>
 #include <inlay/assembly/distributed.hpp>
 #include <inlay/mesh/ranks/distributed_grid.hpp>
 
@@ -88,6 +89,28 @@ std::array<NearWall, 2> nearest_walls(const Domain& domain, const Point& point) 
   return {nearest[0], nearest[1]};
 }
 
+/// Two fringe layers on each side, and their donors.
+constexpr int cells_across = 5;
+
+/// What lies about an orphan.
+struct Diagnosis {
+  std::optional<Surroundings> other;  ///< The cell of another cluster that holds it.
+  std::array<NearWall, 2> walls;
+  double spacing = 0;  ///< The longest edge of either cell.
+  bool in_gap = false;
+
+  double gap() const { return walls[0].distance + walls[1].distance; }
+};
+
+/// Collective.
+Diagnosis diagnose(const Domain& domain, const Iblank& status, const Surroundings& orphan) {
+  Diagnosis found{cell_over(domain, status, orphan), nearest_walls(domain, orphan.centre)};
+  found.spacing = std::max(orphan.longest_edge, found.other ? found.other->longest_edge : 0);
+  found.in_gap = is_hole(orphan.hole) && (!found.other || is_hole(found.other->hole)) &&
+                 found.gap() < 2 * cells_across * found.spacing;
+  return found;
+}
+
 /// Collective.
 std::string explain(const Domain& domain, const Iblank& status, const Surroundings& orphan) {
   const std::string own = zone(domain, orphan.cell.block);
@@ -97,12 +120,9 @@ std::string explain(const Domain& domain, const Iblank& status, const Surroundin
         "They border a cut, and no other zone can compute there. Shrink the cut, or cover its edge "
         "with five cells of another zone.");
   }
-  const auto other = cell_over(domain, status, orphan);
-  const auto [first, second] = nearest_walls(domain, orphan.centre);
-  const double spacing = std::max(orphan.longest_edge, other ? other->longest_edge : 0);
-  constexpr int cells_across = 5;
-  if (own_hole && (!other || is_hole(other->hole)) &&
-      first.distance + second.distance < 2 * cells_across * spacing) {
+  const auto [other, walls, spacing, in_gap] = diagnose(domain, status, orphan);
+  const auto [first, second] = walls;
+  if (in_gap) {
     return fmt::format(
         "The cells are too coarse for the gap between the walls of {} and {}: it is about {:.3g} wide there, "
         "and cells are up to {:.3g} long. Each side needs two fringe layers and their donors. Refine both "
@@ -126,6 +146,24 @@ std::string explain(const Domain& domain, const Iblank& status, const Surroundin
       "The overlap with zone {} is too narrow there: it needs {} cells, each about {:.3g} long, for both "
       "fringes and their donors. Extend {}or refine {}.",
       partner, cells_across, spacing, shorter == coarser ? "" : shorter + " ", coarser);
+}
+
+std::optional<CoarsePlace> place_about(const Domain& domain, const Iblank& status,
+                                       const Surroundings& orphan) {
+  const Diagnosis found = diagnose(domain, status, orphan);
+  if (orphan.hole == Status::cut || !(found.in_gap || found.other)) return std::nullopt;
+  CoarsePlace place{orphan.centre, cells_across * found.spacing / 2, 0.6 * found.spacing, {}, found.in_gap};
+  if (found.in_gap) {
+    place.radius = found.gap();
+    place.longest_edge = std::min(place.longest_edge, found.gap() / cells_across);
+  }
+  const Topology& topology = domain.topology;
+  const int one = topology.cluster_of(found.in_gap ? found.walls[0].block : orphan.cell.block);
+  const int other = topology.cluster_of(found.in_gap ? found.walls[1].block : found.other->cell.block);
+  for (int b = 0; b < topology.block_count(); ++b) {
+    if (topology.cluster_of(b) == one || topology.cluster_of(b) == other) place.blocks.push_back(b);
+  }
+  return place;
 }
 
 struct Orphans {
@@ -190,6 +228,25 @@ std::string describe_orphans(const mesh::Territory& territory, const mesh::Grid&
 std::string describe_orphans(const mesh::Grid& grid, const mesh::Overset& overset) {
   if (grid.territory) return describe_orphans(with_whole_roots(grid), overset);
   return describe_orphans(mesh::Territory(grid), grid, overset);
+}
+
+std::vector<CoarsePlace> coarse_places(const mesh::Grid& grid, const mesh::Overset& overset) {
+  const mesh::Territory alone(grid);
+  const Domain domain(alone, grid);
+  const Iblank status = domain.topology.iblank_of(overset.status);
+  std::vector<Surroundings> orphans;
+  alone.for_each_own([&](const CellRef& cell) {
+    if (overset.status[cell] == Status::orphan) orphans.push_back({cell});
+  });
+  std::vector<CoarsePlace> places;
+  for (const Surroundings& orphan : survey(domain.topology, status, orphans)) {
+    const auto holds = [&](const CoarsePlace& place) {
+      return place.is_gap && norm(orphan.centre - place.centre) < place.radius / 2;
+    };
+    if (std::ranges::any_of(places, holds)) continue;
+    if (auto place = place_about(domain, status, orphan)) places.push_back(std::move(*place));
+  }
+  return places;
 }
 
 }  // namespace inlay::assembly

@@ -4,8 +4,11 @@
 
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/geometry/spacing.hpp>
+#include <inlay/mesh/error.hpp>
 
+#include "generators/marching.hpp"
 #include "generators/radial_lines.hpp"
+#include "generators/wall_nodes.hpp"
 
 namespace inlay::geometry {
 namespace {
@@ -46,25 +49,60 @@ void mirror(Block& block) {
   }
 }
 
-Block o_block(const Section& section, const AirfoilGridOptions& options, int number) {
-  const RadialLines lines(section, options);
+/// Makes the last line of an O-grid the same as its first, and a `symmetric` one exactly so.
+void close_ring(Block& block, bool symmetric) {
+  if (symmetric) mirror(block);
+  for (int j = 0; j <= block.cells.extent(1); ++j) {
+    if (symmetric) block.point({0, j}).y = 0;
+    block.point({block.cells.extent(0), j}) = block.point({0, j});
+  }
+}
+
+/// The nodes of an O-grid from the conformal map, unless the section has none.
+std::optional<Block> mapped_nodes(const Section& section, const AirfoilGridOptions& options) {
+  std::optional<RadialLines> lines;
+  try {
+    lines.emplace(section, options);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
   const int around = options.around;
   std::vector<double> angles(around + 1);
   for (int i = 0; i <= around; ++i) angles[i] = 2 * pi * (double(i) / around);
-  snap_to_corners(angles, lines.map().corner_angles());
+  snap_to_corners(angles, lines->map().corner_angles());
 
   Block block("airfoil", {around, options.normal}, 2);
   for (int i = 0; i <= (section.symmetric ? around / 2 : around - 1); ++i) {
-    set_line(block, i, lines.at(angles[i]));
+    set_line(block, i, lines->at(angles[i]));
   }
-  if (section.symmetric) mirror(block);
-  for (int j = 0; j <= options.normal; ++j) {
-    if (section.symmetric) block.point({0, j}).y = 0;
-    block.point({around, j}) = block.point({0, j});
+  close_ring(block, section.symmetric);
+  return block;
+}
+
+Block marched_nodes(const Section& section, const AirfoilGridOptions& options, Spacing viscous_spacing) {
+  const double chord = section.chord(), reach = options.farfield * chord;
+  const bool viscous = options.first_height > 0;
+  const auto wall = wall_nodes(section, {0.02 * chord, (viscous ? 0.001 : 0.003) * chord}, options.around);
+  // For Euler flow, wall cells are a fifth as high as the longest, and no higher than the layers' mean.
+  const double inviscid_height = std::min(0.6 * chord / options.around, reach / options.normal);
+  Block block =
+      marched_block(wall, viscous ? viscous_spacing(options.normal, reach, options.first_height * chord)
+                                  : geometric_spacing(options.normal, reach, inviscid_height));
+  close_ring(block, section.symmetric);
+  return block;
+}
+
+Block o_block(const Section& section, const AirfoilGridOptions& options, int number,
+              Spacing viscous_spacing) {
+  std::optional<Block> best = mapped_nodes(section, options);
+  if (!best || faults_of(*best).second > 0) {
+    Block marched = marched_nodes(section, options, viscous_spacing);
+    if (!best || faults_of(marched) < faults_of(*best)) best = std::move(marched);
   }
+  Block block = std::move(*best);
+  refuse_folds(block, 2, section.name);
   add_seam(block, number, 0);
   add_boundary(block, wall_side, BoundaryKind::wall, "wall");
-  refuse_folds(block, 2, section.name);
   return block;
 }
 
@@ -96,14 +134,14 @@ Grid single_block(Block block, std::string source) {
 
 Grid o_grid(const Section& section, const AirfoilGridOptions& options) {
   check_options(options, 8, 1);
-  Block block = o_block(section, options, 0);
+  Block block = o_block(section, options, 0, boundary_layer_spacing);
   add_boundary(block, outer_side, BoundaryKind::farfield, "farfield");
   return single_block(std::move(block), section.name);
 }
 
 Block near_body_block(const Section& section, const AirfoilGridOptions& options, int block_number) {
   check_options(options, 8, 0.01);
-  Block block = o_block(section, options, block_number);
+  Block block = o_block(section, options, block_number, near_body_spacing);
   add_boundary(block, outer_side, BoundaryKind::overset, "overset");
   return block;
 }

@@ -17,6 +17,7 @@ namespace {
 using Request = const GridRequest&;
 
 AirfoilGridOptions airfoil_options(Request r) {
+  if (r.cells.empty()) return {0, 0, *r.farfield, *r.first_height};
   return {r.cells[0], r.cells[1], *r.farfield, *r.first_height};
 }
 
@@ -100,11 +101,13 @@ std::vector<CatalogueEntry> entries() {
       {"Overset grids of an airfoil and its flap",
        {"flap", {128, 24}, 100, 0, section, {{"deflection", 20}}},
        [](Request r) { return around_sections(with_flap(r.sections[0], r.parameters.at("deflection")), r); },
-       1},
+       1,
+       true},
       {"Overset grids of sections that stand together",
        {"sections", {128, 24}, 100, 0, section},
        [](Request r) { return around_sections(r.sections, r); },
-       100},
+       100,
+       true},
       {"Overset grids of a wing and a body, with a collar",
        {"wing_body", {64, 16, 16}, 30, 0, section, planform},
        [](Request r) { return GeneratedGrid{wing_body_grid(wing_of(r), {airfoil_options(r), r.cells[2]})}; },
@@ -162,10 +165,10 @@ GridRequest resolved(GridRequest request) {
     throw InputError(fmt::format("The grid \"{}\" {}.", defaults.name, problem));
   };
   request.name = defaults.name;
-  if (request.cells.empty()) request.cells = defaults.cells;
+  if (request.cells.empty() && !(request.cells_from_gaps && entry.has_gaps)) request.cells = defaults.cells;
   if (defaults.cells.empty() && !request.cells.empty())
     refuse("takes its size from the parameter \"around\"");
-  if (request.cells.size() != defaults.cells.size()) {
+  if (!request.cells.empty() && request.cells.size() != defaults.cells.size()) {
     refuse(fmt::format("needs {} cell counts, such as {}", defaults.cells.size(),
                        fmt::join(defaults.cells, "x")));
   }

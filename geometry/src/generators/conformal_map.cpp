@@ -123,10 +123,11 @@ void ConformalMap::open_section() {
     samples_[i].angle = unwrapped(std::arg(outline[i] - centre_), i > 0 ? samples_[i - 1].angle : 0);
     if (i == 0 || samples_[i].angle > samples_[i - 1].angle) continue;
     const Point where = section_.at(samples_[i].s);
-    throw InputError(fmt::format(
-        "{}: no grid can be generated, because the outline is hooked or deeply hollow near ({:.5g}, {:.5g}). "
-        "Smooth it there, or bring a grid of your own.",
-        section_.name, where.x, where.y));
+    throw InputError(
+        fmt::format("{}: the outline is hooked or deeply hollow near ({:.5g}, {:.5g}), which only a 2D "
+                    "O-grid can follow. "
+                    "Take that, smooth the outline, or bring a grid of your own.",
+                    section_.name, where.x, where.y));
   }
 }
 

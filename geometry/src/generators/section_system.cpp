@@ -5,6 +5,7 @@
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/mesh/error.hpp>
 
+#include "generators/gap_grids.hpp"
 #include "generators/radial_lines.hpp"
 
 namespace inlay::geometry {
@@ -49,24 +50,30 @@ void refuse_contact(std::span<const Section> sections) {
 
 Grid section_system(std::span<const Section> sections, const AirfoilGridOptions& options) {
   if (sections.empty()) throw InputError("An overset system needs at least one section.");
-  check_options(options, 16, 1);
+  const bool from_gaps = options.around == 0;
+  // Cells from the gaps are about as long as those of an O-grid of this size.
+  const AirfoilGridOptions sized =
+      from_gaps ? AirfoilGridOptions{128, 24, options.farfield, options.first_height} : options;
+  check_options(sized, 16, 1);
   refuse_contact(sections);
   const double chord = std::ranges::max(sections, {}, &Section::chord).chord();
+  // The background is as fine as the O-grids' outer cells, and always fine enough to fit its fringe in them.
+  const double spacing = chord * std::min(4.0 / sized.around, reach / 9);
   Grid grid{.dim = 2, .source = "overset sections"};
   Point low = sections[0].at(1), high = low;
   for (int b = 0; const Section& section : sections) {
     AirfoilGridOptions near = options;
     near.farfield = reach * chord / section.chord();
     near.first_height *= chord / section.chord();
-    grid.blocks.push_back(near_body_block(section, near, b));
+    grid.blocks.push_back(from_gaps
+                              ? gap_fitted_block(sections, b, {chord, spacing, options.first_height * chord})
+                              : near_body_block(section, near, b));
     grid.blocks.back().name = fmt::format("element_{}", ++b);
     for (const Point& point : grid.blocks.back().points) {
       low = {std::min(low.x, point.x), std::min(low.y, point.y)};
       high = {std::max(high.x, point.x), std::max(high.y, point.y)};
     }
   }
-  // The background is as fine as the O-grids' outer cells, and always fine enough to fit its fringe in them.
-  const double spacing = chord * std::min(4.0 / options.around, reach / 9);
   if ((high.x - low.x) * (high.y - low.y) > 1e8 * spacing * spacing) {
     throw InputError("The sections are too far apart for one background. Are they in the same units?");
   }

@@ -106,8 +106,17 @@ class Outline {
                points_.back().x, points_[0].x));
   }
 
+  /// Whether the ends lie side by side at the tip of a wedge. So does the trailing edge of a deployed
+  /// element, which need not be its rearmost point.
+  bool ends_in_wedge() const {
+    const Point first = normalized(points_[0] - points_[1]),
+                last = normalized(points_.back() - points_.end()[-2]);
+    const double stagger = dot(points_.back() - points_[0], normalized(first + last));
+    return dot(first, last) > 0.5 && station(points_[0]) > 0.1 && std::abs(stagger) < 0.05 * length_;
+  }
+
   void start_at_trailing_edge() {
-    if (std::max(station(points_[0]), station(points_.back())) > 0.98) return;
+    if (std::max(station(points_[0]), station(points_.back())) > 0.98 || ends_in_wedge()) return;
     if (!ends_meet()) refuse_open();
     if (same(points_[0], points_.back())) points_.pop_back();
     std::ranges::rotate(points_, std::ranges::max_element(points_, {}, &Point::x));
@@ -137,7 +146,7 @@ class Outline {
         normalized(normalized(points_[0] - points_[1]) + normalized(points_.back() - points_.end()[-2]));
     const bool along =
         std::abs(dot(gap, aft)) > 2 * std::abs(cross(gap, aft).z) && std::abs(gap.x) > std::abs(gap.y);
-    if (!along && std::abs(gap.x) < 0.05 * length_) return;
+    if (!along && (std::abs(gap.x) < 0.05 * length_ || ends_in_wedge())) return;
     if (!along || !ends_meet()) refuse_open();
     gap.x > 0 ? points_.insert(points_.begin(), Listed(points_.back()))
               : points_.insert(points_.end(), Listed(points_[0]));

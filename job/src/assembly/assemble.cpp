@@ -11,6 +11,7 @@
 #include <inlay/io/file_form.hpp>
 #include <inlay/job/assemble_unstructured.hpp>
 #include <inlay/job/assembly_result.hpp>
+#include <inlay/job/coarse_gaps.hpp>
 #include <inlay/job/results.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/metrics.hpp>
@@ -178,6 +179,30 @@ void write_files(const std::optional<OutputFolder>& folder, const Assembled& don
   io::write_vtk(done.territory, path_in(folder, "solution.vtm"), done.grid, {&done.overset});
 }
 
+/// The shape that the case gives its walls, if any.
+std::shared_ptr<const geometry::Surface> true_surface(Case settings, const mesh::Comm& comm) {
+  if (!settings.has("surface") && !settings.has("airfoil") && !settings.has("generate")) return nullptr;
+  return load_geometry(settings, comm, [](const std::string&) {}, false).surface;
+}
+
+/// Refines the gaps whose cells are too coarse, if that removes the orphans, and says so. Returns whether.
+bool refine_gaps(const Case& settings, const assembly::Options& options, Assembled& done, Log& log) {
+  const mesh::Comm comm = done.territory.comm();
+  if (!settings.truth("refine_gaps") || done.grid.level_count() > 1 ||
+      comm.any(done.grid.cell_count() > cells_that_fit(comm, done.grid.dim))) {
+    return false;
+  }
+  mesh::Grid whole = fetch_grid(done.territory, done.grid, whole_window(done.grid));
+  std::shared_ptr<const geometry::Surface> surface;
+  comm.together([&] { surface = true_surface(settings, comm); });
+  const auto note = refine_coarse_gaps(comm, surface.get(), options, whole);
+  if (!note) return false;
+  comm.on_root([&] { log.warning(*note); });
+  done.territory = mesh::Territory::by_cells(comm, whole);
+  done.grid = std::move(whole);
+  return true;
+}
+
 /// Leaves the last step in `done`, or the first that has orphans.
 void follow_motion(const mesh::Comm& comm, const assembly::Options& options, PrescribedMotion& motion,
                    Assembled& done, Log& log) {
@@ -225,6 +250,8 @@ bool assemble_case(const mesh::Comm& comm, Case settings, const std::optional<st
     follow_motion(comm, options, motion, done, log);
   } else {
     done.overset = assembly::assemble(done.territory, done.grid, options, done.history);
+    if (comm.any(done.overset.count(Status::orphan) > 0) && refine_gaps(settings, options, done, log))
+      done.overset = assembly::assemble(done.territory, done.grid, options, done.history);
   }
   done.seconds = watch.seconds();
   done.counts = {done.territory, done.grid, done.overset};

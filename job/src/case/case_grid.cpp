@@ -38,7 +38,7 @@ double share_here(const mesh::Comm& comm) {
 double bytes_per_cell(const mesh::Comm& comm, int dim) { return (dim == 2 ? 4e3 : 5e3) * share_here(comm); }
 
 geometry::Section load_section(const Case& settings, const std::string& key, const std::string& name,
-                               const io::Notify& note) {
+                               const io::Notify& note, bool keeps_base = false) {
   if (auto section = geometry::named_section(name)) return *section;
   if (!std::filesystem::exists(name)) {
     settings.refuse(key,
@@ -46,8 +46,9 @@ geometry::Section load_section(const Case& settings, const std::string& key, con
   }
   const io::Airfoil airfoil = io::read_airfoil(name);
   for (const std::string& text : airfoil.notes) note(text);
-  const auto section = geometry::spline_section(airfoil.points, name,
-                                                geometry::TrailingEdge(settings.choices("trailing_edge")[0]));
+  auto edge = geometry::TrailingEdge(settings.choices("trailing_edge")[0]);
+  if (keeps_base && edge == geometry::TrailingEdge::automatic) edge = geometry::TrailingEdge::blunt;
+  const auto section = geometry::spline_section(airfoil.points, name, edge);
   if (!section.note.empty()) note(section.note);
   return section;
 }
@@ -72,16 +73,22 @@ geometry::GridRequest grid_request(Case& settings, const io::Notify& note) {
   }
   geometry::GridRequest request{.name = settings.word("generate"),
                                 .farfield = settings.number("farfield"),
-                                .first_height = settings.number("first_height")};
+                                .first_height = settings.number("first_height"),
+                                .cells_from_gaps = !settings.has("cells")};
   for (const double count : settings.numbers("cells")) request.cells.push_back(int(count));
+  // Thinning an element's tail would change its slot. Inviscid flow has no steady state behind a base.
+  const bool keeps_bases = sections.size() > 1 && request.cells_from_gaps && viscous_spacing(settings, 1) > 0;
   for (const std::string& name : sections)
-    request.sections.push_back(load_section(settings, "airfoil", name, note));
+    request.sections.push_back(load_section(settings, "airfoil", name, note, keeps_bases));
   for (const auto& [name, word] : settings.pairs("parameter")) {
     if (!parse_number(word)) settings.refuse("parameter", quoted_text(name) + " needs a number.");
     request.parameters[name] = *parse_number(word);
   }
   request = geometry::resolved(std::move(request));
-  const double height = viscous_spacing(settings, request.sections.empty() ? 1 : request.sections[0].chord());
+  const double chord = request.sections.empty()
+                           ? 1
+                           : std::ranges::max(request.sections, {}, &geometry::Section::chord).chord();
+  const double height = viscous_spacing(settings, chord);
   if (request.first_height == 0 && height > 0) {
     settings.resolve("first_height", fmt::format("{:.2g}", height));
     request.first_height = settings.number("first_height");

@@ -4,6 +4,7 @@
 
 #include <inlay/adapt/refinement.hpp>
 #include <inlay/io/file_form.hpp>
+#include <inlay/job/coarse_gaps.hpp>
 #include <inlay/job/output_folder.hpp>
 #include <inlay/job/problem_check.hpp>
 #include <inlay/mesh/error.hpp>
@@ -13,6 +14,7 @@
 
 #include "problem/body.hpp"
 #include "problem/boundary_values.hpp"
+#include "run/earlier_defaults.hpp"
 
 namespace inlay::job {
 namespace {
@@ -248,12 +250,14 @@ void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& l
 }
 
 void prepare(const mesh::Comm& comm, Job& job, Log& log) {
+  if (job.earlier == Earlier::resume) keep_earlier_defaults(comm, job.folder, job.settings);
   Geometry geometry =
       load_geometry_in_parts(job.settings, comm, [&](const std::string& text) { log.line(text); });
   comm.together([&] { pose_problem(comm, job, std::move(geometry), log); });
   if (can_be_distributed(job) != (job.grid.territory != nullptr))
     job.grid = job.grid.territory ? gathered(job.grid) : distributed(comm, job.grid);
   refine_and_describe(job, log);
+  refine_coarse_gaps(job);
   comm.together([&] {
     if (uses(job, Group::adaptation)) require_wall(job);
     require_room(comm, job.grid.dim, double(job.grid.cell_count()), job.uniform.value_or(0));

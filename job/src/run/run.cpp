@@ -25,8 +25,6 @@
 namespace inlay::job {
 namespace {
 
-const std::string saved_name = "saved/run.bin";
-
 std::string view_name(int cycle) { return fmt::format("saved/view_{}.json", cycle); }
 
 /// Every file is replaced atomically, so there is nothing to tidy.

@@ -14,6 +14,7 @@
 namespace inlay::job {
 
 inline constexpr int saved_format = 4;
+inline constexpr const char* saved_name = "saved/run.bin";  ///< In the output folder.
 
 /// What is saved beside the last cycle.
 struct RunRecord {

@@ -14,10 +14,11 @@ struct AirfoilGridOptions {
 
 /// A one-block 2D O-grid from the conformal map of the section, with its seam behind the trailing edge.
 /// Without a first height, all sizes sample one mapping. A symmetric section gets a symmetric grid.
+/// Where the map fails, as on a cove or a hook, the grid is made by hyperbolic marching.
 /// Throws `InputError` for bad options, and `RunError` that names the first folded cell, if there is one.
 mesh::Grid o_grid(const Section& section, const AirfoilGridOptions& options = {});
 
-/// The same for a C-grid. Each side of the wake cut takes 3/16 of the cells around.
+/// The same for a C-grid, from the map alone. Each side of the wake cut takes 3/16 of the cells around.
 mesh::Grid c_grid(const Section& section, const AirfoilGridOptions& options = {});
 
 /// An O-grid that ends in an overset boundary about `options.farfield` chords from the wall.

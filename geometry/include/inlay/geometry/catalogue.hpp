@@ -16,6 +16,8 @@ struct GridRequest {
   std::optional<double> farfield, first_height;
   std::vector<Section> sections;
   std::map<std::string, double> parameters;
+  /// Without `cells`, a grid of several elements takes them from its gaps, and not from its defaults.
+  bool cells_from_gaps = false;
 };
 
 struct GeneratedGrid {
@@ -29,6 +31,7 @@ struct CatalogueEntry {
   GridRequest defaults;  ///< Has a value for exactly those settings that the grid takes.
   GeneratedGrid (*make)(const GridRequest&) = nullptr;
   std::size_t most_sections = 0;
+  bool has_gaps = false;  ///< Whether `cells_from_gaps` bears on it.
 };
 
 const std::vector<CatalogueEntry>& catalogue();
