@@ -34,4 +34,5 @@ dependencies:
   - h5py
   - matplotlib-base
   - mpi4py
+  - scipy
   - vtk

@@ -3,7 +3,7 @@ set_source_files_properties(src/json.cpp PROPERTIES COMPILE_OPTIONS -Og SKIP_PRE
 
 # The page's style and scripts become strings in the library.
 file(READ src/web/page.css style)
-foreach(name elements chart raster viewer loads polar sections)
+foreach(name elements chart raster viewer loads gradient polar sections)
   file(READ src/web/${name}.js text)
   string(APPEND script "${text}")
 endforeach()

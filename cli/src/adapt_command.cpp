@@ -5,7 +5,7 @@ namespace inlay::cli {
 Command adapt_command() {
   const job::Groups groups{job::Group::grid,   job::Group::assembly,   job::Group::flow,
                            job::Group::solver, job::Group::adaptation, job::Group::external,
-                           job::Group::fields, job::Group::loads};
+                           job::Group::fields, job::Group::loads,      job::Group::shape};
   const auto run = [groups](const mesh::Comm& comm, const Arguments& arguments) {
     return run_job(comm, job_of("adapt", groups, arguments), arguments);
   };

@@ -6,9 +6,9 @@
 namespace inlay::cli {
 namespace {
 
-const job::Groups groups{job::Group::polar,    job::Group::grid,   job::Group::assembly,
-                         job::Group::flow,     job::Group::solver, job::Group::adaptation,
-                         job::Group::external, job::Group::fields, job::Group::loads};
+const job::Groups groups{job::Group::polar,  job::Group::grid,       job::Group::assembly, job::Group::flow,
+                         job::Group::solver, job::Group::adaptation, job::Group::external, job::Group::fields,
+                         job::Group::loads,  job::Group::shape};
 
 Exit sweep(const mesh::Comm& comm, const Arguments& arguments) {
   Console console(comm, arguments.has("--json"));

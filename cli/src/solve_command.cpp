@@ -3,8 +3,8 @@
 namespace inlay::cli {
 
 Command solve_command() {
-  const job::Groups groups{job::Group::grid,   job::Group::assembly, job::Group::flow,
-                           job::Group::solver, job::Group::solve,    job::Group::loads};
+  const job::Groups groups{job::Group::grid,  job::Group::assembly, job::Group::flow, job::Group::solver,
+                           job::Group::solve, job::Group::loads,    job::Group::shape};
   const auto run = [groups](const mesh::Comm& comm, const Arguments& arguments) {
     job::Job job = job_of("solve", groups, arguments);
     job.uniform = 0;

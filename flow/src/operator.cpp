@@ -1,5 +1,7 @@
 #include <inlay/flow/operator.hpp>
 
+#include <numeric>
+
 #include "boundary/boundary_data.hpp"
 #include "physics/models.hpp"
 
@@ -18,6 +20,18 @@ std::vector<std::unique_ptr<TermBuilder>> model_builders(const ModelContext& con
                                             : viscous_terms<Dim, true>(context));
   }
   return builders;
+}
+
+std::vector<std::unique_ptr<TermBuilder>> builders_of(const ModelContext& context) {
+  return context.slots.composite().dim() == 2 ? model_builders<2>(context) : model_builders<3>(context);
+}
+
+void finish_terms(const ModelContext& context, std::span<const std::unique_ptr<TermBuilder>> builders,
+                  Terms& terms) {
+  for (const auto& builder : builders) builder->finish(terms);
+  if (context.settings.model != Model::spalart_allmaras) return;
+  context.slots.composite().dim() == 2 ? add_turbulence_term<2>(context, terms)
+                                       : add_turbulence_term<3>(context, terms);
 }
 
 std::vector<mesh::CellRef> chosen(const std::vector<mesh::CellRef>& cells, std::span<const int> numbers) {
@@ -78,7 +92,7 @@ Operator::Operator(const mesh::Composite& composite, const Settings& settings,
 void Operator::build() {
   shared_ = {slots_.spare(), slots_.spare(), slots_.spare()};
   const ModelContext context{settings_, cells_, slots_, shared_, *distances_};
-  const auto builders = dim_ == 2 ? model_builders<2>(context) : model_builders<3>(context);
+  const auto builders = builders_of(context);
   perimeters_.resize(cells_.size());
   const auto add_area = [&](int slot, double area) {
     if (slot >= 0 && slot < cell_count()) perimeters_[slot] += area;
@@ -102,10 +116,7 @@ void Operator::build() {
         for (const auto& builder : builders) builder->add(borders_.back());
         add_area(face.slots[0], norm(face.area));
       });
-  for (const auto& builder : builders) builder->finish(terms_);
-  if (settings_.model == Model::spalart_allmaras) {
-    terms_.inner.push_back(dim_ == 2 ? turbulence_term<2>(context) : turbulence_term<3>(context));
-  }
+  finish_terms(context, builders, terms_);
 
   if (uses_vortex(settings_, dim_)) {
     const double circulation = free_speed(settings_) * settings_.reference_area / 2;
@@ -294,6 +305,46 @@ std::span<const double> Operator::finish_adjoint() {
   slots_.collect(output_.data(), width_);
   halo_.collect(output_.data(), width_, [&] { sweep(std::span(terms_.inner).first(terms_.interior)); });
   return {output_.data(), size()};
+}
+
+mesh::Field Operator::pull_back(Objective objective, std::span<const double> psi,
+                                const mesh::Field& whole_state, mesh::MetricsTranspose& nodes) {
+  // The adjoint product leaves the weight of every flux in `input_`, and that of every ghost in `output_`.
+  input_.assign(q_.size(), 0);
+  std::ranges::transform(psi, input_.begin(), std::negate());
+  seed(outputs_[int(objective)], 1);
+  finish_adjoint();
+  const double vortex_weight = vortex_per_lift_ * comm().sum(*slot_of(output_, shared_.circulation));
+
+  const mesh::Composite& composite = slots_.composite();
+  Transpose transpose{q_.data(), input_.data(), nodes};
+  if (settings_.model == Model::spalart_allmaras)
+    transpose.by_distances = mesh::field_on<double>(nodes.boxes());
+  const ModelContext context{settings_, cells_, slots_, shared_, *distances_, &transpose};
+  const auto builders = builders_of(context);
+  const auto add = [&](auto& face) {
+    for (const auto& builder : builders) builder->add(face);
+  };
+  mesh::for_each_face(cells_, slots_, add, [](const mesh::BoundaryFace&) {});
+  std::ranges::for_each(borders_, add);
+  Terms none;
+  finish_terms(context, builders, none);
+
+  pull_back_load(composite, settings_, chosen_walls(composite, settings_, borders_), objective, 1, r_.data(),
+                 width_, nodes);
+  if (vortex_weight != 0)
+    pull_back_load(composite, settings_, borders_, Objective::lift, vortex_weight, r_.data(), width_, nodes);
+  for (const mesh::Slots::Fringe& fringe : slots_.fringes()) {
+    const double* by_state = slot_of(output_, fringe.slot);
+    nodes.add_fringe(fringe.cell, [&](const mesh::LevelCell& donor) {
+      // A donor without weight has no slot.
+      const auto stored = composite.hierarchy().find(donor);
+      const double* q =
+          stored && slots_.known(*stored) < 0 ? whole_state.values(*stored) : state(slots_.of(donor));
+      return std::inner_product(by_state, by_state + width_, q, 0.0);
+    });
+  }
+  return std::move(transpose.by_distances);
 }
 
 linalg::BlockMatrix Operator::compact_matrix(const Couplings& couplings) const {

@@ -124,14 +124,21 @@ void Composite::fail_on_hole(const LevelCell& cell) const {
                   grid().source, grid().blocks[cell.root].name, at.x, at.y, at.z));
 }
 
+std::vector<Weighted> Composite::centre_sources(const LevelCell& cell) const {
+  return relatives(cell, [](const LevelCell&) { return true; });
+}
+
+std::vector<Weighted> Composite::volume_sources(const LevelCell& cell) const {
+  return relatives(cell, [&](const LevelCell& other) { return !hierarchy_.is_crossed(other); });
+}
+
 Point Composite::centre(const LevelCell& cell) const {
   if (const auto stored = hierarchy_.find(cell)) {
     return cell_centre(grid().blocks[stored->block], dim(), stored->at);
   }
   if (const auto known = centres_.find(cell); known != centres_.end()) return known->second;
   Point sum;
-  for (const auto& [other, weight] : relatives(cell, [](const LevelCell&) { return true; }))
-    sum += weight * centre(other);
+  for (const auto& [other, weight] : centre_sources(cell)) sum += weight * centre(other);
   return centres_[cell] = sum;
 }
 
@@ -140,15 +147,14 @@ double Composite::volume(const LevelCell& cell) const {
     return std::abs(cell_volume(grid().blocks[stored->block], dim(), stored->at));
   if (const auto known = volumes_.find(cell); known != volumes_.end()) return known->second;
   const Hierarchy::Holding found = hierarchy_.holding(cell);
-  const auto sources = relatives(cell, [&](const LevelCell& other) { return !hierarchy_.is_crossed(other); });
   double sum = 0;
-  for (const auto& [other, weight] : sources)
+  for (const auto& [other, weight] : volume_sources(cell))
     sum += found.divided != 0 ? volume(other) : weight * std::log(volume(other));
   return volumes_[cell] = found.divided != 0 ? sum : std::exp(sum) / double(halves(found.finer).size());
 }
 
 /// The middle node of the edge where two sides of `cell` meet, if a leaf that is finer along it has one.
-std::optional<Point> Composite::hanging_node(const LevelCell& cell, Face first, Face second) const {
+std::optional<CellRef> Composite::hanging_node(const LevelCell& cell, Face first, Face second) const {
   const int axis = 3 - first.axis - second.axis;
   const Index levels = cell.levels(3), halved = shifted(levels, axis, 1);
   const Index start = shifted(shifted(cell.at, first.axis, int(first.high)), second.axis, int(second.high));
@@ -170,16 +176,16 @@ std::optional<Point> Composite::hanging_node(const LevelCell& cell, Face first, 
       if (deeper[turn.axis[axis]] < 0) continue;
       Index node = turn.at_levels(halved).node(middle);
       for (int a = 0; a < 3; ++a) node[a] = deeper[a] > 0 ? node[a] << deeper[a] : node[a] >> -deeper[a];
-      return grid().blocks[leaf.block].point(node - place.cells().lo);
+      return CellRef{leaf.block, node - place.cells().lo};
     }
   }
   return std::nullopt;
 }
 
-Point Composite::area(const CellRef& cell, Face face) const {
-  const Block& block = grid().blocks[cell.block];
-  Point area = face_area(block, dim(), cell.at, face);
-  if (near_finer_.empty() || near_finer_[cell] == 0) return area;
+/// The nodes of each triangle between an edge of a side and a node that hangs on it.
+std::vector<std::array<CellRef, 3>> Composite::hanging_triangles(const CellRef& cell, Face face) const {
+  std::vector<std::array<CellRef, 3>> triangles;
+  if (near_finer_.empty() || near_finer_[cell] == 0) return triangles;
   const int u = (face.axis + 1) % 3, v = (face.axis + 2) % 3;
   const Index base = shifted(cell.at, face.axis, face.high ? 1 : 0);
   const std::array corners{base, shifted(base, u, 1), shifted(shifted(base, u, 1), v, 1),
@@ -187,32 +193,48 @@ Point Composite::area(const CellRef& cell, Face face) const {
   const std::array edges{Face{v, false}, Face{u, true}, Face{v, true}, Face{u, false}};
   for (int n = 0; n < 4; ++n) {
     if (!has_axis(near_finer_[cell], n % 2 == 0 ? u : v)) continue;
-    if (const auto middle = hanging_node(hierarchy_.level_cell(cell), face, edges[n])) {
-      const Point& from = block.point(corners[n]);
-      area += 0.5 * face.sign() * cross(*middle - from, block.point(corners[(n + 1) % 4]) - from);
-    }
+    if (const auto middle = hanging_node(hierarchy_.level_cell(cell), face, edges[n]))
+      triangles.push_back(
+          {CellRef{cell.block, corners[n]}, *middle, CellRef{cell.block, corners[(n + 1) % 4]}});
   }
+  return triangles;
+}
+
+Point Composite::area(const CellRef& cell, Face face) const {
+  Point area = face_area(grid().blocks[cell.block], dim(), cell.at, face);
+  if (near_finer_.empty() || near_finer_[cell] == 0) return area;
+  const auto point = [&](const CellRef& node) { return grid().blocks[node.block].point(node.at); };
+  for (const auto& [from, middle, to] : hanging_triangles(cell, face))
+    area += 0.5 * face.sign() * cross(point(middle) - point(from), point(to) - point(from));
   return area;
+}
+
+/// What the assembly lists for a wall face, or for the face that it descends from. Null if that counts whole.
+const WallShare* Composite::zipped_share(const CellRef& cell, Face face) const {
+  const LevelCell place = hierarchy_.level_cell(cell);
+  const CellRef assembled{place.root,
+                          coarsened_by(place.at, axis_levels(dim(), place.level + depth_, place.lag))};
+  for (const WallShare& listed :
+       std::ranges::equal_range(overset_->wall_shares, assembled, {}, &WallShare::cell)) {
+    if (listed.face == face) return &listed;
+  }
+  return nullptr;
 }
 
 WallShare Composite::wall_share(const CellRef& cell, Face face) const {
   const Point own = area(cell, face);
   WallShare share{cell, face, own, cross(face_centre(grid().blocks[cell.block], dim(), cell.at, face), own),
                   norm(own)};
+  const WallShare* found = zipped_share(cell, face);
+  if (found == nullptr) return share;
   const LevelCell place = hierarchy_.level_cell(cell);
   const Index levels = axis_levels(dim(), place.level + depth_, place.lag);
-  const auto key = [](const WallShare& other) { return std::pair(other.cell, other.face); };
-  const std::pair wanted(CellRef{place.root, coarsened_by(place.at, levels)}, face);
-  const auto& listed = overset_->wall_shares;
-  auto found = std::ranges::lower_bound(listed, wanted.first, {}, &WallShare::cell);
-  while (found != listed.end() && found->cell == wanted.first && key(*found) != wanted) ++found;
-  if (found == listed.end() || key(*found) != wanted) return share;
   if (levels == Index() || found->wetted == 0) return {cell, face, found->area, found->moment, found->wetted};
 
   // The descendants of a zipped face divide what the zipper added to it.
   Block assembled("", {1, 1, 1}, dim());
   for (const Index node : assembled.nodes) {
-    assembled.point(node) = grid().blocks[place.root].point(refined(wanted.first.at + node, dim(), depth_));
+    assembled.point(node) = grid().blocks[place.root].point(refined(found->cell.at + node, dim(), depth_));
   }
   const Point whole = face_area(assembled, dim(), {}, face);
   const double part = std::ldexp(1.0, levels[face.axis] - levels[0] - levels[1] - levels[2]);

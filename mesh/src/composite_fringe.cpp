@@ -4,6 +4,8 @@
 #include <inlay/mesh/ranks/donor_range.hpp>
 #include <inlay/mesh/support/basis.hpp>
 
+#include "donor_reach.hpp"
+
 namespace inlay::mesh {
 namespace {
 
@@ -30,7 +32,7 @@ Point offset_of(const InterpolationStencil& neighbours, const std::array<Point, 
     const Point miss = target - centres[0] - position(offset);
     for (int a = 0; a < neighbours.dim; ++a) {
       offset[a] += dot(miss, (*gradients)[a]);
-      if (steps > 1) offset[a] = std::clamp(offset[a], -1.5, 1.5);
+      if (steps > 1) offset[a] = std::clamp(offset[a], -donor_reach, donor_reach);
     }
   }
   return offset;
@@ -38,21 +40,32 @@ Point offset_of(const InterpolationStencil& neighbours, const std::array<Point, 
 
 }  // namespace
 
-std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
-  const int levels = cell.level + depth_;
+const Receiver& Composite::receiver_of(const LevelCell& cell) const {
   const CellRef assembled{cell.root, coarsened(cell.root_cell(dim()), dim(), depth_)};
   const auto receiver = std::ranges::lower_bound(overset_->receivers, assembled, {}, &Receiver::cell);
   if (receiver == overset_->receivers.end() || receiver->cell != assembled) fail_on_hole(cell);
-  const int corners = 1 << dim();
+  return *receiver;
+}
+
+std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
+  const Receiver& receiver = receiver_of(cell);
   std::vector<Weighted> sources;
-  if (levels == 0) {
-    for (int n = 0; n < corners; ++n) {
-      const CellRef& donor = receiver->donors[n];
-      if (receiver->weights[n] != 0) sources.push_back({{donor.block, 0, donor.at}, receiver->weights[n]});
+  if (is_assembled(cell)) {
+    for (int n = 0; n < 1 << dim(); ++n) {
+      const CellRef& donor = receiver.donors[n];
+      if (receiver.weights[n] != 0) sources.push_back({{donor.block, 0, donor.at}, receiver.weights[n]});
     }
     return sources;
   }
+  const auto [neighbours, offset] = finer_donors(cell, receiver);
+  const auto weights = neighbours.weights(offset, Interpolant::quadratic);
+  for (int n = 0; n < neighbours.count; ++n) sources.push_back({neighbours.cells[n], weights[n]});
+  return sources;
+}
 
+Composite::FinerDonors Composite::finer_donors(const LevelCell& cell, const Receiver& receiver) const {
+  const int levels = cell.level + depth_, corners = 1 << dim();
+  const CellRef& assembled = receiver.cell;
   // The assembler moves a receiver where walls overlap; its descendants move with it.
   const auto assembled_centre = [&](const CellRef& root) {
     Point sum;
@@ -62,9 +75,9 @@ std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
     return sum / corners;
   };
   Point target = centre(cell) - assembled_centre(assembled);
-  for (int n = 0; n < corners; ++n) target += receiver->weights[n] * assembled_centre(receiver->donors[n]);
+  for (int n = 0; n < corners; ++n) target += receiver.weights[n] * assembled_centre(receiver.donors[n]);
 
-  const CellRef& first = heaviest_donor(*receiver, dim());
+  const CellRef& first = heaviest_donor(receiver, dim());
   const Index range =
       donor_range(dim(), mean_edges(grid(), assembled, depth_), mean_edges(grid(), first, depth_),
                   coarsened(grid().blocks[first.block].cells.hi, dim(), depth_));
@@ -97,9 +110,7 @@ std::vector<Weighted> Composite::fringe_stencil(const LevelCell& cell) const {
     }
     if (donor == neighbours.cells[0]) break;
   }
-  const auto weights = neighbours.weights(offset_of(neighbours, centres, target, 6), Interpolant::quadratic);
-  for (int n = 0; n < neighbours.count; ++n) sources.push_back({neighbours.cells[n], weights[n]});
-  return sources;
+  return {neighbours, offset_of(neighbours, centres, target, 6)};
 }
 
 }  // namespace inlay::mesh

@@ -56,6 +56,8 @@ int Slots::of(const LevelCell& cell) {
   std::vector<Source> sources;
   for (const Weighted& source : composite_->stencil(cell))
     sources.push_back({of(source.cell), source.weight});
+  if (!composite_->overset().receivers.empty() && composite_->role(cell) == Role::fringe)
+    fringes_.push_back({count(), cell});
   return slot = add_ghost(sources);
 }
 

@@ -61,6 +61,17 @@ class Solution:
     converged: bool = True
 
 
+@dataclass
+class ShapeGradient:
+    """The distinct wall nodes of the root blocks, of shape (n, dim), and each objective's derivatives by them."""
+
+    nodes: Array
+    by_objective: dict[str, Array]
+
+    def __getitem__(self, objective: str) -> Array:
+        return self.by_objective[objective]
+
+
 class Cycle:
     """One solved grid. Its arrays are views of the library's memory, and keep it alive."""
 
@@ -96,6 +107,10 @@ class Cycle:
     def loads(self, stations: float | Sequence[float] | None = None) -> Loads:
         """The span load, and the cuts at `stations`, or else at those of the settings. In 3D. Collective."""
         return read_loads(self._job.loads(self._core, make_case(stations=stations)))
+
+    def shape_gradient(self) -> ShapeGradient:
+        """For each adjoint, at a fixed incidence, as the volume follows by `warp`. Collective."""
+        return ShapeGradient(*self._job.shape_gradients(self._core))
 
     def drag_split(self) -> dict[str, Any]:
         """The far-field drag, as "drag_split" of result.json has it. Collective."""

@@ -4,8 +4,9 @@
 
 #include <map>
 
-#include <inlay/geometry/warp.hpp>
+#include <inlay/adapt/shape_gradient.hpp>
 #include <inlay/io/file_form.hpp>
+#include <inlay/io/plot3d_file.hpp>
 #include <inlay/job/case_grid.hpp>
 #include <inlay/job/grid_output.hpp>
 #include <inlay/mesh/metrics.hpp>
@@ -72,12 +73,12 @@ void write_grid(const std::string& path, const Grid& grid, const Assembly* assem
   output.write(grid, {assembly != nullptr ? assembly->overset.get() : nullptr});
 }
 
-/// Calls `motion` once, with every wall node.
+/// Calls `motion` once, with every wall node of the roots.
 Grid warp(const Grid& grid, const py::function& motion, double tolerance) {
   if (!(tolerance >= 0)) throw InputError("The tolerance of a warp cannot be negative.");
   std::map<std::array<double, 3>, std::size_t> rows;
   std::vector<Point> nodes;
-  for (const mesh::Block& block : grid.blocks) {
+  for (const mesh::Block& block : std::span(grid.blocks).first(grid.root_count())) {
     for (const mesh::Boundary& boundary : block.boundaries) {
       if (!is_wall(boundary.kind)) continue;
       for (const mesh::Index node : layer(nodes_of(boundary.cells, grid.dim), boundary.face)) {
@@ -91,8 +92,8 @@ Grid warp(const Grid& grid, const py::function& motion, double tolerance) {
   if (moved.size() != nodes.size()) {
     throw InputError(fmt::format("The motion gave {} points for {}.", moved.size(), nodes.size()));
   }
-  Grid result = geometry::warped(grid, [&](const Point& at) { return moved[rows.at({at.x, at.y, at.z})]; },
-                                 {.tolerance = tolerance});
+  Grid result = adapt::warp_with_patches(
+      grid, [&](const Point& at) { return moved[rows.at({at.x, at.y, at.z})]; }, {.tolerance = tolerance});
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const auto cell = first_folded_cell(result.blocks[b], grid.dim);
     if (!cell || first_folded_cell(grid.blocks[b], grid.dim)) continue;
@@ -163,6 +164,10 @@ void bind_grids(py::module_& module) {
   module.def("read_grid", &read_grid);
   module.def("join_grids", &io::join_grids);
   module.def("write_grid", &write_grid);
+  module.def("read_plot3d_box", [](const std::string& path) {
+    const auto box = std::make_shared<mesh::Block>(io::read_plot3d_box(path));
+    return point_view(box, box->points.data(), axes_of(box->nodes, 3, sizeof(Point)), 3);
+  });
   module.def("warp", &warp);
 }
 

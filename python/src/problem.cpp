@@ -10,6 +10,7 @@
 #include <inlay/job/problem_check.hpp>
 #include <inlay/job/results.hpp>
 #include <inlay/job/run.hpp>
+#include <inlay/job/shape_gradient.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
 
 #include "bindings.hpp"
@@ -138,17 +139,20 @@ Job make_job(const job::Case& settings, const Grid* grid, const std::shared_ptr<
   const mesh::Comm comm = comm_of(ranks);
   Job job{.command = "adapt",
           .groups = {Group::grid, Group::assembly, Group::flow, Group::solver, Group::solve,
-                     Group::adaptation, Group::external, Group::fields, Group::loads},
+                     Group::adaptation, Group::external, Group::fields, Group::loads, Group::shape},
           .settings = settings};
   job.title = job::case_title(settings);
   job.folder = job::output_path({}, job.title, job.command);
   if (!solver.is_none()) {
     if (settings.has("target_lift"))
       settings.refuse("target_lift", "needs Inlay's own solver. Give another one alpha.");
+    if (settings.truth("shape_gradient"))
+      settings.refuse("shape_gradient", "needs the adjoint of Inlay's own solver.");
     // As for any other solver: it may not match fluxes at patches, nor share our discretisation.
     job.settings.resolve("method", "paper");
     job.settings.resolve("estimate", "false");
   }
+  if (surface) job.settings.erase("surface");
   comm.together([&] {
     job::Geometry geometry = geometry_of(job.settings, comm, grid);
     if (checked(surface.get(), geometry.grid) != nullptr) geometry.surface = surface;
@@ -183,6 +187,31 @@ void check_fits(const Job& job, const Cycle& cycle, const Grid& grid, bool coars
   }
 }
 
+/// Whether a wall node of the roots lies neither where `start` has it, nor on the surface.
+bool has_moved_off(const Grid& grid, const Grid& start, const Surface& surface) {
+  for (int b = 0; b < std::min(grid.root_count(), start.root_count()); ++b) {
+    const mesh::Block& block = grid.blocks[b];
+    for (const mesh::Boundary& wall : block.boundaries) {
+      if (!is_wall(wall.kind) || block.cells != start.blocks[b].cells) continue;
+      for (const mesh::Index node : layer(nodes_of(wall.cells, grid.dim), wall.face)) {
+        const mesh::Point& at = block.point(node);
+        const double shift = norm(at - start.blocks[b].point(node));
+        if (shift > 0 && surface.distance(at) > 0.5 * shift) return true;
+      }
+    }
+  }
+  return false;
+}
+
+/// The job's problem for a single solution on `grid`. As in `inlay solve`, wall distances are measured to the
+/// grid's own faces if no surface was given. So they are if its walls have been moved off that, as by a warp.
+adapt::Problem problem_on(const Job& job, const Grid& grid) {
+  adapt::Problem problem = job.problem;
+  if (!problem.surface || problem.flow.model != flow::Model::spalart_allmaras) return problem;
+  if (job.fits_surface || has_moved_off(grid, job.grid, *problem.surface)) problem.surface = nullptr;
+  return problem;
+}
+
 Cycle solve(const Job& job, const Grid& grid, const job::Case& wanted, const Cycle* previous) {
   if (grid.dim != job.grid.dim) throw InputError("The grid has another dimension than the problem's.");
   io::check_solvable(grid);
@@ -193,7 +222,7 @@ Cycle solve(const Job& job, const Grid& grid, const job::Case& wanted, const Cyc
   if (job.problem.flow.target_lift && !adjoints.empty() &&
       std::ranges::count(adjoints, flow::Objective::lift) == 0)
     adjoints.push_back(flow::Objective::lift);
-  return adapt::solve_cycle(job.problem, grid, adjoints, previous);
+  return adapt::solve_cycle(problem_on(job, grid), grid, adjoints, previous);
 }
 
 Cycle assess(const Job& job, Cycle cycle) {
@@ -230,6 +259,7 @@ py::tuple run(Job& job, const Cycle* start, const py::object& on_cycle, adapt::S
   if (outcome.last.summary.converged) {
     job::add_drag_split(job, outcome.last, result.run);
     job::add_loads(job, outcome.last, result.run);
+    job::add_shape_gradients(job, outcome.last, result.run);
   }
   return py::make_tuple(std::move(result), std::move(outcome.last));
 }
@@ -238,8 +268,9 @@ void save(const Job& job, const std::string& path, report::Result result, const 
   std::optional<job::OutputFolder> folder;
   job.problem.comm.on_root([&] { folder.emplace(path, job::all_inputs(job)).set_aside(); });
   const bool failed_before = result.run.status == "failed";
-  job::write_results(folder, job, &last, {job::view_of(job, last, fmt::format("Cycle {}", last.number))},
-                     result);
+  const std::string view = job::view_of(job, last, fmt::format("Cycle {}", last.number),
+                                        job::gradient_layers(last.grid, result.run));
+  job::write_results(folder, job, &last, {view}, result);
   if (!failed_before && result.run.status == "failed") throw RunError(result.run.message);
 }
 
@@ -252,6 +283,24 @@ std::string loads_json(const Job& job, const Cycle& cycle, const job::Case& want
   job::add_loads(job, cycle, run);
   if (!run.loads.computed) throw InputError("The grid has no wall, so there are no loads.");
   return report::loads_json(run.loads);
+}
+
+/// The wall nodes, and their gradients by the objectives' names.
+py::tuple shape_gradients(const Job& job, const Cycle& cycle) {
+  if (dynamic_cast<const PythonSolver*>(job.problem.solver.get()) != nullptr ||
+      job.settings.has("solver_command"))
+    throw InputError("A shape gradient needs the adjoint of Inlay's own solver.");
+  if (!cycle.solution.converged)
+    throw InputError("A shape gradient needs a flow and adjoints that converged.");
+  if (cycle.solution.adjoints.empty())
+    throw InputError("A shape gradient needs an adjoint. Solve with adjoint=\"drag\", for one.");
+  if (cycle.solution.loads.wall.empty())
+    throw InputError("A shape gradient needs a wall, and the grid has none.");
+  const adapt::ShapeGradients shape = adapt::shape_gradients(problem_on(job, cycle.grid), cycle);
+  py::dict gradients;
+  for (std::size_t n = 0; n < shape.objectives.size(); ++n)
+    gradients[report::name_of(shape.objectives[n])] = point_rows(shape.gradients[n], shape.dim);
+  return py::make_tuple(point_rows(shape.nodes, shape.dim), gradients);
 }
 
 std::string drag_split_json(const Job& job, const Cycle& cycle) {
@@ -331,6 +380,7 @@ void bind_problem(py::module_& module) {
            })
       .def("loads", &loads_json)
       .def("drag_split", &drag_split_json)
+      .def("shape_gradients", &shape_gradients)
       .def("run", &run)
       .def("save", &save);
 }

@@ -79,6 +79,8 @@ Json run_json(const Run& run) {
   entry["cycles"] = Json::array();
   for (const adapt::Summary& cycle : run.cycles) entry["cycles"].push_back(cycle_json(cycle, run.objective));
   if (run.split) entry["drag_split"] = split_json(*run.split);
+  if (run.shape)
+    entry["shape_gradient"] = {{"nodes", run.shape->nodes.size()}, {"seconds", run.shape->seconds}};
   return entry;
 }
 

@@ -8,6 +8,7 @@
 
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
+#include <inlay/report/gradient.hpp>
 #include <inlay/report/polar.hpp>
 #include <inlay/report/tables.hpp>
 #include <inlay/report/view.hpp>
@@ -223,6 +224,8 @@ std::vector<Layer> mismatch_layer(std::function<double(const mesh::CellRef&)> va
 std::string result_page(const Result& result, const std::vector<std::string>& views) {
   const std::string json = result_json(result), loads = loads_json(result.run.loads);
   std::vector<Data> data{{"result", json}, {"loads", loads}};
+  const std::string gradient = result.run.shape ? gradient_json(*result.run.shape) : "[]";
+  data.push_back({"gradient", gradient});
   for (const std::string& view : views) data.push_back({"view", view});
   return page(heading_of(result), data);
 }

@@ -60,7 +60,8 @@ bool under_a_finer_patch(const Domain& domain, const Iblank& status, const CellR
   return false;
 }
 
-std::vector<mesh::WallShare> wall_shares(const Domain& domain, const Iblank& status) {
+/// An assembly that has only its wall shares and their stitches.
+mesh::Overset zipped_walls(const Domain& domain, const Iblank& status) {
   const Topology& topology = domain.topology;
   const BlockWalls& walls = domain.walls;
   if (domain.gaps.empty() && !topology.has_patches()) return {};
@@ -79,14 +80,20 @@ std::vector<mesh::WallShare> wall_shares(const Domain& domain, const Iblank& sta
                     [&](int face) { return domain.tiles.handicap(walls.place_of(face).first.block); },
                     [&](int face, int n) { return walls.mate(face, n); }};
   for (const int face : topology.comm().all_gather(std::move(computing))) faces.computes[face] = true;
-  std::vector<mesh::WallShare> shares;
-  for (const auto& [face, share] : zip_walls(topology.comm(), walls, faces)) {
+  const ZippedWalls zipped = zip_walls(topology.comm(), walls, faces);
+  mesh::Overset overset;
+  for (const auto& [face, share] : zipped.shares) {
     const auto [cell, side] = walls.place_of(face);
-    shares.push_back({cell, side, share.area, share.moment, share.wetted});
+    overset.wall_shares.push_back({cell, side, share.area, share.moment, share.wetted});
   }
-  std::ranges::sort(shares, {},
+  for (const auto& [face, corners] : zipped.stitches) {
+    const auto [cell, side] = walls.place_of(face);
+    overset.stitches.push_back({cell, side, corners});
+  }
+  std::ranges::sort(overset.wall_shares, {},
                     [](const mesh::WallShare& share) { return std::pair(share.cell, share.face); });
-  return shares;
+  std::ranges::stable_sort(overset.stitches, {}, &mesh::WallStitch::cell);
+  return overset;
 }
 
 }  // namespace
@@ -110,7 +117,10 @@ mesh::Overset assemble_blocks(Domain& domain, const mesh::Window& window, const 
     Donors donors(backend);
     return run_stages(donors, stage_options(domain, options, bodies != nullptr ? *bodies : at_rest), clock);
   }();
-  mesh::Overset overset{.wall_shares = wall_shares(domain, status)};
+  mesh::Overset overset = zipped_walls(domain, status);
+  overset.gaps = domain.gaps.list();
+  for (int b = 0; b < domain.topology.block_count() && !overset.gaps.empty(); ++b)
+    overset.clusters.push_back(domain.topology.cluster_of(b));
   clock.finished("zipper");
   if (bodies == nullptr) domain.walls.release();  // Memory peaks with the receivers.
   overset.receivers = backend.receivers(sources);

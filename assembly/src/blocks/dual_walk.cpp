@@ -279,7 +279,8 @@ std::optional<Location> DualWalk::find(const Point& point, int block, Index node
       {block_, node_ - Index(1, 1, dim - 2)}, corners_, as_found ? first : polished(point, *fraction)};
 }
 
-std::optional<Point> DualWalk::foot_on_wall(const Point& point, const CellRef& cell, Face wall) {
+std::optional<std::pair<Point, mesh::WallGap::Foot>> DualWalk::foot_on_wall(const Point& point,
+                                                                            const CellRef& cell, Face wall) {
   const auto above = topology_->step(cell, opposite(wall));
   if (!above || !load(cell.block, shifted(cell.at, wall.axis, wall.high ? 1 : 0))) return std::nullopt;
   const Point centre = topology_->centre(cell);
@@ -289,8 +290,11 @@ std::optional<Point> DualWalk::foot_on_wall(const Point& point, const CellRef& c
   auto fraction = walk(point, way);
   const auto [axis, high] = way.wall.value_or(wall);
   if (!fraction || (high ? hi_[axis] == 1 : lo_[axis] == 0)) return std::nullopt;
+  mesh::WallGap::Foot foot{{}, *fraction, {axis, high}, cell, *above, wall};
+  const Location location{{block_, node_ - Index(1, 1, topology_->dim() - 2)}, corners_};
+  for (int n = 0; n < 1 << topology_->dim(); ++n) foot.corners[n] = location.corner(*topology_, n);
   (*fraction)[axis] = high ? 1 + depth : -depth;
-  return map_.position(*fraction);
+  return std::pair(map_.position(*fraction), foot);
 }
 
 }  // namespace inlay::assembly

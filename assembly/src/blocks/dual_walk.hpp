@@ -49,7 +49,8 @@ class DualWalk {
 
   /// Slides along a wall, from the face `wall` of `cell`, to the grid line through `point`. Returns where
   /// that line meets the wall as the dual grid sees it: the surface through the centres of the wall faces.
-  std::optional<Point> foot_on_wall(const Point& point, const CellRef& cell, Face wall);
+  std::optional<std::pair<Point, mesh::WallGap::Foot>> foot_on_wall(const Point& point, const CellRef& cell,
+                                                                    Face wall);
 
  private:
   /// Each leaves the walk where it was, if it fails.

@@ -27,14 +27,19 @@ WallGaps::WallGaps(const Topology& topology, const BlockWalls& walls) : walls_(&
         const auto& [cell, face, twin] = pair;
         const Point centre = walls.centre(face);
         const auto foot = walk.foot_on_wall(centre, cell, walls.place_of(twin.face).second);
-        const bool sound = foot && norm(*foot - centre) <= 2 * (walls.slack(face) + walls.slack(twin.face));
-        return Gap{face, walls.grid_of(twin.face), (sound ? *foot : twin.point) - centre};
+        const bool sound =
+            foot && norm(foot->first - centre) <= 2 * (walls.slack(face) + walls.slack(twin.face));
+        const auto [own, side] = walls.place_of(face);
+        Gap gap{{own, side, walls.grid_of(twin.face), centre, (sound ? foot->first : twin.point) - centre},
+                face};
+        if (sound) gap.foot = foot->second;
+        return gap;
       }));
   for (const Gap& gap : gaps_) widest_ = std::max(widest_, topology.dim() * norm(gap.across));
   if (gaps_.empty()) return;
-  std::ranges::sort(gaps_, {}, [](const Gap& gap) { return std::pair(gap.face, gap.cluster); });
+  std::ranges::sort(gaps_, {}, [](const Gap& gap) { return std::pair(gap.number, gap.cluster); });
   starts_.resize(walls.size() + 1);
-  for (const Gap& gap : gaps_) ++starts_[gap.face + 1];
+  for (const Gap& gap : gaps_) ++starts_[gap.number + 1];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
 }
 
@@ -47,10 +52,17 @@ Point WallGaps::offset(const CellRef& cell, const Point& centre, int cluster) co
     if (!range.cells.contains(foot)) continue;
     const int face = range.face_at(foot);
     for (int g = starts_[face]; g < starts_[face + 1]; ++g) {
-      if (gaps_[g].cluster == cluster) sum += faded(gaps_[g].across, norm(centre - walls_->centre(face)));
+      if (gaps_[g].cluster == cluster)
+        sum += mesh::WallGap::faded(gaps_[g].across, norm(centre - walls_->centre(face)));
     }
   }
   return sum;
+}
+
+std::vector<mesh::WallGap> WallGaps::list() const {
+  std::vector<mesh::WallGap> gaps(gaps_.begin(), gaps_.end());
+  std::ranges::stable_sort(gaps, {}, &mesh::WallGap::cell);
+  return gaps;
 }
 
 }  // namespace inlay::assembly

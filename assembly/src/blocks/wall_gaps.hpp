@@ -19,10 +19,12 @@ class WallGaps {
   /// the gap between the walls, so grids that do not resolve the gap are not corrected.
   Point offset(const CellRef& cell, const Point& centre, int cluster) const;
 
+  /// Sorted by cell.
+  std::vector<mesh::WallGap> list() const;
+
  private:
-  struct Gap {
-    int face = 0, cluster = 0;
-    Point across;
+  struct Gap : mesh::WallGap {
+    int number = 0;  // Of its wall face.
   };
 
   const BlockWalls* walls_;

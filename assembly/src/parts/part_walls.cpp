@@ -1,5 +1,7 @@
 #include "parts/part_walls.hpp"
 
+#include <inlay/mesh/overset.hpp>
+
 namespace inlay::assembly {
 namespace {
 
@@ -121,7 +123,7 @@ void PartWalls::add_pair(std::span<const PartWall> walls, int grid, int donor,
     if (gap == 0) continue;
     // The gap may be wider between these samples.
     pair.own.faces.push_back(face);
-    pair.own.regions.push_back(bounds_of(face).widened(2 * correction_reach * gap));
+    pair.own.regions.push_back(bounds_of(face).widened(2 * mesh::WallGap::reach * gap));
   }
   pair.own.tree = BoundsTree(pair.own.regions);
   if (!pair.own.faces.empty()) widest_ = std::max(widest_, same_wall * longest);
@@ -152,7 +154,7 @@ Point PartWalls::across(const Sheet& other, const PartWall& face, const Point& p
   const double width = norm(gap);
   // Beyond the other wall's edge, the nearest point lies sideways.
   const bool facing = std::abs(dot(gap, normalized(area_of(*twin.face)))) > same_facing * width;
-  const bool resolved = correction_reach * width > 0.5 * std::min(face.height, twin.face->height);
+  const bool resolved = mesh::WallGap::reach * width > 0.5 * std::min(face.height, twin.face->height);
   return facing && resolved && width <= same_wall * bounds_of(*twin.face).diagonal() ? gap : Point{};
 }
 
@@ -184,7 +186,7 @@ bool PartWalls::flatten(int grid, const Point& target, std::span<Point> points) 
     highest = std::max(highest, above);
     bend = std::max(bend, std::abs(change));
   }
-  return correction_reach * bend > highest;
+  return mesh::WallGap::reach * bend > highest;
 }
 
 Point PartWalls::offset(int grid, const Point& point, int donor) const {
@@ -192,7 +194,7 @@ Point PartWalls::offset(int grid, const Point& point, int donor) const {
   if (pair == pairs_.end()) return {};
   const Foot foot = foot_on(pair->second.own, point, nullptr);
   if (foot.face == nullptr) return {};
-  return faded(across(pair->second.other, *foot.face, foot.point), norm(point - foot.point));
+  return mesh::WallGap::faded(across(pair->second.other, *foot.face, foot.point), norm(point - foot.point));
 }
 
 }  // namespace inlay::assembly

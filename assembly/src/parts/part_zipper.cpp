@@ -98,7 +98,7 @@ void PartZipper::zip() {
       return mates[face][n] < 0 ? std::nullopt : std::optional(mates[face][n]);
     };
     // A face and its stitches count as one flat piece, which is nearer their area than their shadow on it is.
-    for (const auto& [face, share] : zip_walls({}, walls, zipped))
+    for (const auto& [face, share] : zip_walls({}, walls, zipped).shares)
       shares_[faces_[face].number] = {share.area, share.moment,
                                       std::copysign(norm(share.area), share.wetted)};
   }

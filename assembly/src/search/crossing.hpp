@@ -38,13 +38,4 @@ bool enough_rays(Behind&& behind) {
   return votes >= enough;
 }
 
-/// The correction for overlapping walls ends this many gaps above the wall.
-constexpr double correction_reach = 10;
-
-/// The part of the gap `across` two walls by which a point at that `height` is moved.
-inline Point faded(const Point& across, double height) {
-  const double share = height / (correction_reach * norm(across));
-  return share < 1 ? (1 - share * share * share) * across : Point{};
-}
-
 }  // namespace inlay::assembly

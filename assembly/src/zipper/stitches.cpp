@@ -100,7 +100,7 @@ class Contraction {
       vertices_[from].edges.pop_back();
       remove(edge.other, from, -edge.sense);
       const Point b = vertices_[edge.other].point;
-      stitches_.push_back({edge.face, 0.5 * edge.sense * cross(c - a, b - a), (a + b + c) / 3});
+      stitches_.push_back({edge.face, edge.sense > 0 ? std::array{a, c, b} : std::array{a, b, c}});
       link(edge.sense > 0 ? to : edge.other, edge.sense > 0 ? edge.other : to, edge.face);
     }
   }
@@ -174,9 +174,8 @@ std::vector<Stitch> stitch_ends(const Walls& walls, const std::vector<GapEdge>& 
   for (const auto& [cost, a, b] : pairs) {
     if (joined[a] || joined[b]) continue;
     joined[a] = joined[b] = true;
-    const Point half = 0.5 * (ends[b].from - ends[a].from), area{-half.y, half.x, 0};
-    stitches.push_back({ends[a].face, area, ends[a].from + 0.5 * half});
-    stitches.push_back({ends[b].face, area, ends[b].from - 0.5 * half});
+    for (const int end : {a, b})
+      stitches.push_back({ends[end].face, {ends[a].from, ends[b].from, ends[end].from}});
   }
   return stitches;
 }

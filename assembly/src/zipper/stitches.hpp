@@ -9,8 +9,7 @@ namespace inlay::assembly {
 /// A piece of a zipper, with the wall face whose pressure acts on it.
 struct Stitch {
   int face = 0;
-  Point area;  ///< Points into the fluid, unless the piece folds back to undo an overlap.
-  Point centre;
+  std::array<Point, 3> corners;  ///< As in `mesh::WallStitch`.
 };
 
 /// A side of a kept wall face that borders a gap, in the face's own sense of rotation. In 2D it is a point,

@@ -1,6 +1,6 @@
 #include "zipper/zipper.hpp"
 
-#include "zipper/stitches.hpp"
+#include <inlay/mesh/overset.hpp>
 
 namespace inlay::assembly {
 namespace {
@@ -47,7 +47,7 @@ FaceShare whole_share(const Walls& walls, int face) {
   return {area, cross(walls.centre(face), area), norm(area)};
 }
 
-std::map<int, FaceShare> zip_walls(const mesh::Comm& comm, const Walls& walls, const ZipperFaces& faces) {
+ZippedWalls zip_walls(const mesh::Comm& comm, const Walls& walls, const ZipperFaces& faces) {
   std::vector<int> covered;
   for (int face = comm.rank(); face < walls.size(); face += comm.size()) {
     if (faces.computes[face] && under_a_smaller_face(walls, faces, face)) covered.push_back(face);
@@ -60,13 +60,16 @@ std::map<int, FaceShare> zip_walls(const mesh::Comm& comm, const Walls& walls, c
     kept[face] = false;
     shares[face] = {};
   }
-  for (const Stitch& stitch : stitch_gaps(walls, faces, kept)) {
+  std::vector<Stitch> stitches = stitch_gaps(walls, faces, kept);
+  for (const Stitch& stitch : stitches) {
     FaceShare& share = shares.try_emplace(stitch.face, whole_share(walls, stitch.face)).first->second;
-    share.area -= stitch.area;
-    share.moment -= cross(stitch.centre, stitch.area);
-    share.wetted += dot(stitch.area, walls.normal(stitch.face));
+    const mesh::WallStitch piece{.corners = stitch.corners};
+    const Point area = piece.area(walls.dim());
+    share.area -= area;
+    share.moment -= cross(piece.centre(walls.dim()), area);
+    share.wetted += dot(area, walls.normal(stitch.face));
   }
-  return shares;
+  return {std::move(shares), std::move(stitches)};
 }
 
 }  // namespace inlay::assembly

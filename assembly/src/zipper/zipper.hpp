@@ -5,7 +5,7 @@
 #include <inlay/assembly/part.hpp>
 #include <inlay/mesh/comm.hpp>
 
-#include "search/walls.hpp"
+#include "zipper/stitches.hpp"
 
 namespace inlay::assembly {
 
@@ -22,8 +22,13 @@ struct ZipperFaces {
 /// Of a face that counts as it is.
 FaceShare whole_share(const Walls& walls, int face);
 
+struct ZippedWalls {
+  std::map<int, FaceShare> shares;  ///< Of the faces that differ from their own geometry.
+  std::vector<Stitch> stitches;
+};
+
 /// Makes one watertight surface of the faces that compute: where they overlap, keeps the finest, and zips the
-/// gaps between those kept. Returns the faces that then differ from their own geometry. Collective.
-std::map<int, FaceShare> zip_walls(const mesh::Comm& comm, const Walls& walls, const ZipperFaces& faces);
+/// gaps between those kept. Collective.
+ZippedWalls zip_walls(const mesh::Comm& comm, const Walls& walls, const ZipperFaces& faces);
 
 }  // namespace inlay::assembly

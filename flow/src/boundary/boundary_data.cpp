@@ -30,6 +30,18 @@ std::optional<State> prescribed_state(const mesh::Composite& composite, const Se
   return state;
 }
 
+mesh::Point prescribed_by_area(const mesh::Composite& composite, const Settings& settings,
+                               const mesh::BoundaryFace& face, const mesh::Point& by_velocity) {
+  const auto given = prescribed_state(composite, settings, face);
+  if (!given || face.kind != mesh::BoundaryKind::inflow ||
+      composite.hierarchy().boundary(face.cell, face.face)->data.direction) {
+    return {};
+  }
+  const mesh::Point normal = normalized(face.area);
+  return norm(velocity(given->data(), composite.dim())) / norm(face.area) *
+         (dot(by_velocity, normal) * normal - by_velocity);
+}
+
 Crossing crossing_of(const Settings& settings, mesh::BoundaryKind kind, const mesh::Point& area) {
   using enum mesh::BoundaryKind;
   if ((kind != farfield && kind != inflow && kind != outflow) || area == mesh::Point{}) return {};

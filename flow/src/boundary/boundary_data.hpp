@@ -12,6 +12,11 @@ namespace inlay::flow {
 std::optional<State> prescribed_state(const mesh::Composite& composite, const Settings& settings,
                                       const mesh::BoundaryFace& face);
 
+/// Its transpose: the derivative by the face's area from that by the state's velocity, which may be square to
+/// it.
+mesh::Point prescribed_by_area(const mesh::Composite& composite, const Settings& settings,
+                               const mesh::BoundaryFace& face, const mesh::Point& by_velocity);
+
 /// A wall's temperature over the free stream's, or zero if it is adiabatic.
 double wall_temperature(const mesh::Composite& composite, const Settings& settings,
                         const mesh::BoundaryFace& face);

@@ -36,7 +36,7 @@ struct OpenFlux {
     if (kind == mesh::BoundaryKind::outflow) {
       // A back pressure cannot reach into flow that leaves faster than sound.
       const T speed = dot(cell.velocity(), face.area) / face.size;
-      const G subsonic = positive(value(gamma * cell.pressure() / cell.density() - speed * speed));
+      const auto subsonic = positive(value(gamma * cell.pressure() / cell.density() - speed * speed));
       state.pressure() = cell.pressure() + subsonic * (prescribed(stream, face).pressure() - cell.pressure());
     }
     return euler_flux(state, face.area);

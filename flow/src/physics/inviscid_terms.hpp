@@ -7,9 +7,8 @@
 #include "boundary/boundary_data.hpp"
 #include "boundary/open_flux.hpp"
 #include "boundary/wall_flux.hpp"
-#include "physics/models.hpp"
+#include "physics/face_list.hpp"
 #include "physics/split_flux.hpp"
-#include "physics/sweep.hpp"
 #include "physics/thin_layers.hpp"
 
 namespace inlay::flow {
@@ -19,46 +18,59 @@ template <int Dim, bool Matrix>
 class InviscidTerms final : public TermBuilder {
  public:
   explicit InviscidTerms(const ModelContext& context)
-      : settings_(context.settings),
+      : context_(context),
+        settings_(context.settings),
         composite_(context.slots.composite()),
         shared_(context.shared),
         stride_(equation_count(settings_.model, Dim)),
-        inner_(Inner(settings_), stride_, shared_.nowhere),
-        symmetry_({Inner(settings_)}, stride_, shared_.nowhere),
-        wall_({settings_.damping > 0}, stride_, shared_.nowhere) {}
+        inner_(Inner(settings_), stride_, context_),
+        symmetry_({Inner(settings_)}, stride_, context_),
+        wall_({settings_.damping > 0}, stride_, context_) {}
 
   void add(const mesh::InnerFace& face) override {
     if (face.area == mesh::Point{}) return;  // Collapsed onto an axis.
     const double least_second = Matrix ? 0 : thin_layer_weight(composite_, face, damped_k4(settings_));
     inner_.add(face.slots, face.source, face.target,
-               {coordinates<Dim>(face.area), norm(face.area), least_second});
+               {coordinates<Dim>(face.area), norm(face.area), least_second},
+               [this, face](const auto& by, mesh::MetricsTranspose& nodes) {
+                 pull_back_area(face, by, nodes);
+                 if (!Matrix)
+                   pull_back_thin_layer(composite_, face, damped_k4(settings_), by.least_second, nodes);
+               });
   }
 
   void add(Border& border) override {
     const mesh::BoundaryFace& face = border.face;
     if (face.area == mesh::Point{}) return;
+    const auto pull_back = [&face](const auto& by, mesh::MetricsTranspose& nodes) {
+      pull_back_area(face, by, nodes);
+    };
     if (mesh::is_wall(face.kind)) {
       const bool slips = settings_.model == Model::euler || face.kind != mesh::BoundaryKind::wall;
       wall_.add(face.slots, face.slots[0], border.inviscid,
-                {coordinates<Dim>(face.area), norm(face.area), slips ? 0.5 : 0});
+                {coordinates<Dim>(face.area), norm(face.area), slips ? 0.5 : 0}, pull_back);
     } else if (face.kind == mesh::BoundaryKind::symmetry) {
       symmetry_.add(face.slots, face.slots[0], border.inviscid,
-                    {coordinates<Dim>(face.area), norm(face.area), 0});
+                    {coordinates<Dim>(face.area), norm(face.area), 0}, pull_back);
     } else {
       add_open(face, border.inviscid);
     }
   }
 
   void finish(Terms& terms) override {
-    hand_over(inner_, terms.inner);
-    hand_over(symmetry_, terms.inner);
-    hand_over(wall_, terms.inner);
-    for (auto& [kind, sweep] : open_) hand_over(sweep, terms.far);
+    inner_.finish(terms.inner);
+    symmetry_.finish(terms.inner);
+    wall_.finish(terms.inner);
+    for (auto& [kind, faces] : open_) faces.finish(terms.far);
   }
 
  private:
   using Inner = InnerFlux<Dim, Matrix>;
   using Open = OpenFlux<Dim>;
+
+  static void pull_back_area(const auto& face, const auto& by, mesh::MetricsTranspose& nodes) {
+    nodes.add_area(face.stored, face.face, point_of(by.area) + by.size * normalized(face.area));
+  }
 
   /// Inflow and outflow conditions hold only where subsonic flow crosses squarely; elsewhere the waves
   /// decide.
@@ -88,19 +100,27 @@ class InviscidTerms final : public TermBuilder {
     }
     // A given state does not turn with the free stream, so it is added to a slot that stays zero.
     const int base = given ? shared_.nowhere : shared_.free_stream;
-    open_.try_emplace(kind, Open{kind, heated_}, stride_, shared_.nowhere)
-        .first->second.add({face.slots[0], base, shared_.circulation}, face.slots[0], row, metrics);
+    const auto pull_back = [this, &face, arm](const auto& by, mesh::MetricsTranspose& nodes) {
+      pull_back_area(face, by, nodes);
+      if (arm != mesh::Point{}) nodes.add_face_centre(face.stored, face.face, point_of(by.from_vortex));
+      const mesh::Point by_velocity = velocity(by.excess.data(), Dim);
+      nodes.add_area(face.stored, face.face, prescribed_by_area(composite_, settings_, face, by_velocity));
+    };
+    open_.try_emplace(kind, Open{kind, heated_}, stride_, context_)
+        .first->second.add({face.slots[0], base, shared_.circulation}, face.slots[0], row, metrics,
+                           pull_back);
   }
 
+  const ModelContext& context_;
   const Settings& settings_;
   const mesh::Composite& composite_;
   SharedSlots shared_;
   int stride_;
   bool heated_ = is_heated(composite_.grid());
-  Sweep<Inner> inner_;
-  Sweep<SymmetryFlux<Dim, Inner>> symmetry_;
-  Sweep<WallFlux<Dim>> wall_;
-  std::map<mesh::BoundaryKind, Sweep<Open>> open_;
+  FaceList<Inner> inner_;
+  FaceList<SymmetryFlux<Dim, Inner>> symmetry_;
+  FaceList<WallFlux<Dim>> wall_;
+  std::map<mesh::BoundaryKind, FaceList<Open>> open_;
 };
 
 template <int Dim, bool Matrix>

@@ -3,8 +3,16 @@
 #include <inlay/flow/cell_distances.hpp>
 #include <inlay/flow/settings.hpp>
 #include <inlay/flow/term.hpp>
+#include <inlay/mesh/metrics_transpose.hpp>
 
 namespace inlay::flow {
+
+/// What it takes to differentiate the weighted residual by the nodes, and where the derivatives go.
+struct Transpose {
+  const double *q, *weights;  ///< For every slot.
+  mesh::MetricsTranspose& nodes;
+  mesh::Field by_distances;  ///< By each node's wall distance.
+};
 
 /// What the terms of a flow model are built from. It must outlive the builders.
 struct ModelContext {
@@ -13,6 +21,7 @@ struct ModelContext {
   mesh::Slots& slots;
   SharedSlots shared;
   CellDistances& distances;
+  Transpose* transpose = nullptr;  ///< With it, the builders visit the same faces again, and make no terms.
 };
 
 inline bool uses_vortex(const Settings& settings, int dim) {
@@ -26,6 +35,6 @@ template <int Dim, bool Turbulent, bool Quadratic = false>
 std::unique_ptr<TermBuilder> viscous_terms(const ModelContext& context);
 
 template <int Dim>
-std::unique_ptr<Term> turbulence_term(const ModelContext& context);
+void add_turbulence_term(const ModelContext& context, Terms& terms);
 
 }  // namespace inlay::flow

@@ -109,7 +109,7 @@ struct SpalartAllmaras {
         return metrics.sides[2 * axis + 1].area[c] - metrics.sides[2 * axis].area[c];
       };
       auto skew = areas(a, 0) * areas(b, 0);
-      INLAY_UNROLL for (int c = 1; c < Dim; ++c) skew += areas(a, c) * areas(b, c);
+      INLAY_UNROLL for (int c = 1; c < Dim; ++c) skew = skew + areas(a, c) * areas(b, c);
       const T product = skew * (spans[a] * spans[b]);
       sum = a == 0 ? product : sum + product;
     }

@@ -269,11 +269,4 @@ class Sweep final : public Term {
   std::vector<States<Pack>> gradients_;  // For each group, if it is kept.
 };
 
-/// Moves a finished sweep into a list of terms, unless it is empty.
-template <class Kernel>
-void hand_over(Sweep<Kernel>& sweep, std::vector<std::unique_ptr<Term>>& terms) {
-  sweep.shrink();
-  if (sweep.count() > 0) terms.push_back(std::make_unique<Sweep<Kernel>>(std::move(sweep)));
-}
-
 }  // namespace inlay::flow

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <inlay/mesh/faces.hpp>
+#include <inlay/mesh/metrics_transpose.hpp>
 
 namespace inlay::flow {
 
@@ -11,5 +12,9 @@ namespace inlay::flow {
 /// damps, and often no steady state. A second difference across such cells ties them together. Its error goes
 /// with their thickness, which is far below the error of their length.
 double thin_layer_weight(const mesh::Composite& composite, const mesh::InnerFace& face, double k4);
+
+/// Its transpose, for the derivative `by_weight`.
+void pull_back_thin_layer(const mesh::Composite& composite, const mesh::InnerFace& face, double k4,
+                          double by_weight, mesh::MetricsTranspose& nodes);
 
 }  // namespace inlay::flow

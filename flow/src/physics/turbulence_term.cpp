@@ -1,9 +1,8 @@
 #include <inlay/mesh/metrics.hpp>
 
 #include "boundary/boundary_data.hpp"
-#include "physics/models.hpp"
+#include "physics/face_list.hpp"
 #include "physics/spalart_allmaras.hpp"
-#include "physics/sweep.hpp"
 
 namespace inlay::flow {
 namespace {
@@ -40,14 +39,46 @@ Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, me
   return self;
 }
 
+/// The transpose of the metrics of one cell's equation.
+template <class Metrics>
+void pull_back(const mesh::Composite& composite, const mesh::CellRef& stored, const Metrics& metrics,
+               const Metrics& by, Transpose& transpose) {
+  const mesh::Hierarchy& hierarchy = composite.hierarchy();
+  mesh::MetricsTranspose& nodes = transpose.nodes;
+  double by_volume = by.volume;
+  for (int s = 0; s < metrics.sides.size(); ++s) {
+    const mesh::Face side{s / 2, s % 2 == 1};
+    const mesh::Point area = point_of(metrics.sides[s].area);
+    const double ratio = metrics.sides[s].area_over_distance, by_ratio = by.sides[s].area_over_distance;
+    const double over_volumes = ratio > 0 ? ratio / (2 * dot(area, area)) : 0;  // Of both cells together.
+    nodes.add_face_area(stored, side, point_of(by.sides[s].area) + 4 * by_ratio * over_volumes * area);
+    const double by_either = -by_ratio * ratio * over_volumes;
+    by_volume += by_either;
+    const mesh::CellRef beside{stored.block, shifted(stored.at, side.axis, side.sign())};
+    if (composite.grid().blocks[stored.block].cells.contains(beside.at)) {
+      nodes.add_volume(beside, by_either);
+    } else if (const auto next =
+                   hierarchy.resolve(hierarchy.level_cell(stored).moved(side.axis, side.sign()))) {
+      nodes.add_volume(*next, by_either);
+    } else {
+      by_volume += by_either;
+    }
+  }
+  nodes.add_volume(stored, by_volume);
+  const int corners = 1 << composite.dim();
+  const double over_cube = metrics.over_distance_squared * std::sqrt(metrics.over_distance_squared);
+  for (int n = 0; n < corners; ++n)
+    transpose.by_distances[{stored.block, stored.at + mesh::corner(n)}] -=
+        2 * over_cube * by.over_distance_squared / corners;
+}
+
 }  // namespace
 
 template <int Dim>
-std::unique_ptr<Term> turbulence_term(const ModelContext& context) {
+void add_turbulence_term(const ModelContext& context, Terms& terms) {
   using Kernel = SpalartAllmaras<Dim>;
   const mesh::Composite& composite = context.slots.composite();
-  auto sweep = std::make_unique<Sweep<Kernel>>(Kernel{Viscosity(context.settings)}, Kernel::size,
-                                               context.shared.nowhere);
+  FaceList<Kernel> cells({Viscosity(context.settings)}, Kernel::size, context);
   std::vector<double> volumes;
   for (const mesh::CellRef& cell : context.cells)
     volumes.push_back(std::abs(cell_volume(composite.grid().blocks[cell.block], Dim, cell.at)));
@@ -71,13 +102,14 @@ std::unique_ptr<Term> turbulence_term(const ModelContext& context) {
     }
     metrics.volume = volume;
     metrics.over_distance_squared = std::pow(context.distances(stored), -2);
-    sweep->add(slots, slot, -1, metrics);
+    cells.add(slots, slot, -1, metrics, [&, metrics](const auto& by, mesh::MetricsTranspose&) {
+      pull_back(composite, stored, metrics, by, *context.transpose);
+    });
   }
-  sweep->shrink();
-  return sweep;
+  cells.finish(terms.inner);
 }
 
-template std::unique_ptr<Term> turbulence_term<2>(const ModelContext&);
-template std::unique_ptr<Term> turbulence_term<3>(const ModelContext&);
+template void add_turbulence_term<2>(const ModelContext&, Terms&);
+template void add_turbulence_term<3>(const ModelContext&, Terms&);
 
 }  // namespace inlay::flow

@@ -51,4 +51,12 @@ std::array<double, Dim> coordinates(const mesh::Point& point) {
   return values;
 }
 
+/// The inverse of `coordinates`.
+template <std::size_t Dim>
+mesh::Point point_of(const std::array<double, Dim>& values) {
+  mesh::Point point;
+  for (int a = 0; a < Dim; ++a) point[a] = values[a];
+  return point;
+}
+
 }  // namespace inlay::flow

@@ -197,7 +197,7 @@ struct WallStress {
   Conserved<T, Dim> flux(const std::array<State<T>, slots>& q, const Metrics<G>& wall) const {
     const State<T>& cell = q.front();
     const T temperature = cell.temperature(),
-            excess = (temperature - wall.temperature) * positive(wall.temperature);
+            excess = (temperature - wall.temperature) * positive(value(wall.temperature));
     const T drag = wall.area_over_height * viscosity.laminar(temperature - 0.5 * excess);
     const T normal = dot(cell.velocity(), wall.normal) / 3.0;
     Conserved<T, Dim> flux;

@@ -6,6 +6,9 @@
 
 namespace inlay::geometry {
 
+/// The search for a distance stops once no piece can be nearer than this share of it.
+inline constexpr double distance_share = 0.999;
+
 /// Finds the nearest of many arcs or sheets.
 class PieceTree {
  public:

@@ -135,6 +135,8 @@ Point Surface::fit_error(const Point& point, const Point& normal_hint) const {
   return dot(shape.sheet_errors[piece].at(u, v), where.normal) * where.normal;
 }
 
-double Surface::distance(const Point& point) const { return search_->nearest(point, {}, 0.999).distance; }
+double Surface::distance(const Point& point) const {
+  return search_->nearest(point, {}, distance_share).distance;
+}
 
 }  // namespace inlay::geometry

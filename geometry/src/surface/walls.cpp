@@ -101,7 +101,7 @@ Point Walls::area(const std::array<int, 4>& face, const std::vector<Point>& posi
 
 Walls root_walls(const Grid& grid) {
   Walls walls{.dim = grid.dim};
-  std::map<CellRef, int> numbers;
+  std::map<CellRef, int>& numbers = walls.numbers;
   std::vector<Point> points;
   for (int b = 0; b < grid.root_count(); ++b) {
     const auto number = [&](const Index& node) {
@@ -114,6 +114,7 @@ Walls root_walls(const Grid& grid) {
       for (const Index cell : boundary.cells) {
         const auto nodes = side_nodes(grid.dim, cell, boundary.face);
         walls.faces.push_back({number(nodes[0]), number(nodes[1]), number(nodes[2]), number(nodes[3])});
+        walls.cells.push_back({b, cell});
       }
     }
   }
@@ -141,6 +142,7 @@ Walls root_walls(const Grid& grid) {
   for (auto& face : walls.faces) {
     for (int& p : face) p = welded[p];
   }
+  for (auto& [node, p] : numbers) p = welded[p];
   return walls;
 }
 

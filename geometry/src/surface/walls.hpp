@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <vector>
 
 #include <inlay/mesh/grid.hpp>
@@ -16,6 +17,8 @@ struct Walls {
   int dim = 3;
   std::vector<mesh::Point> points;
   std::vector<std::array<int, 4>> faces;  ///< In the order of `side_nodes`.
+  std::vector<mesh::CellRef> cells;       ///< Of each face.
+  std::map<mesh::CellRef, int> numbers;   ///< Of the point at each node of a block.
 
   /// Points into the fluid. `positions` stands in for the points.
   mesh::Point area(const std::array<int, 4>& face, const std::vector<mesh::Point>& positions) const;

@@ -25,6 +25,7 @@ struct Cluster {
   Point centre, shift;
   std::array<Point, 3> turn;  ///< The columns of the rotation matrix less the identity.
   double area = 0;
+  int source = 0;  ///< Its number, if it is one.
 
   Point motion(const Point& point) const {
     const Point arm = point - centre;
@@ -32,15 +33,19 @@ struct Cluster {
   }
 };
 
+/// What a rotation adds to a vector.
+Point turn_of(const Point& vector, const Point& rotation) {
+  const Point axis = normalized(rotation);
+  const double angle = norm(rotation);
+  return std::sin(angle) * cross(axis, vector) + (1 - std::cos(angle)) * cross(axis, cross(axis, vector));
+}
+
 Cluster to_cluster(const WarpSource& source) {
   Cluster cluster{source.position, source.displacement, {}, source.area};
-  const Point axis = normalized(source.rotation);
-  const double angle = norm(source.rotation);
   for (int a = 0; a < 3; ++a) {
     Point unit;
     unit[a] = 1;
-    cluster.turn[a] =
-        std::sin(angle) * cross(axis, unit) + (1 - std::cos(angle)) * cross(axis, cross(axis, unit));
+    cluster.turn[a] = turn_of(unit, source.rotation);
   }
   return cluster;
 }
@@ -65,6 +70,7 @@ struct alignas(64) Node {
   Row radius_squared{};  ///< Zero for a single source.
   Row spread{};          ///< The mean squared distance of the members from the centre.
   std::array<int, width> child{};
+  std::array<int, width> first{}, count{};  ///< Of its members among the tree's.
   bool is_leaf = true;
 };
 
@@ -89,8 +95,9 @@ void partition(std::span<Cluster> members, std::size_t unit, std::vector<std::sp
 
 struct Warp::Tree {
   std::vector<Node> nodes;
-  double inner_squared = 0;   // The weight is area / r^3 * (1 + inner_squared / r^2), times a constant.
-  double typical_weight = 0;  // The sum at about the body's size from it.
+  std::vector<Cluster> sources;  // In the tree's order.
+  double inner_squared = 0;      // The weight is area / r^3 * (1 + inner_squared / r^2), times a constant.
+  double typical_weight = 0;     // The sum at about the body's size from it.
   double contact_squared = 0, tolerance = 0;
 
   int build(std::span<Cluster> members) {
@@ -109,6 +116,8 @@ struct Warp::Tree {
         for (int b = 0; b < 3; ++b) node.turn[3 * a + b][lane] = mean.turn[b][a];
       }
       node.area[lane] = mean.area;
+      node.first[lane] = int(parts[lane].data() - sources.data());
+      node.count[lane] = int(parts[lane].size());
       for (const Cluster& member : parts[lane]) {
         const double squared = dot(member.centre - mean.centre, member.centre - mean.centre);
         node.radius_squared[lane] = std::max(node.radius_squared[lane], squared);
@@ -179,12 +188,13 @@ struct Warp::Tree {
     return pending;
   }
 
-  /// Sums the clusters that are small and light enough to stand for their members, and opens the others.
-  /// Near ones go first, so that the weight so far soon tells which of the rest matter.
-  [[gnu::flatten]] Point sum(const Point& point, double allowed) const {
+  /// Calls `visit(node, pack, view)` for the clusters that are small and light enough to stand for their
+  /// members, and opens the others. Returns their whole weight. Near ones go first, so that the weight so far
+  /// soon tells which of the rest matter.
+  template <class Visit>
+  double walk(const Point& point, double allowed, const Visit& visit) const {
     std::array<Pending, 128> stack;
     stack[0] = {0, 0};
-    std::array<Pack, 3> moved{};
     Pack total{};
     for (Pending* end = stack.data() + 1; end != stack.data();) {
       const Node& node = nodes[(--end)->node];
@@ -192,18 +202,67 @@ struct Warp::Tree {
       if (!node.is_leaf) end = open(node, views, total, allowed, end);
 #pragma GCC unroll 2
       for (int p = 0; p < packs; ++p) {
-        const auto& [arm, inverse_squared, weight] = views[p];
-        total += weight;
-#pragma GCC unroll 3
-        for (int a = 0; a < 3; ++a) {
-          moved[a] +=
-              weight * (load(node.shift[a], p) + load(node.turn[3 * a], p) * arm[0] +
-                        load(node.turn[3 * a + 1], p) * arm[1] + load(node.turn[3 * a + 2], p) * arm[2]);
-        }
+        total += views[p].weight;
+        visit(node, p, views[p]);
       }
     }
+    return simd::sum_of_lanes(total);
+  }
+
+  [[gnu::flatten]] Point sum(const Point& point, double allowed) const {
+    std::array<Pack, 3> moved{};
+    const double total = walk(point, allowed, [&](const Node& node, int p, const View& seen) {
+      const auto& [arm, inverse_squared, weight] = seen;
+#pragma GCC unroll 3
+      for (int a = 0; a < 3; ++a) {
+        moved[a] +=
+            weight * (load(node.shift[a], p) + load(node.turn[3 * a], p) * arm[0] +
+                      load(node.turn[3 * a + 1], p) * arm[1] + load(node.turn[3 * a + 2], p) * arm[2]);
+      }
+    });
     return Point{simd::sum_of_lanes(moved[0]), simd::sum_of_lanes(moved[1]), simd::sum_of_lanes(moved[2])} /
-           simd::sum_of_lanes(total);
+           total;
+  }
+
+  /// The derivatives by the shifts and the rotations of a pack of clusters: a force and its moment.
+  struct Load {
+    std::array<Pack, 3> force{}, moment{};
+  };
+  struct Seen {
+    Load* load;
+    View view;
+  };
+
+  /// The transpose of `sum`. `loads` has one for each pack of each node, and `seen` is working space.
+  [[gnu::flatten]] void spread(const Point& point, const Point& derivative, std::span<Load> loads,
+                               std::vector<Seen>& seen) const {
+    seen.clear();
+    const Point force = derivative / walk(point, tolerance, [&](const Node& node, int p, const View& view) {
+                          seen.push_back({&loads[(&node - nodes.data()) * packs + p], view});
+                        });
+    for (const auto& [load, view] : seen) {
+#pragma GCC unroll 3
+      for (int a = 0; a < 3; ++a) {
+        const int b = (a + 1) % 3, c = (a + 2) % 3;
+        load->force[a] += view.weight * force[a];
+        load->moment[a] += view.weight * (view.arm[b] * force[c] - view.arm[c] * force[b]);
+      }
+    }
+  }
+
+  /// The transpose of `mean_of`, for the cluster in one lane.
+  void share_out(const Node& node, int lane, const Load& load, std::span<SourceGradient> gradients) const {
+    Point centre, force, moment;
+    for (int a = 0; a < 3; ++a) {
+      centre[a] = node.centre[a][lane];
+      force[a] = load.force[a][lane % simd::lanes];
+      moment[a] = load.moment[a][lane % simd::lanes];
+    }
+    for (const Cluster& member : std::span(sources).subspan(node.first[lane], node.count[lane])) {
+      const double share = member.area / node.area[lane];
+      gradients[member.source].displacement += share * force;
+      gradients[member.source].rotation += share * (moment + cross(centre - member.centre, force));
+    }
   }
 };
 
@@ -211,10 +270,19 @@ Point rotation_between(const Point& from, const Point& to) {
   return angle_between(from, to) * normalized(cross(from, to));
 }
 
-Warp::Warp(std::span<const WarpSource> sources, const WarpOptions& options) {
+Point rotated(const Point& vector, const Point& rotation) { return vector + turn_of(vector, rotation); }
+
+Point mean_rotation(std::span<const WarpSource> sources) {
+  Point sum;
+  double area = 0;
+  for (const WarpSource& source : sources) sum += source.area * source.rotation, area += source.area;
+  return area > 0 ? sum / area : sum;
+}
+
+Warp::Warp(std::span<const WarpSource> sources, const WarpOptions& options) : source_count_(sources.size()) {
   std::vector<Cluster> clusters;
-  for (const WarpSource& source : sources) {
-    if (source.area > 0) clusters.push_back(to_cluster(source));
+  for (int n = 0; n < sources.size(); ++n) {
+    if (sources[n].area > 0) clusters.emplace_back(to_cluster(sources[n])).source = n;
   }
   if (clusters.empty()) return;
   const Cluster whole = mean_of(clusters);
@@ -228,7 +296,8 @@ Warp::Warp(std::span<const WarpSource> sources, const WarpOptions& options) {
   tree->contact_squared = 1e-40 * length * length;
   tree->typical_weight = whole.area / std::pow(radius, 3);
   tree->tolerance = options.tolerance;
-  tree->build(clusters);
+  tree->sources = std::move(clusters);
+  tree->build(tree->sources);
   tree_ = std::move(tree);
 }
 
@@ -240,6 +309,20 @@ Point Warp::exact_displacement(const Point& point) const { return tree_ ? tree_-
 
 void Warp::move(std::span<Point> points) const {
   for (Point& point : points) point += displacement(point);
+}
+
+std::vector<Warp::SourceGradient> Warp::transpose(std::span<const Point> points,
+                                                  std::span<const Point> derivatives) const {
+  std::vector<SourceGradient> gradients(source_count_);
+  if (!tree_) return gradients;
+  std::vector<Tree::Load> loads(tree_->nodes.size() * packs);
+  std::vector<Tree::Seen> seen;
+  for (std::size_t n = 0; n < points.size(); ++n) tree_->spread(points[n], derivatives[n], loads, seen);
+  for (std::size_t n = 0; n < tree_->nodes.size(); ++n) {
+    for (int lane = 0; lane < width; ++lane)
+      tree_->share_out(tree_->nodes[n], lane, loads[n * packs + lane / simd::lanes], gradients);
+  }
+  return gradients;
 }
 
 }  // namespace inlay::geometry

@@ -127,6 +127,18 @@ FileGrid read_plot3d_zones(const std::string& path, const Notify& note) {
   return file;
 }
 
+mesh::Block read_plot3d_box(const std::string& path) {
+  FileGrid file = read_plot3d_zones(path, [](const std::string&) {});
+  if (file.zones.size() != 1)
+    throw InputError(
+        fmt::format("{}: has {} blocks, and a box of control points is one.", path, file.zones.size()));
+  load_points(file);
+  mesh::Block box;
+  box.nodes = file.zones[0].nodes;
+  box.points = std::move(file.zones[0].points);
+  return box;
+}
+
 void write_plot3d(const std::string& path, const Grid& grid, Plot3dEncoding encoding) {
   const int dim = grid.dim == 2 && grid.form.file_dim == 2 && grid.form.span_axis == 2 ? 2 : 3;
   std::vector<Zone> zones;

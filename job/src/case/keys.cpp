@@ -85,6 +85,8 @@ std::vector<Key> key_table() {
     {G::loads, "stations", numbers, "LIST", "", "Shares of the semi-span at which to cut the wall", {0, 1}},
     {G::loads, "measured", paths, "FILE", "", "Measured Cp, to lay over the computed in the report"},
 
+    {G::shape, "shape_gradient", truth, "", "false", "Write each adjoint's gradient by the wall nodes"},
+
     {G::solver, "target_lift", number, "CL", "", "Find the incidence that gives it; --alpha is the first guess"},
     {G::solver, "method", choice, "conservative|paper", "conservative", "Matched fluxes, or interpolation"},
     {G::solver, "flow_tolerance", number, "T", of(controls.flow_tolerance), "Residual drop of the flow", share},

@@ -18,10 +18,10 @@ namespace {
 namespace fs = std::filesystem;
 
 /// All that any command writes. "saved" is first, so that a run killed while moving them is not resumed.
-constexpr std::array result_names{"saved",         "result.json",   "history.csv",  "surface.csv",
-                                  "solution.cgns", "solution",      "solution.vtm", "solution.vtu",
-                                  "report.html",   "adapted.cgns",  "external",     "orphans.vtk",
-                                  "stations.csv",  "span_load.csv", "points",       "polar.csv"};
+constexpr std::array result_names{
+    "saved",        "result.json",   "history.csv", "surface.csv",  "solution.cgns", "solution",
+    "solution.vtm", "solution.vtu",  "report.html", "adapted.cgns", "external",      "orphans.vtk",
+    "stations.csv", "span_load.csv", "points",      "polar.csv",    "gradient.csv"};
 
 /// Whether `name` in `folder` is an earlier result, and not a folder of the user's that has the same name.
 bool is_result(const fs::path& folder, const std::string& name) {

@@ -11,6 +11,7 @@
 #include <inlay/io/file_form.hpp>
 #include <inlay/job/version.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/report/gradient.hpp>
 #include <inlay/report/page.hpp>
 #include <inlay/report/tables.hpp>
 #include <inlay/solver_bridge/external_solver.hpp>
@@ -60,6 +61,10 @@ void write_solution(const std::optional<OutputFolder>& folder, const Job& job, c
       folder->write("stations.csv", report::stations_csv(*loads));
     else
       folder->remove("stations.csv");  // A resumed run may have had some.
+    if (run.shape)
+      folder->write("gradient.csv", report::gradient_csv(*run.shape, grid));
+    else
+      folder->remove("gradient.csv");
   });
 
   io::Contents contents{

@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <inlay/adapt/refinement.hpp>
+#include <inlay/flow/wall_groups.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/job/coarse_gaps.hpp>
 #include <inlay/job/output_folder.hpp>
 #include <inlay/job/problem_check.hpp>
+#include <inlay/job/shape_gradient.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/report/tables.hpp>
@@ -211,6 +213,12 @@ void pose_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log)
     problem.assembly.wide_overlap = problem.adapt.method == adapt::Method::conservative;
   if (uses(job, Group::adaptation))
     problem.adapt = adapt_settings(settings, problem.adapt.method, job.grid.dim, foreign);
+  if (wants_shape_gradient(job)) {
+    if (external) settings.refuse("shape_gradient", "needs the adjoint of Inlay's own solver.");
+    if (flow::wall_names(job.grid).empty())
+      settings.refuse("shape_gradient", "needs a wall, and the grid has none.");
+    if (uses(job, Group::solve)) settings.resolve("adjoint", "drag");
+  }
   if (uses(job, Group::solve)) job.adjoints = objectives_of(settings, "adjoint");
   if (uses(job, Group::solver)) problem.flow.target_lift = settings.number("target_lift");
   if (problem.flow.target_lift) check_target_lift(job, external);
@@ -223,6 +231,7 @@ void pose_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log)
   }
 
   const bool refines = uses(job, Group::adaptation) || refinements_of(job) > 0 || job.uniform > 0;
+  job.fits_surface = !geometry.surface;
   problem.surface =
       geometry.surface || !refines ? geometry.surface : std::make_shared<geometry::Surface>(job.grid);
   if (problem.surface && problem.surface->empty()) problem.surface = nullptr;

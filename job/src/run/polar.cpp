@@ -111,6 +111,7 @@ void add_point(const std::vector<PolarPoint>& points, const Job& job, report::Ru
   run.name = point.name;
   run.folder = point.folder;
   if (run.split) run.split->production = {};
+  run.shape.reset();
   std::vector<std::string>& warnings = polar.run.warnings;
   for (const std::string& warning : run.warnings) {
     const auto same = [&](const std::string& earlier) { return earlier.ends_with(warning); };

@@ -13,6 +13,7 @@
 #include <inlay/io/text.hpp>
 #include <inlay/job/loads.hpp>
 #include <inlay/job/results.hpp>
+#include <inlay/job/shape_gradient.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
@@ -132,7 +133,7 @@ class Runner {
   }
 
   void check_same_case(const Fingerprint& before) const {
-    std::vector<std::string> free{"solver_timeout", "reference", "stations", "measured"};
+    std::vector<std::string> free{"solver_timeout", "reference", "stations", "measured", "shape_gradient"};
     if (job_.earlier == Earlier::resume)
       free.insert(free.end(), {"cycles", "tolerance", "max_cells", "max_steps"});
     if (!before.contains("split")) free.emplace_back("split");  // A save from before the choice takes either.
@@ -193,12 +194,7 @@ class Runner {
       kept_ = part_to_write(territory, cycle);
     }
     const bool single = job_.command == "solve";
-    const std::string label = job_.command == "study" || sweep_ != nullptr
-                                  ? fmt::format("{}, cycle {}", job_.title, cycle.number)
-                              : single ? job_.title
-                                       : fmt::format("Cycle {}", cycle.number);
-    const std::string view = view_of(job_, cycle, label);
-    comm_.on_root([&] { folder_->write(view_name(cycle.number), view); });
+    store_view(cycle);
     record_.cycles = cycles;
     record_.wide_overlap = job_.problem.assembly.wide_overlap;
     if (cycle.summary.converged) save_run(*territory, path_in(folder_, saved_name), record_, cycle);
@@ -212,6 +208,15 @@ class Runner {
     });
   }
 
+  void store_view(const adapt::Cycle& cycle, const std::vector<report::Layer>& more = {}) {
+    const std::string label = job_.command == "study" || sweep_ != nullptr
+                                  ? fmt::format("{}, cycle {}", job_.title, cycle.number)
+                              : job_.command == "solve" ? job_.title
+                                                        : fmt::format("Cycle {}", cycle.number);
+    const std::string view = view_of(job_, cycle, label, more);
+    comm_.on_root([&] { folder_->write(view_name(cycle.number), view); });
+  }
+
   void conclude(const adapt::Outcome& outcome) {
     const adapt::Cycle& last = outcome.last;
     if (!last.solution.state.empty()) {
@@ -220,6 +225,9 @@ class Runner {
       if (last.summary.converged) {
         add_drag_split(job_, last, result_.run);
         add_loads(job_, last, result_.run);
+        add_shape_gradients(job_, last, result_.run);
+        if (const auto layers = gradient_layers(last.grid, result_.run); !layers.empty())
+          store_view(last, layers);
       }
     }
     set_ending(result_.run, job_.problem, outcome);

@@ -298,6 +298,7 @@ function buildPage() {
   const oneRun = !result.runs && !result.points;
   const first = views.length > 1 && oneRun ? views[0]() : null;
   const loads = stored("loads")[0]?.() ?? { measured: [] };
+  const gradients = stored("gradient")[0]?.() ?? [];
   const onSection = loads.measured.filter((set) => set.station === null);
   const viewer =
     views.length > 0 &&
@@ -325,6 +326,7 @@ function buildPage() {
       grids,
       loads.span_load && spanLoadSection(loads),
       loads.stations?.length > 0 && stationsSection(loads),
+      gradients.length > 0 && gradientSection(gradients),
       sound.cycles.length > 0 && dragSection(sound),
       sound.cycles.at(-1)?.walls?.length > 1 && section("Forces by wall", wallTable(sound.cycles.at(-1).walls)),
       section("Solved grids", cycleTable(result.cycles)),

@@ -90,6 +90,11 @@ class Operator {
   std::span<const double> adjoint(std::span<const double> psi);
   /// (dJ/dq)^T
   std::span<const double> gradient(Objective objective);
+  /// Adds d(J - psi . R)/dx of this rank's cells to `nodes`, at a fixed state and fixed wall distances.
+  /// Returns the derivative by each node's wall distance, in turbulent flow. Call it after `residual`;
+  /// `whole_state` is the same state as a field.
+  mesh::Field pull_back(Objective objective, std::span<const double> psi, const mesh::Field& whole_state,
+                        mesh::MetricsTranspose& nodes);
 
   /// An empty matrix with room for `compact_jacobian`. Its columns are slots.
   linalg::BlockMatrix compact_matrix(const Couplings& couplings) const;

@@ -4,6 +4,7 @@
 
 #include <inlay/flow/settings.hpp>
 #include <inlay/flow/term.hpp>
+#include <inlay/mesh/metrics_transpose.hpp>
 
 namespace inlay::flow {
 
@@ -25,6 +26,12 @@ inline constexpr int side_force = 3;
 /// Of the walls among `borders`.
 Outputs load_outputs(const mesh::Composite& composite, const Settings& settings,
                      std::span<const Border> borders);
+
+/// The transpose of their weights: adds `weight` times the objective's derivatives by the nodes, at fixed
+/// fluxes. `residuals` has `width` numbers for each slot.
+void pull_back_load(const mesh::Composite& composite, const Settings& settings,
+                    std::span<const Border> borders, Objective objective, double weight,
+                    const double* residuals, int width, mesh::MetricsTranspose& nodes);
 
 /// The walls among `borders` that `settings.force_walls` names.
 std::vector<Border> chosen_walls(const mesh::Composite& composite, const Settings& settings,

@@ -23,4 +23,25 @@ class WallDistance {
   std::optional<Surface> surface_;
 };
 
+/// Finds the nearest point of the same faces, and how it follows their corners.
+class WallFeet {
+ public:
+  struct Foot {
+    int face = 0;
+    std::array<double, 4> weights{};  ///< Of its corners.
+    mesh::Point away;                 ///< The unit vector from there to the point. Zero on the wall.
+  };
+
+  explicit WallFeet(const mesh::Grid& grid);
+
+  /// The corners of each, in order round it. In 2D they are a, b, b, a.
+  const std::vector<std::array<mesh::Point, 4>>& faces() const;
+  /// There must be a face.
+  Foot nearest(const mesh::Point& point) const;
+
+ private:
+  struct Search;
+  std::shared_ptr<const Search> search_;
+};
+
 }  // namespace inlay::geometry

@@ -19,6 +19,11 @@ struct WarpSource {
 /// The smallest rotation that turns the direction `from` into `to`.
 mesh::Point rotation_between(const mesh::Point& from, const mesh::Point& to);
 
+mesh::Point rotated(const mesh::Point& vector, const mesh::Point& rotation);
+
+/// Weighted by area. Zero if there are no sources.
+mesh::Point mean_rotation(std::span<const WarpSource> sources);
+
 struct WarpOptions {
   double length = 0;    ///< L in the weights. Zero takes the largest distance of a source from their centre.
   double alpha = 0.25;  ///< Within about alpha L of the wall, the nearest sources rule.
@@ -39,9 +44,19 @@ class Warp {
   mesh::Point exact_displacement(const mesh::Point& point) const;
   void move(std::span<mesh::Point> points) const;
 
+  /// The derivatives of one number by a source's displacement and rotation.
+  struct SourceGradient {
+    mesh::Point displacement, rotation;
+  };
+  /// The transpose of `displacement` for small rotations: from the derivatives by each point's displacement,
+  /// those for each source.
+  std::vector<SourceGradient> transpose(std::span<const mesh::Point> points,
+                                        std::span<const mesh::Point> derivatives) const;
+
  private:
   struct Tree;
   std::shared_ptr<const Tree> tree_;
+  std::size_t source_count_ = 0;
 };
 
 /// Gives the new position of a wall node.

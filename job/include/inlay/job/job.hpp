@@ -28,6 +28,7 @@ struct Job {
   adapt::Problem problem;
   std::vector<flow::Objective> adjoints;
   std::vector<std::string> warnings;  ///< Of a problem that may not be the one that is meant.
+  bool fits_surface = false;          ///< Whether the problem's surface is a fit through the wall nodes.
 };
 
 /// Fills in the grid and the problem from the settings. The grid is distributed where it can be. Throws

@@ -36,7 +36,8 @@ enum class Group {
   fields,
   study,
   loads,
-  polar
+  polar,
+  shape
 };
 
 using Groups = std::vector<Group>;

@@ -55,13 +55,28 @@ class Composite {
   WallShare wall_share(const CellRef& cell, Face face) const;
 
  private:
+  friend class MetricsTranspose;
+
+  /// The donors of a fringe cell that is finer than the grid that was assembled.
+  struct FinerDonors {
+    InterpolationStencil neighbours;
+    Point offset;  // From the centre of the first, in cell widths.
+  };
+
   bool computed(const LevelCell& cell) const;
   Role stored_role(const CellRef& cell) const;
   void mark_hanging_edges(int block);
   template <class Usable>
   std::vector<Weighted> relatives(const LevelCell& cell, const Usable& usable) const;
   std::vector<Weighted> fringe_stencil(const LevelCell& cell) const;
-  std::optional<Point> hanging_node(const LevelCell& cell, Face first, Face second) const;
+  const Receiver& receiver_of(const LevelCell& cell) const;
+  bool is_assembled(const LevelCell& cell) const { return cell.level + depth_ == 0; }
+  FinerDonors finer_donors(const LevelCell& cell, const Receiver& receiver) const;
+  std::vector<Weighted> centre_sources(const LevelCell& cell) const;
+  std::vector<Weighted> volume_sources(const LevelCell& cell) const;
+  std::optional<CellRef> hanging_node(const LevelCell& cell, Face first, Face second) const;
+  std::vector<std::array<CellRef, 3>> hanging_triangles(const CellRef& cell, Face face) const;
+  const WallShare* zipped_share(const CellRef& cell, Face face) const;
   [[noreturn]] void fail_on_hole(const LevelCell& cell) const;
 
   const Overset* overset_;

@@ -19,6 +19,12 @@ class Slots {
     CellRef cell;
   };
 
+  /// A ghost that is interpolated from another component.
+  struct Fringe {
+    int slot = 0;
+    LevelCell cell;
+  };
+
   struct Source {
     int slot = 0;
     double weight = 0;
@@ -30,6 +36,7 @@ class Slots {
   int own_count() const { return own_count_; }
   int count() const { return int(representatives_.size()); }
   const std::vector<Foreign>& foreign() const { return foreign_; }
+  const std::vector<Fringe>& fringes() const { return fringes_; }
 
   /// The slot of any cell inside a root.
   int of(const LevelCell& cell);
@@ -94,6 +101,7 @@ class Slots {
   std::array<LevelCellMap<int>, 6> outside_;  // For each side.
   std::vector<int> representatives_;
   std::vector<Foreign> foreign_;
+  std::vector<Fringe> fringes_;
   std::vector<Ghost> ghosts_;
   std::vector<Source> sources_;
   std::vector<Plane> planes_;

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include <inlay/adapt/shape_gradient.hpp>
 #include <inlay/adapt/study.hpp>
 #include <inlay/flow/diagnostics.hpp>
 #include <inlay/report/loads.hpp>
@@ -21,7 +22,8 @@ struct Run {
   std::optional<flow::DragSplit> split;  ///< Of the last grid.
   std::vector<std::string> warnings;
   Loads loads;
-  bool finds_alpha = false;  ///< Whether it has a target lift.
+  bool finds_alpha = false;                    ///< Whether it has a target lift.
+  std::optional<adapt::ShapeGradients> shape;  ///< Of the last grid.
 };
 
 struct FlowComparison {
