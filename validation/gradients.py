@@ -28,15 +28,14 @@ CASES: dict[str, tuple[int, dict[str, Any]]] = {
     "turbulent 2D, patched": (3, dict(grid="plot3d/n0012_113-33.p2dfmt", mach=0.15, alpha=10, reynolds=6e6)),
     "turbulent 2D, overset and patched": (1, dict(generate="flap", mach=0.2, alpha=2, reynolds=3e6)),
     "inviscid 3D": (0, dict(grid="adflow/m6_euler_small.cgns", **M6)),
-    "laminar 3D, overset with a zipper": (0, dict(generate="patched_sphere", parameter=dict(around=12), mach=0.3,
-                                                  alpha=5, model="laminar", reynolds=20)),
-    "turbulent 3D": (0, dict(grid="viscous/wing_24k.cgns", mach=0.8, alpha=1.5, reynolds=6.8e6, reference_area=45.5)),
+    "inviscid 3D, with a zipper": (0, dict(generate="wing_body", cells=(48, 12, 12), mach=0.5, alpha=2)),
+    "turbulent 3D": (0, dict(grid="viscous/wing_24k.cgns", mach=0.8, alpha=1.5, reynolds=6.8e6)),
     "turbulent 3D, patched": (1, dict(generate="wing", cells=(40, 24, 8), mach=0.5, alpha=3, reynolds=1e6)),
 }
 
 
 def bump(nodes: NDArray[np.float64], seed: int) -> NDArray[np.float64]:
-    """A wave as long as the body, in a seeded direction. It fades towards the planes y = 0 and z = 0 in 3D."""
+    """A wave as long as the body, in a seeded direction. In 3D it keeps the coordinate planes."""
     chance = np.random.default_rng(seed)
     size, dim = np.ptp(nodes, axis=0).max(), nodes.shape[1]
     wave = np.sin(nodes @ chance.uniform(-5, 5, dim) / size + chance.uniform(0, 6))
@@ -48,7 +47,7 @@ def check(name: str, cycles: int, settings: dict[str, Any]) -> bool:
     if "grid" in settings:
         settings = settings | {"grid": DATA / settings["grid"]}
     grid = inlay.adapt(**settings, cycles=cycles).last.grid if cycles > 0 else inlay.Problem(**settings).grid
-    flow = {key: value for key, value in settings.items() if key not in ("grid", "airfoil", "generate", "cells", "parameter")}
+    flow = {key: settings[key] for key in settings.keys() - {"grid", "airfoil", "generate", "cells"}}
     # On a symmetric grid, the least motion would decide ties among donors.
     grid = inlay.warp(grid, lambda wall: wall + 1e-3 * bump(wall, 0))
     problem = inlay.Problem(grid=grid, flow_tolerance=1e-12, **flow)
@@ -56,7 +55,8 @@ def check(name: str, cycles: int, settings: dict[str, Any]) -> bool:
     start = time.monotonic()
     shape = cycle.shape_gradient()
     cost = (time.monotonic() - start) / cycle.summary["seconds"]["adjoint"]
-    step, errors = 1e-6, []
+    # Short enough to change no donor, and long enough to hide the steps of the wall distance's search.
+    step, errors = 1e-7 if len(cycle.assembly.receivers) > 0 else 1e-5, []
     for seed in (1, 2):
         ends: list[Any] = [
             problem.solve(inlay.warp(grid, lambda wall: wall + size * bump(wall, seed)), previous=cycle,

@@ -61,8 +61,8 @@ def bars(runner: Runner) -> None:
         ]
         runner.check(
             min(ratios) >= 1,
-            f"{name}: the bars of {len(ratios)} cycles are {min(ratios):.1f} to {max(ratios):.1f} times their "
-            f"errors from CD {deepest['corrected']:.6f}, on {deepest['cells']} cells")
+            f"{name}: the bars of {len(ratios)} cycles are {min(ratios):.1f} to {max(ratios):.1f} times "
+            f"their errors from CD {deepest['corrected']:.6f}, on {deepest['cells']} cells")
 
 
 def polar(runner: Runner) -> None:

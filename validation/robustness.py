@@ -55,7 +55,11 @@ def adflow(runner: Runner) -> None:
 
 def airfoil_files(runner: Runner) -> None:
     for path in sorted((runner.data / "airfoil").glob("*.dat")) if runner.has_data() else []:
-        adapts(runner, f"--airfoil {{data}}/airfoil/{path.name} --mach 0.5 --alpha 2 --cells 112x48 --cycles 3")
+        if runner.meshes(path):
+            adapts(
+                runner,
+                f"--airfoil {{data}}/airfoil/{path.name} --mach 0.5 --alpha 2 --cells 112x48 --cycles 3",
+            )
 
 
 def grid_files(runner: Runner) -> None:

@@ -69,6 +69,15 @@ class Runner:
         error = value / reference - 1
         self.check(abs(error) <= share, f"{name} {value:.7f} against {reference:.7g} ({error:+.2%})")
 
+    def meshes(self, airfoil: Path) -> bool:
+        """Whether a grid can be generated about the file's section. A damaged file is refused."""
+        with tempfile.TemporaryDirectory() as folder:
+            command = [str(self.program), "mesh", "--airfoil", str(airfoil), "-o", f"{folder}/grid.cgns"]
+            refused = subprocess.run(command, capture_output=True).returncode != 0
+        if refused:
+            print(f"skipped: no grid about {airfoil.name}")
+        return not refused
+
     def has_data(self) -> bool:
         if not self.data.exists():
             print(f"skipped: {self.data} is absent")

@@ -75,7 +75,8 @@ class Naca:
         """Its nose, with a hollow back."""
         front = self.outline(length, length / 4)
         tail, start = front[0] - 1j * self.base, front[-1]
-        return np.concatenate([front, bezier(start, start / 4 + 0.005, 0.15 * length + 0.55j * tail.imag, tail)])
+        back = bezier(start, start / 4 + 0.005, 0.15 * length + 0.55j * tail.imag, tail)
+        return np.concatenate([front, back])
 
 
 def gap_between(a: Outline, b: Outline) -> float:
@@ -105,7 +106,9 @@ def seeded_section(seed: int) -> tuple[list[Outline], float, str]:
     base = chance.choice([0, 0.001])
     shape = Naca(chance, base)
     has_cove = chance.random() < 0.5
-    wing = shape.with_cove(chance.uniform(0.68, 0.75), chance.uniform(0.85, 0.9)) if has_cove else shape.outline()
+    wing = shape.outline()
+    if has_cove:
+        wing = shape.with_cove(chance.uniform(0.68, 0.75), chance.uniform(0.85, 0.9))
     flap = turned_down(chance.uniform(0.22, 0.35) * Naca(chance, 3 * base).outline(), chance.uniform(5, 30))
     elements = [wing, brought_up(flap + wing[0] - chance.uniform(0.005, 0.03), wing, -1j, gap)]
     alpha = chance.uniform(0, 8)
@@ -114,14 +117,16 @@ def seeded_section(seed: int) -> tuple[list[Outline], float, str]:
         elements.insert(0, brought_up(slat - slat[0] + 1j * chance.uniform(0.015, 0.03), wing, -1, gap))
         alpha += 8
     reynolds = 10 ** chance.uniform(6, 7)
-    return elements, gap, f"--mach {chance.uniform(0.15, 0.25):.2f} --alpha {alpha:.1f} --reynolds {reynolds:.2g}"
+    mach = chance.uniform(0.15, 0.25)
+    return elements, gap, f"--mach {mach:.2f} --alpha {alpha:.1f} --reynolds {reynolds:.2g}"
 
 
 def airfoil_flags(runner: Runner, seed: int, elements: list[Outline]) -> str:
     runner.store.mkdir(parents=True, exist_ok=True)
     names = [f"section_{seed}_{n}.dat" for n in range(len(elements))]
     for name, outline in zip(names, elements):
-        (runner.store / name).write_text(name + "\n" + "".join(f"{p.real:.9f} {p.imag:.9f}\n" for p in outline))
+        lines = "".join(f"{p.real:.9f} {p.imag:.9f}\n" for p in outline)
+        (runner.store / name).write_text(f"{name}\n{lines}")
     return " ".join(f"--airfoil {{store}}/{name}" for name in names)
 
 
@@ -136,7 +141,8 @@ def seeded(runner: Runner) -> None:
             f"{c['cells']} cells, {c['newton_steps']} steps, damping {c['damping']}, CL {c['cl']:.3f}"
             for c in result["cycles"]
         ]
-        print(f"{seed:>2}: {len(elements)} elements, gap {gap:.3f}, {flow}:", result["status"], *figures, flush=True)
+        print(f"{seed:>2}: {len(elements)} elements, gap {gap:.3f}, {flow}:", result["status"], *figures,
+              flush=True)
     runner.check(assembled == count, f"{assembled} of {count} assemble")
     runner.check(converged >= 28, f"{converged} of {count} converge")
 

@@ -225,7 +225,7 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
     return {cycle.grid, 0, true};  // What is left of the budget is not worth a cycle.
   if (options.by_axis) options.growth = 1 + options.fraction * ((1 << cycle.grid.dim) - 1);
   const mesh::Territory territory = working_territory(problem.comm, cycle.grid, cycle.overset);
-  if (options.by_axis && is_paced(problem.adapt)) pace(territory, cycle, *problem.adapt.tolerance, options);
+  if (options.by_axis && is_paced(problem.adapt)) pace(territory, cycle, problem.adapt, options);
   mesh::Field indicator = cycle.indicator;
   if (indicator.boxes != territory.window())
     throw InputError("The indicator belongs to another grid than the one to refine.");

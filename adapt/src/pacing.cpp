@@ -20,6 +20,17 @@ constexpr double most_halvings = 0.8;
 /// Of the tolerance. To fall just short of it would cost the dearest cycle twice.
 constexpr double aim = 0.8;
 
+/// As `plain_bar`, without the rough places' later steps.
+double smooth_bar(const Summary& summary) {
+  double bar = 0;
+  for (const Estimate& estimate : summary.estimates) {
+    double share = 1;
+    for (const Singularity& place : estimate.singularities) share -= share_of_bar(place, estimate);
+    bar = std::max(bar, share * estimate.error_bar / estimate.widening);
+  }
+  return bar;
+}
+
 /// Marks the root's cell that holds `cell`, and its neighbours.
 void mark_around(const mesh::Hierarchy& hierarchy, const mesh::LevelCell& cell, mesh::PerCell<char>& marks) {
   const int dim = hierarchy.grid().dim;
@@ -78,14 +89,23 @@ bool is_paced(const Settings& settings) {
   return splits_by_axis(settings) && settings.paced && settings.tolerance;
 }
 
-void pace(const mesh::Territory& territory, const Cycle& cycle, double tolerance,
+void pace(const mesh::Territory& territory, const Cycle& cycle, const Settings& settings,
           RefinementOptions& options) {
+  const double tolerance = *settings.tolerance;
   options.fraction = most_halvings / ((1 << cycle.grid.dim) - 1);
   options.final_error = aim * tolerance / plain_bar(cycle.summary);
   // Equal steps to the cells that a second-order error would need.
   const double whole = std::pow(*options.final_error, -cycle.grid.dim / 2.0);
   const double steps = std::ceil(std::log(std::max(whole, 1.01)) / std::log(most_growth(cycle.grid.dim)));
   options.growth = std::max(std::pow(whole, 1 / steps), least_growth);
+  if (settings.spares_cells && cycle.grid.level_count() > 1) {
+    // A rough place needs few cells, however much of the bar it has, and is flagged first.
+    constexpr double smooth_aim = 0.6, least = 1.08;
+    const double needed =
+        std::pow(smooth_bar(cycle.summary) / (smooth_aim * tolerance), cycle.grid.dim / 2.0);
+    options.growth = std::clamp(needed, least, most_growth(cycle.grid.dim));
+    options.final_error = std::min(*options.final_error, std::pow(*options.growth, -2.0 / cycle.grid.dim));
+  }
   // A shock moves as the grid changes, and Newton's method takes it across only about one cell in a step.
   options.may_leap = [singular = near_singularities(cycle), supersonic = near_supersonic(territory, cycle)](
                          const mesh::CellRef& cell) { return singular[cell] != 0 && supersonic[cell] == 0; };

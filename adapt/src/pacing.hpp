@@ -16,7 +16,8 @@ bool splits_by_axis(const Settings& settings);
 bool is_paced(const Settings& settings);
 
 /// Sizes the refinement of `cycle`. Collective.
-void pace(const mesh::Territory& territory, const Cycle& cycle, double tolerance, RefinementOptions& options);
+void pace(const mesh::Territory& territory, const Cycle& cycle, const Settings& settings,
+          RefinementOptions& options);
 
 /// Whether several cycles are still to come after this one.
 bool is_far_from_tolerance(const Settings& settings, const Cycle& cycle);

@@ -31,8 +31,9 @@ Outcome Sweep::run_cycles(const Problem& problem, const mesh::Grid& grid,
 
 void Sweep::follow(const Problem& problem, const mesh::Grid& grid, const Summary& first,
                    const Outcome& outcome) {
-  // All the cycles of a fresh start cost about as much as one on three times the cells.
-  constexpr double most_waste = 3;
+  // All the cycles of a fresh start cost about as much as one on three times the cells, and a bar may be low
+  // by luck.
+  constexpr double most_waste = 5;
   const Cycle& last = outcome.last;
   // A flow that failed, or needed damping, is no start for another. The one before it still is.
   if (!last.summary.converged || last.summary.damping > problem.flow.damping) return;

@@ -19,7 +19,9 @@ std::vector<Flag> output_flags() {
 std::vector<Flag> key_flags(const job::Groups& groups) {
   constexpr std::array headings{
       "Grid",       "Overset assembly", "Motion and unstructured grids", "Flow",  "Solver", "Solver",
-      "Adaptation", "Another solver",   "Another solver's files",        "Study", "Loads",  "Polar"};
+      "Adaptation", "Another solver",   "Another solver's files",        "Study", "Loads",  "Polar",
+      "Shape"};
+  static_assert(headings.size() == int(job::Group::shape) + 1);
   std::vector<Flag> flags;
   for (const job::Key& key : job::all_keys()) {
     if (std::ranges::count(groups, key.group) == 0) continue;

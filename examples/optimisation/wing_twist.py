@@ -28,5 +28,6 @@ if inlay.rank() == 0:
     print(optimum.message)
     for name, result in (("Untwisted", optimum.first), ("Twisted", optimum.result)):
         last, induced = result.last.summary, result.data["drag_split"]["induced"]
-        print(f"{name}: {1e4 * last['cd']:.1f} ± {1e4 * last['error_bar']:.1f} counts. The span efficiency is "
-              f"{elliptic / last['corrected']:.3f} by the corrected drag, and {elliptic / induced:.3f} by the wake.")
+        print(f"{name}: {1e4 * last['cd']:.1f} ± {1e4 * last['error_bar']:.1f} counts. The span "
+              f"efficiency is {elliptic / last['corrected']:.3f} by the corrected drag, and "
+              f"{elliptic / induced:.3f} by the wake.")

@@ -14,7 +14,7 @@ def wall_faces(grid: Grid) -> Array:
             if block.level > 0 or kind not in ("wall", "slip_wall"):
                 continue
             nodes = block.points[tuple(slice(span.start, span.stop + 1) for span in cells)]
-            sheet = nodes.take(-1 if side.endswith("max") else 0, axis="ijk".index(side[0]))
+            sheet = np.moveaxis(nodes, "ijk".index(side[0]), 0)[-1 if side.endswith("max") else 0]
             if grid.dim == 2:
                 faces.append(np.stack([sheet[:-1], sheet[1:]], axis=1))
                 continue

@@ -13,22 +13,22 @@ from .free_form import FreeForm
 
 
 class Section:
-    """The walls of a 2D grid, or their cut where the axis `span` is `at`, as the variables of `box` change it.
+    """The walls of a 2D grid, or their cut where the axis `span` is `at`, as `box` changes it.
 
-    `grid` has the first shape. The section is taken from its lowest to its highest wall along the axis that is
-    neither x nor the span.
+    `grid` has the first shape. The section is taken from its lowest to its highest wall along the axis
+    that is neither x nor the span.
     """
 
     def __init__(self, box: FreeForm, grid: Grid, at: float | None = None, span: int = 2) -> None:
         if (at is None) != (grid.dim == 2):
-            raise InputError("A section of a 3D grid needs its place along the span, and one of a 2D grid none.")
+            raise InputError("A section needs its place along the span in 3D, and none in 2D.")
         self._box, self._up = box, 1 if at is None else 3 - span
         self._sides = wall_faces(grid) if at is None else cut(wall_faces(grid), span, at)
         if len(self._sides) == 0:
             raise InputError(f"No wall crosses {'xyz'[span]} = {at}.")
 
     def _pairs(self, shares: Array) -> Array:
-        """The lowest and the highest point of the wall at those shares of the chord, indexed [side, n, axis]."""
+        """The wall's lowest and highest point at those shares of the chord, indexed [side, n, axis]."""
         xs = self._sides[..., 0]
         pairs = []
         for share in shares:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._core import Grid, InputError
@@ -27,7 +27,7 @@ class _Twist:
     """One variable that turns some control points nose up, from x towards the axis `up`."""
 
     variable: int
-    members: Array
+    members: NDArray[np.int_]
     pivot: Array
     up: int
 
@@ -35,15 +35,15 @@ class _Twist:
 class FreeForm:
     """A box of `controls`, indexed [i, j(, k), axis], and the design variables that move them.
 
-    A design is an array with a number for each variable, and zeros give the first shape. Points outside the box
-    stay where they are.
+    A design is an array with a number for each variable, and zeros give the first shape. Points outside
+    the box stay where they are.
     """
 
     def __init__(self, controls: ArrayLike) -> None:
         self.controls: Array = np.array(controls, dtype=float)
         self.dim = self.controls.ndim - 1
         if self.dim not in (2, 3) or self.controls.shape[-1] != self.dim or min(self.controls.shape) < 2:
-            raise InputError("Control points are indexed [i, j(, k), axis], with two or more along each index.")
+            raise InputError("Control points are indexed [i, j(, k), axis], with two or more each way.")
         #: How far each variable may go from zero: a length, or degrees of twist.
         self.limits: Array = np.zeros(0)
         self._rest = self.controls.reshape(-1, self.dim)
@@ -52,13 +52,13 @@ class FreeForm:
 
     @classmethod
     def around(cls, grid: Grid, counts: Sequence[int], margin: float = 0.02) -> "FreeForm":
-        """An even box with `counts` points along x, y and z, wider than the walls by `margin` of their extent."""
+        """An even box with `counts` points along x, y and z, a share of `margin` wider than the walls."""
         nodes = wall_faces(grid).reshape(-1, grid.dim)
         if len(counts) != grid.dim:
             raise InputError(f"A box round a {grid.dim}D grid needs {grid.dim} counts, not {len(counts)}.")
         low, high = nodes.min(axis=0), nodes.max(axis=0)
         room = margin * np.maximum(high - low, 0.01 * np.max(high - low))
-        axes = [np.linspace(*ends, count) for *ends, count in zip(low - room, high + room, counts)]
+        axes = [np.linspace(a, b, count) for a, b, count in zip(low - room, high + room, counts)]
         return cls(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1))
 
     @classmethod
@@ -68,14 +68,14 @@ class FreeForm:
         if dim == 3:
             return cls(points)
         across = int(np.argmin([np.abs(np.diff(points[..., :2], axis=a)).max(initial=0) for a in range(3)]))
-        return cls(points.take(0, axis=across)[..., :2])
+        return cls(np.moveaxis(points, across, 0)[0, ..., :2])
 
     def _index_along(self, axis: int) -> int:
         """The index of the box that runs most nearly along a coordinate."""
         edges = [np.diff(self.controls, axis=a).reshape(-1, self.dim).mean(axis=0) for a in range(self.dim)]
         return int(np.argmax([abs(edge[axis]) / np.linalg.norm(edge) for edge in edges]))
 
-    def _numbers(self, *axes: int) -> Array:
+    def _numbers(self, *axes: int) -> NDArray[np.int_]:
         """The control points' numbers, with the indices along those coordinates first."""
         numbers = np.arange(len(self._rest)).reshape(self.controls.shape[:-1])
         return np.moveaxis(numbers, [self._index_along(axis) for axis in axes], range(len(axes)))
@@ -124,12 +124,12 @@ class FreeForm:
             raise InputError(f"A design has {len(self.limits)} numbers, not {np.size(design)}.")
         points, slopes = self._rest + np.tensordot(design, self._modes, 1), self._modes.copy()
         for twist in self._twists:
-            angle, plane = np.radians(design[twist.variable]), np.ix_(twist.members, [0, twist.up])
+            angle, rows, axes = np.radians(design[twist.variable]), twist.members[:, None], [0, twist.up]
             turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
-            arms = (points[plane] - twist.pivot[[0, twist.up]]) @ turn
-            points[plane] = twist.pivot[[0, twist.up]] + arms
-            slopes[(slice(None), *plane)] = slopes[(slice(None), *plane)] @ turn
-            slopes[twist.variable][plane] = np.radians(arms[:, ::-1] * [1, -1])
+            arms = (points[rows, axes] - twist.pivot[axes]) @ turn
+            points[rows, axes] = twist.pivot[axes] + arms
+            slopes[:, rows, axes] = slopes[:, rows, axes] @ turn
+            slopes[twist.variable, rows, axes] = np.radians(arms[:, ::-1] * [1, -1])
         return points, slopes
 
     def _basis(self, places: Array, derivative: int | None = None) -> Array:
@@ -162,7 +162,7 @@ class FreeForm:
         return Embedded(self._moved, points, controls, weights)
 
     def motion(self, design: ArrayLike, start: ArrayLike | None = None) -> Callable[[Array], Array]:
-        """For `inlay.warp`: takes the walls of the design `start`, or of the first shape, to those of `design`."""
+        """For `inlay.warp`: takes the walls of `start`, or of the first shape, to those of `design`."""
         return lambda wall: self.embed(wall, start).points(design)
 
 

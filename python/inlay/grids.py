@@ -51,9 +51,9 @@ def true_surface(grid: Grid, shape: FilePath | None = None, *, trailing_edge: st
 def warp(grid: Grid, motion: Callable[[Array], ArrayLike], *, tolerance: float = 1e-3) -> Grid:
     """A grid whose walls have moved, and whose other nodes follow by inverse-distance weighting.
 
-    `motion` takes the wall nodes of the roots, of shape (n, dim), and returns their new places. Patches follow
-    their roots. `tolerance` is the error allowed away from the wall, over the largest displacement. Raises
-    RunError if a cell folds.
+    `motion` takes the wall nodes of the roots, of shape (n, dim), and returns their new places. Patches
+    follow their roots. `tolerance` is the error allowed away from the wall, over the largest displacement.
+    Raises RunError if a cell folds.
     """
     return _core.warp(grid, motion, tolerance)
 

@@ -41,7 +41,8 @@ class ShapeProblem:
             raise InputError("A shape problem needs a grid with a wall, and without patches.")
         self._roots = snap_to_surface(first.grid, first.surface)
         self._case = case
-        self._settings = {key: value for key, value in settings.items() if key not in _OF_THE_GRID} | {"refine": 0}
+        self._settings = {key: value for key, value in settings.items() if key not in _OF_THE_GRID}
+        self._settings["refine"] = 0
         self.objective: str = first.settings["objective"][0]
         #: Why each design that has no value failed.
         self.failures: list[str] = []
@@ -58,11 +59,12 @@ class ShapeProblem:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # The first problem has given them.
             roots = warp(self._roots, self.box.motion(design))
-            given = {**self._settings, "grid": roots, "surface": true_surface(roots)}
+            given: dict[str, Any] = {**self._settings, "grid": roots, "surface": true_surface(roots)}
             if tolerance is not None:
                 given["tolerance"] = tolerance
             result = Problem(self._case, **given).adapt(check=False)
-            problem = Problem(self._case, **{"max_steps": _MOST_STEPS, **given})
+            given.setdefault("max_steps", _MOST_STEPS)
+            problem = Problem(self._case, **given)
         if result.status not in ("done", "tolerance_not_reached"):
             raise RunError(result.message)
         self.result, self._problem, self._adapted_for = result, problem, design
@@ -78,7 +80,7 @@ class ShapeProblem:
         return self.result.last.summary.get("error_bar", 0.0)
 
     def solve(self, design: ArrayLike) -> Cycle | None:
-        """The flow about a design, from the last one. None if the grid folds or the flow does not converge."""
+        """The flow about a design, from the last one. None if the grid folds or the flow fails."""
         design = np.array(design, dtype=float)
         if not np.array_equal(design, self._design):
             try:
@@ -111,7 +113,8 @@ class ShapeProblem:
             shape = self._last.shape_gradient()
             by_nodes = shape[objective]
             if self._problem.settings["target_lift"] is not None:
-                by_nodes = by_nodes - summary[f"d{_KEYS[objective]}_dalpha"] / summary["dcl_dalpha"] * shape["lift"]
+                slope = summary[f"d{_KEYS[objective]}_dalpha"] / summary["dcl_dalpha"]
+                by_nodes = by_nodes - slope * shape["lift"]
             self._gradients[objective] = self._nodes.pull_back(design, by_nodes)
         return self._gradients[objective]
 
@@ -141,7 +144,7 @@ class _LittleToGain(Exception):
 
 def _descend(problem: ShapeProblem, start: Array, constraints: Sequence[Mapping[str, Any]], iterations: int,
              on_step: Callable[[Array, float], object]) -> tuple[Array, int, bool]:
-    """SLSQP on one set of patches. Returns the best design, the iterations, and whether it breaks a constraint."""
+    """SLSQP on one set of patches. Gives the best design, the iterations, and whether it is infeasible."""
     from scipy.optimize import minimize
 
     first_step, patience, slack = 0.1, 4, 1e-4
@@ -173,7 +176,8 @@ def _descend(problem: ShapeProblem, start: Array, constraints: Sequence[Mapping[
         # A design without a value counts as a bad one, so the line search steps back from it.
         minimize(lambda u: scale * np.nan_to_num(problem.value(u * limits), nan=worst), start / limits,
                  jac=gradient, method="SLSQP", bounds=[(-1, 1)] * len(start),
-                 constraints=[scaled(one) for one in constraints], options={"maxiter": iterations, "ftol": 1e-9})
+                 constraints=[scaled(one) for one in constraints],
+                 options={"maxiter": iterations, "ftol": 1e-9})
     except (_LittleToGain, RunError):
         pass
     violated, _, best = min(steps, key=lambda step: step[:2])
@@ -184,20 +188,21 @@ def optimise(problem: ShapeProblem, constraints: Sequence[Mapping[str, Any]] = (
              on_step: Callable[[Array, float], object] | None = None) -> Optimum:
     """Minimises the problem's objective within the box's limits. `constraints` are in SciPy's form.
 
-    Whenever four iterations together gain less than the error bar, the grid is adapted again: at first coarsely,
-    and at last by the problem's settings. It ends when such a grid has brought less than its bar.
-    `on_step(design, value)` is told of each iteration.
+    Whenever four iterations together gain less than the error bar, the grid is adapted again: at first
+    coarsely, and at last by the problem's settings. It ends when such a grid has brought less than its
+    bar. `on_step(design, value)` is told of each iteration.
     """
     design, bar = np.zeros_like(problem.box.limits), problem.first.last.summary.get("error_bar")
     # The first steps are long and gain much. A coarse grid tells that, and shocks cross it sooner.
     tolerances: list[float | None] = [9 * bar, 3 * bar] if bar else []
+    tell = on_step or (lambda *_: None)
     ending = False, "Reached the limit of iterations."
     try:
         while iterations > 0:
             tolerance = tolerances.pop(0) if tolerances else None
             problem.adapt(design, tolerance)
             start, before, failures = design, problem.value(design), len(problem.failures)
-            design, spent, violated = _descend(problem, start, constraints, iterations, on_step or (lambda *_: None))
+            design, spent, violated = _descend(problem, start, constraints, iterations, tell)
             iterations -= spent
             stuck = np.array_equal(design, start)
             if tolerance is not None:
@@ -210,5 +215,5 @@ def optimise(problem: ShapeProblem, constraints: Sequence[Mapping[str, Any]] = (
                 break
         problem.adapt(design)
     except RunError as error:
-        ending = False, f"The best design could not be adapted for, so the result is an earlier one's. {error}"
+        ending = False, f"The best design could not be adapted for; the result is an earlier one's. {error}"
     return Optimum(design, problem.first, problem.result, *ending)

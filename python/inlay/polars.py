@@ -37,7 +37,8 @@ class Polar:
         """"mach", or a figure of each point's last converged cycle, such as "alpha" or "cd". Else NaN."""
         answers = self._answers()
         if not any(key in answer for answer in answers):
-            raise KeyError(f"No point has {key!r}. They have {', '.join(max(answers, key=len))}.")
+            fullest = max(answers, key=len)
+            raise KeyError(f"No point has {key!r}. They have {', '.join(fullest)}.")
         return np.array([answer.get(key, np.nan) for answer in answers], dtype=float)
 
     def error_bars(self, objective: str) -> Array:
@@ -68,7 +69,8 @@ def polar(case: FilePath | None = None, /, *, on_point: Callable[[Result], objec
     for key, value in core.points():
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # The polar gives each once.
-            job = Problem(case, **{**settings, key: value})._job
+            settings[key] = value
+            job = Problem(case, **settings)._job
         result = Result(job, *job.run(None, None, sweep))
         core.add(job, result._core, result.last._core)
         results.append(result)

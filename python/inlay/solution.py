@@ -63,7 +63,7 @@ class Solution:
 
 @dataclass
 class ShapeGradient:
-    """The distinct wall nodes of the root blocks, of shape (n, dim), and each objective's derivatives by them."""
+    """The roots' distinct wall nodes, of shape (n, dim), and each objective's derivatives by them."""
 
     nodes: Array
     by_objective: dict[str, Array]

@@ -1,8 +1,7 @@
-// Solving and adapting, with the built-in solver or one written in Python.
+// Solving and adapting.
 
 #include <fmt/format.h>
 
-#include <inlay/flow/diagnostics.hpp>
 #include <inlay/flow/gas.hpp>
 #include <inlay/job/coarse_gaps.hpp>
 #include <inlay/job/loads.hpp>
@@ -11,9 +10,8 @@
 #include <inlay/job/results.hpp>
 #include <inlay/job/run.hpp>
 #include <inlay/job/shape_gradient.hpp>
-#include <inlay/mesh/support/stopwatch.hpp>
 
-#include "bindings.hpp"
+#include "solver.hpp"
 
 namespace inlay::python {
 namespace {
@@ -24,105 +22,6 @@ using job::Group;
 using job::Job;
 using mesh::Grid;
 using CyclePtr = std::shared_ptr<Cycle>;
-
-/// A copy of a solver's request, which Python may keep.
-struct Request {
-  mesh::Comm comm;
-  Assembly assembly;
-  flow::Settings settings;
-  flow::Controls controls;
-  std::vector<flow::Objective> adjoints;
-  std::shared_ptr<const flow::Solution> guess;
-  int cycle = 0;
-  assembly::Options options;
-};
-
-/// The state and the adjoints by name, as views, and whether they converged.
-py::tuple arrays_of(const std::shared_ptr<const flow::Solution>& solution, int dim) {
-  py::dict adjoints;
-  for (const flow::Adjoint& adjoint : solution->adjoints) {
-    adjoints[report::name_of(adjoint.objective)] = views<double>(solution, adjoint.psi, dim);
-  }
-  return py::make_tuple(views<double>(solution, solution->state, dim), adjoints, solution->converged);
-}
-
-py::tuple solve_built_in(const Request& self) {
-  const Grid& grid = *self.assembly.grid;
-  return arrays_of(std::make_shared<flow::Solution>(solver_bridge::built_in_solver()->solve(
-                       self.comm, {grid, *self.assembly.overset, self.settings, self.controls, self.adjoints,
-                                   self.guess.get(), self.cycle, &self.options})),
-                   grid.dim);
-}
-
-/// Calls a function from a `Request` to a tuple like that of `arrays_of`.
-class PythonSolver final : public solver_bridge::Solver {
- public:
-  explicit PythonSolver(py::object function) : function_(std::move(function)) {}
-
-  flow::Solution solve(const mesh::Comm& comm, const solver_bridge::Request& request) override {
-    const mesh::Stopwatch watch;
-    flow::Solution solution;
-    try {
-      solution = answer(comm, request);
-    } catch (...) {
-      comm.any(true);
-      throw;
-    }
-    if (comm.any(false)) throw solver_bridge::SolverError("The solver failed on another rank.");
-    solution.flow_seconds = watch.seconds();
-    solution.loads =
-        flow::measure_loads(comm, request.grid, request.overset, request.settings, solution.state);
-    return solution;
-  }
-
- private:
-  flow::Solution answer(const mesh::Comm& comm, const solver_bridge::Request& request) const {
-    const Grid& grid = request.grid;
-    const py::tuple parts = function_(
-        Request{comm,
-                {std::make_shared<Grid>(grid), std::make_shared<mesh::Overset>(request.overset)},
-                request.settings,
-                request.controls,
-                request.adjoints,
-                request.guess != nullptr ? std::make_shared<flow::Solution>(*request.guess) : nullptr,
-                request.cycle,
-                request.assembly != nullptr ? *request.assembly : assembly::Options{}});
-    const int width = flow::equation_count(request.settings.model, grid.dim);
-    flow::Solution solution{field_of(parts[0], grid, width, "The solver's state")};
-    solution.converged = py::bool_(parts[2]);
-    if (solution.converged) check_physical(request, solution.state);
-    for (const flow::Objective objective : request.adjoints) {
-      const char* name = report::name_of(objective);
-      if (!parts[1].contains(name)) {
-        if (!solution.converged) continue;
-        throw InputError(fmt::format("The solver gave no \"{}\" adjoint.", name));
-      }
-      solution.adjoints.push_back(
-          {.objective = objective,
-           .psi = field_of(parts[1][name], grid, width, fmt::format("The solver's {} adjoint", name)),
-           .converged = solution.converged});
-    }
-    return solution;
-  }
-
-  static void check_physical(const solver_bridge::Request& request, const mesh::Field& state) {
-    const Grid& grid = request.grid;
-    for (int b = 0; b < grid.blocks.size(); ++b) {
-      for (const mesh::Index at : grid.blocks[b].cells) {
-        const std::span values(state.values({b, at}), state.components);
-        const bool sound = flow::density(values.data()) > 0 && flow::pressure(values.data(), grid.dim) > 0 &&
-                           std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-        if (sound || request.overset.status[{b, at}] != mesh::Status::compute) continue;
-        throw solver_bridge::SolverError(fmt::format(
-            "block \"{}\": the solver's state in cell [{}, {}, {}] is not finite with positive density and "
-            "pressure.",
-            grid.blocks[b].name, at[0], at[1], at[2]));
-      }
-    }
-  }
-
-  py::object function_;
-};
 
 job::Geometry geometry_of(job::Case& settings, const mesh::Comm& comm, const Grid* grid) {
   const io::Notify note = notes_of(settings, comm);
@@ -167,7 +66,7 @@ Job make_job(const job::Case& settings, const Grid* grid, const std::shared_ptr<
   problem.controls.on_progress = [](const flow::Progress&) {
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
   };
-  if (!solver.is_none()) problem.solver = std::make_shared<PythonSolver>(solver);
+  if (!solver.is_none()) problem.solver = python_solver(solver);
   add_cut(cut, job.settings, problem.assembly);
   job::refine_coarse_gaps(job);
   return job;
@@ -237,7 +136,7 @@ void require_indicator(const Cycle& cycle) {
 
 /// The result, and the last cycle.
 py::tuple run(Job& job, const Cycle* start, const py::object& on_cycle, adapt::Sweep* sweep) {
-  if (sweep != nullptr) job::watch_all_coefficients(job);
+  if (sweep != nullptr) job::make_polar_point(job);
   job::require_wall(job);
   report::Result result = job::empty_result(job);
   result.run.objective = job.problem.adapt.objectives[0];
@@ -287,8 +186,7 @@ std::string loads_json(const Job& job, const Cycle& cycle, const job::Case& want
 
 /// The wall nodes, and their gradients by the objectives' names.
 py::tuple shape_gradients(const Job& job, const Cycle& cycle) {
-  if (dynamic_cast<const PythonSolver*>(job.problem.solver.get()) != nullptr ||
-      job.settings.has("solver_command"))
+  if (is_python_solver(*job.problem.solver) || job.settings.has("solver_command"))
     throw InputError("A shape gradient needs the adjoint of Inlay's own solver.");
   if (!cycle.solution.converged)
     throw InputError("A shape gradient needs a flow and adjoints that converged.");
@@ -334,21 +232,7 @@ py::dict wall(const CyclePtr& self) {
 }  // namespace
 
 void bind_problem(py::module_& module) {
-  py::class_<Request>(module, "Request")
-      .def_readonly("assembly", &Request::assembly)
-      .def_readonly("cycle", &Request::cycle)
-      .def("adjoints",
-           [](const Request& self) {
-             py::list names;
-             for (const flow::Objective objective : self.adjoints) names.append(report::name_of(objective));
-             return names;
-           })
-      .def("guess",
-           [](const Request& self) -> py::object {
-             return self.guess ? py::object(arrays_of(self.guess, self.assembly.grid->dim)) : py::none();
-           })
-      .def("solve_built_in", &solve_built_in);
-
+  bind_request(module);
   py::class_<Cycle, CyclePtr>(module, "Cycle")
       .def_readonly("number", &Cycle::number)
       .def("assembly",

@@ -132,7 +132,7 @@ TEST_CASE("only a subsonic place whose error was seen to shrink slowly may gain 
   const adapt::Singularity edge{{0, 0, {0, 0}}, 0.3, ratio, measured};
   cycle.summary.estimates = {{.error_bar = 1.7, .singularities = {edge}}};
   adapt::RefinementOptions options;
-  adapt::pace(mesh::Territory(cycle.grid), cycle, 0.01, options);
+  adapt::pace(mesh::Territory(cycle.grid), cycle, {.tolerance = 0.01}, options);
   CHECK(options.may_leap({0, {1, 1}}) == (mach < 1 && ratio > 0.5 && measured));
   CHECK_FALSE(options.may_leap({0, {5, 1}}));
 }

@@ -100,6 +100,7 @@ TEST_CASE("shape gradients pass through the zipper and the correction of overlap
   REQUIRE(std::ranges::any_of(overset.receivers, [](const auto& one) { return one.offset != Point{}; }));
   check_gradients(grid, turbulent, 6);
   check_gradients(test::mixed(grid, 1, 7, nullptr, [&](const mesh::Grid&) { return overset; }), turbulent, 7);
+  if (mesh::Comm::world().size() == 1) check_gradients(test::twisted(test::extruded(grid, 2)), turbulent, 8);
 }
 
 TEST_CASE("patches follow a rigid motion of the wall rigidly") {

@@ -12,9 +12,10 @@ class Gradient(ProgramTest):
         return np.genfromtxt(self.folder / folder / "gradient.csv", delimiter=",", names=True)
 
     def test_turning_the_wall_is_a_change_of_incidence_and_shifting_it_nothing(self):
-        cycle = self.result("solve", *SMALL, "--adjoint", "lift,drag", "--shape-gradient", "-o", "out")["cycles"][0]
+        words = ["solve", *SMALL, "--adjoint", "lift,drag", "--shape-gradient", "-o", "out"]
+        cycle = self.result(*words)["cycles"][0]
         table = self.table("out")
-        self.assertEqual(table.dtype.names, ("x", "y", "z", "dcd_dx", "dcd_dy", "dcd_dz", "dcl_dx", "dcl_dy", "dcl_dz"))
+        self.assertEqual(",".join(table.dtype.names), "x,y,z,dcd_dx,dcd_dy,dcd_dz,dcl_dx,dcl_dy,dcl_dz")
         self.assertEqual(len(table), 32)
         for key in ("dcd", "dcl"):
             nose_up = table[key + "_dx"] @ table["y"] - table[key + "_dy"] @ table["x"]
@@ -27,7 +28,8 @@ class Gradient(ProgramTest):
             words = ["adapt", "--mach", 0.2, "--alpha", 2, "--cycles", 1, *words, "-o", "out"]
             self.inlay(*words, "--shape-gradient")
             one = self.table("out")
-            self.assertRegex((self.folder / "out/report.html").read_text(), 'CD shape gradient|"name":"CD","lines"')
+            page = (self.folder / "out/report.html").read_text()
+            self.assertRegex(page, 'CD shape gradient|"name":"CD","lines"')
             self.inlay(*words, "--resume")
             self.assertFalse((self.folder / "out/gradient.csv").exists())
             self.inlay(*words, "--resume", "--shape-gradient", ranks=3)

@@ -35,9 +35,11 @@ class TargetLift(ProgramTest):
             self.assertLess(beside["cl"], found["cl"])
 
     def test_a_coarser_grid_that_stalls_below_the_lift_does_not_mislead_the_finer(self):
-        words = ["solve", "--grid", self.shared("plot3d/n0012_113-33.p2dfmt"), "--mach", 0.15, "--reynolds", 6e6]
+        grid = self.shared("plot3d/n0012_113-33.p2dfmt")
+        words = ["solve", "--grid", grid, "--mach", 0.15, "--reynolds", 6e6]
         lift = self.result(*words, "--alpha", 10.3)["cycles"][0]["cl"]
-        self.assertAlmostEqual(self.result(*words, "--target-lift", lift)["cycles"][0]["alpha"], 10.3, delta=1e-5)
+        found = self.result(*words, "--target-lift", lift)["cycles"][0]
+        self.assertAlmostEqual(found["alpha"], 10.3, delta=1e-5)
 
     def test_what_makes_no_sense_is_refused(self):
         for words, reason in (

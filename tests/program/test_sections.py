@@ -71,14 +71,16 @@ class Sections(ProgramTest):
 
     def coarse_grid(self):
         self.inlay("mesh", *self.airfoils(seeded_section(6)[0]), "--cells", "48x12", "-o", "coarse.cgns")
-        self.assertIn("too coarse", self.inlay("assemble", "coarse.cgns", "--no-refine-gaps", status=3).stderr)
+        refused = self.inlay("assemble", "coarse.cgns", "--no-refine-gaps", status=3)
+        self.assertIn("too coarse", refused.stderr)
 
     def test_a_grid_file_is_refined_in_its_gap_alike_on_any_ranks(self):
         self.coarse_grid()
         for ranks in (1, 3):
             done = self.inlay("assemble", "coarse.cgns", "-o", f"on_{ranks}", ranks=ranks)
             self.assertEqual((done.stdout + done.stderr).count("Grid lines were added"), 1)
-        self.assertTrue(filecmp.cmp(self.folder / "on_1/solution.cgns", self.folder / "on_3/solution.cgns", False))
+        one, three = (self.folder / f"on_{ranks}/solution.cgns" for ranks in (1, 3))
+        self.assertTrue(filecmp.cmp(one, three, shallow=False))
         self.inlay("assemble", "on_1/solution.cgns", "--no-refine-gaps")
 
     def test_connected_blocks_in_3d_are_refined_together(self):

@@ -18,7 +18,7 @@ def seeded_design(box, seed, share=0.3):
 
 
 def slope(function, design, direction, step=1e-4):
-    return (np.asarray(function(design + step * direction)) - function(design - step * direction)) / (2 * step)
+    return (function(design + step * direction) - function(design - step * direction)) / (2 * step)
 
 
 class Boxes(unittest.TestCase):
@@ -39,18 +39,20 @@ class Boxes(unittest.TestCase):
     def test_constraints_have_the_derivatives_of_their_differences(self):
         flat = inlay.FreeForm.around(SECTION, (6, 3)).add_shape(0.02)
         solid = inlay.FreeForm.around(WING, (4, 2, 3)).add_shape(0.02).add_twist(5)
-        for box, section in ((flat, inlay.Section(flat, SECTION)), (solid, inlay.Section(solid, WING, at=0.7))):
+        for box, grid, at in ((flat, SECTION, None), (solid, WING, 0.7)):
+            section = inlay.Section(box, grid, at)
             design, direction = seeded_design(box, 2), seeded_design(box, 3)
             for one in (section.area(), section.area(0.9), section.thickness([0.1, 0.5, 0.9], 0.5)):
-                np.testing.assert_allclose(one["jac"](design) @ direction, slope(one["fun"], design, direction),
-                                           rtol=1e-6, atol=1e-10)
+                difference = slope(one["fun"], design, direction)
+                np.testing.assert_allclose(one["jac"](design) @ direction, difference, rtol=1e-6, atol=1e-10)
 
     def test_the_area_is_that_of_the_moved_wall(self):
         box = inlay.FreeForm.around(SECTION, (6, 2)).add_shape(0.05)
         design = seeded_design(box, 4)
         before, after = (x @ (np.roll(y, 1) - np.roll(y, -1)) for x, y in (
             grid.blocks[0].points[:-1, 0].T for grid in (SECTION, inlay.warp(SECTION, box.motion(design)))))
-        self.assertAlmostEqual(inlay.Section(box, SECTION).area()["fun"](design)[0], after / before - 1, delta=1e-3)
+        gain = inlay.Section(box, SECTION).area()["fun"](design)[0]
+        self.assertAlmostEqual(gain, after / before - 1, delta=1e-3)
 
     def test_a_box_is_read_from_plot3d_and_bad_ones_are_refused(self):
         points = np.stack(np.meshgrid([0, 0.4, 1], [-0.1, 0.1], [0, 1], indexing="ij"), axis=-1)
@@ -78,7 +80,8 @@ class Problems(unittest.TestCase):
         design, direction = np.zeros_like(self.box.limits), seeded_design(self.box, 5)
         for objective in ("drag", "moment"):
             difference = slope(lambda x: problem.value(x, objective), design, direction)
-            self.assertAlmostEqual(problem.gradient(design, objective) @ direction / difference, 1, delta=1e-4)
+            found = problem.gradient(design, objective) @ direction
+            self.assertAlmostEqual(found / difference, 1, delta=1e-4)
 
     def test_a_design_that_folds_the_grid_has_no_value_and_loses_nothing(self):
         problem, design = self.problem(), seeded_design(self.box, 6, 0.05)

@@ -23,10 +23,11 @@ std::vector<std::string> describe_cautions(const Problem& problem, const std::ve
   if (last == nullptr) return warnings;
 
   if (problem.flow.target_lift && last->dcl_dalpha.value_or(1) <= 0) {
-    warnings.push_back(fmt::format(
-        "At {:.2f} degrees the lift falls with incidence, so this flow is past the stall. Give a smaller "
-        "--alpha as the first guess.",
-        last->alpha));
+    warnings.push_back(
+        fmt::format("At {:.2f} degrees the lift falls with incidence, so this flow is past the stall, or "
+                    "lies between two "
+                    "steady flows of a transonic section. Give a smaller --alpha as the first guess.",
+                    last->alpha));
   }
   const Estimate& first = last->estimates.front();
   const double value = last->forces.of(first.objective);

@@ -87,9 +87,10 @@ std::vector<PolarPoint> polar_points(const Case& settings) {
   return points;
 }
 
-void watch_all_coefficients(Job& job) {
+void make_polar_point(Job& job) {
   using enum flow::Objective;
   adapt::Settings& adapt = job.problem.adapt;
+  adapt.spares_cells = true;
   for (const flow::Objective objective : {drag, lift, moment}) {
     const bool fixed = objective == lift && job.problem.flow.target_lift;
     if (!fixed && std::ranges::count(adapt.objectives, objective) == 0) adapt.watched.push_back(objective);
@@ -153,7 +154,7 @@ report::Result run_polar(const mesh::Comm& comm, const Job& polar, Log& log) {
                          points.size()));
     Job job = job_of(polar, point);
     prepare(comm, job, log);
-    watch_all_coefficients(job);
+    make_polar_point(job);
     if (result.points.empty()) {
       comm.on_root([&] {
         folder.emplace(polar.folder, all_inputs(polar));

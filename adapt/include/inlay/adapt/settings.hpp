@@ -38,6 +38,8 @@ struct Settings {
   /// With `Split::best` and a tolerance, sizes each cycle by the distance from it, and not by `fraction`.
   bool paced = true;
   std::vector<flow::Objective> watched;  ///< Others that get a bar, but neither flag cells nor end the run.
+  /// Sizes paced cycles by the smooth part of the bar alone, for a grid whose cells later flows will inherit.
+  bool spares_cells = false;
 };
 
 }  // namespace inlay::adapt

@@ -16,8 +16,8 @@ struct PolarPoint {
 /// The flows that `alphas`, `lifts` or `machs` ask for, in their order. Throws InputError.
 std::vector<PolarPoint> polar_points(const Case& settings);
 
-/// Gives a prepared point's job the bars of every coefficient that is not fixed.
-void watch_all_coefficients(Job& job);
+/// Gives a prepared point's job the bars of every coefficient that is not fixed, and makes it spare cells.
+void make_polar_point(Job& job);
 
 /// Adds the `run` that `job` made for the next of the `points` to `polar`, and brings its ending up to date.
 void add_point(const std::vector<PolarPoint>& points, const Job& job, report::Run run, report::Result& polar);
