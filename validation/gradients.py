@@ -55,7 +55,7 @@ def check(name: str, cycles: int, settings: dict[str, Any]) -> bool:
     start = time.monotonic()
     shape = cycle.shape_gradient()
     cost = (time.monotonic() - start) / cycle.summary["seconds"]["adjoint"]
-    # Short enough to change no donor, and long enough to hide the steps of the wall distance's search.
+    # Short enough to change no donor, or else long enough to rise above the solver's noise.
     step, errors = 1e-7 if len(cycle.assembly.receivers) > 0 else 1e-5, []
     for seed in (1, 2):
         ends: list[Any] = [
