@@ -31,9 +31,6 @@ Outcome Sweep::run_cycles(const Problem& problem, const mesh::Grid& grid,
 
 void Sweep::follow(const Problem& problem, const mesh::Grid& grid, const Summary& first,
                    const Outcome& outcome) {
-  // All the cycles of a fresh start cost about as much as one on three times the cells, and a bar may be low
-  // by luck.
-  constexpr double most_waste = 5;
   const Cycle& last = outcome.last;
   // A flow that failed, or needed damping, is no start for another. The one before it still is.
   if (!last.summary.converged || last.summary.damping > problem.flow.damping) return;
@@ -43,6 +40,11 @@ void Sweep::follow(const Problem& problem, const mesh::Grid& grid, const Summary
   // Only a tolerance tells when inherited patches are enough, and they must leave room for new ones.
   bool patches_serve = problem.adapt.tolerance && outcome.stop != Stop::max_cells;
   if (patches_serve && !fresh) {
+    // A fresh start costs about three cycles. It soon pays if the flows are getting easier. Otherwise a bar
+    // may be low by luck, and the next flow will need the cells.
+    const bool easier =
+        neighbour_ && last.number == 0 && plain_bar(last.summary) < plain_bar(neighbour_->summary);
+    const double most_waste = easier ? 2 : 5;
     const double needed = std::pow(plain_bar(last.summary) / *problem.adapt.tolerance, grid.dim / 2.0);
     patches_serve = most_waste * std::min(needed, 1.0) * efficiency > fresh_efficiency_;
   }
