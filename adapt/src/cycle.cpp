@@ -6,6 +6,7 @@
 
 #include <inlay/io/grid_file.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/periodic.hpp>
 #include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
@@ -147,7 +148,8 @@ void summarize(Cycle& cycle) {
   const std::array derivatives{&summary.dcd_dalpha, &summary.dcl_dalpha, &summary.dcm_dalpha};
   for (const flow::Adjoint& adjoint : solution.adjoints) {
     summary.adjoint_iterations += adjoint.iterations;
-    *derivatives[int(adjoint.objective)] = adjoint.alpha_derivative;
+    if (int(adjoint.objective) < derivatives.size())
+      *derivatives[int(adjoint.objective)] = adjoint.alpha_derivative;
   }
 }
 
@@ -188,7 +190,9 @@ void assess(const Problem& problem, Cycle& cycle) {
   if (!cycle.summary.estimates.empty()) {
     cycle.summary.shape_error =
         problem.surface ? shape_error(partition, cycle, settings, *problem.surface) : 0;
-    cycle.summary.farfield_error = farfield_error(partition, cycle, settings);
+    // Its theory is that of one body in a uniform stream.
+    if (!settings.rotation && !is_periodic(cycle.grid))
+      cycle.summary.farfield_error = farfield_error(partition, cycle, settings);
   }
   if (kind == Indicator::coarse) {
     indicators = coarse_indicators(partition, cycle, settings);
@@ -219,7 +223,7 @@ Refinement refine_cycle(const Problem& problem, const Cycle& cycle) {
   // then better filled.
   if (options.by_axis || (options.whole_columns && cycle.grid.dim == 3)) options.white_space = 2;
   options.max_cells = problem.adapt.max_cells;
-  options.mirror = problem.flow.target_lift.value_or(problem.flow.alpha) == 0;
+  options.mirror = !problem.flow.rotation && problem.flow.target_lift.value_or(problem.flow.alpha) == 0;
   options.lift_axis = problem.flow.lift_axis;
   if (options.by_axis && options.max_cells && double(cycle.summary.cells) > 0.9 * double(*options.max_cells))
     return {cycle.grid, 0, true};  // What is left of the budget is not worth a cycle.

@@ -1,6 +1,7 @@
 #include "wall_distances.hpp"
 
 #include <inlay/geometry/wall_distance.hpp>
+#include <inlay/mesh/periodic.hpp>
 #include <inlay/mesh/ranks/distributed_grid.hpp>
 
 namespace inlay::adapt {
@@ -27,7 +28,8 @@ flow::Settings with_wall_distance(flow::Settings settings, const mesh::Territory
                                   const mesh::Grid& grid, std::shared_ptr<const geometry::Surface> surface) {
   if (settings.model != flow::Model::spalart_allmaras || settings.wall_distance) return settings;
   const auto on_surface = [&](const mesh::Tile& tile) { return walls_lie_on(*surface, grid, tile); };
-  if (!surface || territory.comm().any(!std::ranges::all_of(territory.own(), on_surface))) {
+  if (!surface || is_periodic(grid) ||
+      territory.comm().any(!std::ranges::all_of(territory.own(), on_surface))) {
     settings.wall_distance = geometry::WallDistance(skin_of(territory, grid), surface.get());
   } else {
     settings.wall_distance = [surface](const mesh::Point& point) { return surface->distance(point); };

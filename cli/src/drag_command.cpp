@@ -18,16 +18,19 @@ Exit run_drag(const mesh::Comm& comm, const Arguments& arguments) {
   report::Result result = job::empty_result(stored.job);
   job::request_loads(stored.job, result.run);
   result.run.status = "done";
-  result.run.message = fmt::format("Oswatitsch drag is {:.7f}.", summary.cd_oswatitsch);
+  result.run.message = result.run.rotates ? "Drag is not split in a rotating frame."
+                                          : fmt::format("Oswatitsch drag is {:.7f}.", summary.cd_oswatitsch);
   result.run.cycles = {summary};
   job::add_drag_split(stored.job, stored.cycle, result.run);
   job::add_loads(stored.job, stored.cycle, result.run);
   std::optional<job::OutputFolder> folder;
   comm.on_root(
       [&] { job::make_room(folder.emplace(stored.job.folder, job::all_inputs(stored.job)), console); });
-  const report::Layer made{"Entropy drag", result.run.split->production, report::Scale::two_sided};
+  std::vector<report::Layer> made;
+  if (result.run.split)
+    made.emplace_back("Entropy drag", result.run.split->production, report::Scale::two_sided);
   job::write_results(folder, stored.job, &stored.cycle,
-                     {job::view_of(stored.job, stored.cycle, stored.job.title, {made})}, result);
+                     {job::view_of(stored.job, stored.cycle, stored.job.title, made)}, result);
   console.line("\n" + report::drag_table(result.run));
   return announce(comm, console, result, report::answer(result.run), stored.job.folder);
 }

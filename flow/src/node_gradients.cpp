@@ -20,7 +20,8 @@ void add_distances(const mesh::Grid& grid, const geometry::WallFeet& feet,
       for (std::size_t n = 0; n < gradients.size(); ++n) {
         const mesh::Point by_position = by_distances[n][{b, node}] * foot.away;
         gradients[n].held[{b, node}] += by_position;
-        for (int k = 0; k < 4; ++k) by_corners[n][foot.face][k] -= foot.weights[k] * by_position;
+        for (int k = 0; k < 4; ++k)
+          by_corners[n][foot.face][k] -= foot.weights[k] * foot.copy.turned(by_position);
       }
     }
   }

@@ -29,9 +29,15 @@ std::vector<std::unique_ptr<TermBuilder>> builders_of(const ModelContext& contex
 void finish_terms(const ModelContext& context, std::span<const std::unique_ptr<TermBuilder>> builders,
                   Terms& terms) {
   for (const auto& builder : builders) builder->finish(terms);
+  const bool flat = context.slots.composite().dim() == 2;
+  if (context.settings.rotation) flat ? add_frame_term<2>(context, terms) : add_frame_term<3>(context, terms);
   if (context.settings.model != Model::spalart_allmaras) return;
-  context.slots.composite().dim() == 2 ? add_turbulence_term<2>(context, terms)
-                                       : add_turbulence_term<3>(context, terms);
+  flat ? add_turbulence_term<2>(context, terms) : add_turbulence_term<3>(context, terms);
+}
+
+/// Across a periodic connection, the flux enters a slot from which it is turned into its cell's axes.
+void turn_target(mesh::Slots& slots, mesh::InnerFace& face) {
+  if (face.target >= 0) face.target = slots.turned(face.target, face.turns);
 }
 
 std::vector<mesh::CellRef> chosen(const std::vector<mesh::CellRef>& cells, std::span<const int> numbers) {
@@ -103,6 +109,7 @@ void Operator::build() {
         const double area = norm(face.area);
         add_area(face.slots[0], area);
         add_area(face.target, area);
+        turn_target(slots_, face);
         if (keeps_faces_) {
           const mesh::Face entered = face.turn.face({face.face.axis, !face.face.high});
           faces_.push_back({slots_.spare(), {face.source, face.target}, {face.face, entered}, face.area});
@@ -183,6 +190,7 @@ std::span<const double> Operator::residual(Scheme scheme) {
       if (face.cells[1] >= 0) slot_of(r_, face.cells[1])[v] -= flux(face)[v];
     }
   }
+  slots_.collect_turned(r_.data(), width_);
   return {r_.data(), size()};
 }
 
@@ -215,8 +223,13 @@ double Operator::local_sum(const Output& output, const std::vector<double>& rows
 
 Forces Operator::forces(const Outputs& of) const {
   const Output& drag = of[int(Objective::drag)];
-  return {value(of[int(Objective::lift)]), value(drag), value(of[int(Objective::moment)]), value(drag, true),
-          value(of[side_force])};
+  return {value(of[int(Objective::lift)]),
+          value(drag),
+          value(of[int(Objective::moment)]),
+          value(drag, true),
+          value(of[side_force]),
+          value(of[int(Objective::thrust)]),
+          value(of[int(Objective::torque)])};
 }
 
 double Operator::value(const Output& wanted, bool friction_only) const {
@@ -252,8 +265,8 @@ double Operator::lift_tangent() const {
 double Operator::turning(Objective objective) const {
   const Forces now = forces();
   const double beta = settings_.sideslip * degree;
-  return std::array{std::cos(beta) * now.cl, -std::cos(beta) * now.cd - std::sin(beta) * now.cy,
-                    0.0}[int(objective)];
+  if (objective == Objective::drag) return std::cos(beta) * now.cl;
+  return objective == Objective::lift ? -std::cos(beta) * now.cd - std::sin(beta) * now.cy : 0;
 }
 
 std::span<const double> Operator::finish_tangent(double lift_change) {
@@ -270,6 +283,7 @@ std::span<const double> Operator::finish_tangent(double lift_change) {
     *slot_of(input_, shared_.circulation) = vortex_per_lift_ * lift_change;
   }
   sweep(terms_.far);
+  slots_.collect_turned(output_.data(), width_);
   return {output_.data(), size()};
 }
 
@@ -293,6 +307,7 @@ std::span<const double> Operator::gradient(Objective objective) {
 
 std::span<const double> Operator::finish_adjoint() {
   linearize();
+  slots_.fill_turned(input_.data(), width_);
   output_.assign(q_.size(), 0);
   const auto sweep = [&](std::span<const std::unique_ptr<Term>> terms) {
     for (const auto& term : terms) term->adjoint(q_.data(), input_.data(), output_.data());
@@ -325,7 +340,11 @@ mesh::Field Operator::pull_back(Objective objective, std::span<const double> psi
   const auto add = [&](auto& face) {
     for (const auto& builder : builders) builder->add(face);
   };
-  mesh::for_each_face(cells_, slots_, add, [](const mesh::BoundaryFace&) {});
+  const auto add_inner = [&](mesh::InnerFace face) {
+    turn_target(slots_, face);
+    add(face);
+  };
+  mesh::for_each_face(cells_, slots_, add_inner, [](const mesh::BoundaryFace&) {});
   std::ranges::for_each(borders_, add);
   Terms none;
   finish_terms(context, builders, none);
@@ -352,7 +371,7 @@ linalg::BlockMatrix Operator::compact_matrix(const Couplings& couplings) const {
   for (const auto* list : {&terms_.inner, &terms_.far}) {
     for (const auto& term : *list) {
       term->couplings([&](int target, int slot) {
-        couplings.for_each(target, slot, [&](int row, int column, float) {
+        couplings.for_each(target, slot, [&](int row, int column, float, Couplings::Turns) {
           if (row != column) entries.emplace_back(row, column);
         });
       });

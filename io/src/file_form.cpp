@@ -7,6 +7,7 @@
 #include <inlay/mesh/error.hpp>
 
 #include "file_grid.hpp"
+#include "inference/periods.hpp"
 
 namespace inlay::io {
 
@@ -50,8 +51,12 @@ FileConnection to_file_connection(const Grid& grid, int block, const Connection&
                                .then(file_indices(grid, connection.donor));
   Index turn;
   for (int a = 0; a < 3; ++a) turn[a] = across.sign[a] * (across.axis[a] + 1);
-  return {connection.name, connection.donor, range, {across.node(range.first), across.node(range.last)}, turn,
-          connection.kept};
+  return {connection.name,
+          connection.donor,
+          range,
+          {across.node(range.first), across.node(range.last)},
+          turn,
+          properties_of(grid, connection)};
 }
 
 /// Whether `dim` names, from `first` on, are one stem with X, Y and Z.

@@ -120,6 +120,11 @@ Grid join_grids(std::vector<Grid> grids) {
       all.form = grid.form;
     }
     const FileFacts& own = grid.form.facts;
+    // A frame that only a later file states is then that of all.
+    if (std::ranges::count(facts.kept, "RotatingCoordinates_t", &FileNode::label) == 0) {
+      std::ranges::copy_if(own.kept, std::back_inserter(facts.kept),
+                           [](const FileNode& node) { return node.label == "RotatingCoordinates_t"; });
+    }
     facts.reference.insert(own.reference.begin(), own.reference.end());
     facts.warnings.insert(facts.warnings.end(), own.warnings.begin(), own.warnings.end());
     facts.unsupported.insert(facts.unsupported.end(), own.unsupported.begin(), own.unsupported.end());

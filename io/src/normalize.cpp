@@ -7,6 +7,7 @@
 
 #include "file_grid.hpp"
 #include "inference/faces.hpp"
+#include "inference/periods.hpp"
 
 namespace inlay::io {
 
@@ -185,9 +186,11 @@ std::optional<Transform> choose_transform(const Grid& grid, const Skin& skin, in
   std::pair<double, int> least;
   for (const Transform& candidate :
        transforms_between(grid.dim, here.face, here.cells, there.face, there.cells)) {
+    Connection trial{here.face, here.cells, given.donor, candidate, {}, given.kept};
+    trial.period = stated_period(grid, skin, b, trial);
     double gap = 0;
     for (const Index& cell : {here.cells.lo, here.cells.hi - Index(1, 1, 1)}) {
-      gap = std::max(gap, gap_at(grid, skin, {b, cell}, {here.face, here.cells, given.donor, candidate, {}}) /
+      gap = std::max(gap, gap_at(grid, skin, {b, cell}, trial) /
                               shortest_edge(skin.side(grid, b, here.face), grid.dim, cell, here.face));
     }
     const Transform across = from_file.then(candidate).then(to_donor);
@@ -217,6 +220,7 @@ void add_connections(Grid& grid, const Skin& skin, int b, const FileGrid& file) 
     auto& connections = grid.blocks[b].connections;
     if (std::ranges::any_of(connections, repeats)) continue;
     connections.push_back({here.face, here.cells, given.donor, *transform, given.name, given.kept});
+    connections.back().period = stated_period(grid, skin, b, connections.back());
   }
 }
 

@@ -6,6 +6,8 @@
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/ranks/windows.hpp>
 
+#include "face_triangle.hpp"
+
 namespace inlay::mesh {
 namespace {
 
@@ -13,15 +15,15 @@ namespace {
 /// cells.
 template <class Usable>
 void add_interpolation(const Hierarchy& hierarchy, const Weighted& cell, Axes axes, const Usable& usable,
-                       std::vector<Weighted>& sources) {
+                       bool in_place, std::vector<Weighted>& sources) {
   const InterpolationStencil neighbours =
-      interpolation_stencil(hierarchy, cell.cell.merged(hierarchy.grid().dim, axes), usable, axes);
+      interpolation_stencil(hierarchy, cell.cell.merged(hierarchy.grid().dim, axes), usable, axes, in_place);
   const auto weights = neighbours.child_weights(cell.cell.at, Interpolant::averaged);
   sources.reserve(neighbours.count);
   for (int n = 0; n < neighbours.count; ++n) {
-    const Weighted source{neighbours.cells[n], cell.weight * weights[n]};
+    const Weighted source{neighbours.cells[n], cell.weight * weights[n], cell.turns + neighbours.turns[n]};
     if (hierarchy.is_crossed(source.cell)) {
-      add_interpolation(hierarchy, source, hierarchy.holding(source.cell).finer, usable, sources);
+      add_interpolation(hierarchy, source, hierarchy.holding(source.cell).finer, usable, in_place, sources);
     } else {
       sources.push_back(source);
     }
@@ -90,7 +92,7 @@ bool Composite::computed(const LevelCell& cell) const {
 
 /// A cell is the mean of its parts, or is interpolated among coarser cells.
 template <class Usable>
-std::vector<Weighted> Composite::relatives(const LevelCell& cell, const Usable& usable) const {
+std::vector<Weighted> Composite::relatives(const LevelCell& cell, const Usable& usable, bool in_place) const {
   const Hierarchy::Holding found = hierarchy_.holding(cell);
   std::vector<Weighted> sources;
   if (found.divided != 0) {
@@ -99,7 +101,7 @@ std::vector<Weighted> Composite::relatives(const LevelCell& cell, const Usable& 
       sources.push_back({cell.part(dim(), found.divided, offset), 1 / double(parts.size())});
     return sources;
   }
-  add_interpolation(hierarchy_, {cell, 1}, found.finer, usable, sources);
+  add_interpolation(hierarchy_, {cell, 1}, found.finer, usable, in_place, sources);
   return sources;
 }
 
@@ -125,7 +127,7 @@ void Composite::fail_on_hole(const LevelCell& cell) const {
 }
 
 std::vector<Weighted> Composite::centre_sources(const LevelCell& cell) const {
-  return relatives(cell, [](const LevelCell&) { return true; });
+  return relatives(cell, [](const LevelCell&) { return true; }, true);
 }
 
 std::vector<Weighted> Composite::volume_sources(const LevelCell& cell) const {
@@ -138,7 +140,7 @@ Point Composite::centre(const LevelCell& cell) const {
   }
   if (const auto known = centres_.find(cell); known != centres_.end()) return known->second;
   Point sum;
-  for (const auto& [other, weight] : centre_sources(cell)) sum += weight * centre(other);
+  for (const auto& [other, weight, turns] : centre_sources(cell)) sum += weight * centre(other);
   return centres_[cell] = sum;
 }
 
@@ -148,13 +150,14 @@ double Composite::volume(const LevelCell& cell) const {
   if (const auto known = volumes_.find(cell); known != volumes_.end()) return known->second;
   const Hierarchy::Holding found = hierarchy_.holding(cell);
   double sum = 0;
-  for (const auto& [other, weight] : volume_sources(cell))
+  for (const auto& [other, weight, turns] : volume_sources(cell))
     sum += found.divided != 0 ? volume(other) : weight * std::log(volume(other));
   return volumes_[cell] = found.divided != 0 ? sum : std::exp(sum) / double(halves(found.finer).size());
 }
 
 /// The middle node of the edge where two sides of `cell` meet, if a leaf that is finer along it has one.
-std::optional<CellRef> Composite::hanging_node(const LevelCell& cell, Face first, Face second) const {
+std::optional<std::pair<CellRef, Image>> Composite::hanging_node(const LevelCell& cell, Face first,
+                                                                 Face second) const {
   const int axis = 3 - first.axis - second.axis;
   const Index levels = cell.levels(3), halved = shifted(levels, axis, 1);
   const Index start = shifted(shifted(cell.at, first.axis, int(first.high)), second.axis, int(second.high));
@@ -163,10 +166,11 @@ std::optional<CellRef> Composite::hanging_node(const LevelCell& cell, Face first
   for (const auto& path : {std::array{first, second}, std::array{second, first}}) {
     LevelCell around = cell;
     Transform turn;
+    Image image;
     for (const Face side : path) {
       const Face step = turn.face(side);
       Transform crossing;
-      const auto next = hierarchy_.resolve(around.moved(step.axis, step.sign()), &crossing);
+      const auto next = hierarchy_.resolve(around.moved(step.axis, step.sign()), &crossing, &image);
       if (!next) break;
       around = *next;
       turn = turn.then(crossing);
@@ -176,26 +180,30 @@ std::optional<CellRef> Composite::hanging_node(const LevelCell& cell, Face first
       if (deeper[turn.axis[axis]] < 0) continue;
       Index node = turn.at_levels(halved).node(middle);
       for (int a = 0; a < 3; ++a) node[a] = deeper[a] > 0 ? node[a] << deeper[a] : node[a] >> -deeper[a];
-      return CellRef{leaf.block, node - place.cells().lo};
+      return std::pair(CellRef{leaf.block, node - place.cells().lo}, image);
     }
   }
   return std::nullopt;
 }
 
-/// The nodes of each triangle between an edge of a side and a node that hangs on it.
-std::vector<std::array<CellRef, 3>> Composite::hanging_triangles(const CellRef& cell, Face face) const {
-  std::vector<std::array<CellRef, 3>> triangles;
+/// Each triangle between an edge of a side and a node that hangs on it.
+std::vector<FaceTriangle> Composite::hanging_triangles(const CellRef& cell, Face face) const {
+  std::vector<FaceTriangle> triangles;
   if (near_finer_.empty() || near_finer_[cell] == 0) return triangles;
   const int u = (face.axis + 1) % 3, v = (face.axis + 2) % 3;
-  const Index base = shifted(cell.at, face.axis, face.high ? 1 : 0);
-  const std::array corners{base, shifted(base, u, 1), shifted(shifted(base, u, 1), v, 1),
-                           shifted(base, v, 1)};
+  const std::array corners = side_corners(cell.at, face);
   const std::array edges{Face{v, false}, Face{u, true}, Face{v, true}, Face{u, false}};
+  const auto point = [&](const CellRef& node) { return grid().blocks[node.block].point(node.at); };
   for (int n = 0; n < 4; ++n) {
     if (!has_axis(near_finer_[cell], n % 2 == 0 ? u : v)) continue;
-    if (const auto middle = hanging_node(hierarchy_.level_cell(cell), face, edges[n]))
-      triangles.push_back(
-          {CellRef{cell.block, corners[n]}, *middle, CellRef{cell.block, corners[(n + 1) % 4]}});
+    const auto found = hanging_node(hierarchy_.level_cell(cell), face, edges[n]);
+    if (!found) continue;
+    const auto& [middle, image] = *found;
+    const CellRef from{cell.block, corners[n]}, to{cell.block, corners[(n + 1) % 4]};
+    triangles.push_back({{from, middle, to},
+                         {point(from), image.motion.value_or(Period())(point(middle)), point(to)},
+                         face.sign(),
+                         image.turns});
   }
   return triangles;
 }
@@ -203,10 +211,14 @@ std::vector<std::array<CellRef, 3>> Composite::hanging_triangles(const CellRef& 
 Point Composite::area(const CellRef& cell, Face face) const {
   Point area = face_area(grid().blocks[cell.block], dim(), cell.at, face);
   if (near_finer_.empty() || near_finer_[cell] == 0) return area;
-  const auto point = [&](const CellRef& node) { return grid().blocks[node.block].point(node.at); };
-  for (const auto& [from, middle, to] : hanging_triangles(cell, face))
-    area += 0.5 * face.sign() * cross(point(middle) - point(from), point(to) - point(from));
+  for (const FaceTriangle& triangle : hanging_triangles(cell, face)) area += triangle.area();
   return area;
+}
+
+Point Composite::moment(const CellRef& cell, Face face, const Point& about) const {
+  Point moment = face_moment(grid().blocks[cell.block], dim(), cell.at, face, about);
+  for (const FaceTriangle& triangle : hanging_triangles(cell, face)) moment += triangle.moment(about);
+  return moment;
 }
 
 /// What the assembly lists for a wall face, or for the face that it descends from. Null if that counts whole.

@@ -89,8 +89,8 @@ Composite::FinerDonors Composite::finer_donors(const LevelCell& cell, const Rece
   Index travelled, room = refined(range, dim(), levels);  // Along the axes of the block where the walk is.
   constexpr int longest_walk = 40;
   for (int step = 0; step < longest_walk; ++step) {
-    neighbours =
-        interpolation_stencil(hierarchy_, donor, [&](const LevelCell& other) { return computed(other); });
+    neighbours = interpolation_stencil(
+        hierarchy_, donor, [&](const LevelCell& other) { return computed(other); }, all_axes(3), true);
     for (int n = 0; n < neighbours.count; ++n) centres[n] = centre(neighbours.cells[n]);
     const Point offset = offset_of(neighbours, centres, target, 1);
     const double stride = 1 << levels;
@@ -100,7 +100,7 @@ Composite::FinerDonors Composite::finer_donors(const LevelCell& cell, const Rece
       if (std::abs(offset[axis]) < 0.6) continue;
       for (int jump = int(std::lround(std::clamp(offset[axis], -stride, stride))); jump != 0; jump /= 2) {
         Transform turn;
-        const auto next = hierarchy_.resolve(donor.moved(axis, jump), &turn);
+        const auto next = hierarchy_.resolve_in_place(donor.moved(axis, jump), &turn);
         if (!next || !computed(*next) || std::abs(travelled[axis] + jump) > room[axis]) continue;
         donor = *next;
         travelled = Transform{turn.axis, turn.sign}.node(shifted(travelled, axis, jump));

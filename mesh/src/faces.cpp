@@ -48,7 +48,8 @@ class FaceWalk {
  private:
   void visit_anywhere(const CellRef& stored, const LevelCell& cell, int slot, Face face) {
     Transform turn;
-    const auto next = hierarchy_.resolve(cell.moved(face.axis, face.sign()), &turn);
+    Image image;
+    const auto next = hierarchy_.resolve(cell.moved(face.axis, face.sign()), &turn, &image);
     if (!next) return visit_boundary(stored, cell, slot, face);
     const Role role = composite_.role(*next);
     std::optional<CellRef> coarser;
@@ -68,8 +69,10 @@ class FaceWalk {
                face,
                turn,
                composite_.area(stored, face),
-               {slot, right, slots_.beyond(cell, opposite(face)), slots_.beyond(*next, turn.face(face))},
-               target});
+               {slot, slots_.turned(right, image.turns), slots_.beyond(cell, opposite(face)),
+                slots_.turned(slots_.beyond(*next, turn.face(face)), image.turns)},
+               target,
+               image.turns});
   }
 
   CellRef leaf_behind(const LevelCell& cell, Face side) const {
@@ -95,16 +98,19 @@ class FaceWalk {
       if (slots_.own(stored) >= 0) return;
       const LevelCell fine = hierarchy_.level_cell(stored);
       Transform turn;
-      const LevelCell ghost = hierarchy_.resolve(fine.moved(face.axis, face.sign()), &turn).value();
+      Image image;
+      const LevelCell ghost = hierarchy_.resolve(fine.moved(face.axis, face.sign()), &turn, &image).value();
       on_inner_({stored,
                  fine,
                  ghost,
                  face,
                  turn,
                  composite_.area(stored, face),
-                 {slots_.of(fine), slots_.of(ghost), slots_.beyond(fine, opposite(face)),
-                  slots_.beyond(ghost, turn.face(face))},
-                 slots_.own(coarse)});
+                 {slots_.of(fine), slots_.turned(slots_.of(ghost), image.turns),
+                  slots_.beyond(fine, opposite(face)),
+                  slots_.turned(slots_.beyond(ghost, turn.face(face)), image.turns)},
+                 slots_.own(coarse),
+                 image.turns});
     });
   }
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include <inlay/mesh/periodic.hpp>
 #include <inlay/mesh/ranks/windows.hpp>
 
 namespace inlay::mesh {
@@ -19,7 +20,8 @@ const Range* range_at(const std::vector<Range>& ranges, Face face, const Index& 
 
 }  // namespace
 
-Hierarchy::Hierarchy(const Grid& grid, bool nested) : grid_(&grid), covers_(grid.blocks.size()) {
+Hierarchy::Hierarchy(const Grid& grid, bool nested)
+    : grid_(&grid), covers_(grid.blocks.size()), sector_(sector_of(grid).value_or(Period()).rotation) {
   for (int b = 0; b < grid.blocks.size(); ++b) {
     const Patch& patch = places_.emplace_back(nested ? grid.place(b) : Patch{b, 0, grid.blocks[b].cells});
     cells_.push_back(patch.cells());
@@ -54,7 +56,7 @@ int Hierarchy::find_over(const CellRef& cell) const {
   return -1;
 }
 
-std::optional<LevelCell> Hierarchy::resolve(LevelCell cell, Transform* turn) const {
+std::optional<LevelCell> Hierarchy::resolve(LevelCell cell, Transform* turn, Image* image) const {
   if (turn != nullptr) *turn = {};
   // A cell a few layers out crosses at most a few thin blocks along each axis.
   constexpr int most_crossings = 16;
@@ -72,8 +74,23 @@ std::optional<LevelCell> Hierarchy::resolve(LevelCell cell, Transform* turn) con
     const Transform across = connection->transform.at_levels(cell.levels(grid_->dim));
     cell = {connection->donor, cell.level, across.cell(cell.at), across.permuted(cell.lag)};
     if (turn != nullptr) *turn = turn->then(connection->transform);
+    if (image == nullptr || !connection->period) continue;
+    const Period back = connection->period->inverse();
+    image->motion = image->motion.value_or(Period()).then(back);
+    if (back.rotation != Point{}) image->turns += dot(back.rotation, sector_) > 0 ? 1 : -1;
   }
   return std::nullopt;
+}
+
+std::optional<LevelCell> Hierarchy::resolve_in_place(const LevelCell& cell, Transform* turn) const {
+  Image image;
+  const auto found = resolve(cell, turn, &image);
+  return image.motion ? std::nullopt : found;
+}
+
+void Hierarchy::turn_state(double* state, int turns) const {
+  const Point velocity = turned({state[1], state[2], grid_->dim == 3 ? state[3] : 0}, turns);
+  for (int a = 0; a < grid_->dim; ++a) state[1 + a] = velocity[a];
 }
 
 std::optional<CellRef> Hierarchy::find(const LevelCell& cell) const {

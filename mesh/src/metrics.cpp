@@ -2,6 +2,8 @@
 
 #include <inlay/mesh/ranks/windows.hpp>
 
+#include "face_triangle.hpp"
+
 namespace inlay::mesh {
 
 namespace {
@@ -39,6 +41,12 @@ Point face_area(const Block& block, int dim, const Index& cell, Face face) {
   }
   const int u = 1 << (face.axis + 1) % 3, v = 1 << (face.axis + 2) % 3;
   return 0.5 * face.sign() * cross(p(base + u + v) - p(base), p(base + v) - p(base + u));
+}
+
+Point face_moment(const Block& block, int dim, const Index& cell, Face face, const Point& about) {
+  if (dim == 2) return cross(face_centre(block, 2, cell, face) - about, face_area(block, 2, cell, face));
+  const auto [first, second] = side_triangles(block, {0, cell}, face);
+  return first.moment(about) + second.moment(about);
 }
 
 Point face_centre(const Block& block, int dim, const Index& cell, Face face) {

@@ -5,6 +5,8 @@
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/ranks/windows.hpp>
 
+#include "face_triangle.hpp"
+
 namespace inlay::mesh {
 namespace {
 
@@ -53,15 +55,42 @@ void MetricsTranspose::add_face_centre(const CellRef& cell, Face face, const Poi
     add_node(cell.block, node, weight / (1 << (grid_.dim - 1)));
 }
 
+void MetricsTranspose::add_triangle(const FaceTriangle& triangle, const Point& by_area,
+                                    const Point& by_centre) {
+  const auto& [nodes, points, sign, middle_turns] = triangle;
+  for (int n = 0; n < 3; ++n) {
+    const Point seen = by_centre / 3 + 0.5 * sign * cross(points[(n + 1) % 3] - points[(n + 2) % 3], by_area);
+    add_node(nodes[n].block, nodes[n].at, composite_.hierarchy().turned(seen, n == 1 ? -middle_turns : 0));
+  }
+}
+
+void MetricsTranspose::add_triangle_moment(const FaceTriangle& triangle, const Point& about,
+                                           const Point& weight) {
+  add_triangle(triangle, cross(weight, triangle.centre() - about), cross(triangle.area(), weight));
+}
+
 void MetricsTranspose::add_area(const CellRef& cell, Face face, const Point& weight) {
   add_face_area(cell, face, weight);
-  const auto point = [&](const CellRef& node) { return grid_.blocks[node.block].point(node.at); };
-  for (const auto& nodes : composite_.hanging_triangles(cell, face)) {
-    for (int n = 0; n < 3; ++n) {
-      const Point opposite = point(nodes[(n + 1) % 3]) - point(nodes[(n + 2) % 3]);
-      add_node(nodes[n].block, nodes[n].at, 0.5 * face.sign() * cross(opposite, weight));
-    }
+  for (const FaceTriangle& triangle : composite_.hanging_triangles(cell, face))
+    add_triangle(triangle, weight);
+}
+
+void MetricsTranspose::add_face_moment(const CellRef& cell, Face face, const Point& about,
+                                       const Point& weight) {
+  const Block& block = grid_.blocks[cell.block];
+  if (grid_.dim == 3) {
+    for (const FaceTriangle& half : side_triangles(block, cell, face))
+      add_triangle_moment(half, about, weight);
+    return;
   }
+  add_face_area(cell, face, cross(weight, face_centre(block, 2, cell.at, face) - about));
+  add_face_centre(cell, face, cross(face_area(block, 2, cell.at, face), weight));
+}
+
+void MetricsTranspose::add_moment(const CellRef& cell, Face face, const Point& about, const Point& weight) {
+  add_face_moment(cell, face, about, weight);
+  for (const FaceTriangle& triangle : composite_.hanging_triangles(cell, face))
+    add_triangle_moment(triangle, about, weight);
 }
 
 void MetricsTranspose::add_volume(const LevelCell& cell, double weight) {
@@ -157,12 +186,13 @@ NodeGradient MetricsTranspose::finish(const Territory& territory) && {
   while (!unstored_volumes_.empty() || !unstored_centres_.empty()) {
     for (const auto& [cell, weight] : std::exchange(unstored_volumes_, {})) {
       const bool is_sum = composite_.hierarchy().holding(cell).divided != 0;
-      for (const auto& [other, power] : composite_.volume_sources(cell))
+      for (const auto& [other, power, turns] : composite_.volume_sources(cell))
         add_volume(other,
                    is_sum ? weight : weight * power * composite_.volume(cell) / composite_.volume(other));
     }
     for (const auto& [cell, weight] : std::exchange(unstored_centres_, {})) {
-      for (const auto& [other, share] : composite_.centre_sources(cell)) add_centre(other, share * weight);
+      for (const auto& [other, share, turns] : composite_.centre_sources(cell))
+        add_centre(other, share * weight);
     }
   }
   for (int b = 0; b < grid_.blocks.size(); ++b) {

@@ -45,10 +45,12 @@ struct Interpolation {
   }
 };
 
+LevelCell assembled(const CellRef& cell) { return {cell.block, 0, cell.at}; }
+
 Interpolation in_dual_cell(const Composite& composite, const std::array<CellRef, 8>& corners,
                            const Point& fraction) {
   std::vector<LevelCell> cells;
-  for (int n = 0; n < 1 << composite.dim(); ++n) cells.push_back({corners[n].block, 0, corners[n].at});
+  for (int n = 0; n < 1 << composite.dim(); ++n) cells.push_back(assembled(corners[n]));
   return {composite, std::move(cells), fraction, [](const Point& at) {
             Weights weights{};
             std::ranges::copy(multilinear_weights(at), weights.begin());
@@ -67,8 +69,6 @@ Interpolation among(const Composite& composite, const InterpolationStencil& near
             return weights;
           }};
 }
-
-LevelCell assembled(const CellRef& cell) { return {cell.block, 0, cell.at}; }
 
 }  // namespace
 

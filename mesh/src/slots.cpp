@@ -32,17 +32,24 @@ int& Slots::entry(const CellRef& cell) {
   return pages_[page][offset % page_size];
 }
 
-int Slots::add_slot(int representative) {
+int Slots::add_slot(int representative, int turns) {
   representatives_.push_back(representative);
+  representative_turns_.push_back(std::int8_t(turns));
   return count() - 1;
 }
 
-int Slots::add_ghost(const std::vector<Source>& sources, int mirror) {
-  const int slot = add_slot(representatives_[std::ranges::max(sources, {}, &Source::weight).slot]);
+int Slots::add_ghost(const std::vector<Source>& sources, int mirror, int turns) {
+  const Share heaviest = representative(std::ranges::max(sources, {}, &Source::weight).slot);
+  const int slot = add_slot(heaviest.slot, heaviest.turns + turns);
   const int begin = int(sources_.size());
   sources_.insert(sources_.end(), sources.begin(), sources.end());
-  ghosts_.push_back({slot, begin, int(sources_.size()), mirror});
+  ghosts_.push_back({slot, begin, int(sources_.size()), mirror, turns});
   return slot;
+}
+
+int Slots::turned_ghost(int slot, int turns) {
+  int& ghost = turned_.try_emplace({slot, turns}, -1).first->second;
+  return ghost >= 0 ? ghost : ghost = add_ghost({{slot, 1}}, -1, turns);
 }
 
 int Slots::of(const LevelCell& cell) {
@@ -55,7 +62,7 @@ int Slots::of(const LevelCell& cell) {
   }
   std::vector<Source> sources;
   for (const Weighted& source : composite_->stencil(cell))
-    sources.push_back({of(source.cell), source.weight});
+    sources.push_back({turned(of(source.cell), source.turns), source.weight});
   if (!composite_->overset().receivers.empty() && composite_->role(cell) == Role::fringe)
     fringes_.push_back({count(), cell});
   return slot = add_ghost(sources);
@@ -63,7 +70,9 @@ int Slots::of(const LevelCell& cell) {
 
 int Slots::beyond(const LevelCell& cell, Face face) {
   const Hierarchy& hierarchy = composite_->hierarchy();
-  if (const auto next = hierarchy.resolve(cell.moved(face.axis, face.sign()))) return of(*next);
+  Image image;
+  if (const auto next = hierarchy.resolve(cell.moved(face.axis, face.sign()), nullptr, &image))
+    return turned(of(*next), image.turns);
   int& slot = outside_[2 * face.axis + int(face.high)].try_emplace(cell, -1).first->second;
   if (slot >= 0) return slot;
   const Boundary* boundary = hierarchy.boundary(cell, face);
@@ -77,13 +86,13 @@ int Slots::boundary_ghost(const LevelCell& cell, Face face, BoundaryKind kind) {
   if (kind == BoundaryKind::symmetry) {
     const CellRef stored = hierarchy.holding(cell).holder;
     const Block& block = composite_->grid().blocks[stored.block];
-    planes_.push_back(
-        {normalized(face_area(block, dim, stored.at, face)), face_centre(block, dim, stored.at, face)});
-    return add_ghost({{inside, 1}}, int(planes_.size()) - 1);
+    normals_.push_back(normalized(face_area(block, dim, stored.at, face)));
+    return add_ghost({{inside, 1}}, int(normals_.size()) - 1);
   }
-  const auto second = hierarchy.resolve(cell.moved(face.axis, -face.sign()));
+  Image image;
+  const auto second = hierarchy.resolve(cell.moved(face.axis, -face.sign()), nullptr, &image);
   if (!second || composite_->role(*second) == Role::hole) return inside;
-  return add_ghost({{inside, 2}, {of(*second), -1}});
+  return add_ghost({{inside, 2}, {turned(of(*second), image.turns), -1}});
 }
 
 template <int Width>
@@ -97,7 +106,8 @@ void Slots::fill_fixed(double* values) const {
     }
     double* state = values + std::size_t(ghost.slot) * Width;
     std::ranges::copy(sum, state);
-    if (ghost.mirror >= 0) reflect(state, planes_[ghost.mirror].normal, composite_->dim());
+    if (ghost.mirror >= 0) reflect(state, normals_[ghost.mirror], composite_->dim());
+    if (ghost.turns != 0) composite_->hierarchy().turn_state(state, ghost.turns);
   }
 }
 
@@ -105,7 +115,8 @@ template <int Width>
 void Slots::collect_fixed(double* values) const {
   for (auto ghost = ghosts_.rbegin(); ghost != ghosts_.rend(); ++ghost) {
     double* state = values + std::size_t(ghost->slot) * Width;
-    if (ghost->mirror >= 0) reflect(state, planes_[ghost->mirror].normal, composite_->dim());
+    if (ghost->mirror >= 0) reflect(state, normals_[ghost->mirror], composite_->dim());
+    if (ghost->turns != 0) composite_->hierarchy().turn_state(state, -ghost->turns);
     std::array<double, Width> part;
     std::copy_n(state, Width, part.begin());
     for (int n = ghost->begin; n < ghost->end; ++n) {
@@ -130,14 +141,32 @@ void Slots::collect(double* values, int width) const {
   throw std::logic_error("a state has 4, 5 or 6 components");
 }
 
-std::vector<std::vector<Slots::Source>> Slots::interpolations() const {
-  std::vector<std::vector<Source>> expanded(count());
+void Slots::fill_turned(double* values, int width) const {
+  for (const auto& [source, ghost] : turned_) {
+    if (source.first >= own_count_) break;
+    double* state = values + std::size_t(ghost) * width;
+    std::copy_n(values + std::size_t(source.first) * width, width, state);
+    composite_->hierarchy().turn_state(state, source.second);
+  }
+}
+
+void Slots::collect_turned(double* values, int width) const {
+  for (const auto& [source, ghost] : turned_) {
+    if (source.first >= own_count_) break;
+    double *part = values + std::size_t(ghost) * width, *sum = values + std::size_t(source.first) * width;
+    composite_->hierarchy().turn_state(part, -source.second);
+    std::transform(part, part + width, sum, sum, std::plus());
+  }
+}
+
+std::vector<std::vector<Slots::Share>> Slots::interpolations() const {
+  std::vector<std::vector<Share>> expanded(count());
   std::vector<int> places(count(), -1);  // In `sums`.
-  std::vector<Source> sums;
-  const auto add = [&](int slot, double weight) {
-    if (places[slot] < 0) {
+  std::vector<Share> sums;
+  const auto add = [&](int slot, int turns, double weight) {
+    if (places[slot] < 0 || sums[places[slot]].turns != turns) {
       places[slot] = int(sums.size());
-      sums.push_back({slot});
+      sums.push_back({slot, turns, 0});
     }
     sums[places[slot]].weight += weight;
   };
@@ -145,32 +174,16 @@ std::vector<std::vector<Slots::Source>> Slots::interpolations() const {
     if (ghost.mirror >= 0) continue;
     for (int n = ghost.begin; n < ghost.end; ++n) {
       const auto [slot, weight] = sources_[n];
-      if (expanded[slot].empty()) add(slot, weight);
-      for (const Source& source : expanded[slot]) add(source.slot, weight * source.weight);
+      if (expanded[slot].empty()) add(slot, ghost.turns, weight);
+      for (const Share& share : expanded[slot])
+        add(share.slot, ghost.turns + share.turns, weight * share.weight);
     }
-    for (const Source& source : sums) places[source.slot] = -1;
-    std::ranges::sort(sums, {}, &Source::slot);
+    for (const Share& share : sums) places[share.slot] = -1;
+    std::ranges::sort(sums, {}, &Share::slot);
     expanded[ghost.slot] = sums;
     sums.clear();
   }
   return expanded;
-}
-
-std::vector<Point> Slots::centres(const std::vector<CellRef>& cells) const {
-  std::vector<Point> points(count());
-  const auto centre = [&](const CellRef& cell) {
-    return cell_centre(composite_->grid().blocks[cell.block], composite_->dim(), cell.at);
-  };
-  std::ranges::transform(cells, points.begin(), centre);
-  for (const Foreign& other : foreign_) points[other.slot] = centre(other.cell);
-  for (const Ghost& ghost : ghosts_) {
-    Point& point = points[ghost.slot];
-    for (int n = ghost.begin; n < ghost.end; ++n) point += sources_[n].weight * points[sources_[n].slot];
-    if (ghost.mirror < 0) continue;
-    const Plane& plane = planes_[ghost.mirror];
-    point -= 2 * dot(point - plane.point, plane.normal) * plane.normal;
-  }
-  return points;
 }
 
 }  // namespace inlay::mesh

@@ -9,11 +9,21 @@
 namespace inlay::mesh {
 namespace {
 
+/// The `values` of a cell as an `Image` shows them. Only states and adjoints have a vector; they are turned
+/// in `room`.
+const double* seen(const Hierarchy& hierarchy, const double* values, int components, int turns,
+                   double* room) {
+  if (turns == 0 || components < hierarchy.grid().dim + 2) return values;
+  std::copy_n(values, components, room);
+  hierarchy.turn_state(room, turns);
+  return room;
+}
+
 /// Evaluates ghosts on demand, each once.
 class Completion {
  public:
   Completion(const Composite& composite, Field& field)
-      : composite_(composite), field_(field), done_(field_on<char>(field.boxes)) {}
+      : composite_(composite), field_(field), done_(field_on<char>(field.boxes)), turned_(field.components) {}
 
   const double* values(const LevelCell& cell) {
     const auto stored = composite_.hierarchy().find(cell);
@@ -26,7 +36,8 @@ class Completion {
         stored ? field_.values(*stored) : (unstored_[cell] = std::vector<double>(field_.components)).data();
     std::fill_n(out, field_.components, 0.0);
     for (const Weighted& source : composite_.stencil(cell)) {
-      const double* part = values(source.cell);
+      const double* part =
+          seen(composite_.hierarchy(), values(source.cell), field_.components, source.turns, turned_.data());
       for (int v = 0; v < field_.components; ++v) out[v] += source.weight * part[v];
     }
     return out;
@@ -36,6 +47,7 @@ class Completion {
   const Composite& composite_;
   Field& field_;
   PerCell<char> done_;
+  std::vector<double> turned_;
   LevelCellMap<std::vector<double>> unstored_;
 };
 
@@ -80,7 +92,11 @@ void complete(const Composite& composite, Field& field, const Territory& territo
 }
 
 Sampler::Sampler(const Composite& composite, const Field& field, Interpolant interpolant, bool positive)
-    : composite_(&composite), field_(&field), interpolant_(interpolant), positive_(positive) {}
+    : composite_(&composite),
+      field_(&field),
+      interpolant_(interpolant),
+      positive_(positive),
+      turned_(neighbours_values_.size() * field.components) {}
 
 const double* Sampler::values(const LevelCell& cell) {
   if (const auto stored = composite_->hierarchy().find(cell)) return field_->values(*stored);
@@ -134,7 +150,10 @@ void Sampler::interpolate(const LevelCell& part, Axes axes, double* out) {
       found[n] = as_neighbour(neighbours.cells[n]);  // May come back here.
     neighbours_ = neighbours;
     axes_ = axes;
-    neighbours_values_ = found;
+    for (int n = 0; n < neighbours.count; ++n) {
+      neighbours_values_[n] = seen(hierarchy, found[n], field_->components, neighbours.turns[n],
+                                   &turned_[std::size_t(n) * field_->components]);
+    }
   }
   const auto weights = neighbours_.child_weights(part.at, interpolant_);
   for (int v = 0; v < field_->components; ++v) {

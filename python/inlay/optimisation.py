@@ -17,7 +17,7 @@ from .problem import Problem, Result
 from .solution import Cycle
 from .stages import snap_to_surface
 
-_KEYS = {"drag": "cd", "lift": "cl", "moment": "cm"}
+_KEYS = {"drag": "cd", "lift": "cl", "moment": "cm", "thrust": "ct", "torque": "cq"}
 #: The settings that gave the first grid, which a moved one must not be given again.
 _OF_THE_GRID = ("grid", "surface", "airfoil", "generate", "boundary")
 #: A design that needs more Newton steps from the last one lies too far from it. A shorter step costs less.

@@ -24,6 +24,8 @@ class Summary(TypedDict, total=False):
     cd: float
     cm: float
     cy: float
+    ct: float
+    cq: float
     walls: list[dict[str, Any]]
     cd_pressure: float
     cd_friction: float

@@ -115,8 +115,7 @@ Cycle solve(const Job& job, const Grid& grid, const job::Case& wanted, const Cyc
   if (grid.dim != job.grid.dim) throw InputError("The grid has another dimension than the problem's.");
   io::check_solvable(grid);
   if (previous != nullptr) check_fits(job, *previous, grid);
-  std::vector<flow::Objective> adjoints;
-  for (const int choice : wanted.choices("adjoint")) adjoints.push_back(flow::Objective(choice));
+  std::vector<flow::Objective> adjoints = job::objectives_of(wanted, "adjoint", job.problem.flow);
   // Assessing the cycle would need it.
   if (job.problem.flow.target_lift && !adjoints.empty() &&
       std::ranges::count(adjoints, flow::Objective::lift) == 0)

@@ -11,13 +11,13 @@
 namespace inlay::report {
 
 std::string gradient_csv(const adapt::ShapeGradients& shape, const mesh::Grid& grid) {
-  std::vector<std::size_t> order;  // Drag, lift, moment.
+  std::vector<std::size_t> order;  // As the objectives are declared.
   std::string text = "x,y,z";
-  for (const int objective : {0, 1, 2}) {
+  for (int objective = 0; objective < flow::objective_count; ++objective) {
     const auto found = std::ranges::find(shape.objectives, flow::Objective(objective));
     if (found == shape.objectives.end()) continue;
     order.push_back(found - shape.objectives.begin());
-    text += fmt::format(",dc{0}_dx,dc{0}_dy,dc{0}_dz", "dlm"[objective]);
+    text += fmt::format(",dc{0}_dx,dc{0}_dy,dc{0}_dz", "dlmtq"[objective]);
   }
   for (std::size_t node = 0; node < shape.nodes.size(); ++node) {
     const mesh::Point at = io::to_file_frame(grid, shape.nodes[node]);

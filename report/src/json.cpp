@@ -13,7 +13,7 @@ Json estimate_json(const adapt::Estimate& estimate) {
   return {{"corrected", estimate.corrected}, {"error_bar", estimate.error_bar}};
 }
 
-Json cycle_json(const adapt::Summary& cycle, flow::Objective objective) {
+Json cycle_json(const adapt::Summary& cycle, const Run& run) {
   Json entry{{"cells", cycle.cells},
              {"stored_cells", cycle.stored_cells},
              {"patches", cycle.patches},
@@ -36,14 +36,20 @@ Json cycle_json(const adapt::Summary& cycle, flow::Objective objective) {
   entry["alpha"] = cycle.alpha;
   entry["cy"] = cycle.forces.cy;
   entry["walls"] = Json::array();
-  for (const auto& [name, forces] : cycle.walls)
+  const auto add_rotor = [&](const flow::Forces& forces, Json& to) {
+    if (run.rotates) to.update({{"ct", forces.ct}, {"cq", forces.cq}});
+  };
+  add_rotor(cycle.forces, entry);
+  for (const auto& [name, forces] : cycle.walls) {
     entry["walls"].push_back(
         {{"name", name}, {"cl", forces.cl}, {"cd", forces.cd}, {"cm", forces.cm}, {"cy", forces.cy}});
+    add_rotor(forces, entry["walls"].back());
+  }
   if (cycle.dcd_dalpha) entry["dcd_dalpha"] = *cycle.dcd_dalpha;
   if (cycle.dcl_dalpha) entry["dcl_dalpha"] = *cycle.dcl_dalpha;
   if (cycle.dcm_dalpha) entry["dcm_dalpha"] = *cycle.dcm_dalpha;
   for (const adapt::Estimate& estimate : cycle.estimates) {
-    if (estimate.objective == objective) entry.update(estimate_json(estimate));
+    if (estimate.objective == run.objective) entry.update(estimate_json(estimate));
     entry["estimates"][name_of(estimate.objective)] = estimate_json(estimate);
   }
   for (const adapt::Estimate& estimate : cycle.watched)
@@ -77,7 +83,7 @@ Json run_json(const Run& run) {
   Json entry = ending_json(run);
   entry["objective"] = name_of(run.objective);
   entry["cycles"] = Json::array();
-  for (const adapt::Summary& cycle : run.cycles) entry["cycles"].push_back(cycle_json(cycle, run.objective));
+  for (const adapt::Summary& cycle : run.cycles) entry["cycles"].push_back(cycle_json(cycle, run));
   if (run.split) entry["drag_split"] = split_json(*run.split);
   if (run.shape)
     entry["shape_gradient"] = {{"nodes", run.shape->nodes.size()}, {"seconds", run.shape->seconds}};

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <optional>
 #include <string>
 
 namespace inlay::report {
@@ -18,5 +19,8 @@ std::string json_list(const Range& items, Text text) {
   for (const auto& item : items) list += (list.empty() ? "" : ",") + text(item);
   return "[" + list + "]";
 }
+
+/// A field of a CSV table, which is empty where there is no number.
+inline std::string csv_number(std::optional<double> value) { return value ? fmt::format("{}", *value) : ""; }
 
 }  // namespace inlay::report

@@ -4,6 +4,8 @@
 
 #include <inlay/report/tables.hpp>
 
+#include "json_text.hpp"
+
 namespace inlay::report {
 namespace {
 
@@ -13,8 +15,6 @@ std::optional<double> bar_of(const adapt::Summary& cycle, flow::Objective object
   const adapt::Estimate* estimate = cycle.estimate_of(objective);
   return estimate != nullptr ? std::optional(estimate->error_bar) : std::nullopt;
 }
-
-std::string field(std::optional<double> value) { return value ? fmt::format("{}", *value) : ""; }
 
 double seconds_of(const Run& run) {
   double sum = 0;
@@ -29,17 +29,18 @@ std::string polar_csv(const std::vector<PolarPoint>& points) {
       "mach,alpha,cl,cd,cm,cl_error_bar,cd_error_bar,cm_error_bar,cd_pressure,cd_friction,cells,cycles,"
       "seconds,target_lift,status\n";
   for (const auto& [mach, alpha, target_lift, run] : points) {
-    text += fmt::format("{},{},", mach, field(alpha));
+    text += fmt::format("{},{},", mach, csv_number(alpha));
     if (const adapt::Summary* last = answering_cycle(run)) {
-      for (const flow::Objective objective : coefficients) text += field(last->forces.of(objective)) + ",";
-      for (const flow::Objective objective : coefficients) text += field(bar_of(*last, objective)) + ",";
+      for (const flow::Objective objective : coefficients)
+        text += csv_number(last->forces.of(objective)) + ",";
+      for (const flow::Objective objective : coefficients) text += csv_number(bar_of(*last, objective)) + ",";
       text += fmt::format("{},{},{},", last->forces.cd - last->forces.cd_friction, last->forces.cd_friction,
                           last->cells);
     } else {
       text += ",,,,,,,,,";
     }
-    text +=
-        fmt::format("{},{:.3f},{},{}\n", run.cycles.size(), seconds_of(run), field(target_lift), run.status);
+    text += fmt::format("{},{:.3f},{},{}\n", run.cycles.size(), seconds_of(run), csv_number(target_lift),
+                        run.status);
   }
   return text;
 }

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "json_text.hpp"
+
 namespace inlay::report {
 namespace {
 
@@ -15,26 +17,36 @@ std::string with_bar(flow::Objective objective, double value, double bar) {
   return fmt::format("{} = {:.{}f} ± {:.{}f}", symbol_of(objective), value, decimals, bar, decimals);
 }
 
-std::string history_line(const Run& run, int number) {
+std::string history_line(const Run& run, int number, bool rotates) {
   const adapt::Summary& cycle = run.cycles[number];
   const adapt::Estimate* estimate = cycle.estimate_of(run.objective);
-  const auto field = [](std::optional<double> value) { return value ? fmt::format("{}", *value) : ""; };
-  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", number,
+  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}{}\n", number,
                      cycle.cells, cycle.stored_cells, cycle.patches, cycle.levels, cycle.orphans,
                      cycle.forces.cl, cycle.forces.cd, cycle.forces.cm, cycle.forces.cd_friction,
                      cycle.cd_oswatitsch,
                      estimate ? fmt::format("{},{}", estimate->corrected, estimate->error_bar) : ",",
                      cycle.residual_drop, cycle.mass_imbalance, int(cycle.converged), cycle.seconds.flow,
                      cycle.seconds.adjoint, cycle.seconds.assembly, cycle.seconds.total,
-                     field(cycle.shape_error), field(cycle.farfield_error), cycle.alpha);
+                     csv_number(cycle.shape_error), csv_number(cycle.farfield_error), cycle.alpha,
+                     rotates ? fmt::format(",{},{}", cycle.forces.ct, cycle.forces.cq) : "");
 }
 
-std::string wall_table(const std::vector<flow::WallForces>& walls) {
+std::string force_headings(const Run& run) {
+  return fmt::format("{:>10} {:>10} {:>10}", "CL", "CD", "CM") +
+         (run.rotates ? fmt::format(" {:>10} {:>10}", "CT", "CQ") : "");
+}
+
+std::string force_columns(const Run& run, const flow::Forces& forces) {
+  return fmt::format("{:10.6f} {:10.7f} {:10.6f}", forces.cl, forces.cd, forces.cm) +
+         (run.rotates ? fmt::format(" {:10.7f} {:10.7f}", forces.ct, forces.cq) : "");
+}
+
+std::string wall_table(const Run& run, const std::vector<flow::WallForces>& walls) {
   constexpr std::size_t most_listed = 12;
-  std::string text = fmt::format("\n{:<31} {:>10} {:>10} {:>10}\n", "wall", "CL", "CD", "CM");
+  std::string text = fmt::format("\n{:<31} {}\n", "wall", force_headings(run));
   for (std::size_t n = 0; n < std::min(walls.size(), most_listed); ++n) {
     const auto& [name, forces] = walls[n];
-    text += fmt::format("{:<31} {:10.6f} {:10.7f} {:10.6f}\n", name, forces.cl, forces.cd, forces.cm);
+    text += fmt::format("{:<31} {}\n", name, force_columns(run, forces));
   }
   if (walls.size() > most_listed)
     text += fmt::format("and {} more in result.json\n", walls.size() - most_listed);
@@ -73,6 +85,8 @@ std::string answer(const Run& run) {
     text += text.empty() ? "" : ", ";
     text += with_bar(estimate.objective, last.forces.of(estimate.objective), estimate.error_bar);
   }
+  if (text.empty() && run.rotates)
+    text = fmt::format("CT = {:.7f}, CQ = {:.8f}", last.forces.ct, last.forces.cq);
   if (text.empty())
     text =
         fmt::format("CL = {:.6f}, CD = {:.7f}, CM = {:.6f}", last.forces.cl, last.forces.cd, last.forces.cm);
@@ -88,15 +102,16 @@ std::string answer(const adapt::Comparison& comparison) {
 std::string cycle_table(const Run& run) {
   const bool estimated =
       std::ranges::any_of(run.cycles, [&](const auto& cycle) { return cycle.estimate_of(run.objective); });
-  std::string text = fmt::format("{:>5} {:>10} {:>7} {:>6} {:>10} {:>10} {:>10} {:>10}", "cycle", "cells",
-                                 "patches", "levels", "CL", "CD", "CM", "Oswatitsch");
+  std::string text =
+      fmt::format("{:>5} {:>10} {:>7} {:>6} {}", "cycle", "cells", "patches", "levels", force_headings(run));
+  if (!run.rotates) text += " Oswatitsch";
   if (estimated) text += fmt::format(" {:>10} {:>9}", "corrected", "error bar");
   text += "  seconds\n";
   int number = 0;
   for (const adapt::Summary& cycle : run.cycles) {
-    text += fmt::format("{:5} {:>10} {:7} {:6} {:10.6f} {:10.7f} {:10.6f} {:10.7f}", number++,
-                        grouped(cycle.cells), cycle.patches, cycle.levels, cycle.forces.cl, cycle.forces.cd,
-                        cycle.forces.cm, cycle.cd_oswatitsch);
+    text += fmt::format("{:5} {:>10} {:7} {:6} {}", number++, grouped(cycle.cells), cycle.patches,
+                        cycle.levels, force_columns(run, cycle.forces));
+    if (!run.rotates) text += fmt::format(" {:10.7f}", cycle.cd_oswatitsch);
     if (const adapt::Estimate* estimate = cycle.estimate_of(run.objective)) {
       text += fmt::format(" {:10.7f} {:9.2e}", estimate->corrected, estimate->error_bar);
     } else if (estimated) {
@@ -105,12 +120,13 @@ std::string cycle_table(const Run& run) {
     text += fmt::format(" {:8.2f}{}\n", cycle.seconds.total, cycle.converged ? "" : "  not converged");
   }
   const adapt::Summary* last = answering_cycle(run);
-  if (last != nullptr && last->walls.size() > 1) text += wall_table(last->walls);
-  if (last != nullptr && last->farfield_error) {
+  if (last != nullptr && last->walls.size() > 1) text += wall_table(run, last->walls);
+  if (last != nullptr && (last->shape_error || last->farfield_error)) {
     const auto size = [](double error) { return error > 0 ? fmt::format("about {:.1e}", error) : "none"; };
-    text += fmt::format(
-        "Error in {} that the bar leaves out: {} from the wall's fit, {} from the far field.\n",
-        symbol_of(run.objective), size(last->shape_error.value_or(0)), size(*last->farfield_error));
+    text += fmt::format("Error in {} that the bar leaves out: {} from the wall's fit, {}.\n",
+                        symbol_of(run.objective), size(last->shape_error.value_or(0)),
+                        last->farfield_error ? size(*last->farfield_error) + " from the far field"
+                                             : "and that of the far field, which is not estimated");
   }
   return text;
 }
@@ -124,6 +140,7 @@ std::string drag_table(const Run& run) {
   };
   line("pressure", last.forces.cd - last.forces.cd_friction);
   if (last.forces.cd_friction != 0) line("friction", last.forces.cd_friction);
+  if (run.rotates) return text;
   line("far-field momentum", last.cd_momentum);
   line("Oswatitsch", last.cd_oswatitsch);
   if (!run.split) return text;
@@ -181,10 +198,13 @@ std::string history_csv(const Result& result) {
   text +=
       "cycle,cells,stored_cells,patches,levels,orphans,cl,cd,cm,cd_friction,cd_oswatitsch,corrected,"
       "error_bar,residual_drop,mass_imbalance,converged,flow_seconds,adjoint_seconds,assembly_seconds,"
-      "total_seconds,shape_error,farfield_error,alpha\n";
-  for (int n = 0; n < result.run.cycles.size(); ++n) text += history_line(result.run, n);
+      "total_seconds,shape_error,farfield_error,alpha";
+  const bool rotates = result.run.rotates || std::ranges::any_of(result.runs, &Run::rotates);
+  text += rotates ? ",ct,cq\n" : "\n";
+  for (int n = 0; n < result.run.cycles.size(); ++n) text += history_line(result.run, n, rotates);
   const auto add = [&](const Run& run) {
-    for (int n = 0; n < run.cycles.size(); ++n) text += csv_text(run.name) + "," + history_line(run, n);
+    for (int n = 0; n < run.cycles.size(); ++n)
+      text += csv_text(run.name) + "," + history_line(run, n, rotates);
   };
   for (const Run& run : result.runs) add(run);
   for (const PolarPoint& point : result.points) add(point.run);

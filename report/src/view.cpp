@@ -29,6 +29,25 @@ std::vector<Scene> scenes_of(const Territory& territory, const mesh::Grid& grid,
   return scenes;
 }
 
+/// A cut through a rotor's axis along its span, and one across the axis just behind the disc. The tip
+/// vortices show as spots in the first, and as a spiral in the second.
+void add_wake_scenes(const Territory& territory, const mesh::Grid& grid, const flow::Rotation& rotor,
+                     int span_axis, std::vector<Scene>& scenes) {
+  const int axis = std::ranges::max({0, 1, 2}, {}, [&](int a) { return std::abs(rotor.axis[a]); });
+  const int across = axis == span_axis ? (axis + 1) % 3 : 3 - axis - span_axis;
+  constexpr double off_nodes = 1e-3, behind = 0.03, shown = 1.2;  // In radii.
+  for (const Plane plane : {Plane{across, rotor.centre[across] + off_nodes * rotor.radius},
+                            Plane{axis, rotor.centre[axis] - behind * rotor.radius * rotor.axis[axis]}}) {
+    Scene& scene = scenes.emplace_back(cut_scene(territory, grid, plane, int(scenes.size()) - 1));
+    scene.name = "Wake " + name_of(plane);
+    for (int a = 0; a < 2; ++a) {
+      const double centre = rotor.centre[a < plane.axis ? a : a + 1];
+      scene.lo[a] = centre - shown * rotor.radius;
+      scene.hi[a] = centre + shown * rotor.radius;
+    }
+  }
+}
+
 std::string section_json(const Territory& territory, const mesh::Grid& grid,
                          const std::vector<flow::WallSample>& wall, Plane plane) {
   const auto sample_json = [](const flow::WallSample& sample) {
@@ -93,15 +112,17 @@ std::string whole_view(std::string packed) {
 
 std::string flow_view(const Territory& territory, const std::string& label, const mesh::Grid& grid,
                       const mesh::Overset& overset, const std::vector<Layer>& layers,
-                      const std::vector<flow::WallSample>& wall, int span_axis) {
+                      const std::vector<flow::WallSample>& wall, int span_axis,
+                      const std::optional<flow::Rotation>& rotor) {
   const auto [lo, hi] = body_bounds(territory, grid);
   std::vector<Plane> planes;
   for (const double share : {0.2, 0.65, 0.9}) {
     planes.push_back({span_axis, std::lerp(lo[span_axis], hi[span_axis], share)});
   }
   if (grid.dim == 2) planes.resize(1);
-  const std::string packed = packed_scenes(territory, grid, overset.status, layers,
-                                           scenes_of(territory, grid, planes), Shown::active);
+  std::vector<Scene> scenes = scenes_of(territory, grid, planes);
+  if (rotor && grid.dim == 3) add_wake_scenes(territory, grid, *rotor, span_axis, scenes);
+  const std::string packed = packed_scenes(territory, grid, overset.status, layers, scenes, Shown::active);
   return fmt::format(
       R"({{"label":{},"span":{},{},"sections":{}}})", json_string(label), span_axis, packed,
       json_list(planes, [&](Plane plane) { return section_json(territory, grid, wall, plane); }));

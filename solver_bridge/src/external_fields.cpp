@@ -64,7 +64,7 @@ double outer_value(const mesh::Grid& grid, const mesh::Field& field, int compone
 
 /// The kinematic viscosity that our turbulence variable counts in, with speeds over sqrt(p / rho).
 double kinematic_unit(const flow::Settings& settings) {
-  return flow::free_speed(settings) / settings.reynolds / flow::turbulence_scale;
+  return flow::reference_speed(settings) / settings.reynolds / flow::turbulence_scale;
 }
 
 }  // namespace
@@ -80,7 +80,7 @@ Conventions adflow_conventions() {
 }
 
 std::string name_of(flow::Objective objective) {
-  return std::array{"drag", "lift", "moment"}[int(objective)];
+  return std::array{"drag", "lift", "moment", "thrust", "torque"}[int(objective)];
 }
 
 std::vector<mesh::NamedField> named_fields(int dim, const flow::Settings& settings,
@@ -104,7 +104,7 @@ FieldReader::FieldReader(const io::SolutionFile& flow_file, const mesh::Grid& gr
     : file_(flow_file),
       grid_(grid),
       equations_(flow::equation_count(settings.model, grid.dim)),
-      mach_(settings.mach),
+      mach_(reference_mach(settings)),
       conventions_(std::move(conventions)),
       status_(flow_file.status(grid)) {
   if (conventions_.flow_fields.empty()) {

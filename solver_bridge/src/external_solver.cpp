@@ -9,6 +9,7 @@
 #include <inlay/flow/diagnostics.hpp>
 #include <inlay/io/atomic_file.hpp>
 #include <inlay/io/file_form.hpp>
+#include <inlay/io/file_rotation.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/support/stopwatch.hpp>
 
@@ -163,6 +164,17 @@ std::string flow_keys(const flow::Settings& settings, const mesh::Grid& grid) {
     keys += fmt::format("pressure = {}\n", settings.pressure);
   if (!settings.force_walls.empty())
     keys += fmt::format("force_walls = [{:?}]\n", fmt::join(settings.force_walls, ", "));
+  if (const auto& rotation = settings.rotation) {
+    const mesh::Point axis = io::to_file_frame(grid, rotation->axis),
+                      hub = io::to_file_frame(grid, rotation->centre);
+    keys += fmt::format(
+        "tip_mach = {}\nrotor_radius = {}\nrotation_axis = [{}, {}, {}]\nrotation_center = [{}, {}, {}]\n",
+        rotation->tip_mach, rotation->radius, axis.x, axis.y, axis.z, hub.x, hub.y, hub.z);
+    if (!rotation->still_walls.empty())
+      keys += fmt::format("still_walls = [{:?}]\n", fmt::join(rotation->still_walls, ", "));
+  } else if (io::states_frame(grid)) {
+    keys += "tip_mach = 0\n";
+  }
   if (settings.damping > 0) keys += fmt::format("{}{}\n", damping_key, settings.damping);
   return keys;
 }

@@ -4,6 +4,7 @@
 #include <inlay/geometry/blocks.hpp>
 #include <inlay/geometry/catalogue.hpp>
 
+#include "sectors.hpp"
 #include "support/catch.hpp"
 #include "support/grids.hpp"
 
@@ -32,16 +33,15 @@ struct Bump {
 };
 
 /// Compares every objective's gradient with central differences of solutions on warped grids.
-void check_gradients(const mesh::Grid& grid, const flow::Settings& settings, int seed) {
+void check_gradients(const mesh::Grid& grid, const flow::Settings& settings, const geometry::WallMotion& bump,
+                     const std::vector<Objective>& objectives) {
   adapt::Problem problem{.comm = mesh::Comm::world(), .flow = settings};
   problem.controls.flow_tolerance = 1e-12;
   problem.controls.adjoint_tolerance = 1e-10;
-  const adapt::Cycle cycle =
-      adapt::solve_cycle(problem, grid, {Objective::drag, Objective::lift, Objective::moment});
+  const adapt::Cycle cycle = adapt::solve_cycle(problem, grid, objectives);
   REQUIRE(cycle.summary.converged);
   const adapt::ShapeGradients shape = adapt::shape_gradients(problem, cycle);
   constexpr double step = 1e-5;
-  const Bump bump(seed, grid.dim);
   const auto forces_at = [&](double size) {
     const auto motion = [&](const Point& at) { return at + size * bump(at); };
     const adapt::Cycle moved =
@@ -59,6 +59,11 @@ void check_gradients(const mesh::Grid& grid, const flow::Settings& settings, int
     constexpr double usual_slope = 0.01;  // A smaller one is what is left of parts that cancel.
     CHECK(slope == within(1e-4 * std::max(std::abs(difference), usual_slope)).of(difference));
   }
+}
+
+void check_gradients(const mesh::Grid& grid, const flow::Settings& settings, int seed) {
+  check_gradients(grid, settings, Bump(seed, grid.dim),
+                  {Objective::drag, Objective::lift, Objective::moment});
 }
 
 const flow::Settings inviscid{.mach = 0.6, .alpha = 3};
@@ -101,6 +106,28 @@ TEST_CASE("shape gradients pass through the zipper and the correction of overlap
   check_gradients(grid, turbulent, 6);
   check_gradients(test::mixed(grid, 1, 7, nullptr, [&](const mesh::Grid&) { return overset; }), turbulent, 7);
   if (mesh::Comm::world().size() == 1) check_gradients(test::twisted(test::extruded(grid, 2)), turbulent, 8);
+}
+
+TEST_CASE("the shape gradients of thrust and torque match differences, in a patched periodic sector",
+          "[mpi]") {
+  constexpr int count = 3;
+  const auto bump = [](const Point& at) {
+    const double wave = std::sin(count * std::atan2(at.y, at.x) + 2 * at.z);
+    return wave * Point{at.x - 0.5 * at.y, at.y + 0.5 * at.x, at.z * (1 - at.z)};
+  };
+  flow::Settings settings{.mach = 0,
+                          .model = Model::spalart_allmaras,
+                          .reynolds = 300,
+                          .rotation = flow::Rotation{.tip_mach = 0.3}};
+  check_gradients(test::mixed(test::lobed_sector(2, count), 2, 1), settings, bump, {Objective::torque});
+  check_gradients(test::mixed(test::lobed_sector(3, count), 1, 2), settings, bump,
+                  {Objective::thrust, Objective::torque});
+}
+
+TEST_CASE("shape gradients of a section in a steady turn match differences") {
+  flow::Settings settings = inviscid;
+  settings.rotation = {.tip_mach = 0.01, .centre = {0.25}};
+  check_gradients(test::mixed(test::airfoil(), 1, 9), settings, 9);
 }
 
 TEST_CASE("patches follow a rigid motion of the wall rigidly") {

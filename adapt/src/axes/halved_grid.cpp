@@ -64,7 +64,8 @@ mesh::Grid HalvedGrid::halved(const mesh::Grid& fine) {
     }
     block.boundaries = from.boundaries;
     for (mesh::Connection link : from.connections) {
-      if (link.transform.permuted(levels) != mesh::corner(axes_[link.donor])) {
+      const bool turns = link.period && link.period->rotation != mesh::Point{};
+      if (turns || link.transform.permuted(levels) != mesh::corner(axes_[link.donor])) {
         cuts_[b].push_back(link);
         block.boundaries.push_back({link.face, link.cells, mesh::BoundaryKind::extrapolate});
         continue;

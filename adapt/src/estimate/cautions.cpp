@@ -15,19 +15,17 @@ std::vector<std::string> describe_cautions(const Problem& problem, const std::ve
       if (estimate.move <= 1) continue;
       warnings.push_back(
           fmt::format("Cycle {} moved the {} by {:.2f} times the error bar of the cycle before. Its own bar "
-                      "and the next are "
-                      "widened as much, and neither can end the run.",
+                      "and the next are widened as much, and neither can end the run.",
                       n, solver_bridge::name_of(estimate.objective), estimate.move));
     }
   }
   if (last == nullptr) return warnings;
 
   if (problem.flow.target_lift && last->dcl_dalpha.value_or(1) <= 0) {
-    warnings.push_back(
-        fmt::format("At {:.2f} degrees the lift falls with incidence, so this flow is past the stall, or "
-                    "lies between two "
-                    "steady flows of a transonic section. Give a smaller --alpha as the first guess.",
-                    last->alpha));
+    warnings.push_back(fmt::format(
+        "At {:.2f} degrees the lift falls with incidence, so this flow is past the stall, or "
+        "lies between two steady flows of a transonic section. Give a smaller --alpha as the first guess.",
+        last->alpha));
   }
   const Estimate& first = last->estimates.front();
   const double value = last->forces.of(first.objective);

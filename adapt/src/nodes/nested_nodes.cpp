@@ -151,11 +151,12 @@ void NestedNodes::follow_walls(const Lattice& lattice, NodeBox& fine) {
     for (const Index start : layer(reached, {column.axis, false})) {
       const Index at = columns_->foot(column, lattice.full_index(start), lattice.level);
       const Foot& foot = wall_feet[wall_nodes.offset(coarsened_by(at, on_wall.lag))];
+      const Point position = column.from_wall(foot.position), motion = column.from_wall.turned(foot.motion);
       for (Index node = start; foot.reach > 0 && node[column.axis] < reached.hi[column.axis];
            ++node[column.axis]) {
-        const double distance = norm(fine[node] - foot.position), s = distance / foot.reach;
+        const double distance = norm(fine[node] - position), s = distance / foot.reach;
         if (s >= 1) continue;
-        const Leader offer{distance, column.wall, at, (1 - s * s * (3 - 2 * s)) * foot.motion};
+        const Leader offer{distance, column.wall, at, (1 - s * s * (3 - 2 * s)) * motion};
         Leader& leader = leaders[fine.nodes.offset(node)];
         if (leader.yields_to(offer, foot.reach)) leader = offer;
       }

@@ -40,7 +40,7 @@ class FaceBuilder {
         if (connection.face != face_) continue;
         const Box cells = intersection(cells_, refined_by(connection.cells, levels_));
         if (cells.empty()) continue;
-        connect(cells, connection.donor, connection.transform.at_levels(levels_));
+        connect(cells, connection.donor, connection.transform.at_levels(levels_), connection.period);
         for (const Box& rest : take(open_, cells)) add(rest, {.kind = mesh::BoundaryKind::overset});
       }
       for (const mesh::Boundary& boundary : root.boundaries) {
@@ -61,7 +61,8 @@ class FaceBuilder {
   }
 
   // Connects to the patches of `root` that lie just beyond `cells`.
-  void connect(const Box& cells, int root, const Transform& transform) {
+  void connect(const Box& cells, int root, const Transform& transform,
+               const std::optional<mesh::Period>& period = {}) {
     const Index step = shifted(Index(), face_.axis, face_.sign());
     const Box beyond = transform.cells(moved(cells, step));
     const Index lag = transform.permuted(patch_.lag);
@@ -70,7 +71,7 @@ class FaceBuilder {
       const Box touching = moved(transform.inverse().cells(intersection(beyond, donor_box)), Index() - step);
       const Transform to_donor =
           Transform{.offset = patch_.cells().lo}.then(transform).then({.offset = Index() - donor_box.lo});
-      block_.connections.push_back({face_, local(touching), donor, to_donor});
+      block_.connections.push_back({face_, local(touching), donor, to_donor, {}, {}, period});
       take(open_, touching);
     }
   }

@@ -55,7 +55,8 @@ WallColumns::WallColumns(const mesh::Grid& grid) : dim_(grid.dim), columns_(grid
       const mesh::Transform& across = connection.transform;
       waiting.emplace_back(connection.donor,
                            Column{column.wall, spanned(across.node(shared.lo), across.node(last_of(shared))),
-                                  across.axis[column.axis], across.inverse().then(column.to_wall)});
+                                  across.axis[column.axis], across.inverse().then(column.to_wall),
+                                  column.from_wall.then(connection.period.value_or(mesh::Period()))});
     }
   }
 }
@@ -111,7 +112,7 @@ double WallColumns::clearance(const mesh::Grid& grid, int root, const Column& co
     const Index at = foot(column, node, 0);
     const mesh::Point& base = wall_block.point(at);
     const Box around = intersection(grown(single(at), dim_, 1), wall.nodes);
-    const mesh::Point height = grid.blocks[root].point(node) - base;
+    const mesh::Point height = grid.blocks[root].point(node) - column.from_wall(base);
     const mesh::Point behind = wall_block.point(around.lo) - base,
                       ahead = wall_block.point(last_of(around)) - base;
     const double edge_squared = std::max(dot(behind, behind), dot(ahead, ahead));

@@ -22,6 +22,7 @@ struct Column {
   mesh::Box nodes;
   int axis = 0;             ///< Along the lines.
   mesh::Transform to_wall;  ///< To the indices of the wall's root.
+  mesh::Period from_wall;   ///< Lays the wall under these lines, if they have crossed a periodic connection.
   /// For each layer of `nodes`, the least distance from the wall, in reaches of the first level.
   std::vector<double> clearance;
 };

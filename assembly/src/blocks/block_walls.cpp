@@ -117,7 +117,8 @@ std::optional<int> BlockWalls::mate(int face, int n) const {
   Face side = side_at(wall, n, dim());
   for (int turns = 0; turns < most_cells_at_an_edge; ++turns) {
     Transform turn;
-    const auto next = topology_->step(cell, side, &turn);
+    const auto next =
+        topology_->resolve_in_place({cell.block, shifted(cell.at, side.axis, side.sign())}, &turn);
     if (!next) break;
     cell = *next;
     std::tie(side, wall) = std::pair(turn.face(wall), opposite(turn.face(side)));

@@ -116,7 +116,8 @@ std::optional<Location> locate_in_level(const Domain& domain, const CellRef& cel
     std::array<mesh::LevelCell, 8> corners;
     int count = 0;
     for (; count < 1 << dim; ++count) {
-      const auto corner = domain.nesting.resolve({own.root, level, home.at - back + mesh::corner(count)});
+      const auto corner =
+          domain.nesting.resolve_in_place({own.root, level, home.at - back + mesh::corner(count)});
       if (!corner) break;
       corners[count] = *corner;
     }

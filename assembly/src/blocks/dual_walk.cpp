@@ -25,7 +25,7 @@ std::optional<int> resolve_corners(const Topology& topology, const CellRef& base
   std::optional<int> blocked;
   for (int n = 0, fewest = 4; n < 1 << topology.dim(); ++n) {
     const Index at = base.at + mesh::corner(n);
-    if (const auto cell = topology.resolve({base.block, at})) {
+    if (const auto cell = topology.resolve_in_place({base.block, at})) {
       found[n] = *cell;
       continue;
     }
@@ -45,7 +45,8 @@ void find_views(const Topology& topology, const CellRef& node, std::vector<CellR
   views.assign(1, node);
   for (std::size_t n = 0; n < views.size(); ++n) {
     for (const mesh::Connection& join : topology.block(views[n].block).connections) {
-      if (!layer(nodes_of(join.cells, topology.dim()), join.face).contains(views[n].at)) continue;
+      if (join.period || !layer(nodes_of(join.cells, topology.dim()), join.face).contains(views[n].at))
+        continue;
       const CellRef other{join.donor, join.transform.node(views[n].at)};
       if (std::ranges::count(views, other) == 0) views.push_back(other);
     }
@@ -155,7 +156,7 @@ bool DualWalk::move(const Index& steps, const Point& fraction, Transform& turn) 
     for (int b = 0; b < dim; ++b)
       beyond[b] = std::clamp(node_[b] - (fraction[b] < 0.5 ? 1 : 0), 0, last[b] - 1);
     beyond[a] = steps[a] < 0 ? -1 : last[a];
-    const auto cell = topology_->resolve({block, beyond}, &turn);
+    const auto cell = topology_->resolve_in_place({block, beyond}, &turn);
     if (!cell) return false;
     block = cell->block;
     node = turn.node(node);

@@ -3,6 +3,7 @@
 
 #include <inlay/assembly/coarse_places.hpp>
 #include <inlay/assembly/distributed.hpp>
+#include <inlay/mesh/periodic.hpp>
 #include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "blocks/donor_search.hpp"
@@ -222,6 +223,9 @@ std::string describe_orphans(const mesh::Territory& territory, const mesh::Grid&
     lines.push_back(explain(domain, status, first));
   }
   if (zones > most_zones) lines.push_back(fmt::format("{} more zones have orphans.", zones - most_zones));
+  if (is_periodic(grid))
+    lines.emplace_back(
+        "No donor is sought across a periodic connection, so overset blocks must lie within one period.");
   return fmt::format("{}", fmt::join(lines, "\n"));
 }
 

@@ -7,6 +7,7 @@
 
 #include <inlay/mesh/connected_boxes.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/periodic.hpp>
 
 namespace inlay::assembly {
 namespace {
@@ -32,7 +33,7 @@ void subtract(std::vector<Box>& boxes, const Box& taken) {
 }  // namespace
 
 Topology::Topology(mesh::Territory territory, const mesh::Grid& grid)
-    : territory_(std::move(territory)), links_(grid, false) {
+    : territory_(std::move(territory)), links_(grid, false), periodic_(is_periodic(grid)) {
   const bool roots_only = grid.coupling == mesh::Coupling::conservative;
   cluster_of_.assign(roots_only ? grid.root_count() : grid.blocks.size(), -1);
   find_clusters();

@@ -101,6 +101,11 @@ class Topology {
     if (turn != nullptr) *turn = {};
     return block(cell.block).cells.contains(cell.at) ? cell : resolve_outside(cell, turn);
   }
+  /// The same, for those who need its position: a periodic connection counts as a boundary.
+  std::optional<CellRef> resolve_in_place(const CellRef& cell, Transform* turn = nullptr) const {
+    return periodic_ && !links_.resolve_in_place({cell.block, 0, cell.at}) ? std::nullopt
+                                                                           : resolve(cell, turn);
+  }
   /// The neighbour beyond `face`, or nothing at a boundary.
   std::optional<CellRef> step(const CellRef& cell, Face face, Transform* turn = nullptr) const {
     return resolve({cell.block, shifted(cell.at, face.axis, face.sign())}, turn);
@@ -139,6 +144,7 @@ class Topology {
 
   mesh::Territory territory_;
   mesh::Hierarchy links_;
+  bool periodic_;
   std::vector<int> cluster_of_;
   std::vector<Cluster> clusters_;
   std::vector<Held> own_;                  // By block.

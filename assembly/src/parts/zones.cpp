@@ -26,6 +26,7 @@ mesh::Unstructured join_blocks(const mesh::Grid& grid, const std::vector<int>& b
   mesh::Sets same(count);
   for (const int b : blocks) {
     for (const mesh::Connection& join : grid.blocks[b].connections) {
+      if (join.period) continue;
       for (const Index node : layer(nodes_of(join.cells, dim), join.face))
         same.join(number(b, node), number(join.donor, join.transform.node(node)));
     }

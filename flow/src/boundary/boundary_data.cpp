@@ -15,18 +15,21 @@ std::optional<State> prescribed_state(const mesh::Composite& composite, const Se
     return state;
   }
   if (!data.feeds()) return std::nullopt;
-  // The state has the free stream's Mach number, so its static values scale as its total ones do.
-  const double stagnation = 1 + (gamma - 1) / 2 * settings.mach * settings.mach;
+  // The state has the reference Mach number, and what the data leave out is the free stream's total state.
+  const auto stagnation_at = [](double mach) { return 1 + (gamma - 1) / 2 * mach * mach; };
+  const double stagnation = stagnation_at(reference_mach(settings)),
+               cooling = stagnation_at(settings.mach) / stagnation;
   const double temperature =
-      data.total_temperature ? *data.total_temperature / (settings.temperature * stagnation) : 1;
-  if (data.total_pressure)
-    state[pressure_index(dim)] =
-        *data.total_pressure / (settings.pressure * std::pow(stagnation, gamma / (gamma - 1)));
+      data.total_temperature ? *data.total_temperature / (settings.temperature * stagnation) : cooling;
+  state[pressure_index(dim)] =
+      data.total_pressure
+          ? *data.total_pressure / (settings.pressure * std::pow(stagnation, gamma / (gamma - 1)))
+          : std::pow(cooling, gamma / (gamma - 1));
   state[0] = state[pressure_index(dim)] / temperature;
   mesh::Point direction = data.direction.value_or(-face.area);
   if (dim == 2) direction.z = 0;
   for (int a = 0; a < dim; ++a)
-    state[1 + a] = free_speed(settings) * std::sqrt(temperature) * normalized(direction)[a];
+    state[1 + a] = reference_speed(settings) * std::sqrt(temperature) * normalized(direction)[a];
   return state;
 }
 
@@ -46,8 +49,9 @@ Crossing crossing_of(const Settings& settings, mesh::BoundaryKind kind, const me
   using enum mesh::BoundaryKind;
   if ((kind != farfield && kind != inflow && kind != outflow) || area == mesh::Point{}) return {};
   constexpr double square = 0.9;
-  const double leaving = dot(drag_direction(settings), normalized(area));
-  return {settings.model == Model::spalart_allmaras && kind != outflow && leaving <= 0,
+  const double leaving = settings.mach > 0 ? dot(drag_direction(settings), normalized(area)) : 0;
+  // A rotating face may overtake the stream, and a rotor draws air in from any side.
+  return {settings.model == Model::spalart_allmaras && kind != outflow && (leaving <= 0 || settings.rotation),
           (kind == inflow && leaving < -square) || (kind == outflow && leaving > square)};
 }
 

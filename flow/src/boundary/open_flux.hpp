@@ -11,7 +11,7 @@ namespace inlay::flow {
 /// strength.
 template <int Dim>
 struct OpenFlux {
-  static constexpr int size = Dim + 2, slots = 3, near = 1, tape = 320;
+  static constexpr int size = Dim + 2, slots = 3, near = 1, tape = 360;
   static constexpr bool hot = false;
   template <class T>
   using State = Primitive<T, Dim>;
@@ -21,25 +21,31 @@ struct OpenFlux {
     T size;                        ///< The length of `area`.
     std::array<T, 2> from_vortex;  ///< The face's position.
     State<T> excess;               ///< The exterior state less the free stream.
+    T sweep;
   };
 
   mesh::BoundaryKind kind = mesh::BoundaryKind::farfield;
-  bool heated = false;  ///< Whether any boundary gives the flow another total temperature.
+  bool heated = false;     ///< Whether any boundary gives the flow another total temperature.
+  double rotor_speed = 0;  ///< Of the tip, if that is faster than the stream.
 
   template <class T, class G>
   Conserved<T, Dim> flux(const std::array<State<T>, slots>& q, const Metrics<G>& face) const {
     const auto& [cell, stream, vortex] = q;
     State<T> state = cell;
-    if (kind == mesh::BoundaryKind::farfield)
-      state = characteristic(cell, exterior(stream, vortex.front(), face), face);
+    if (kind == mesh::BoundaryKind::farfield) {
+      state = characteristic(cell,
+                             rotor_speed > 0 ? yielding(cell, prescribed(stream, face), face)
+                                             : exterior(stream, vortex.front(), face),
+                             face);
+    }
     if (kind == mesh::BoundaryKind::inflow) state = from_reservoir(cell, prescribed(stream, face));
     if (kind == mesh::BoundaryKind::outflow) {
       // A back pressure cannot reach into flow that leaves faster than sound.
-      const T speed = dot(cell.velocity(), face.area) / face.size;
+      const T speed = (dot(cell.velocity(), face.area) - face.sweep) / face.size;
       const auto subsonic = positive(value(gamma * cell.pressure() / cell.density() - speed * speed));
       state.pressure() = cell.pressure() + subsonic * (prescribed(stream, face).pressure() - cell.pressure());
     }
-    return euler_flux(state, face.area);
+    return euler_flux(state, face.area, face.sweep);
   }
 
   template <class T, class G>
@@ -69,6 +75,36 @@ struct OpenFlux {
     return prescribed(state, face);
   }
 
+  /// The far field of a rotor, which must let the wake out and as much air in. A state at rest would resist
+  /// both as it does a sound wave, with the pressure rho c u. So the exterior follows the cell across the
+  /// face, all but a share that leaves about rho v u, where v is the speed of the stream through the face.
+  template <class T, class G>
+  State<T> yielding(const State<T>& inside, State<T> state, const Metrics<G>& face) const {
+    constexpr double least_speed =
+        0.01;  // Of the tip's, and so well below the wake's. It fixes the through-flow.
+    const T flow = dot(state.velocity(), face.area), speed = (flow - face.sweep) / face.size;
+    const T resistance =
+        sqrt((speed * speed + std::pow(least_speed * rotor_speed, 2)) / (speed * speed + gamma));
+    const T change =
+        (1.0 - resistance) * (dot(inside.velocity(), face.area) - flow) / (face.size * face.size);
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) state.velocity()[a] =
+        state.velocity()[a] + change * face.area[a];
+    return state;
+  }
+
+  /// A wake is slow because it is hot, not because a wave is coming in. This is the share of the stream's
+  /// speed that it lacks.
+  template <class T>
+  T wake_deficit(const State<T>& inside, const State<T>& state) const {
+    const T speed_squared = dot(state.velocity(), state.velocity());
+    // Heat that a wall put in slows nothing, so the total temperature's excess is then taken out.
+    const T warmth =
+        heated ? (gamma - 1) / (2 * gamma) * (speed_squared - dot(inside.velocity(), inside.velocity()))
+               : inside.temperature() - state.temperature();
+    const T heating = warmth - (gamma - 1) / gamma * (inside.pressure() - state.pressure()) / state.density();
+    return gamma / (gamma - 1) * heating / speed_squared;
+  }
+
   /// Takes each wave from the side that it comes from. `state` is the exterior's at first.
   template <class T, class G>
   State<T> characteristic(const State<T>& inside, State<T> state, const Metrics<G>& face) const {
@@ -76,21 +112,15 @@ struct OpenFlux {
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) normal[a] = face.area[a] / face.size;
     const T sound_squared = gamma * state.temperature();
     const T sound = sqrt(sound_squared), impedance = state.density() * sound;
-    const T speed = dot(state.velocity(), normal), speed_squared = dot(state.velocity(), state.velocity());
-    T speed_jump = dot(inside.velocity(), normal) - speed;
+    const T stream = dot(state.velocity(), normal), speed = stream - face.sweep / face.size;
+    T speed_jump = dot(inside.velocity(), normal) - stream;
     const T pressure_jump = inside.pressure() - state.pressure();
     const auto leaving = [](const T& wave_speed) {
       constexpr double rounding = 0.01;
       return 0.5 + 0.5 * wave_speed / sqrt(wave_speed * wave_speed + rounding * rounding);
     };
     const T outflow = leaving(speed);
-    // A wake is slow because it is hot, not because a wave is coming in.
-    // Heat that a wall put in slows nothing, so the total temperature's excess is then taken out.
-    const T warmth =
-        heated ? (gamma - 1) / (2 * gamma) * (speed_squared - dot(inside.velocity(), inside.velocity()))
-               : inside.temperature() - state.temperature();
-    const T heating = warmth - (gamma - 1) / gamma * pressure_jump / state.density();
-    speed_jump = speed_jump + gamma / (gamma - 1) * outflow * speed * heating / speed_squared;
+    if (rotor_speed == 0) speed_jump = speed_jump + outflow * stream * wake_deficit(inside, state);
     const T forward = 0.5 * (leaving(speed + sound) - outflow) * (pressure_jump + impedance * speed_jump);
     const T backward = 0.5 * (leaving(speed - sound) - outflow) * (pressure_jump - impedance * speed_jump);
     const T pressure = forward + backward, push = (forward - backward) / impedance;

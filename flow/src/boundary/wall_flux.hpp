@@ -5,10 +5,10 @@
 // The inviscid fluxes of boundaries that no flow crosses.
 namespace inlay::flow {
 
-/// Pressure alone, extrapolated from the two nearest cells: F = (0, p area, 0).
+/// Pressure alone, extrapolated from the two nearest cells: F = (0, p area, p sweep).
 template <int Dim>
 struct WallFlux {
-  static constexpr int size = Dim + 2, slots = 2, near = 1, tape = 64;
+  static constexpr int size = Dim + 2, slots = 2, near = 1, tape = 68;
   static constexpr bool hot = false;
   template <class T>
   using State = Primitive<T, Dim>;
@@ -17,6 +17,7 @@ struct WallFlux {
     std::array<T, Dim> area;  ///< Out of the fluid.
     T size;                   ///< The length of `area`.
     T extrapolation;          ///< The share of the two cells' difference: a half, or zero if no-slip.
+    T sweep;
   };
 
   /// Adds the pressure of the wave that would stop the flow into a slip wall. Nothing else holds that flow
@@ -31,7 +32,7 @@ struct WallFlux {
     };
     const T pressure = at_wall(cell.pressure(), next.pressure());
     if (!resists) return of_pressure(pressure, face);
-    const T flow = at_wall(dot(cell.velocity(), face.area), dot(next.velocity(), face.area));
+    const T flow = at_wall(dot(cell.velocity(), face.area), dot(next.velocity(), face.area)) - face.sweep;
     return of_pressure(pressure + reflection(cell, flow, face), face);
   }
 
@@ -39,7 +40,8 @@ struct WallFlux {
   Conserved<T, Dim> compact(const std::array<State<T>, slots>& q, const Metrics<G>& face, double) const {
     const State<T>& cell = q.front();
     if (!resists) return of_pressure(cell.pressure(), face);
-    return of_pressure(cell.pressure() + reflection(cell, dot(cell.velocity(), face.area), face), face);
+    return of_pressure(cell.pressure() + reflection(cell, dot(cell.velocity(), face.area) - face.sweep, face),
+                       face);
   }
 
   /// Damps across the wall as if the flow went on linearly. Otherwise a first-order residual is an order
@@ -64,7 +66,8 @@ struct WallFlux {
   template <class T, class G>
   static Conserved<T, Dim> of_pressure(const T& pressure, const Metrics<G>& face) {
     Conserved<T, Dim> flux;
-    flux.mass() = flux.energy() = 0.0 * pressure;
+    flux.mass() = 0.0 * pressure;
+    flux.energy() = pressure * face.sweep;
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux.momentum()[a] = pressure * face.area[a];
     return flux;
   }
@@ -98,7 +101,7 @@ struct SymmetryFlux {
  private:
   template <class T, class G>
   static State<T> mirrored(State<T> q, const Metrics<G>& face) {
-    const T normal = dot(q.velocity(), face.area) * (2.0 / (face.size * face.size));
+    const T normal = (dot(q.velocity(), face.area) - face.sweep) * (2.0 / (face.size * face.size));
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) q.velocity()[a] = q.velocity()[a] - normal * face.area[a];
     return q;
   }

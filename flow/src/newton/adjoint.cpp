@@ -9,7 +9,8 @@ namespace inlay::flow {
 namespace {
 
 const char* stage_name(Objective objective) {
-  return std::array{"drag adjoint", "lift adjoint", "moment adjoint"}[int(objective)];
+  return std::array{"drag adjoint", "lift adjoint", "moment adjoint", "thrust adjoint",
+                    "torque adjoint"}[int(objective)];
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <inlay/flow/wall_groups.hpp>
 
 #include "newton/norms.hpp"
+#include "physics/frame.hpp"
 
 namespace inlay::flow {
 namespace {
@@ -24,7 +25,10 @@ WallSample wall_sample(const Operator& equations, const Border& border) {
   sample.cf = std::copysign(mesh::norm(shear), shear.x) / dynamic_pressure(settings);
   // The stress is the viscosity times the speed over the height, so y+ needs neither.
   const double* q = equations.state(face.slots[0]);
-  if (sample.cf != 0) sample.y_plus = mesh::norm(velocity(q, dim)) * std::sqrt(q[0] / mesh::norm(stress));
+  const mesh::Point wall =
+      Frame(equations.slots().composite(), settings).cell_velocity(face.stored, face.face);
+  if (sample.cf != 0)
+    sample.y_plus = mesh::norm(velocity(q, dim) - wall) * std::sqrt(q[0] / mesh::norm(stress));
   return sample;
 }
 
@@ -85,8 +89,10 @@ Loads loads_of(Operator& equations, std::span<const double> q) {
   }
   inflow = comm.sum(inflow);
   loads.mass_imbalance = inflow > 0 ? std::abs(comm.sum(net)) / inflow : 0;
-  loads.cd_momentum = comm.sum(momentum) / (dynamic_pressure(settings) * settings.reference_area);
-  loads.cd_oswatitsch = comm.sum(oswatitsch);
+  if (!settings.rotation) {  // Walls that do work leave a wake that is no measure of drag.
+    loads.cd_momentum = comm.sum(momentum) / (dynamic_pressure(settings) * settings.reference_area);
+    loads.cd_oswatitsch = comm.sum(oswatitsch);
+  }
   loads.wall = comm.all_gather(std::move(loads.wall));
   std::ranges::sort(loads.wall, {},
                     [](const WallSample& sample) { return std::pair(sample.cell, sample.face); });

@@ -13,6 +13,7 @@ struct InnerMetrics {
   std::array<T, Dim> area;  ///< From the left cell to the right.
   T size;                   ///< The length of `area`.
   T least_second;           ///< The least weight of the second difference.
+  T sweep;                  ///< The volume that the face sweeps along `area` in unit time.
 };
 
 /// Density, momentum and total enthalpy per volume. Damping these keeps the total enthalpy uniform.
@@ -25,13 +26,14 @@ Conserved<T, Dim> convected(const Primitive<T, Dim>& q) {
   return w;
 }
 
-/// F(q) . area = (u . area) (rho, rho u, rho H) + (0, p area, 0)
-template <class T, int Dim, class Vector>
-Conserved<T, Dim> euler_flux(const Primitive<T, Dim>& q, const Vector& area) {
+/// F(q) . area = (u . area - sweep) (rho, rho u, rho H) + (0, p area, p sweep)
+template <class T, int Dim, class Vector, class Sweep = double>
+Conserved<T, Dim> euler_flux(const Primitive<T, Dim>& q, const Vector& area, const Sweep& sweep = 0) {
   Conserved<T, Dim> flux = convected(q);
-  const T speed = dot(q.velocity(), area);
+  const T speed = dot(q.velocity(), area) - sweep;
   INLAY_UNROLL for (T& part : flux) part = part * speed;
   INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux.momentum()[a] = flux.momentum()[a] + q.pressure() * area[a];
+  flux.energy() = flux.energy() + q.pressure() * sweep;
   return flux;
 }
 

@@ -31,7 +31,7 @@ class InviscidTerms final : public TermBuilder {
     if (face.area == mesh::Point{}) return;  // Collapsed onto an axis.
     const double least_second = Matrix ? 0 : thin_layer_weight(composite_, face, damped_k4(settings_));
     inner_.add(face.slots, face.source, face.target,
-               {coordinates<Dim>(face.area), norm(face.area), least_second},
+               {coordinates<Dim>(face.area), norm(face.area), least_second, sweep(face)},
                [this, face](const auto& by, mesh::MetricsTranspose& nodes) {
                  pull_back_area(face, by, nodes);
                  if (!Matrix)
@@ -42,16 +42,16 @@ class InviscidTerms final : public TermBuilder {
   void add(Border& border) override {
     const mesh::BoundaryFace& face = border.face;
     if (face.area == mesh::Point{}) return;
-    const auto pull_back = [&face](const auto& by, mesh::MetricsTranspose& nodes) {
+    const auto pull_back = [this, &face](const auto& by, mesh::MetricsTranspose& nodes) {
       pull_back_area(face, by, nodes);
     };
     if (mesh::is_wall(face.kind)) {
       const bool slips = settings_.model == Model::euler || face.kind != mesh::BoundaryKind::wall;
       wall_.add(face.slots, face.slots[0], border.inviscid,
-                {coordinates<Dim>(face.area), norm(face.area), slips ? 0.5 : 0}, pull_back);
+                {coordinates<Dim>(face.area), norm(face.area), slips ? 0.5 : 0, sweep(face)}, pull_back);
     } else if (face.kind == mesh::BoundaryKind::symmetry) {
       symmetry_.add(face.slots, face.slots[0], border.inviscid,
-                    {coordinates<Dim>(face.area), norm(face.area), 0}, pull_back);
+                    {coordinates<Dim>(face.area), norm(face.area), 0, sweep(face)}, pull_back);
     } else {
       add_open(face, border.inviscid);
     }
@@ -68,7 +68,10 @@ class InviscidTerms final : public TermBuilder {
   using Inner = InnerFlux<Dim, Matrix>;
   using Open = OpenFlux<Dim>;
 
-  static void pull_back_area(const auto& face, const auto& by, mesh::MetricsTranspose& nodes) {
+  double sweep(const auto& face) const { return context_.frame.sweep(face.stored, face.face); }
+
+  void pull_back_area(const auto& face, const auto& by, mesh::MetricsTranspose& nodes) const {
+    context_.frame.pull_back_sweep(face.stored, face.face, by.sweep, nodes);
     nodes.add_area(face.stored, face.face, point_of(by.area) + by.size * normalized(face.area));
   }
 
@@ -87,7 +90,7 @@ class InviscidTerms final : public TermBuilder {
     // Without a vortex, any position that keeps its formula finite will do.
     const mesh::Point position = arm == mesh::Point{} ? drag_direction(settings_) : arm;
     typename Open::template Metrics<double> metrics{
-        coordinates<Dim>(face.area), norm(face.area), coordinates<2>(position), {}};
+        coordinates<Dim>(face.area), norm(face.area), coordinates<2>(position), {}, sweep(face)};
     const auto given = prescribed_state(composite_, settings_, face);
     const mesh::BoundaryKind kind = given ? face.kind : well_posed_kind(face);
     if (given) {
@@ -106,7 +109,9 @@ class InviscidTerms final : public TermBuilder {
       const mesh::Point by_velocity = velocity(by.excess.data(), Dim);
       nodes.add_area(face.stored, face.face, prescribed_by_area(composite_, settings_, face, by_velocity));
     };
-    open_.try_emplace(kind, Open{kind, heated_}, stride_, context_)
+    open_
+        .try_emplace(kind, Open{kind, heated_, is_rotor(settings_) ? reference_speed(settings_) : 0}, stride_,
+                     context_)
         .first->second.add({face.slots[0], base, shared_.circulation}, face.slots[0], row, metrics,
                            pull_back);
   }

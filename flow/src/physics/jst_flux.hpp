@@ -7,12 +7,12 @@ namespace inlay::flow {
 /// The central flux with the scalar dissipation of Jameson, Schmidt and Turkel (1981), its switches smoothed
 /// so that Newton's method converges:
 ///
-///     F = (F(left) + F(right)) / 2 - (|u . area| + c |area|) (second * D1 w - fourth * D3 w)
+///     F = (F(left) + F(right)) / 2 - (|u . area - sweep| + c |area|) (second * D1 w - fourth * D3 w)
 ///
 /// where D1 and D3 are the first and third differences across the face of the `convected` variables w.
 template <int Dim>
 struct JstFlux {
-  static constexpr int size = Dim + 2, slots = 4, near = 2, tape = 240;
+  static constexpr int size = Dim + 2, slots = 4, near = 2, tape = 244;
   static constexpr bool hot = true;
   template <class T>
   using State = Primitive<T, Dim>;
@@ -77,7 +77,8 @@ struct JstFlux {
       step[v] = right[v] - left[v];
     }
     const G sound_squared = gamma * mean.temperature(), sound = sqrt(sound_squared) * face.size;
-    const G speed = dot(mean.velocity(), face.area), share = weight * sound / (sound + sqrt(speed * speed));
+    const G speed = dot(mean.velocity(), face.area) - face.sweep,
+            share = weight * sound / (sound + sqrt(speed * speed));
     const T normal = dot(step.velocity(), face.area) / (face.size * face.size);
     Conserved<T, Dim> waves;
     waves.mass() = share * (step.density() - step.pressure() / sound_squared);
@@ -97,7 +98,7 @@ struct JstFlux {
     constexpr double rounding = 0.05;
     const S sound =
         sqrt(gamma * ((left.pressure() + right.pressure()) / (left.density() + right.density()))) * face.size;
-    const S speed = 0.5 * (dot(left.velocity(), face.area) + dot(right.velocity(), face.area));
+    const S speed = 0.5 * (dot(left.velocity(), face.area) + dot(right.velocity(), face.area)) - face.sweep;
     const S radius = sqrt(speed * speed + rounding * rounding * (sound * sound)) + sound;
     INLAY_UNROLL for (T& part : jump) part = radius * part;
     return jump;
@@ -108,14 +109,15 @@ struct JstFlux {
   static Conserved<T, Dim> central_less(const State<T>& left, const State<T>& right,
                                         const Conserved<T, Dim>& w_left, const Conserved<T, Dim>& w_right,
                                         Conserved<T, Dim> flux, const Metrics<G>& face) {
-    const T left_speed = 0.5 * dot(left.velocity(), face.area),
-            right_speed = 0.5 * dot(right.velocity(), face.area);
+    const T left_speed = 0.5 * (dot(left.velocity(), face.area) - face.sweep),
+            right_speed = 0.5 * (dot(right.velocity(), face.area) - face.sweep);
     const T pressure = 0.5 * (left.pressure() + right.pressure());
     INLAY_UNROLL for (int v = 0; v < size; ++v) {
       flux[v] = left_speed * w_left[v] + right_speed * w_right[v] - flux[v];
     }
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux.momentum()[a] =
         flux.momentum()[a] + pressure * face.area[a];
+    flux.energy() = flux.energy() + pressure * face.sweep;
     return flux;
   }
 

@@ -5,6 +5,8 @@
 #include <inlay/flow/term.hpp>
 #include <inlay/mesh/metrics_transpose.hpp>
 
+#include "physics/frame.hpp"
+
 namespace inlay::flow {
 
 /// What it takes to differentiate the weighted residual by the nodes, and where the derivatives go.
@@ -22,6 +24,7 @@ struct ModelContext {
   SharedSlots shared;
   CellDistances& distances;
   Transpose* transpose = nullptr;  ///< With it, the builders visit the same faces again, and make no terms.
+  Frame frame{slots.composite(), settings};
 };
 
 inline bool uses_vortex(const Settings& settings, int dim) {
@@ -36,5 +39,8 @@ std::unique_ptr<TermBuilder> viscous_terms(const ModelContext& context);
 
 template <int Dim>
 void add_turbulence_term(const ModelContext& context, Terms& terms);
+
+template <int Dim>
+void add_frame_term(const ModelContext& context, Terms& terms);
 
 }  // namespace inlay::flow

@@ -5,7 +5,9 @@
 namespace inlay::flow {
 
 /// The Spalart-Allmaras equation of one cell, in the negative-safe form of Allmaras, Johnson and Spalart
-/// (2012), but for the diffusion that `ViscousFlux` has. Convection is first-order upwind.
+/// (2012), but for the diffusion that `ViscousFlux` has. Convection is first-order upwind. In a rotating
+/// frame it is relative to the grid, and the vorticity is the absolute one, so that still air makes no
+/// turbulence.
 ///
 ///     u . grad v = production - destruction + (div((nu + v) grad v) + cb2 |grad v|^2) / sigma
 ///
@@ -26,12 +28,15 @@ struct SpalartAllmaras {
     T area_over_distance;     ///< The distance is between the centres.
     T sign;                   ///< On the neighbour: -1 at a wall, whose neighbour is the cell, and else 1.
     T is_interpolated;        ///< 1 if the neighbour is, so that an undershoot below zero is cut off; else 0.
+    T sweep;
   };
   template <class T>
   struct Metrics {
     std::array<Side<T>, 2 * Dim> sides;  ///< The low and the high one of each axis in turn.
     T volume;
     T over_distance_squared;  ///< From the wall.
+    /// What its walls' motion adds to the sum of area x velocity difference: the z component, then x and y.
+    std::array<T, Dim == 2 ? 1 : 3> wall_curl;
   };
 
   Viscosity viscosity;
@@ -63,14 +68,14 @@ struct SpalartAllmaras {
     T transport = 0.0 * own;
     INLAY_UNROLL for (T& part : result) part = transport;
     std::array<T, Dim == 2 ? 1 : 3> curl;
-    INLAY_UNROLL for (T& part : curl) part = transport;
+    INLAY_UNROLL for (int a = 0; a < curl.size(); ++a) curl[a] = transport + metrics.wall_curl[a];
     std::array<T, Dim> spans;  // The variable's rise across the cell, from neighbour to neighbour.
     INLAY_UNROLL for (int s = 0; s < sides; ++s) {
       const Side<G>& side = metrics.sides[s];
       const State<T>& neighbour = q[1 + s];
       const T& other = neighbour.turbulence();
       const T rise = side.sign * (1 - side.is_interpolated * positive(-value(other))) * other - own;
-      const T speed = dot(cell.velocity(), side.area);
+      const T speed = dot(cell.velocity(), side.area) - side.sweep;
       const T half = 0.5 * viscosity.kinematic(rise), on_face = nu_tilde + half;
       spans[s / 2] = s % 2 == 0 ? rise : rise - spans[s / 2];
       const auto is_wall = 0.5 - 0.5 * side.sign;

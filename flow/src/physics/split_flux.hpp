@@ -1,5 +1,7 @@
 #pragma once
 
+#include <inlay/flow/gas.hpp>
+
 #include "physics/jst_flux.hpp"
 
 namespace inlay::flow {
@@ -23,7 +25,7 @@ struct SplitFlux {
       : k2_(settings.k2),
         k4_(damped_k4(settings)),
         scalar_k4_(std::max(k4_, upwind_k4)),
-        low_mach_(std::clamp(settings.mach, 0.1, 1.0)),
+        low_mach_(std::clamp(reference_mach(settings), 0.1, 1.0)),
         convective_floor_(0.025 * low_mach_) {}
 
   template <class T, class G>
@@ -87,10 +89,10 @@ struct SplitFlux {
     const S sound_squared = gamma * mean.temperature();
     const S floor = face.size * face.size * sound_squared, sound = sqrt(floor),
             speed = dot(mean.velocity(), face.area);
-    const S fast = speed + sound, slow = speed - sound;
+    const S relative = speed - face.sweep, fast = relative + sound, slow = relative - sound;
     const S forward = sqrt(fast * fast + acoustic_floor * acoustic_floor * floor);
     const S backward = sqrt(slow * slow + acoustic_floor * acoustic_floor * floor);
-    const S convective = sqrt(speed * speed + convective_floor_ * convective_floor_ * floor);
+    const S convective = sqrt(relative * relative + convective_floor_ * convective_floor_ * floor);
     const S even = 0.5 * (forward + backward) - convective, odd = 0.5 * (forward - backward) / sound;
     const T normal = mean.density() * dot(jump.velocity(), face.area);
     const T mass = even / sound_squared * jump.pressure() + odd * normal;
@@ -116,7 +118,7 @@ struct SplitFlux {
                                         const Conserved<T, Dim>& dissipated, const Metrics<G>& face) {
     const T left_speed = 0.5 * dot(left.velocity(), face.area),
             right_speed = 0.5 * dot(right.velocity(), face.area);
-    const T speed = left_speed + right_speed, mass = mean.density() * speed;
+    const T speed = left_speed + right_speed - face.sweep, mass = mean.density() * speed;
     Conserved<T, Dim> flux;
     flux.mass() = mass;
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux.momentum()[a] =

@@ -245,9 +245,10 @@ class Sweep final : public Term {
   template <class Blocks>
   void add_block(const JacobianSink& sink, const Group& group, int lane, int n, const Blocks& blocks) const {
     for (int side = 0; side < 2; ++side) {
-      const auto add = [&](int row, int column, float share) {
+      const auto add = [&](int row, int column, float share, Couplings::Turns turns) {
         float* sum = sink.matrix.block(sink.matrix.pattern.find(row, column));
         const float weight = side == 0 ? share : -share;
+        if (turns.flux != 0 || turns.state != 0) return add_turned(sink, blocks[n], lane, turns, weight, sum);
         const std::size_t by_state = sink.couplings.transposed() ? 1 : stride_,
                           by_flux = stride_ + 1 - by_state;
         INLAY_UNROLL for (int v = 0; v < size; ++v) {
@@ -258,6 +259,16 @@ class Sweep final : public Term {
       };
       sink.couplings.for_each(group.targets[side][lane], group.slots[n][lane], add);
     }
+  }
+
+  template <class Block>
+  [[gnu::noinline]] void add_turned(const JacobianSink& sink, const Block& block, int lane,
+                                    Couplings::Turns turns, float weight, float* sum) const {
+    std::array<State, std::tuple_size_v<State>> derivatives{};
+    for (int v = 0; v < size; ++v) {
+      for (int e = first_output; e < last_output; ++e) derivatives[v][e] = block[v][e][lane];
+    }
+    sink.couplings.add_turned(derivatives, int(stride_), turns, weight, sum);
   }
 
   Kernel kernel_;

@@ -16,8 +16,9 @@ struct Neighbour {
 Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, mesh::Face side,
                     const mesh::Point& area, Neighbour self) {
   const mesh::Composite& composite = context.slots.composite();
-  if (const auto next = composite.hierarchy().resolve(cell.moved(side.axis, side.sign()))) {
-    return {context.slots.of(*next), 1, composite.volume(*next),
+  mesh::Image image;
+  if (const auto next = composite.hierarchy().resolve(cell.moved(side.axis, side.sign()), nullptr, &image)) {
+    return {context.slots.turned(context.slots.of(*next), image.turns), 1, composite.volume(*next),
             composite.role(*next) != mesh::Role::compute};
   }
   switch (const mesh::BoundaryKind kind = composite.hierarchy().boundary(cell, side)->kind) {
@@ -41,17 +42,26 @@ Neighbour neighbour(const ModelContext& context, const mesh::LevelCell& cell, me
 
 /// The transpose of the metrics of one cell's equation.
 template <class Metrics>
-void pull_back(const mesh::Composite& composite, const mesh::CellRef& stored, const Metrics& metrics,
-               const Metrics& by, Transpose& transpose) {
+void pull_back(const ModelContext& context, const mesh::CellRef& stored, const Metrics& metrics,
+               const Metrics& by) {
+  const mesh::Composite& composite = context.slots.composite();
+  Transpose& transpose = *context.transpose;
   const mesh::Hierarchy& hierarchy = composite.hierarchy();
   mesh::MetricsTranspose& nodes = transpose.nodes;
   double by_volume = by.volume;
+  mesh::Point by_curl;
+  for (int a = 0; a < by.wall_curl.size(); ++a) by_curl[(a + 2) % 3] = by.wall_curl[a];
   for (int s = 0; s < metrics.sides.size(); ++s) {
     const mesh::Face side{s / 2, s % 2 == 1};
     const mesh::Point area = point_of(metrics.sides[s].area);
     const double ratio = metrics.sides[s].area_over_distance, by_ratio = by.sides[s].area_over_distance;
     const double over_volumes = ratio > 0 ? ratio / (2 * dot(area, area)) : 0;  // Of both cells together.
     nodes.add_face_area(stored, side, point_of(by.sides[s].area) + 4 * by_ratio * over_volumes * area);
+    context.frame.pull_back_plain_sweep(stored, side, by.sides[s].sweep, nodes);
+    if (metrics.sides[s].sign < 0) {
+      nodes.add_face_area(stored, side, 2 * cross(context.frame.wall_velocity(stored, side), by_curl));
+      context.frame.pull_back_wall_velocity(stored, side, 2 * cross(by_curl, area), nodes);
+    }
     const double by_either = -by_ratio * ratio * over_volumes;
     by_volume += by_either;
     const mesh::CellRef beside{stored.block, shifted(stored.at, side.axis, side.sign())};
@@ -98,12 +108,15 @@ void add_turbulence_term(const ModelContext& context, Terms& terms) {
                                       : neighbour(context, cell, side, area, {slot, 1, volume});
       slots[1 + s] = next.slot;
       metrics.sides[s] = {coordinates<Dim>(area), 2 * dot(area, area) / (volume + next.volume), next.factor,
-                          next.interpolated ? 1.0 : 0.0};
+                          next.interpolated ? 1.0 : 0.0, context.frame.plain_sweep(stored, side)};
+      if (next.factor > 0) continue;
+      const mesh::Point curl = 2 * cross(area, context.frame.wall_velocity(stored, side));
+      for (int a = 0; a < metrics.wall_curl.size(); ++a) metrics.wall_curl[a] += curl[(a + 2) % 3];
     }
     metrics.volume = volume;
     metrics.over_distance_squared = std::pow(context.distances(stored), -2);
     cells.add(slots, slot, -1, metrics, [&, metrics](const auto& by, mesh::MetricsTranspose&) {
-      pull_back(composite, stored, metrics, by, *context.transpose);
+      pull_back(context, stored, metrics, by);
     });
   }
   cells.finish(terms.inner);

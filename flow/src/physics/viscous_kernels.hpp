@@ -16,7 +16,8 @@ struct Viscosity {
   double sutherland = 0;  ///< Sutherland's constant over the free stream's temperature.
 
   explicit Viscosity(const Settings& settings)
-      : free_stream(free_speed(settings) / settings.reynolds), sutherland(110.4 / settings.temperature) {}
+      : free_stream(reference_speed(settings) / settings.reynolds),
+        sutherland(110.4 / settings.temperature) {}
 
   template <class T>
   T laminar(const T& temperature) const {
@@ -180,7 +181,7 @@ struct ViscousFlux {
 /// The stress and the heat flux on a no-slip wall, from the differences between the cell and the wall.
 template <int Dim>
 struct WallStress {
-  static constexpr int size = Dim + 2, slots = 1, near = 1, tape = 64;
+  static constexpr int size = Dim + 2, slots = 1, near = 1, tape = 80;
   static constexpr bool hot = false;
   template <class T>
   using State = Primitive<T, Dim>;
@@ -189,6 +190,8 @@ struct WallStress {
     std::array<T, Dim> normal;
     T area_over_height;  ///< The height is that of the cell's centre.
     T temperature;       ///< Zero if the wall is adiabatic.
+    std::array<T, Dim> velocity;
+    std::array<T, Dim> rigid;  ///< The velocity that the cell would have as a part of the wall's body.
   };
 
   Viscosity viscosity;
@@ -199,12 +202,14 @@ struct WallStress {
     const T temperature = cell.temperature(),
             excess = (temperature - wall.temperature) * positive(value(wall.temperature));
     const T drag = wall.area_over_height * viscosity.laminar(temperature - 0.5 * excess);
-    const T normal = dot(cell.velocity(), wall.normal) / 3.0;
+    std::array<T, Dim> slip;
+    INLAY_UNROLL for (int a = 0; a < Dim; ++a) slip[a] = cell.velocity()[a] - wall.rigid[a];
+    const T normal = dot(std::span(slip), wall.normal) / 3.0;
     Conserved<T, Dim> flux;
     flux.mass() = 0.0 * drag;
-    flux.energy() = gamma / ((gamma - 1) * prandtl) * drag * excess;
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) flux.momentum()[a] =
-        drag * (cell.velocity()[a] + normal * wall.normal[a]);
+        drag * (slip[a] + normal * wall.normal[a]);
+    flux.energy() = gamma / ((gamma - 1) * prandtl) * drag * excess + dot(flux.momentum(), wall.velocity);
     return flux;
   }
 

@@ -15,6 +15,7 @@ class ViscousTerms final : public TermBuilder {
  public:
   explicit ViscousTerms(const ModelContext& context)
       : settings_(context.settings),
+        frame_(context.frame),
         slots_(context.slots),
         composite_(slots_.composite()),
         surroundings_(slots_.own_count()),
@@ -30,15 +31,16 @@ class ViscousTerms final : public TermBuilder {
       const mesh::Face high{(face.face.axis + k) % Dim, true}, low{high.axis, false};
       const mesh::Face right_high = face.turn.face(high);
       slots[4 * k - 2] = beyond(face.slots[0], face.left, high);
-      slots[4 * k - 1] = beyond(face.slots[1], face.right, right_high);
+      slots[4 * k - 1] = slots_.turned(beyond(face.slots[1], face.right, right_high), face.turns);
       slots[4 * k] = beyond(face.slots[0], face.left, low);
-      slots[4 * k + 1] = beyond(face.slots[1], face.right, face.turn.face(low));
+      slots[4 * k + 1] = slots_.turned(beyond(face.slots[1], face.right, face.turn.face(low)), face.turns);
       areas[k] = left.middles[high.axis];
-      if (right.stored) areas[k] = 0.5 * (areas[k] + right_high.sign() * right.middles[right_high.axis]);
+      if (right.stored)
+        areas[k] = 0.5 * (areas[k] + right_high.sign() * turned(right.middles[right_high.axis], face.turns));
     }
     const double volume = (left.volume + right.volume) / 2;
-    const auto pull_back = [face, areas, volume, stored = right.stored](const Metrics& by,
-                                                                        mesh::MetricsTranspose& nodes) {
+    const auto pull_back = [this, face, areas, volume, stored = right.stored](const Metrics& by,
+                                                                              mesh::MetricsTranspose& nodes) {
       const auto [by_areas, by_volume] = pull_back_metrics(areas, volume, by);
       nodes.add_area(face.stored, face.face, by_areas[0]);
       nodes.add_volume(face.stored, by_volume / 2);
@@ -46,7 +48,8 @@ class ViscousTerms final : public TermBuilder {
       for (int k = 1; k < Dim; ++k) {
         const mesh::Face high{(face.face.axis + k) % Dim, true};
         pull_back_middle(face.stored, high, (stored ? 0.5 : 1) * by_areas[k], nodes);
-        if (stored) pull_back_middle(*stored, face.turn.face(high), 0.5 * by_areas[k], nodes);
+        if (stored)
+          pull_back_middle(*stored, face.turn.face(high), 0.5 * turned(by_areas[k], -face.turns), nodes);
       }
     };
     inner_.add(slots, face.source, face.target, metrics_of(areas, volume), pull_back);
@@ -58,7 +61,9 @@ class ViscousTerms final : public TermBuilder {
     const double volume = composite_.volume(face.cell);
     if (face.kind != mesh::BoundaryKind::wall) return add_open_or_mirrored(face, volume);
     if (border.viscous < 0) border.viscous = slots_.spare();
-    const auto pull_back = [&face, volume](const auto& by, mesh::MetricsTranspose& nodes) {
+    const auto pull_back = [this, &face, volume](const auto& by, mesh::MetricsTranspose& nodes) {
+      frame_.pull_back_wall_velocity(face.stored, face.face, point_of(by.velocity), nodes);
+      frame_.pull_back_cell_velocity(face.stored, face.face, point_of(by.rigid), nodes);
       const mesh::Point normal = normalized(face.area), by_normal = point_of(by.normal);
       nodes.add_area(face.stored, face.face,
                      (by_normal - dot(by_normal, normal) * normal) / norm(face.area) +
@@ -67,7 +72,9 @@ class ViscousTerms final : public TermBuilder {
     };
     wall_.add({face.slots[0]}, face.slots[0], border.viscous,
               {coordinates<Dim>(normalized(face.area)), 2 * dot(face.area, face.area) / volume,
-               wall_temperature(composite_, settings_, face)},
+               wall_temperature(composite_, settings_, face),
+               coordinates<Dim>(frame_.wall_velocity(face.stored, face.face)),
+               coordinates<Dim>(frame_.cell_velocity(face.stored, face.face))},
               pull_back);
   }
 
@@ -86,6 +93,10 @@ class ViscousTerms final : public TermBuilder {
     std::optional<mesh::CellRef> stored;
     std::array<mesh::Point, Dim> middles;  // Towards the high sides, if it is stored.
   };
+
+  mesh::Point turned(const mesh::Point& vector, int turns) const {
+    return composite_.hierarchy().turned(vector, turns);
+  }
 
   // What follows is asked for by several faces of a cell, and kept for the own cells.
 
@@ -144,9 +155,12 @@ class ViscousTerms final : public TermBuilder {
       const int k = (n + 2) / 4;
       const mesh::Face side{(face.face.axis + k) % Dim, n % 4 == 2};
       mesh::Transform turn;
-      const auto next = composite_.hierarchy().resolve(face.cell.moved(side.axis, side.sign()), &turn);
+      mesh::Image image;
+      const auto next =
+          composite_.hierarchy().resolve(face.cell.moved(side.axis, side.sign()), &turn, &image);
       slots[n] = slots_.beyond(face.cell, side);
-      slots[n + 1] = mirrored && next ? slots_.beyond(*next, turn.face(face.face)) : slots[n];
+      slots[n + 1] = mirrored && next ? slots_.turned(slots_.beyond(*next, turn.face(face.face)), image.turns)
+                                      : slots[n];
       areas[k] = middle_area(face.stored, {side.axis, true});
     }
     const auto pull_back = [&face, areas, volume](const Metrics& by, mesh::MetricsTranspose& nodes) {
@@ -160,6 +174,7 @@ class ViscousTerms final : public TermBuilder {
   }
 
   const Settings& settings_;
+  const Frame& frame_;
   mesh::Slots& slots_;
   const mesh::Composite& composite_;
   std::vector<Surroundings> surroundings_;

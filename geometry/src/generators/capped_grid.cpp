@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include <inlay/geometry/blocks.hpp>
+#include <inlay/mesh/error.hpp>
 
 namespace inlay::geometry {
 namespace {
@@ -42,6 +43,22 @@ std::array<Joint, 5> ridge_joints(int length, int width, int end) {
 }
 
 }  // namespace
+
+void check_capped(const Section& section, const AirfoilGridOptions& options, int spanwise) {
+  if (std::ranges::any_of(section.corners, [&](double s) { return std::abs(s - section.nose) > 1e-3; })) {
+    throw InputError(section.name +
+                     ": a wing's section may have corners only at its nose and its sharp trailing edge.");
+  }
+  check_options(options, 16, 1);
+  if (options.around % 2 != 0 || spanwise < 2)
+    throw InputError(
+        "A wing needs an even number of cells around, and at least 2 along the span to each tip.");
+}
+
+double station_share(int station, int stations) {
+  const double t = double(station) / stations;
+  return std::lerp(std::sin(pi / 2 * t), t, 0.12);
+}
 
 void add_capped_blocks(Grid& grid, const std::string& name, const RadialLines& lines,
                        const CappedGridOptions& options, const CappedPlacement& place) {

@@ -15,6 +15,15 @@ struct CappedGridOptions {
   int spanwise = 0;  ///< Cells before the cap.
 };
 
+/// Throws `InputError` unless a wing or a blade of that section can be capped, with so many cells.
+void check_capped(const Section& section, const AirfoilGridOptions& options, int spanwise);
+
+/// The `across` that suits a thin section.
+inline int cells_across_cap(int around) { return 4 * std::max(1, (around + 8) / 24); }
+
+/// The share of the span at which a station lies. They crowd towards the cap.
+double station_share(int station, int stations);
+
 /// Adds two blocks to `grid`: O-grids stacked along k, closed by turning them half round the section's chord.
 /// The second block covers the cap's ridge, so that no line collapses. The walls are at the low end of j. The
 /// caller sets the conditions at the high end, and at the low end of the first block's k.

@@ -6,6 +6,7 @@
 #include <inlay/geometry/analytic_grid.hpp>
 #include <inlay/geometry/flat_plate.hpp>
 #include <inlay/geometry/overset_cases.hpp>
+#include <inlay/geometry/rotor_grid.hpp>
 #include <inlay/geometry/wing_grid.hpp>
 #include <inlay/mesh/error.hpp>
 
@@ -55,12 +56,39 @@ int whole_parameter(Request r, const std::string& name, int least, int most) {
                                least, most, name, value));
 }
 
+Rotor rotor_of(Request r) {
+  const auto& given = r.parameters;
+  return {r.sections[0],
+          whole_parameter(r, "blades", 1, 16),
+          given.at("radius"),
+          given.at("aspect_ratio"),
+          given.at("cutout"),
+          given.at("collective"),
+          given.at("twist"),
+          given.at("precone"),
+          whole_parameter(r, "half", 0, 1) == 1};
+}
+
+GeneratedGrid rotor(Request r) {
+  const Rotor shape = rotor_of(r);
+  const auto text = [](double value) { return fmt::format("{:.10g}", value); };
+  return {rotor_grid(shape, {airfoil_options(r), r.cells[2]}),
+          rotor_surface(shape),
+          fmt::format("Its chord is {:.6g}.", shape.chord()),
+          {{"tip_mach", "0.439"},
+           {"rotor_radius", text(shape.radius)},
+           {"lift_axis", "z"},
+           {"reference_length", text(shape.chord())},
+           {"reference_area", text(shape.chord() * shape.radius)}}};
+}
+
 std::vector<CatalogueEntry> entries() {
   const AirfoilGridOptions airfoil;
   const FlatPlateOptions plate;
   const KarmanTrefftz exact;
   const Wing shape;
   const WingGridOptions wing_cells;
+  const Rotor hover;
   const std::vector<int> cells{airfoil.around, airfoil.normal};
   const std::vector<Section> section{shape.section};
   const std::map<std::string, double> planform{
@@ -115,6 +143,22 @@ std::vector<CatalogueEntry> entries() {
       {"Overset grids of a wing and a store under it",
        {"wing_store", {64, 28, 24}, 10, 0, section, planform},
        [](Request r) { return GeneratedGrid{wing_store_grid(wing_of(r), {airfoil_options(r), r.cells[2]})}; },
+       1},
+      {"Overset grids of a rotor's blades on a Cartesian background",
+       {"rotor",
+        {48, 24, 20},
+        60,
+        0,
+        section,
+        {{"blades", hover.blades},
+         {"radius", hover.radius},
+         {"aspect_ratio", hover.aspect_ratio},
+         {"cutout", hover.cutout},
+         {"collective", hover.collective_degrees},
+         {"twist", hover.twist_degrees},
+         {"precone", hover.precone_degrees},
+         {"half", 0}}},
+       rotor,
        1},
       {"Overset grids of two cylinders, one with a protrusion",
        {.name = "cylinders", .parameters = {{"around", 32}}},
@@ -195,6 +239,11 @@ GridRequest resolved(GridRequest request) {
   }
   request.parameters.insert(defaults.parameters.begin(), defaults.parameters.end());
   return request;
+}
+
+double chord_of(const GridRequest& request) {
+  if (request.name == "rotor") return rotor_of(request).chord();
+  return request.sections.empty() ? 1 : std::ranges::max(request.sections, {}, &Section::chord).chord();
 }
 
 GeneratedGrid generate(const GridRequest& request) {

@@ -26,15 +26,7 @@ void check(const Wing& wing, const WingGridOptions& options) {
         "A wing needs a semi-span from 0.25 to 50 root chords, a taper from 0.1 to 1, and a sweep within 65 "
         "degrees.");
   }
-  if (std::ranges::any_of(wing.section.corners,
-                          [&](double s) { return std::abs(s - wing.section.nose) > 1e-3; })) {
-    throw InputError(wing.section.name +
-                     ": a wing's section may have corners only at its nose and its sharp trailing edge.");
-  }
-  check_options(options.section, 16, 1);
-  if (options.section.around % 2 != 0 || options.spanwise < 2) {
-    throw InputError("A wing needs an even number of cells around, and at least 2 along the span.");
-  }
+  check_capped(wing.section, options.section, options.spanwise);
 }
 
 /// Sweeps and tapers the grid of a straight wing.
@@ -86,8 +78,6 @@ Point fanned(const Point& line, double share) {
   return share == 0 ? line : norm(line) * (std::sin(angle) * normalized(flat) + Point{0, 0, std::cos(angle)});
 }
 
-int cells_across_tip(int around) { return 4 * std::max(1, (around + 8) / 24); }
-
 /// Adds the wing's two blocks from the station at `root`, with the given condition on the outside.
 void add_wing(Grid& grid, const Wing& wing, const WingGridOptions& options, double root,
               BoundaryKind outside) {
@@ -95,7 +85,7 @@ void add_wing(Grid& grid, const Wing& wing, const WingGridOptions& options, doub
   const bool is_far = outside == BoundaryKind::farfield;
   const auto place = [&](const Point& node, const Point& foot, int station) {
     const double t = double(station) / options.spanwise, distance = norm(node - foot);
-    const double z = std::lerp(root, planform.span(), std::lerp(std::sin(pi / 2 * t), t, 0.12));
+    const double z = std::lerp(root, planform.span(), station_share(station, options.spanwise));
     const double share = is_far ? 0.55 * t * distance / (distance + 0.5 * planform.chord()) : 0;
     return planform.place(foot + fanned(node - foot, share), z, is_far ? distance : 0);
   };
@@ -103,7 +93,7 @@ void add_wing(Grid& grid, const Wing& wing, const WingGridOptions& options, doub
   add_capped_blocks(grid, "wing",
                     RadialLines(wing.section, options.section,
                                 is_far ? RadialLines::Rim::circle : RadialLines::Rim::equidistant),
-                    {around, cells_across_tip(around), options.spanwise}, place);
+                    {around, cells_across_cap(around), options.spanwise}, place);
   for (Block& block : std::span(grid.blocks).last(2))
     add_boundary(block, {1, true}, outside, is_far ? "farfield" : "overset");
   add_boundary(grid.blocks.end()[-2], {2, false}, is_far ? BoundaryKind::symmetry : outside,

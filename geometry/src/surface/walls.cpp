@@ -127,7 +127,9 @@ Walls root_walls(const Grid& grid) {
     const auto [node, number] = pending.back();
     pending.pop_back();
     for (const Connection& connection : grid.blocks[node.block].connections) {
-      if (!layer(nodes_of(connection.cells, grid.dim), connection.face).contains(node.at)) continue;
+      if (connection.period ||
+          !layer(nodes_of(connection.cells, grid.dim), connection.face).contains(node.at))
+        continue;
       const CellRef twin{connection.donor, connection.transform.node(node.at)};
       const auto [entry, is_new] = numbers.try_emplace(twin, number);
       if (is_new) pending.emplace_back(twin, number);

@@ -33,13 +33,6 @@ struct Cluster {
   }
 };
 
-/// What a rotation adds to a vector.
-Point turn_of(const Point& vector, const Point& rotation) {
-  const Point axis = normalized(rotation);
-  const double angle = norm(rotation);
-  return std::sin(angle) * cross(axis, vector) + (1 - std::cos(angle)) * cross(axis, cross(axis, vector));
-}
-
 Cluster to_cluster(const WarpSource& source) {
   Cluster cluster{source.position, source.displacement, {}, source.area};
   for (int a = 0; a < 3; ++a) {
@@ -269,8 +262,6 @@ struct Warp::Tree {
 Point rotation_between(const Point& from, const Point& to) {
   return angle_between(from, to) * normalized(cross(from, to));
 }
-
-Point rotated(const Point& vector, const Point& rotation) { return vector + turn_of(vector, rotation); }
 
 Point mean_rotation(std::span<const WarpSource> sources) {
   Point sum;

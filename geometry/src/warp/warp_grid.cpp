@@ -1,6 +1,7 @@
 #include <inlay/geometry/symmetry_planes.hpp>
 #include <inlay/geometry/warp_transpose.hpp>
 #include <inlay/mesh/metrics.hpp>
+#include <inlay/mesh/periodic.hpp>
 
 #include "surface/walls.hpp"
 
@@ -18,6 +19,21 @@ std::vector<Plane> mirrors_of(const Grid& grid, const Walls& walls) {
   double size = 0;
   for (const Point& point : walls.points) size = std::max(size, norm(point - walls.points[0]));
   return symmetry_planes(grid, 1e-4 * size);
+}
+
+/// The motions that take a node to its twins on periodic faces, after the one that leaves it in place. A few
+/// images of the walls make the warp only nearly periodic, so twins take the mean of their motions.
+std::vector<Period> twins_of(const Block& block, int dim, const Index& node) {
+  std::vector<Period> twins(1);
+  std::vector<Face> crossed;
+  for (const Connection& link : block.connections) {
+    if (!link.period || std::ranges::count(crossed, link.face) > 0 ||
+        !layer(nodes_of(link.cells, dim), link.face).contains(node))
+      continue;
+    crossed.push_back(link.face);
+    for (const Period& twin : std::vector(twins)) twins.push_back(twin.then(*link.period));
+  }
+  return twins;
 }
 
 }  // namespace
@@ -42,6 +58,13 @@ std::vector<WarpSource> wall_sources(const Grid& grid, const WallMotion& motion)
   for (WarpSource& source : sources) {
     if (source.area > 0) source.rotation = source.rotation / source.area;
   }
+  for (const Period& copy : neighbouring_copies(grid)) {
+    for (std::size_t s = 0; s < walls.points.size(); ++s) {
+      const WarpSource source = sources[s];
+      sources.push_back({copy(source.position), copy.turned(source.displacement),
+                         copy.turned(source.rotation), source.area});
+    }
+  }
   for (const Plane& plane : mirrors_of(grid, walls)) {
     for (std::size_t s = 0, count = sources.size(); s < count; ++s) {
       const WarpSource source = sources[s];
@@ -59,6 +82,15 @@ std::vector<Point> warped_nodes(const Block& block, int dim, const Box& nodes, c
   points.reserve(nodes.size());
   for (const Index node : nodes) points.push_back(block.point(node));
   warp.move(points);
+  for (const Connection& link : block.connections) {
+    for (const Index node :
+         link.period ? intersection(nodes, layer(nodes_of(link.cells, dim), link.face)) : Box()) {
+      const std::vector<Period> twins = twins_of(block, dim, node);
+      Point& point = points[nodes.offset(node)] = block.point(node);
+      for (const Period& twin : twins)
+        point += twin.inverse().turned(warp.displacement(twin(block.point(node)))) / double(twins.size());
+    }
+  }
   for (const Boundary& boundary : block.boundaries) {
     if (!is_wall(boundary.kind)) continue;
     for (const Index node : intersection(nodes, boundary_nodes(boundary, dim)))
@@ -121,9 +153,12 @@ std::vector<Point> WarpTranspose::apply(std::vector<Weight> weights, const Point
     }
     if (on_wall) {
       gradient[rows_[walls.numbers.at(node)]] += value;
-    } else {
-      points.push_back(block.point(node.at));
-      derivatives.push_back(value);
+      continue;
+    }
+    const std::vector<Period> twins = twins_of(block, grid_.dim, node.at);
+    for (const Period& twin : twins) {
+      points.push_back(twin(block.point(node.at)));
+      derivatives.push_back(twin.turned(value) / double(twins.size()));
     }
   }
 
@@ -141,7 +176,14 @@ std::vector<Point> WarpTranspose::apply(std::vector<Weight> weights, const Point
     }
     by.resize(half);
   }
-  for (std::size_t s = 0; s < by.size(); ++s) gradient[rows_[s]] += by[s].displacement;
+  auto image = by.begin() + std::ssize(walls.points);
+  for (const Period& copy : neighbouring_copies(grid_)) {
+    for (std::size_t s = 0; s < walls.points.size(); ++s, ++image) {
+      by[s].displacement += copy.inverse().turned(image->displacement);
+      by[s].rotation += copy.inverse().turned(image->rotation);
+    }
+  }
+  for (std::size_t s = 0; s < walls.points.size(); ++s) gradient[rows_[s]] += by[s].displacement;
   for (const auto& face : walls.faces) {
     const Point area = walls.area(face, walls.points);
     if (area == Point{}) continue;

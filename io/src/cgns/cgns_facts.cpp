@@ -98,9 +98,6 @@ FileNodes read_facts(const CgnsNode& parent, const Units& units, FileFacts& fact
       check_equations(node, facts);
     } else if (label == "Axisymmetry_t") {
       tell(facts.unsupported, node, "the grid is axisymmetric, and axisymmetry is not supported");
-    } else if (label == "RotatingCoordinates_t") {
-      if (any_nonzero(node, "RotationRateVector"))
-        tell(facts.unsupported, node, "the grid is in a rotating frame, which is not supported");
     } else if (label == "Gravity_t") {
       if (any_nonzero(node, "GravityVector")) tell(facts.warnings, node, "gravity is left out");
     } else if (label == "RigidGridMotion_t") {
@@ -114,7 +111,7 @@ FileNodes read_facts(const CgnsNode& parent, const Units& units, FileFacts& fact
         tell(facts.warnings, node, "wall functions are left out, so the wall cells must have y+ near 1");
       if (!node.labelled("Area_t").empty())
         tell(facts.warnings, node, "bleed and capture areas are left out");
-    } else if (label != "DataClass_t" && label != "DimensionalUnits_t") {
+    } else if (label != "DataClass_t" && label != "DimensionalUnits_t" && label != "RotatingCoordinates_t") {
       continue;
     }
     kept.push_back(node.copy());

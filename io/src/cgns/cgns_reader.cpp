@@ -9,7 +9,7 @@
 #include "cgns/cgns_facts.hpp"
 #include "cgns/cgns_layout.hpp"
 #include "file_grid.hpp"
-#include "inference/faces.hpp"
+#include "inference/periods.hpp"
 
 namespace inlay::io {
 
@@ -231,9 +231,9 @@ void read_connections(const CgnsNode& parent, const CgnsNode& base, const Number
     } else if (node.text_of("GridConnectivityType_t") != "Abutting1to1" || !properties.empty()) {
       // Faces that match as they lie are left to be connected by their geometry.
       zone.joints.push_back(node.copy());
-      file.facts.unsupported.push_back(fmt::format("{}: is a {} connection, which is not supported.",
-                                                   node.place(),
-                                                   is_periodic(properties) ? "periodic" : "mismatched"));
+      file.facts.unsupported.push_back(
+          fmt::format("{}: is a {} connection, which is not supported.", node.place(),
+                      is_periodic(properties) ? "mismatched periodic" : "mismatched"));
     }
   }
 }

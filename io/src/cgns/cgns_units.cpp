@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <map>
+#include <numbers>
 
 #include <inlay/io/text.hpp>
 
@@ -49,6 +50,14 @@ Units Units::within(const CgnsNode& node) const {
   return inner;
 }
 
+Units Units::within(const mesh::FileNodes& children) const {
+  Units inner = *this;
+  for (const mesh::FileNode& child : children) {
+    if (child.label == "DimensionalUnits_t") inner.units_ = child;
+  }
+  return inner;
+}
+
 // The units of mass, length, time, temperature and angle follow each other, in 32 characters each.
 std::string Units::word(int n) const {
   constexpr std::size_t width = 32;
@@ -69,6 +78,10 @@ double Units::in_si(const std::string& quantity, double value) const {
 }
 
 std::string Units::length() const { return word(1) == "Null" ? "" : word(1); }
+
+double Units::metres() const { return factor_of(word(1)); }
+
+double Units::radians() const { return word(4) == "Degree" ? std::numbers::pi / 180 : 1; }
 
 mesh::FileNodes Units::nodes() const {
   mesh::FileNodes both;

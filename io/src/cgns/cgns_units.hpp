@@ -14,11 +14,16 @@ double conversion_scale(const CgnsNode& array);
 class Units {
  public:
   Units within(const CgnsNode& node) const;
+  /// The same, for a node whose `children` were kept.
+  Units within(const mesh::FileNodes& children) const;
 
   /// The value of a pressure, a temperature or a density in SI. Other quantities stay as they are.
   double in_si(const std::string& quantity, double value) const;
   /// "Meter", "Inch" and so on. Empty if it is not stated.
   std::string length() const;
+  /// In one unit of length, and of angle. One where none is stated.
+  double metres() const;
+  double radians() const;
   /// The DimensionalUnits_t, if there is one, and the DataClass_t.
   mesh::FileNodes nodes() const;
 

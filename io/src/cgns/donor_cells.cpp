@@ -38,7 +38,8 @@ Step step_from(const Hierarchy& blocks, const Walk& walk) {
   for (int a = 0; a < grid.dim; ++a) {
     const double off_centre = step.fraction[a] - 0.5;
     if (!(std::abs(off_centre) > furthest)) continue;
-    const auto beside = blocks.resolve(blocks.level_cell(walk.cell).moved(a, off_centre > 0 ? 1 : -1));
+    const auto beside =
+        blocks.resolve_in_place(blocks.level_cell(walk.cell).moved(a, off_centre > 0 ? 1 : -1));
     if (!beside) continue;
     step.next = {beside->root, beside->at};
     furthest = std::abs(off_centre);

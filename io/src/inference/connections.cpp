@@ -142,12 +142,6 @@ std::optional<int> facing_root(const Grid& grid, const Skin& skin, const CellRef
 
 }  // namespace
 
-bool is_periodic(const FileNodes& properties) {
-  return std::ranges::any_of(properties, [](const FileNode& property) {
-    return std::ranges::count(property.children, "Periodic_t", &FileNode::label) > 0;
-  });
-}
-
 std::optional<int> abutting_root(const Grid& grid, const Skin& skin, int root, const Boundary& boundary) {
   constexpr int samples = 5;
   std::optional<int> found;

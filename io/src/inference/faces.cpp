@@ -69,8 +69,13 @@ Connection mirror(const Connection& connection, int block) {
   const auto [axis, high] = connection.face;
   const int step = connection.face.sign();
   const Box beyond{shifted(connection.cells.lo, axis, step), shifted(connection.cells.hi, axis, step)};
-  return {connection.transform.face({axis, !high}), connection.transform.cells(beyond), block,
-          connection.transform.inverse(), connection.name};
+  return {connection.transform.face({axis, !high}),
+          connection.transform.cells(beyond),
+          block,
+          connection.transform.inverse(),
+          connection.name,
+          {},
+          connection.period ? std::optional(connection.period->inverse()) : std::nullopt};
 }
 
 void add_mirror(Grid& grid, int block, const Connection& connection) {
@@ -108,11 +113,12 @@ double gap_at(const Grid& grid, const Skin& skin, const CellRef& cell, const Con
   const Face face = connection.face;
   const Block& own = skin.side(grid, cell.block, face);
   const Block& donor = skin.side(grid, connection.donor, connection.transform.face({face.axis, !face.high}));
+  const Period period = connection.period.value_or(Period());
   double gap = 0;
   for (int n = 0; n < 1 << grid.dim; ++n) {
     if (corner(n)[face.axis] != int(face.high)) continue;
     const Index node = cell.at + corner(n);
-    gap = std::max(gap, norm(own.point(node) - donor.point(connection.transform.node(node))));
+    gap = std::max(gap, norm(period(own.point(node)) - donor.point(connection.transform.node(node))));
   }
   return gap;
 }

@@ -26,9 +26,6 @@ std::vector<mesh::Box> uncovered(const mesh::Block& block, mesh::Face face);
 /// Takes `cells` out of the boundaries on that side. Returns whether any had some of them.
 bool cut_out(std::vector<mesh::Boundary>& boundaries, mesh::Face face, const mesh::Box& cells);
 
-/// Whether the properties of a connection make it periodic.
-bool is_periodic(const mesh::FileNodes& properties);
-
 /// The same connection, as the donor sees it.
 mesh::Connection mirror(const mesh::Connection& connection, int block);
 

@@ -7,6 +7,7 @@
 #include <inlay/mesh/ranks/distributed_grid.hpp>
 
 #include "inference/faces.hpp"
+#include "inference/periods.hpp"
 
 namespace inlay::io {
 
@@ -85,7 +86,7 @@ void check_cover(const Grid& grid, int b, Face face, Faults& faults) {
 
 std::optional<std::string> connection_fault(const Grid& grid, const Skin& skin, int b,
                                             const Connection& connection) {
-  if (is_periodic(connection.kept)) return "is periodic, which is not supported";
+  if (auto fault = connection.period ? period_fault(grid, *connection.period) : std::nullopt) return fault;
   const Block& donor = grid.blocks[connection.donor];
   const Connection back = mirror(connection, b);
   if (intersection(back.cells, layer(donor.cells, back.face)) != back.cells)
@@ -101,8 +102,11 @@ std::optional<std::string> connection_fault(const Grid& grid, const Skin& skin, 
     const double gap = gap_at(grid, skin, {b, cell}, connection);
     const double edge = shortest_edge(own, grid.dim, cell, connection.face);
     if (gap <= 0.1 * edge + 1e-7 * norm(own.point(cell))) continue;
-    return fmt::format("misses its nodes by {:.3g} at cell {}. Periodic and sliding faces are not supported",
-                       gap, describe_cell(grid, {b, cell}));
+    return fmt::format(
+        "misses its nodes by {:.3g} at cell {}. {}", gap, describe_cell(grid, {b, cell}),
+        connection.period
+            ? "Its periodic rotation and translation do not lay one side on the other"
+            : "A periodic connection needs its CGNS property, and sliding faces are not supported");
   }
   return std::nullopt;
 }

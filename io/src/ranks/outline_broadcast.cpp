@@ -56,8 +56,8 @@ class Parcel {
     (*this)(face, cells, kind, name, family, file_type, data, kept);
   }
   void item(Connection& x) {
-    auto& [face, cells, donor, transform, name, kept] = x;
-    (*this)(face, cells, donor, transform, name, kept);
+    auto& [face, cells, donor, transform, name, kept, period] = x;
+    (*this)(face, cells, donor, transform, name, kept, period);
   }
   void item(SpanSide& x) {
     auto& [name, family, file_type] = x;

@@ -85,10 +85,7 @@ geometry::GridRequest grid_request(Case& settings, const io::Notify& note) {
     request.parameters[name] = *parse_number(word);
   }
   request = geometry::resolved(std::move(request));
-  const double chord = request.sections.empty()
-                           ? 1
-                           : std::ranges::max(request.sections, {}, &geometry::Section::chord).chord();
-  const double height = viscous_spacing(settings, chord);
+  const double height = viscous_spacing(settings, chord_of(request));
   if (request.first_height == 0 && height > 0) {
     settings.resolve("first_height", fmt::format("{:.2g}", height));
     request.first_height = settings.number("first_height");
@@ -98,8 +95,9 @@ geometry::GridRequest grid_request(Case& settings, const io::Notify& note) {
   return request;
 }
 
-Geometry generated_geometry(const geometry::GridRequest& request, const io::Notify& note) {
-  geometry::GeneratedGrid made = geometry::generate(request);
+Geometry generated_geometry(Case& settings, const io::Notify& note) {
+  geometry::GeneratedGrid made = geometry::generate(grid_request(settings, note));
+  for (const auto& [key, word] : made.keys) settings.resolve(key, word);
   note(made.description);
   return {std::move(made.grid), made.surface ? std::make_shared<geometry::Surface>(*made.surface) : nullptr};
 }
@@ -204,7 +202,7 @@ Geometry load_geometry(Case& settings, const mesh::Comm& comm, const io::Notify&
     double cells = 1;
     for (const double count : settings.numbers("cells")) cells *= count;
     if (to_solve) require_room(comm, settings.numbers("cells").size() > 2 ? 3 : 2, cells, refinements);
-    geometry = generated_geometry(grid_request(settings, note), note);
+    geometry = generated_geometry(settings, note);
   } else {
     throw InputError(
         fmt::format("{}There is no grid. Give --grid FILE or --airfoil naca0012, or that key in a case file.",

@@ -23,7 +23,7 @@ std::vector<Key> key_table() {
   const flow::Controls controls;
   const adapt::Settings adapt;
   const auto of = [](auto value) { return fmt::format("{}", value); };
-  const std::string outputs = "drag|lift|moment";
+  const std::string outputs = "drag|lift|moment|thrust|torque";
   const std::string indicator = std::array{"coarse", "fine", "mach_gradient"}[int(adapt.indicator)];
   // clang-format off
   return {
@@ -59,7 +59,7 @@ std::vector<Key> key_table() {
     {G::motion, "centring", choice, "node|cell", "cell", "With unstructured grids: where values lie"},
     {G::motion, "layers", integer, "N", "2", "With unstructured grids: layers of fringe", {1, 16}},
 
-    {G::flow, "mach", number, "M", of(flow.mach), "Free-stream Mach number", {0, 20, true}},
+    {G::flow, "mach", number, "M", of(flow.mach), "Free-stream Mach number; 0 in a rotating frame", {0, 20}},
     {G::flow, "alpha", number, "DEGREES", of(flow.alpha), "Incidence", {-180, 180}},
     {G::flow, "sideslip", number, "DEGREES", "0", "In 3D; positive for a wind from starboard", {-90, 90}},
     {G::flow, "reynolds", number, "RE", "", "Reynolds number per unit of grid length; else Euler", positive},
@@ -78,6 +78,11 @@ std::vector<Key> key_table() {
     {G::flow, "moment_center", point, "X,Y,Z", "0.25,0,0", "Nose up is positive"},
     {G::flow, "lift_axis", choice, "y|z", "", "In 3D; else the axis not normal to a symmetry plane, else y"},
     {G::flow, "point_vortex", truth, "", "false", "Add the lift's circulation to a subsonic 2D far field"},
+    {G::flow, "tip_mach", number, "M", "", "Turn the grid, by the right hand; else as its file says", {-20, 20}},
+    {G::flow, "rotor_radius", number, "R", "", "Where that Mach number holds; else the walls' largest", positive},
+    {G::flow, "rotation_axis", point, "X,Y,Z", "", "Also the thrust's direction; else the lift axis, or z in 2D"},
+    {G::flow, "rotation_center", point, "X,Y,Z", "", "A point on that axis; else the origin"},
+    {G::flow, "still_walls", texts, "NAME", "", "The families, boundaries or blocks that do not turn"},
     {G::flow, "k2", number, "K", of(flow.k2), "JST shock dissipation", {0, 10}},
     {G::flow, "k4", number, "K", of(flow.k4), "JST background dissipation", {0, 1}},
     {G::flow, "damping", integer, "N", "0", "For separated flow; raised where needed", {0, flow::most_damping}},
@@ -96,7 +101,7 @@ std::vector<Key> key_table() {
 
     {G::solve, "adjoint", choices, outputs, "", "Solve these adjoints too, as in drag,lift"},
 
-    {G::adaptation, "objective", choices, outputs, "drag", "What to adapt for; several as in drag,lift"},
+    {G::adaptation, "objective", choices, outputs, "drag", "What to adapt for, as in drag,lift; a rotor's thrust"},
     {G::adaptation, "indicator", choice, "coarse|fine|mach_gradient", indicator, "What chooses the cells"},
     {G::adaptation, "split", choice, "best|all", "best", "Halve a cell along the axes that pay, or along all"},
     {G::adaptation, "fraction", number, "F", of(adapt.fraction), "Share of cells flagged in a cycle", share},

@@ -11,6 +11,7 @@
 #include <inlay/io/file_form.hpp>
 #include <inlay/job/version.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/periodic.hpp>
 #include <inlay/report/gradient.hpp>
 #include <inlay/report/page.hpp>
 #include <inlay/report/tables.hpp>
@@ -100,6 +101,7 @@ report::Result empty_result(const Job& job) {
   report::Result result{job.command, version(), job.title, job.settings.json(job.groups)};
   result.run.objective = job.adjoints.empty() ? job.problem.adapt.objectives[0] : job.adjoints[0];
   result.run.warnings = job.warnings;
+  result.run.rotates = job.problem.flow.rotation.has_value();
   result.run.finds_alpha = job.problem.flow.target_lift.has_value();
   result.run.message = "The run has not ended. If it was stopped, --resume goes on from its last cycle.";
   return result;
@@ -118,7 +120,7 @@ std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string
   std::vector<report::Layer> layers{{"Mach", flow::mach_field(cycle.grid, state)},
                                     {"Entropy", flow::entropy_field(cycle.grid, state), Scale::two_sided}};
   if (cycle.grid.dim == 3)
-    layers.insert(layers.begin(), {"Cp", pressure_coefficient(cycle, job.problem.flow.mach)});
+    layers.insert(layers.begin(), {"Cp", pressure_coefficient(cycle, reference_mach(job.problem.flow))});
   for (const flow::Adjoint& adjoint : cycle.solution.adjoints) {
     if (adjoint.psi.empty()) continue;
     layers.push_back(
@@ -129,10 +131,13 @@ std::string view_of(const Job& job, const adapt::Cycle& cycle, const std::string
   return report::flow_view(*writers_of(job.problem.comm, cycle),
                            fmt::format("{}: {} cells", label, report::grouped(cycle.summary.cells)),
                            cycle.grid, cycle.overset, layers, cycle.solution.loads.wall,
-                           3 - job.problem.flow.lift_axis);
+                           3 - job.problem.flow.lift_axis,
+                           is_rotor(job.problem.flow) ? job.problem.flow.rotation : std::nullopt);
 }
 
 void add_drag_split(const Job& job, const adapt::Cycle& cycle, report::Run& run) {
+  // The split takes the walls to be at rest, and momentum to be conserved along the grid's axes.
+  if (job.problem.flow.rotation || sector_of(cycle.grid)) return;
   run.split = flow::split_drag(job.problem.comm, cycle.grid, cycle.overset, settings_of(job.problem, cycle),
                                cycle.solution.state,
                                assembly::shared_volumes(job.problem.comm, cycle.grid, cycle.overset));

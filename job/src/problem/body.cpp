@@ -1,7 +1,11 @@
 #include "problem/body.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <inlay/flow/wall_groups.hpp>
 #include <inlay/geometry/symmetry_planes.hpp>
+#include <inlay/job/words.hpp>
 #include <inlay/mesh/bounds.hpp>
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/ranks/distributed_grid.hpp>
@@ -71,6 +75,16 @@ Body find_body(const mesh::Grid& grid, const std::vector<std::string>& force_wal
   }
   body.low = all.bounds.lo, body.high = all.bounds.hi, body.shadow = all.shadow;
   return body;
+}
+
+void check_wall_names(const Case& settings, const std::string& key, const mesh::Grid& grid) {
+  const std::vector<std::string> known = flow::wall_names(grid);
+  for (const std::string& name : settings.words(key)) {
+    if (!find_body(grid, {name}).names.empty()) continue;
+    settings.refuse(
+        key, fmt::format("names {}, which is no wall and no block that has one. The walls are \"{}\".{}",
+                         quoted_text(name), fmt::join(known, "\", \""), suggestion(name, known)));
+  }
 }
 
 std::optional<int> axis_along_symmetry(const mesh::Grid& grid) {

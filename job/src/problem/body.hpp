@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <inlay/job/case.hpp>
 #include <inlay/mesh/grid.hpp>
 
 namespace inlay::job {
@@ -21,6 +22,9 @@ struct Body {
 };
 
 Body find_body(const mesh::Grid& grid, const std::vector<std::string>& force_walls);
+
+/// Refuses a name among the key's that is neither a wall nor a block that has one.
+void check_wall_names(const Case& settings, const std::string& key, const mesh::Grid& grid);
 
 /// In 3D, y or z if a symmetry plane is normal to the other of them alone.
 std::optional<int> axis_along_symmetry(const mesh::Grid& grid);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <inlay/adapt/refinement.hpp>
+#include <inlay/flow/gas.hpp>
 #include <inlay/flow/wall_groups.hpp>
 #include <inlay/io/file_form.hpp>
 #include <inlay/job/coarse_gaps.hpp>
@@ -10,24 +11,20 @@
 #include <inlay/job/problem_check.hpp>
 #include <inlay/job/shape_gradient.hpp>
 #include <inlay/mesh/error.hpp>
+#include <inlay/mesh/periodic.hpp>
 #include <inlay/mesh/ranks/distributed_grid.hpp>
 #include <inlay/report/tables.hpp>
 #include <inlay/solver_bridge/external_solver.hpp>
 
 #include "problem/body.hpp"
 #include "problem/boundary_values.hpp"
+#include "problem/rotation.hpp"
 #include "run/earlier_defaults.hpp"
 
 namespace inlay::job {
 namespace {
 
 bool uses(const Job& job, Group group) { return std::ranges::count(job.groups, group) > 0; }
-
-std::vector<flow::Objective> objectives_of(const Case& settings, const std::string& key) {
-  std::vector<flow::Objective> objectives;
-  for (const int choice : settings.choices(key)) objectives.push_back(flow::Objective(choice));
-  return objectives;
-}
 
 /// z if the grid has a symmetry plane normal to y and none normal to z, else y.
 std::string usual_lift_axis(const mesh::Grid& grid) {
@@ -40,6 +37,7 @@ flow::Settings flow_settings(Case& settings, const mesh::Grid& grid) {
   settings.resolve("lift_axis", usual_lift_axis(grid));
   const std::vector<double> centre = settings.numbers("moment_center");
   flow::Settings flow;
+  flow.rotation = settle_rotation(settings, grid);
   flow.mach = *settings.number("mach");
   flow.alpha = *settings.number("alpha");
   flow.sideslip = *settings.number("sideslip");
@@ -97,7 +95,8 @@ adapt::Method settle_method(Case& settings, mesh::Grid& grid, bool foreign) {
   return method;
 }
 
-adapt::Settings adapt_settings(Case& settings, adapt::Method method, int dim, bool foreign) {
+adapt::Settings adapt_settings(Case& settings, const flow::Settings& flow, adapt::Method method, int dim,
+                               bool foreign) {
   // The estimate needs a solution of our own discretisation.
   if (foreign) settings.resolve("estimate", "false");
   if (method == adapt::Method::paper) {
@@ -112,7 +111,8 @@ adapt::Settings adapt_settings(Case& settings, adapt::Method method, int dim, bo
     settings.refuse("split", "must be \"all\" for the method \"paper\", whose patches halve every axis.");
   adapt.paced = !settings.has("fraction");
   if (dim == 3) settings.resolve("fraction", "0.04");
-  adapt.objectives = objectives_of(settings, "objective");
+  if (is_rotor(flow)) settings.resolve("objective", "thrust");
+  adapt.objectives = objectives_of(settings, "objective", flow);
   adapt.method = method;
   adapt.indicator = adapt::Indicator(settings.choices("indicator")[0]);
   adapt.fraction = *settings.number("fraction");
@@ -128,6 +128,9 @@ adapt::Settings adapt_settings(Case& settings, adapt::Method method, int dim, bo
 void check_target_lift(const Job& job, bool external) {
   const Case& settings = job.settings;
   if (external) settings.refuse("target_lift", "needs Inlay's own solver. Give another one --alpha.");
+  if (job.problem.flow.mach == 0 || sector_of(job.grid))
+    settings.refuse("target_lift",
+                    "needs a stream that is free to turn, which hover and a periodic sector lack.");
   if (uses(job, Group::adaptation) &&
       std::ranges::count(job.problem.adapt.objectives, flow::Objective::lift) > 0)
     settings.refuse("objective", "cannot be the lift, which --target-lift fixes. Adapt for drag or moment.");
@@ -160,6 +163,17 @@ std::string describe(const Job& job) {
 }
 
 }  // namespace
+
+std::vector<flow::Objective> objectives_of(const Case& settings, const std::string& key,
+                                           const flow::Settings& flow) {
+  std::vector<flow::Objective> objectives;
+  for (const int choice : settings.choices(key)) {
+    objectives.push_back(flow::Objective(choice));
+    if (objectives.back() >= flow::Objective::thrust && !flow.rotation)
+      settings.refuse(key, "can be the thrust or the torque only in a rotating frame: give --tip-mach.");
+  }
+  return objectives;
+}
 
 std::vector<std::string> all_inputs(const Job& job) {
   std::vector<std::string> files = input_files(job.settings);
@@ -212,14 +226,14 @@ void pose_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log)
   if (uses(job, Group::solver) && settings.word("overlap") == "automatic")
     problem.assembly.wide_overlap = problem.adapt.method == adapt::Method::conservative;
   if (uses(job, Group::adaptation))
-    problem.adapt = adapt_settings(settings, problem.adapt.method, job.grid.dim, foreign);
+    problem.adapt = adapt_settings(settings, problem.flow, problem.adapt.method, job.grid.dim, foreign);
   if (wants_shape_gradient(job)) {
     if (external) settings.refuse("shape_gradient", "needs the adjoint of Inlay's own solver.");
     if (flow::wall_names(job.grid).empty())
       settings.refuse("shape_gradient", "needs a wall, and the grid has none.");
-    if (uses(job, Group::solve)) settings.resolve("adjoint", "drag");
+    if (uses(job, Group::solve)) settings.resolve("adjoint", is_rotor(problem.flow) ? "thrust" : "drag");
   }
-  if (uses(job, Group::solve)) job.adjoints = objectives_of(settings, "adjoint");
+  if (uses(job, Group::solve)) job.adjoints = objectives_of(settings, "adjoint", problem.flow);
   if (uses(job, Group::solver)) problem.flow.target_lift = settings.number("target_lift");
   if (problem.flow.target_lift) check_target_lift(job, external);
   if (external) {

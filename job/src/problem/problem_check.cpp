@@ -7,12 +7,12 @@
 #include <inlay/flow/wall_groups.hpp>
 #include <inlay/geometry/symmetry_planes.hpp>
 #include <inlay/io/file_form.hpp>
-#include <inlay/job/words.hpp>
 #include <inlay/linalg/krylov.hpp>
 #include <inlay/mesh/error.hpp>
 #include <inlay/mesh/support/sets.hpp>
 
 #include "problem/body.hpp"
+#include "problem/rotation.hpp"
 
 namespace inlay::job {
 namespace {
@@ -24,10 +24,6 @@ template <class Test>
 bool any_boundary(const mesh::Grid& grid, const Test& test) {
   return std::ranges::any_of(
       grid.blocks, [&](const mesh::Block& block) { return std::ranges::any_of(block.boundaries, test); });
-}
-
-bool has_kind(const mesh::Grid& grid, BoundaryKind kind) {
-  return any_boundary(grid, [&](const mesh::Boundary& boundary) { return boundary.kind == kind; });
 }
 
 std::string in_file(const mesh::Grid& grid, const Point& point) {
@@ -56,17 +52,6 @@ std::string no_wall(const mesh::Grid& grid) {
   if (inferred.empty()) return text + " Name one with --boundary.";
   return fmt::format("{} A thin wall may have been taken for a connection: {}. Name it with --boundary.",
                      text, fmt::join(inferred, ", "));
-}
-
-void check_force_walls(const Job& job) {
-  std::vector<std::string> known = flow::wall_names(job.grid);
-  for (const std::string& name : job.problem.flow.force_walls) {
-    if (!find_body(job.grid, {name}).names.empty()) continue;
-    job.settings.refuse(
-        "force_walls",
-        fmt::format("names {}, which is no wall and no block that has one. The walls are \"{}\".{}",
-                    quoted_text(name), fmt::join(known, "\", \""), suggestion(name, known)));
-  }
 }
 
 void check_reference_sizes(Job& job, const Case& given, const Body& body) {
@@ -159,7 +144,8 @@ void check_problem(Job& job, const Case& given) {
   const mesh::FileFacts& facts = grid.form.facts;
   if (!facts.unsupported.empty()) throw InputError(facts.unsupported[0]);
   if (flow.sideslip != 0 && grid.dim == 2) job.settings.refuse("sideslip", "needs a 3D grid.");
-  check_force_walls(job);
+  check_wall_names(job.settings, "force_walls", grid);
+  check_rotation(job);
 
   std::ranges::copy(facts.warnings, std::back_inserter(job.warnings));
   check_flow_model(job);
@@ -176,8 +162,8 @@ void check_problem(Job& job, const Case& given) {
                     "tunnel's wall does. For the body alone, give --force-walls {}.",
                     fmt::join(body.surroundings, "\", \""), fmt::join(body.names, " --force-walls ")));
   }
-  // A duct has neither a free stream nor usual reference sizes.
-  if (!has_kind(grid, BoundaryKind::farfield)) return;
+  // Neither a duct nor a rotor has a free stream to speak of, or usual reference sizes.
+  if (!has_kind(grid, BoundaryKind::farfield) || is_rotor(flow)) return;
   check_symmetry(job);
   check_reference_sizes(job, given, body);
   if (const auto flat = body.flat_axis();
@@ -195,10 +181,17 @@ void require_wall(const Job& job) {
 
 std::string describe_references(const Job& job) {
   const flow::Settings& flow = job.problem.flow;
+  std::string frame;
+  if (const auto& rotation = flow.rotation) {
+    frame = fmt::format("The grid turns about {} through {}, at Mach {:g} at the radius {:g}.",
+                        in_file(job.grid, rotation->axis), in_file(job.grid, rotation->centre),
+                        rotation->tip_mach, rotation->radius);
+  }
+  if (flow.mach == 0) return frame;
   return fmt::format(
-      "The stream is along {} and lift along {}; reference area {:g}, length {:g}, moment about {}.",
+      "The stream is along {} and lift along {}; reference area {:g}, length {:g}, moment about {}.{}{}",
       axis_name(job.grid, 0), axis_name(job.grid, flow.lift_axis), flow.reference_area, flow.reference_length,
-      in_file(job.grid, flow.moment_center));
+      in_file(job.grid, flow.moment_center), frame.empty() ? "" : " ", frame);
 }
 
 }  // namespace inlay::job

@@ -147,6 +147,7 @@ class Archive {
   void item(flow::Forces& x) {
     (*this)(x.cl, x.cd, x.cm, x.cd_friction);
     if (format_ >= 2) item(x.cy);
+    if (format_ >= 5) (*this)(x.ct, x.cq);
   }
   void item(flow::WallForces& x) { (*this)(x.name, x.forces); }
   void item(flow::Loads& x) {

@@ -9,7 +9,7 @@
 namespace inlay::job {
 
 void keep_earlier_defaults(const mesh::Comm& comm, const std::string& folder, Case& settings) {
-  const std::string name = settings.has("generate") ? settings.word("generate") : "";
+  const std::string name = settings.word("generate");
   if (name != "flap" && name != "sections" && settings.words("airfoil").size() < 2) return;
   const std::string path = folder + "/" + saved_name;
   std::error_code unreadable;

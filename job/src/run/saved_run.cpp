@@ -37,6 +37,16 @@ void restore_file_facts(const mesh::Grid& from, mesh::Grid& saved) {
   for (int b = 0; b < saved.blocks.size() && saved.place(b).root < from.blocks.size(); ++b) {
     const mesh::Block& root = from.blocks[saved.place(b).root];
     saved.blocks[b].form = root.form;
+    const mesh::Patch place = saved.place(b);
+    for (mesh::Connection& link : saved.blocks[b].connections) {
+      const mesh::Index inside = link.cells.lo + place.cells().lo, levels = place.levels(saved.dim);
+      const mesh::Index cell = coarsened_by(inside, levels);
+      if (root.cells.contains(coarsened_by(shifted(inside, link.face.axis, link.face.sign()), levels)))
+        continue;
+      for (const mesh::Connection& given : root.connections) {
+        if (given.face == link.face && given.cells.contains(cell)) link.period = given.period;
+      }
+    }
     for (mesh::Boundary& boundary : saved.blocks[b].boundaries) {
       for (const mesh::Boundary& given : root.boundaries) {
         if (given.face != boundary.face || given.kind != boundary.kind || given.name != boundary.name)

@@ -13,7 +13,7 @@
 // saved, since it follows from the grid.
 namespace inlay::job {
 
-inline constexpr int saved_format = 4;
+inline constexpr int saved_format = 5;
 inline constexpr const char* saved_name = "saved/run.bin";  ///< In the output folder.
 
 /// What is saved beside the last cycle.

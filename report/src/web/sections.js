@@ -2,7 +2,7 @@
 
 const stored = (kind) =>
   [...document.querySelectorAll(`script.${kind}`)].map((node) => () => JSON.parse(node.textContent));
-const KEYS = { drag: "cd", lift: "cl", moment: "cm" };
+const KEYS = { drag: "cd", lift: "cl", moment: "cm", thrust: "ct", torque: "cq" };
 const counts = (cd) => fixed(1e4 * cd, 2);
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 
@@ -25,6 +25,9 @@ function lastFacts({ cycles, settings }) {
     ["Mach", short(settings.mach, 5)],
     ["Incidence", `${short(last.alpha ?? settings.alpha, 5)}°`],
     settings.reynolds && ["Reynolds", short(settings.reynolds)],
+    "ct" in last && ["Tip Mach", short(settings.tip_mach, 5)],
+    "ct" in last && ["CT", fixed(last.ct, 6)],
+    "ct" in last && ["CQ", fixed(last.cq, 7)],
     ["CL", fixed(last.cl, 5)],
     ["CD", fixed(last.cd, 6)],
     ["CM", fixed(last.cm, 5)],
@@ -134,23 +137,31 @@ function dragSection({ cycles, drag_split: split }) {
   return section("Drag", row(figures), note("A count is 0.0001." + decay));
 }
 
+/** The headings of a load's coefficients, and their text. */
+function coefficients(load) {
+  const keys = ["cl", "cd", "cm", "ct", "cq"].filter((key) => key in load);
+  return {
+    headings: keys.map((key) => key.toUpperCase()),
+    cells: keys.map((key) => fixed(load[key], key === "cl" || key === "cm" ? 6 : 7)),
+  };
+}
+
 function wallTable(walls) {
   return table(
-    ["Wall", "CL", "CD", "CM"],
-    walls.map(({ name, cl, cd, cm }) => [name, fixed(cl, 6), fixed(cd, 7), fixed(cm, 6)]),
+    ["Wall", ...coefficients(walls[0]).headings],
+    walls.map((wall) => [wall.name, ...coefficients(wall).cells]),
   );
 }
 
 function cycleTable(cycles) {
+  const entropy = (cell) => ("ct" in cycles[0] ? [] : [cell]);
   const headings = [
     "Cycle",
     "Cells",
     "Patches",
     "Levels",
-    "CL",
-    "CD",
-    "CM",
-    "Oswatitsch",
+    ...coefficients(cycles[0]).headings,
+    ...entropy("Oswatitsch"),
     "Corrected",
     "Error bar",
     "Residual",
@@ -163,10 +174,8 @@ function cycleTable(cycles) {
       whole(c.cells),
       whole(c.patches),
       whole(c.levels),
-      fixed(c.cl, 6),
-      fixed(c.cd, 7),
-      fixed(c.cm, 6),
-      fixed(c.cd_oswatitsch, 7),
+      ...coefficients(c).cells,
+      ...entropy(fixed(c.cd_oswatitsch, 7)),
       fixed(c.corrected, 7),
       scientific(c.error_bar),
       scientific(c.residual_drop),
@@ -327,7 +336,7 @@ function buildPage() {
       loads.span_load && spanLoadSection(loads),
       loads.stations?.length > 0 && stationsSection(loads),
       gradients.length > 0 && gradientSection(gradients),
-      sound.cycles.length > 0 && dragSection(sound),
+      sound.cycles.length > 0 && !("ct" in sound.cycles[0]) && dragSection(sound),
       sound.cycles.at(-1)?.walls?.length > 1 && section("Forces by wall", wallTable(sound.cycles.at(-1).walls)),
       section("Solved grids", cycleTable(result.cycles)),
     ];

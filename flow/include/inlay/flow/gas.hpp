@@ -42,7 +42,22 @@ inline mesh::Point side_direction(const Settings& settings) {
 
 inline double free_speed(const Settings& settings) { return settings.mach * std::sqrt(gamma); }
 
-inline double dynamic_pressure(const Settings& settings) { return gamma * settings.mach * settings.mach / 2; }
+/// Whether the tip of a rotating body is faster than the stream.
+inline bool is_rotor(const Settings& settings) {
+  return settings.rotation && std::abs(settings.rotation->tip_mach) > settings.mach;
+}
+
+inline double reference_mach(const Settings& settings) {
+  return is_rotor(settings) ? std::abs(settings.rotation->tip_mach) : settings.mach;
+}
+
+inline double reference_speed(const Settings& settings) {
+  return reference_mach(settings) * std::sqrt(gamma);
+}
+
+inline double dynamic_pressure(const Settings& settings) {
+  return gamma * reference_mach(settings) * reference_mach(settings) / 2;
+}
 
 inline State free_stream(const Settings& settings, int dim) {
   State state{1};

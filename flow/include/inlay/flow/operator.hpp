@@ -122,7 +122,7 @@ class Operator {
   std::vector<KeptFace> faces_;
   std::vector<double> perimeters_;
   Outputs outputs_;
-  std::array<Output, 3> objectives_;
+  std::array<Output, objective_count> objectives_;
   double built_alpha_ = 0;
   Outputs whole_;  // Of every wall, if there is a point vortex.
   double vortex_per_lift_ = 0;

@@ -20,8 +20,8 @@ struct Output {
 };
 
 /// The coefficients of the load on some walls: those of each `Objective` in its order, then the side force's.
-using Outputs = std::array<Output, 4>;
-inline constexpr int side_force = 3;
+using Outputs = std::array<Output, objective_count + 1>;
+inline constexpr int side_force = objective_count;
 
 /// Of the walls among `borders`.
 Outputs load_outputs(const mesh::Composite& composite, const Settings& settings,

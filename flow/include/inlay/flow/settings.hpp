@@ -16,7 +16,21 @@ inline constexpr double gamma = 1.4;
 
 enum class Model { euler, laminar, spalart_allmaras };
 
-enum class Objective { drag, lift, moment };
+/// Thrust and torque need a `Rotation`.
+enum class Objective { drag, lift, moment, thrust, torque };
+inline constexpr int objective_count = 5;
+
+/// The steady turning of the grid, with its walls. Velocities stay absolute, and are given along the grid's
+/// axes.
+struct Rotation {
+  /// Of a point at `radius` from the axis, by the right hand. It is negative for the other way round.
+  double tip_mach = 0;
+  double radius = 1;
+  mesh::Point axis{0, 0, 1};  ///< Of unit length. Thrust is along it.
+  mesh::Point centre;
+  /// The families, boundaries or root blocks whose walls stand still. They must be surfaces of revolution.
+  std::vector<std::string> still_walls;
+};
 
 /// The flow problem on any grid.
 struct Settings {
@@ -52,7 +66,11 @@ struct Settings {
   std::optional<double> target_lift;
   /// For each objective J, its change per unit of lift as the incidence changes. The equations' outputs are
   /// J - slope CL, which errors change as they do J at a fixed lift. Only the error estimate sets these.
-  std::array<double, 3> slope_with_lift{};
+  std::array<double, objective_count> slope_with_lift{};
+
+  /// With it, `mach` may be zero. `reynolds` and all coefficients but those of thrust and torque refer to the
+  /// faster of the stream and the tip.
+  std::optional<Rotation> rotation;
 };
 
 inline constexpr int most_damping = 3;

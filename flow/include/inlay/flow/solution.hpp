@@ -14,10 +14,11 @@ struct Forces {
   double cl = 0, cd = 0, cm = 0;
   double cd_friction = 0;  ///< The part of `cd` that is not pressure drag.
   double cy = 0;           ///< The side force.
+  /// In a rotating frame: the thrust, and the torque that drives it, on the disc's area and the tip's speed
+  /// with no factor 1/2. They are those of the whole rotor, where the grid is a periodic sector of it.
+  double ct = 0, cq = 0;
 
-  double of(Objective objective) const {
-    return objective == Objective::drag ? cd : objective == Objective::lift ? cl : cm;
-  }
+  double of(Objective objective) const { return std::array{cd, cl, cm, ct, cq}[int(objective)]; }
 };
 
 /// The load on one family of walls, or on one boundary that has no family.

@@ -24,6 +24,8 @@ struct GeneratedGrid {
   mesh::Grid grid;
   std::optional<Surface> surface;  ///< Absent where a fit through the wall nodes is as good as any.
   std::string description;
+  /// The case keys that go with it, and their values, unless the case has its own.
+  std::map<std::string, std::string> keys;
 };
 
 struct CatalogueEntry {
@@ -41,6 +43,9 @@ const CatalogueEntry& entry_named(std::string name);
 /// `request` with every default filled in. Throws `InputError` for a name, or a setting of that grid, that
 /// does not exist.
 GridRequest resolved(GridRequest request);
+
+/// The length, in the grid's unit, of the chord that a `resolved` request counts its first height in.
+double chord_of(const GridRequest& request);
 
 /// Throws `InputError` for a bad request, and `RunError` that names the first folded cell, if there is one.
 GeneratedGrid generate(const GridRequest& request);

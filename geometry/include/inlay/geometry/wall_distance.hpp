@@ -3,11 +3,13 @@
 #include <optional>
 
 #include <inlay/geometry/surface.hpp>
+#include <inlay/mesh/bounds.hpp>
 #include <inlay/mesh/grid.hpp>
 
 namespace inlay::geometry {
 
-/// The distance from any point to the no-slip walls of a grid, whichever blocks hold them. Cheap to copy.
+/// The distance from any point to the no-slip walls of a grid, whichever blocks hold them, and to their
+/// periodic copies. Cheap to copy.
 class WallDistance {
  public:
   /// Measures to the wall faces themselves, the finest at each place. A wall cell's centre is then half its
@@ -19,8 +21,13 @@ class WallDistance {
   double operator()(const mesh::Point& point) const;
 
  private:
+  WallDistance(const mesh::Grid& grid, const std::vector<std::array<mesh::Point, 4>>& faces);
+  double to_own_walls(const mesh::Point& point) const;
+
   Surface faces_;
   std::optional<Surface> surface_;
+  std::vector<mesh::Period> copies_;
+  mesh::Bounds bounds_;  // Of the faces.
 };
 
 /// Finds the nearest point of the same faces, and how it follows their corners.
@@ -30,6 +37,7 @@ class WallFeet {
     int face = 0;
     std::array<double, 4> weights{};  ///< Of its corners.
     mesh::Point away;                 ///< The unit vector from there to the point. Zero on the wall.
+    mesh::Period copy;  ///< Takes the point to where the face is nearest, if that is one of a periodic copy.
   };
 
   explicit WallFeet(const mesh::Grid& grid);

@@ -19,7 +19,7 @@ struct WarpSource {
 /// The smallest rotation that turns the direction `from` into `to`.
 mesh::Point rotation_between(const mesh::Point& from, const mesh::Point& to);
 
-mesh::Point rotated(const mesh::Point& vector, const mesh::Point& rotation);
+using mesh::rotated;
 
 /// Weighted by area. Zero if there are no sources.
 mesh::Point mean_rotation(std::span<const WarpSource> sources);
@@ -62,7 +62,8 @@ class Warp {
 /// Gives the new position of a wall node.
 using WallMotion = std::function<mesh::Point(const mesh::Point&)>;
 
-/// A source for each wall node of `grid`, turned as its normal turns, and its images in the symmetry planes.
+/// A source for each wall node of `grid`, turned as its normal turns, and its images in the symmetry planes
+/// and across periodic connections.
 std::vector<WarpSource> wall_sources(const mesh::Grid& grid, const WallMotion& motion);
 
 /// The new positions of some `nodes` of one block, as in `warped`. `warp` is that of the grid's
@@ -70,7 +71,8 @@ std::vector<WarpSource> wall_sources(const mesh::Grid& grid, const WallMotion& m
 std::vector<mesh::Point> warped_nodes(const mesh::Block& block, int dim, const mesh::Box& nodes,
                                       const Warp& warp, const WallMotion& motion);
 
-/// `grid` with its walls moved and every other node following. Nodes on symmetry planes stay on them.
+/// `grid` with its walls moved and every other node following. Nodes on symmetry planes stay on them, and
+/// periodic faces stay matched if the walls on them do.
 mesh::Grid warped(mesh::Grid grid, const WallMotion& motion, const WarpOptions& options = {});
 
 }  // namespace inlay::geometry

@@ -41,6 +41,10 @@ void prepare_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& l
 /// Every file that the job reads.
 std::vector<std::string> all_inputs(const Job& job);
 
+/// Those that the `key` names. Refuses the thrust and the torque unless the grid turns.
+std::vector<flow::Objective> objectives_of(const Case& settings, const std::string& key,
+                                           const flow::Settings& flow);
+
 /// How the files of the case's `preset` are named and scaled.
 solver_bridge::Conventions conventions_of(Case& settings);
 

@@ -20,7 +20,10 @@ enum class Role {
 struct Weighted {
   LevelCell cell;
   double weight = 0;
+  int turns = 0;  ///< Of its `Image`.
 };
+
+struct FaceTriangle;
 
 /// An assembled grid, seen as one field that has a value at every level. Grid and assembly must outlive it.
 /// Centres, volumes and areas are known only amid the cells whose nodes the grid holds.
@@ -51,6 +54,9 @@ class Composite {
   /// The outward area vector of a side. It follows the nodes that finer neighbours hang on its edges.
   Point area(const CellRef& cell, Face face) const;
 
+  /// Its `face_moment`, likewise.
+  Point moment(const CellRef& cell, Face face, const Point& about) const;
+
   /// How much of a wall face counts in the forces.
   WallShare wall_share(const CellRef& cell, Face face) const;
 
@@ -67,15 +73,15 @@ class Composite {
   Role stored_role(const CellRef& cell) const;
   void mark_hanging_edges(int block);
   template <class Usable>
-  std::vector<Weighted> relatives(const LevelCell& cell, const Usable& usable) const;
+  std::vector<Weighted> relatives(const LevelCell& cell, const Usable& usable, bool in_place = false) const;
   std::vector<Weighted> fringe_stencil(const LevelCell& cell) const;
   const Receiver& receiver_of(const LevelCell& cell) const;
   bool is_assembled(const LevelCell& cell) const { return cell.level + depth_ == 0; }
   FinerDonors finer_donors(const LevelCell& cell, const Receiver& receiver) const;
   std::vector<Weighted> centre_sources(const LevelCell& cell) const;
   std::vector<Weighted> volume_sources(const LevelCell& cell) const;
-  std::optional<CellRef> hanging_node(const LevelCell& cell, Face first, Face second) const;
-  std::vector<std::array<CellRef, 3>> hanging_triangles(const CellRef& cell, Face face) const;
+  std::optional<std::pair<CellRef, Image>> hanging_node(const LevelCell& cell, Face first, Face second) const;
+  std::vector<FaceTriangle> hanging_triangles(const CellRef& cell, Face face) const;
   const WallShare* zipped_share(const CellRef& cell, Face face) const;
   [[noreturn]] void fail_on_hole(const LevelCell& cell) const;
 

@@ -19,6 +19,8 @@ struct InnerFace {
   /// The slot of the compute cell that the flux enters: the right cell, or the leaf that has the face.
   /// -1 at a fringe.
   int target = -1;
+  /// Of the right cell's `Image`. The `slots` are turned as the left cell sees them, and `target` is not.
+  int turns = 0;
   int source = slots[0];  ///< The slot that the flux leaves.
 };
 

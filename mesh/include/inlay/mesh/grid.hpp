@@ -9,6 +9,7 @@
 
 #include <inlay/mesh/box.hpp>
 #include <inlay/mesh/file_node.hpp>
+#include <inlay/mesh/period.hpp>
 #include <inlay/mesh/point.hpp>
 
 namespace inlay::mesh {
@@ -50,7 +51,8 @@ struct Connection {
   int donor = 0;        ///< The block on the other side, which may be this one.
   Transform transform;  ///< Takes the cells just beyond the face to the donor's own cells.
   std::string name;
-  FileNodes kept;  ///< Its properties, such as periodicity.
+  FileNodes kept;  ///< Its properties as the file had them. If there are none, `period` is written.
+  std::optional<Period> period;  ///< If it is periodic: takes this side's nodes to the donor's.
 };
 
 /// Where a refinement block lies: it fills `box`, in its root's index space refined `level` times.
@@ -180,6 +182,13 @@ struct Grid {
   /// The place of any block in the hierarchy. A root is at level zero.
   Patch place(int block) const { return blocks[block].patch.value_or(Patch{block, 0, blocks[block].cells}); }
 };
+
+/// Whether any block has a boundary of that kind.
+inline bool has_kind(const Grid& grid, BoundaryKind kind) {
+  return std::ranges::any_of(grid.blocks, [&](const Block& block) {
+    return std::ranges::count(block.boundaries, kind, &Boundary::kind) > 0;
+  });
+}
 
 /// A stored cell, in its block's own indices.
 struct CellRef {

@@ -68,6 +68,13 @@ struct LevelCell {
 template <class T>
 using LevelCellMap = std::unordered_map<LevelCell, T, LevelCell::Hash>;
 
+/// How a cell that lies across periodic connections is seen from this side of them.
+struct Image {
+  std::optional<Period>
+      motion;     ///< Takes the cell's nodes to where they are seen. None if nothing was crossed.
+  int turns = 0;  ///< Its rotation, as `Hierarchy::turned` counts it.
+};
+
 /// Index arithmetic over roots, their connections and their patches. It is quickest among the cells whose
 /// nodes the grid holds. The grid must outlive it.
 class Hierarchy {
@@ -85,8 +92,19 @@ class Hierarchy {
   bool has_lags() const { return has_lags_; }
 
   /// Follows connections until `cell`, which may lie outside its root, is inside one. Returns nothing beyond
-  /// a boundary. `turn`, if given, receives the transform between the two index spaces.
-  std::optional<LevelCell> resolve(LevelCell cell, Transform* turn = nullptr) const;
+  /// a boundary. `turn`, if given, receives the transform between the two index spaces. The periodic
+  /// connections on the way are added to `image`.
+  std::optional<LevelCell> resolve(LevelCell cell, Transform* turn = nullptr, Image* image = nullptr) const;
+  /// The same, for those who need the cell's position: a periodic connection counts as a boundary.
+  std::optional<LevelCell> resolve_in_place(const LevelCell& cell, Transform* turn = nullptr) const;
+
+  /// A vector, after so many `turns` by the angle of a periodic sector.
+  Point turned(const Point& vector, int turns) const {
+    return turns == 0 ? vector : rotated(vector, turns * sector_);
+  }
+  /// The same for the velocity of a state, or the momentum of a residual or an adjoint: components 1 to
+  /// `dim`.
+  void turn_state(double* state, int turns) const;
 
   /// The stored cell, if a block holds it. `cell` must be inside its root.
   std::optional<CellRef> find(const LevelCell& cell) const;
@@ -142,6 +160,7 @@ class Hierarchy {
   std::vector<Box> cells_;  // Of each place.
   std::vector<Cover> covers_;
   bool has_lags_ = false;
+  Point sector_;                            // The rotation of one turn.
   LevelCellMap<std::vector<int>> buckets_;  // The patches that reach into each small cube of cells.
   mutable int last_found_ = 0;              // Searches come in runs of neighbours.
 };

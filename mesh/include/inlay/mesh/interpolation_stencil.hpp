@@ -25,7 +25,8 @@ struct InterpolationStencil {
 
   int dim = 2;
   int count = 0;
-  std::array<LevelCell, 19> cells;  ///< The first is the cell itself.
+  std::array<LevelCell, 19> cells;      ///< The first is the cell itself.
+  std::array<std::int8_t, 19> turns{};  ///< Of each one's `Image`.
   std::array<Row, 3> rows;
   std::array<std::array<int, 4>, 3>
       diagonals{};  ///< For each pair of axes, in `corner` order; zeros if missing.
@@ -67,16 +68,20 @@ struct InterpolationStencil {
   }
 };
 
-/// Gathers the neighbours of `cell` for which `usable(neighbour)` holds, to interpolate along `axes`.
+/// Gathers the neighbours of `cell` for which `usable(neighbour)` holds, to interpolate along `axes`. With
+/// `in_place`, none lies across a periodic connection.
 template <class Usable>
 InterpolationStencil interpolation_stencil(const Hierarchy& hierarchy, const LevelCell& cell,
-                                           const Usable& usable, Axes axes = all_axes(3)) {
+                                           const Usable& usable, Axes axes = all_axes(3),
+                                           bool in_place = false) {
   InterpolationStencil neighbours;
   neighbours.dim = hierarchy.grid().dim;
   neighbours.cells[neighbours.count++] = cell;
   const auto add = [&](const LevelCell& outside) {
-    const auto found = hierarchy.resolve(outside);
-    if (!found || !usable(*found)) return 0;
+    Image image;
+    const auto found = hierarchy.resolve(outside, nullptr, &image);
+    if (!found || (in_place && image.motion) || !usable(*found)) return 0;
+    neighbours.turns[neighbours.count] = std::int8_t(image.turns);
     neighbours.cells[neighbours.count] = *found;
     return neighbours.count++;
   };

@@ -13,6 +13,9 @@ double cell_volume(const Block& block, int dim, const Index& cell);
 /// The area vector of one side of a cell, pointing out of it. In 2D, per unit span.
 Point face_area(const Block& block, int dim, const Index& cell, Face face);
 
+/// The integral of (x - about) x n over that side. Those of a cell's sides add up to zero.
+Point face_moment(const Block& block, int dim, const Index& cell, Face face, const Point& about);
+
 /// The mean of the side's corners.
 Point face_centre(const Block& block, int dim, const Index& cell, Face face);
 

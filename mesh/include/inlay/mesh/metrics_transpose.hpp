@@ -33,6 +33,8 @@ class MetricsTranspose {
   void add_face_area(const CellRef& cell, Face face, const Point& weight);
   void add_face_centre(const CellRef& cell, Face face, const Point& weight);
   void add_area(const CellRef& cell, Face face, const Point& weight);
+  void add_face_moment(const CellRef& cell, Face face, const Point& about, const Point& weight);
+  void add_moment(const CellRef& cell, Face face, const Point& about, const Point& weight);
   void add_volume(const CellRef& cell, double weight) { volumes_[cell] += weight; }
   void add_volume(const LevelCell& cell, double weight);
   void add_wall_share(const WallShare& weights);
@@ -43,6 +45,8 @@ class MetricsTranspose {
   NodeGradient finish(const Territory& territory) &&;
 
  private:
+  void add_triangle(const FaceTriangle& triangle, const Point& by_area, const Point& by_centre = {});
+  void add_triangle_moment(const FaceTriangle& triangle, const Point& about, const Point& weight);
   void add_centre(const LevelCell& cell, const Point& weight);
   void add_cell_volume(const CellRef& cell, double weight);
   /// `weight` is by the area that the stitches of a root's face add, and `moment` by their moment.

@@ -25,9 +25,11 @@ class Slots {
     LevelCell cell;
   };
 
-  struct Source {
+  /// A compute cell's part in a slot.
+  struct Share {
     int slot = 0;
-    double weight = 0;
+    int turns = 0;  ///< Of its `Image`.
+    double weight = 1;
   };
 
   Slots(const Composite& composite, const std::vector<CellRef>& cells);
@@ -42,6 +44,8 @@ class Slots {
   int of(const LevelCell& cell);
   /// The slot next to `cell` on that side: a cell, or a ghost beyond a boundary.
   int beyond(const LevelCell& cell, Face face);
+  /// The slot that shows another's state after the `turns` of an `Image`.
+  int turned(int slot, int turns) { return turns == 0 ? slot : turned_ghost(slot, turns); }
   /// A slot that belongs to no cell, and that `fill` leaves alone.
   int spare() { return add_slot(-1); }
   /// The slot of a stored cell, or -1 if it has none.
@@ -58,33 +62,38 @@ class Slots {
     return slot < own_count_ ? slot : -1;
   }
   /// The compute cell that weighs most in a slot, or -1 for a spare.
-  int representative(int slot) const { return representatives_[slot]; }
+  Share representative(int slot) const { return {representatives_[slot], representative_turns_[slot]}; }
 
-  /// For each slot, the compute cells that it is interpolated from between levels or components, each once
-  /// and in rising order. Other slots have none.
-  std::vector<std::vector<Source>> interpolations() const;
+  /// For each slot, the compute cells that it is interpolated from between levels or components, or is an
+  /// image of, in rising order. Other slots have none.
+  std::vector<std::vector<Share>> interpolations() const;
 
   /// Fills the ghosts from the compute cells. `values` holds `width` numbers for each slot.
   void fill(double* values, int width) const;
   /// The transpose of `fill`: adds each ghost's values to its sources.
   void collect(double* values, int width) const;
-  /// The position that each slot's state belongs to.
-  std::vector<Point> centres(const std::vector<CellRef>& cells) const;
+  /// The same two for the `turned` slots of own cells alone, which take the fluxes that enter those cells
+  /// across a periodic connection.
+  void fill_turned(double* values, int width) const;
+  void collect_turned(double* values, int width) const;
 
  private:
   static constexpr int page_size = 128;
 
+  struct Source {
+    int slot = 0;
+    double weight = 0;
+  };
   struct Ghost {
     int slot = 0, begin = 0, end = 0;
     int mirror = -1;  // The plane that reflects the sum of the sources, if any.
-  };
-  struct Plane {
-    Point normal, point;
+    int turns = 0;
   };
 
   int& entry(const CellRef& cell);
-  int add_slot(int representative);
-  int add_ghost(const std::vector<Source>& sources, int mirror = -1);
+  int add_slot(int representative, int turns = 0);
+  int add_ghost(const std::vector<Source>& sources, int mirror = -1, int turns = 0);
+  int turned_ghost(int slot, int turns);
   int boundary_ghost(const LevelCell& cell, Face face, BoundaryKind kind);
   template <int Width>
   void fill_fixed(double* values) const;
@@ -98,13 +107,15 @@ class Slots {
   std::vector<std::vector<int>> stored_;
   std::deque<std::array<int, page_size>> pages_;
   LevelCellMap<int> unstored_;
-  std::array<LevelCellMap<int>, 6> outside_;  // For each side.
+  std::array<LevelCellMap<int>, 6> outside_;   // For each side.
+  std::map<std::pair<int, int>, int> turned_;  // By the slot and the turns.
   std::vector<int> representatives_;
+  std::vector<std::int8_t> representative_turns_;
   std::vector<Foreign> foreign_;
   std::vector<Fringe> fringes_;
   std::vector<Ghost> ghosts_;
   std::vector<Source> sources_;
-  std::vector<Plane> planes_;
+  std::vector<Point> normals_;  // Of the mirrors.
 };
 
 }  // namespace inlay::mesh

@@ -39,6 +39,7 @@ class Sampler {
   InterpolationStencil neighbours_;
   Axes axes_ = 0;  // Of those neighbours.
   std::array<const double*, 19> neighbours_values_{};
+  std::vector<double> turned_;  // Room for those that lie across a periodic connection.
 };
 
 /// Keeps a flow state that was interpolated for a part of a cell near that of the whole.

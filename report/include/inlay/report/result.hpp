@@ -24,6 +24,7 @@ struct Run {
   Loads loads;
   bool finds_alpha = false;                    ///< Whether it has a target lift.
   std::optional<adapt::ShapeGradients> shape;  ///< Of the last grid.
+  bool rotates = false;                        ///< Whether its cycles have thrust and torque.
 };
 
 struct FlowComparison {
@@ -56,11 +57,11 @@ std::string result_json(const Result& result);
 std::string json_string(const std::string& text);
 
 constexpr const char* name_of(flow::Objective objective) {
-  return objective == flow::Objective::drag ? "drag" : objective == flow::Objective::lift ? "lift" : "moment";
+  return std::array{"drag", "lift", "moment", "thrust", "torque"}[int(objective)];
 }
 
 constexpr const char* symbol_of(flow::Objective objective) {
-  return objective == flow::Objective::drag ? "CD" : objective == flow::Objective::lift ? "CL" : "CM";
+  return std::array{"CD", "CL", "CM", "CT", "CQ"}[int(objective)];
 }
 
 }  // namespace inlay::report

@@ -40,11 +40,12 @@ struct Layer {
 };
 
 /// One solved grid as the page's viewer takes it: JSON of about ten bytes a cell. In 3D it holds the walls
-/// and three cuts normal to `span_axis`. All the data must cover this rank's own tiles. Collective; only rank
-/// zero gets the view, which is the same on any number of ranks.
+/// and three cuts normal to `span_axis`, and for a `rotor` two through its wake. All the data must cover this
+/// rank's own tiles. Collective; only rank zero gets the view, which is the same on any number of ranks.
 std::string flow_view(const mesh::Territory& territory, const std::string& label, const mesh::Grid& grid,
                       const mesh::Overset& overset, const std::vector<Layer>& layers,
-                      const std::vector<flow::WallSample>& wall, int span_axis);
+                      const std::vector<flow::WallSample>& wall, int span_axis,
+                      const std::optional<flow::Rotation>& rotor = {});
 
 /// The same for an assembly, with every cell and its status. In 3D, one cut goes through the first orphan.
 std::string assembly_view(const mesh::Territory& territory, const mesh::Grid& grid,
