@@ -3,6 +3,7 @@
 
     docs/pictures.py grid results/transonic docs/adapted.png
     docs/pictures.py wing results/wing docs/wing.png
+    docs/pictures.py rotor results/hover docs/rotor.png
     docs/pictures.py pressure results/rae10 docs/rae2822.png
     docs/pictures.py stations results/onera_m6 docs/onera_m6.png m6_experiment_cp.dat
 """
@@ -83,6 +84,31 @@ def wing(folder: Path) -> Figure:
     return figure
 
 
+def rotor(folder: Path) -> Figure:
+    """Cuts through the background of the hover case, coloured by the velocity along the axis."""
+    radius, tip_speed = 1.143, 0.439 * 1.4**0.5
+    figure = Figure(figsize=(11, 4.4), layout="constrained")
+    behind, along = figure.subplots(1, 2, width_ratios=(1.45, 1))
+    for _, block in read_blocks(folder):
+        nodes = vtk_to_numpy(block.GetPoints().GetData()).reshape(*block.GetDimensions()[::-1], 3) / radius
+        lines = nodes[0, 0, :, 0], nodes[0, :, 0, 1], nodes[:, 0, 0, 2]
+        if numpy.ptp(nodes[..., 0, 0]) > 1e-9:
+            continue  # It is not Cartesian.
+        cells = numpy.arange(block.GetNumberOfCells()).reshape([len(line) - 1 for line in lines[::-1]])
+        speed = vtk_to_numpy(block.GetCellData().GetArray("Velocity"))[:, 2] / tip_speed
+        for axes, axis, at in ((behind, 2, -0.01), (along, 0, 0.3)):
+            if lines[axis][0] <= at < lines[axis][-1]:
+                layer = cells.take(numpy.searchsorted(lines[axis], at, "right") - 1, 2 - axis)
+                shown = numpy.vectorize(block.IsCellVisible)(layer) != 0
+                values = numpy.ma.array(speed[layer], mask=~shown)
+                mesh = axes.pcolormesh(*lines[:axis], *lines[axis + 1:], values, cmap="RdBu_r", vmin=-0.15,
+                                       vmax=0.15, edgecolors="#00000050", linewidths=0.15)
+    behind.set(xlim=(-1.2, 1.2), ylim=(0, 1.25), aspect="equal", xlabel="x / R", ylabel="y / R")
+    along.set(xlim=(0, 1.25), ylim=(-0.6, 0.3), aspect="equal", xlabel="y / R", ylabel="z / R")
+    figure.colorbar(mesh, label="Upward velocity over the tip's speed", shrink=0.7)
+    return figure
+
+
 def cut(corners: Any, z: float) -> tuple[Any, Any]:
     """Which faces reach across `z`, and where along the chord each does."""
     starts, ends = corners, numpy.roll(corners, 1, axis=1)
@@ -129,6 +155,6 @@ def pressure(folder: Path) -> Figure:
 if __name__ == "__main__":
     if len(sys.argv) < 4:
         sys.exit(__doc__)
-    drawers: list[Callable[..., Figure]] = [grid, wing, pressure, stations]
+    drawers: list[Callable[..., Figure]] = [grid, wing, rotor, pressure, stations]
     draw = {drawer.__name__: drawer for drawer in drawers}[sys.argv[1]]
     draw(Path(sys.argv[2]), *sys.argv[4:]).savefig(sys.argv[3], dpi=110)

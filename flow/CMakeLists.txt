@@ -1,4 +1,4 @@
-inlay_module(flow SIMD PUBLIC inlay::geometry inlay::linalg INSTALL settings.hpp solution.hpp solve.hpp)
+inlay_module(flow SIMD PUBLIC inlay::geometry inlay::linalg PRIVATE Eigen3::Eigen INSTALL settings.hpp solution.hpp solve.hpp)
 
 # A compiler turns a kernel's tape into straight code only if it inlines all of the kernel, and may follow
 # every store to the tape. Otherwise a product with the transposed Jacobian takes ten times as long.

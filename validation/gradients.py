@@ -71,10 +71,38 @@ def check(name: str, cycles: int, settings: dict[str, Any]) -> bool:
     return holds
 
 
+def check_rotor() -> bool:
+    """Thrust and torque by the twist of a short turbulent blade, in a periodic half of its background."""
+    shape = dict(half=1, aspect_ratio=3)
+    grid, _ = inlay.generate_grid(generate="rotor", parameter=shape, cells=(32, 20, 8), farfield=30,
+                                  first_height=1.4e-5)
+    box = inlay.FreeForm.around(grid, (2, 4, 2)).add_twist(limit=10, span=1)
+    # The background's lines are straight, so the least motion would decide ties among donors.
+    start = np.array([0.3, -0.2, -0.5])
+    grid = inlay.warp(grid, box.motion(start))
+    problem = inlay.Problem(grid=grid, tip_mach=0.439, rotor_radius=1.143, lift_axis="z", reynolds=5e6)
+    cycle = problem.solve(adjoint=["thrust", "torque"])
+    by_nodes = cycle.shape_gradient()
+    way, step = np.array([1, -2, 3]), 1e-4
+    ends: list[Any] = [problem.solve(inlay.warp(grid, box.motion(start + size * way, start)), adjoint=[],
+                                     previous=cycle).summary for size in (step, -step)]
+    errors = []
+    for objective, gradient in by_nodes.by_objective.items():
+        slope = box.embed(by_nodes.nodes, start).pull_back(start, gradient) @ way
+        difference = (ends[0][KEYS[objective]] - ends[1][KEYS[objective]]) / (2 * step)
+        errors.append(abs(slope / difference - 1))
+        print("ok    " if errors[-1] <= 1e-4 else "FAILED", f"rotor, {cycle.summary['cells']} cells:",
+              f"{objective} {slope:.7e} against {difference:.7e}", flush=True)
+    return bool(max(errors) <= 1e-4)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     chosen = {name: case for name, case in CASES.items() if " ".join(sys.argv[1:]) in name}
     if not DATA.exists():
         print(f"skipped: the cases that read {DATA}, which is absent")
         chosen = {name: case for name, case in chosen.items() if "grid" not in case[1]}
-    sys.exit(0 if all([check(name, *case) for name, case in chosen.items()]) else 1)
+    holds = [check(name, *case) for name, case in chosen.items()]
+    if " ".join(sys.argv[1:]) in "rotor":
+        holds.append(check_rotor())
+    sys.exit(0 if all(holds) else 1)

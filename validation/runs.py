@@ -16,7 +16,7 @@ FLOWS = {
     "transonic": "--mach 0.8 --alpha 1.25",
     "fishtail": "--mach 0.95",
 }
-KEYS = {"drag": "cd", "lift": "cl", "moment": "cm"}
+KEYS = {"drag": "cd", "lift": "cl", "moment": "cm", "thrust": "ct", "torque": "cq"}
 
 
 def checksum(paths: Iterable[Path]) -> str:

@@ -4,13 +4,15 @@
 #include <inlay/io/cgns_file.hpp>
 #include <inlay/io/file_kind.hpp>
 #include <inlay/job/grid_output.hpp>
+#include <inlay/mesh/periodic.hpp>
 
 namespace inlay::cli {
 namespace {
 
 bool states_more_than_a_grid(const mesh::Grid& grid) {
   const auto keeps = [](const auto& part) { return !part.kept.empty(); };
-  return keeps(grid.form.facts) || std::ranges::any_of(grid.blocks, [&](const mesh::Block& block) {
+  return is_periodic(grid) || keeps(grid.form.facts) ||
+         std::ranges::any_of(grid.blocks, [&](const mesh::Block& block) {
            return keeps(block.form) || !block.form.units.empty() ||
                   std::ranges::any_of(block.boundaries, keeps) ||
                   std::ranges::any_of(block.connections, keeps);

@@ -68,8 +68,10 @@ void describe_block(const mesh::Grid& grid, int b, Description& out) {
   for (const mesh::Connection& connection : block.connections) {
     const std::string face = io::describe_face(grid, b, connection.face, connection.cells);
     const std::string& donor = grid.blocks[connection.donor].name;
-    json["connections"].push_back({{"face", face}, {"donor", donor}});
-    lines.push_back(fmt::format("{:<30}connected to \"{}\"", face, donor));
+    json["connections"].push_back(
+        {{"face", face}, {"donor", donor}, {"periodic", connection.period.has_value()}});
+    lines.push_back(
+        fmt::format("{:<30}connected to \"{}\"{}", face, donor, connection.period ? ", periodic" : ""));
   }
   out.json["blocks"].push_back(json);
   if (block.patch) return;

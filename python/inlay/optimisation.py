@@ -20,6 +20,7 @@ from .stages import snap_to_surface
 _KEYS = {"drag": "cd", "lift": "cl", "moment": "cm", "thrust": "ct", "torque": "cq"}
 #: The settings that gave the first grid, which a moved one must not be given again.
 _OF_THE_GRID = ("grid", "surface", "airfoil", "generate", "boundary")
+_OF_THE_FRAME = ("tip_mach", "rotor_radius", "rotation_axis", "rotation_center", "lift_axis")
 #: A design that needs more Newton steps from the last one lies too far from it. A shorter step costs less.
 _MOST_STEPS = 24
 _log = logging.getLogger("inlay")
@@ -43,6 +44,8 @@ class ShapeProblem:
         self._case = case
         self._settings = {key: value for key, value in settings.items() if key not in _OF_THE_GRID}
         self._settings["refine"] = 0
+        if first.settings["tip_mach"]:  # Its defaults would follow the shape.
+            self._settings.update({key: first.settings[key] for key in _OF_THE_FRAME})
         self.objective: str = first.settings["objective"][0]
         #: Why each design that has no value failed.
         self.failures: list[str] = []

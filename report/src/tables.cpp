@@ -85,11 +85,11 @@ std::string answer(const Run& run) {
     text += text.empty() ? "" : ", ";
     text += with_bar(estimate.objective, last.forces.of(estimate.objective), estimate.error_bar);
   }
-  if (text.empty() && run.rotates)
-    text = fmt::format("CT = {:.7f}, CQ = {:.8f}", last.forces.ct, last.forces.cq);
-  if (text.empty())
-    text =
-        fmt::format("CL = {:.6f}, CD = {:.7f}, CM = {:.6f}", last.forces.cl, last.forces.cd, last.forces.cm);
+  if (text.empty()) {
+    const flow::Forces& forces = last.forces;
+    text = fmt::format("CL = {:.6f}, CD = {:.7f}, CM = {:.6f}", forces.cl, forces.cd, forces.cm);
+    if (run.rotates) text += fmt::format(", CT = {:.7f}, CQ = {:.7f}", forces.ct, forces.cq);
+  }
   return run.finds_alpha ? fmt::format("{} at {:.4f} degrees", text, last.alpha) : text;
 }
 

@@ -8,6 +8,7 @@
 #include <inlay/mesh/transfer.hpp>
 
 #include "newton/norms.hpp"
+#include "newton/ring_correction.hpp"
 #include "sectors.hpp"
 #include "support/catch.hpp"
 
@@ -203,6 +204,29 @@ TEST_CASE("in a rotating sector the tangent matches differences, and the adjoint
   const double forward = inner(equations.tangent(direction), weights);
   CHECK(forward == Approx(difference).epsilon(1e-6));
   CHECK(inner(equations.adjoint(weights), direction) == Approx(forward).epsilon(1e-11));
+}
+
+TEST_CASE("the ring correction solves exactly for what its splines can hold", "[mpi]") {
+  const auto comm = mesh::Comm::world();
+  const mesh::Grid grid = test::lobed_sector(3, 5);
+  const mesh::Overset overset = mesh::nested_overset(grid);
+  const mesh::Composite composite(grid, overset);
+  const flow::Operator equations(composite, spinning(Model::euler), mesh::Partition(comm, composite));
+  const flow::RingBasis basis(equations);
+  std::vector<double> amplitudes(basis.size()), wanted(equations.size()), rhs = wanted, found = wanted;
+  for (std::size_t n = 0; n < amplitudes.size(); ++n) amplitudes[n] = std::sin(1e3 * std::sin(double(n)));
+  basis.expand(amplitudes, wanted);
+  // It couples the variables of a cell, and differs from cell to cell.
+  const auto matrix = [&](std::span<const double> x, std::span<double> out) {
+    for (std::size_t n = 0; n < x.size(); ++n)
+      out[n] = (3 + equations.cells()[n / 5].at[0]) * x[n] + x[n - n % 5 + (n + 1) % 5];
+  };
+  matrix(wanted, rhs);
+  flow::RingCorrection rings(equations, matrix);
+  rings.update();
+  rings.apply([](auto, auto x) { std::ranges::fill(x, 0); }, rhs, found);
+  std::ranges::transform(found, wanted, found.begin(), std::minus());
+  CHECK(flow::norm(comm, found) < 1e-6 * flow::norm(comm, wanted));
 }
 
 TEST_CASE("flow between rotating cylinders comes to the exact one at second order") {

@@ -45,6 +45,22 @@ def add_values(parent, name, kind, **values):
     return group
 
 
+def add_periodic(zone, name, donor, own, other, centre=(0, 0), angle=0, shift=(0, 0)):
+    """A one-to-one connection between two ranges of nodes, whose first ones match."""
+    joints = zone.get("ZoneGridConnectivity") or node(zone, "ZoneGridConnectivity", "ZoneGridConnectivity_t")
+    joint = node(joints, name, "GridConnectivity1to1_t", donor)
+    node(joint, "PointRange", "IndexRange_t", np.int32(own))
+    node(joint, "PointRangeDonor", "IndexRange_t", np.int32(other))
+    add_values(
+        node(joint, "GridConnectivityProperty", "GridConnectivityProperty_t"),
+        "Periodic",
+        "Periodic_t",
+        RotationCenter=np.float32(centre),
+        RotationAngle=np.float32([angle, 0]),
+        Translation=np.float32(shift),
+    )
+
+
 def add_data(condition, **values):
     data_set = node(condition, "set", "BCDataSet_t", text_of(condition))
     return add_values(data_set, "DirichletData", "BCData_t", **values)

@@ -185,25 +185,14 @@ class Nodes(ProblemTest):
                 self.assertIn("Inch", text_of(zone["GridCoordinates/CoordinateY/DimensionalUnits"]))
 
     def test_what_is_not_supported_is_refused_by_name_and_kept(self):
-        for cause, label, values in (
-            (
-                "axisymmetry",
-                "Axisymmetry",
-                {"AxisymmetryReferencePoint": [0, 0], "AxisymmetryAxisVector": [1, 0]},
-            ),
-            (
-                "rotating frame",
-                "RotatingCoordinates",
-                {"RotationCenter": [0, 0], "RotationRateVector": [0, 9]},
-            ),
-        ):
-            with self.grid() as base:
-                add_plane(base, "body", OVAL, **BODY)
-                add_values(base, label, label + "_t", **{k: np.float32(v) for k, v in values.items()})
-            self.assertIn(cause, self.refusal())
-            self.assertIn(cause, self.result("info", "grid.cgns")["faults"][0])
-            self.written("convert", "grid.cgns", label + ".cgns", name=label + ".cgns")
-            self.assertIn(cause, self.refusal(name=label + ".cgns"))
+        with self.grid() as base:
+            add_plane(base, "body", OVAL, **BODY)
+            add_values(base, "Axisymmetry", "Axisymmetry_t", AxisymmetryReferencePoint=np.float32([0, 0]),
+                       AxisymmetryAxisVector=np.float32([1, 0]))
+        self.assertIn("axisymmetry", self.refusal())
+        self.assertIn("axisymmetry", self.result("info", "grid.cgns")["faults"][0])
+        self.written("convert", "grid.cgns", "copy.cgns")
+        self.assertIn("axisymmetry", self.refusal(name="copy.cgns"))
 
     def test_what_is_not_used_is_named(self):
         with self.grid() as base:
@@ -217,7 +206,7 @@ class Nodes(ProblemTest):
             self.assertIn(word, warnings)
         self.assertNotIn("VelocityY", warnings)
 
-    def test_periodic_faces_are_refused_and_kept_in_either_form(self):
+    def test_periodic_faces_are_solved_and_kept_in_either_form(self):
         points = box(range(9), range(5))
         for general in (False, True):
             with self.grid() as base:
@@ -241,7 +230,8 @@ class Nodes(ProblemTest):
                         RotationAngle=np.float32([0, 0]),
                         Translation=np.float32([0, shift]),
                     )
-            self.assertIn("periodic", self.refusal())
+            # Any wall or far field in their place would turn this stream.
+            self.assertLess(self.solve("--mach", 0.3, "--alpha", 20)[0]["residual_drop"], 1e-13)
             copy = self.written("convert", "grid.cgns", f"{general}.cgns", name=f"{general}.cgns")
             shifts = {
                 text_of(p.parent.parent) + p.parent.parent.name[-4:]: p["Translation/ data"][1]

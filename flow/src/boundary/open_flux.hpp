@@ -11,7 +11,7 @@ namespace inlay::flow {
 /// strength.
 template <int Dim>
 struct OpenFlux {
-  static constexpr int size = Dim + 2, slots = 3, near = 1, tape = 360;
+  static constexpr int size = Dim + 2, slots = 3, near = 1, tape = 380;
   static constexpr bool hot = false;
   template <class T>
   using State = Primitive<T, Dim>;
@@ -78,6 +78,7 @@ struct OpenFlux {
   /// The far field of a rotor, which must let the wake out and as much air in. A state at rest would resist
   /// both as it does a sound wave, with the pressure rho c u. So the exterior follows the cell across the
   /// face, all but a share that leaves about rho v u, where v is the speed of the stream through the face.
+  /// Air that is drawn in has paid for its speed with pressure, or it would bring energy from nowhere.
   template <class T, class G>
   State<T> yielding(const State<T>& inside, State<T> state, const Metrics<G>& face) const {
     constexpr double least_speed =
@@ -89,6 +90,10 @@ struct OpenFlux {
         (1.0 - resistance) * (dot(inside.velocity(), face.area) - flow) / (face.size * face.size);
     INLAY_UNROLL for (int a = 0; a < Dim; ++a) state.velocity()[a] =
         state.velocity()[a] + change * face.area[a];
+    const T gain = (dot(state.velocity(), face.area) - flow) / face.size;
+    const T drop = 0.5 * positive(-value(gain)) * (gain * gain) * state.density();
+    state.density() = state.density() - drop / (gamma * state.temperature());
+    state.pressure() = state.pressure() - drop;
     return state;
   }
 

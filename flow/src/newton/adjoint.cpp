@@ -20,12 +20,16 @@ AdjointSolver::AdjointSolver(Operator& equations, const Controls& controls)
       controls_(controls),
       preconditioner_(equations, true),
       krylov_(
-          equations.comm(), equations.size(),
-          [this](auto psi, auto out) { scale_rows(equations_, equations_.adjoint(psi), out); },
+          equations.comm(), equations.size(), [this](auto psi, auto out) { multiply(psi, out); },
           [this](auto rhs, auto x) { preconditioner_.apply(rhs, x); }, equations.dim() == 2 ? 50 : 25,
           preconditioner_.is_exact(), "adjoint_", controls.petsc_options) {
   preconditioner_.offer_to(krylov_);
   preconditioner_.update();
+  if (preconditioner_.renew_rings([this](auto psi, auto out) { multiply(psi, out); })) krylov_.lengthen();
+}
+
+void AdjointSolver::multiply(std::span<const double> psi, std::span<double> out) {
+  scale_rows(equations_, equations_.adjoint(psi), out);
 }
 
 Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
@@ -38,7 +42,7 @@ Adjoint AdjointSolver::solve(Objective objective, std::vector<double>& psi) {
   const double goal = std::max(controls_.adjoint_tolerance, rough ? rough_tolerance : 0) * reference;
   Adjoint result{objective};
   const auto true_defect = [&] {
-    scale_rows(equations_, equations_.adjoint(psi), defect);
+    multiply(psi, defect);
     for (std::size_t n = 0; n < psi.size(); ++n) defect[n] = rhs[n] - defect[n];
     return norm(comm, defect);
   };

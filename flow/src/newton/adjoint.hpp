@@ -17,6 +17,7 @@ class AdjointSolver {
   Adjoint solve(Objective objective, std::vector<double>& psi);
 
  private:
+  void multiply(std::span<const double> psi, std::span<double> out);
   /// Strengthens the solver if a round left too much of the residual. Returns whether another can help.
   bool hasten(double drop);
   double alpha_derivative(Objective objective, const std::vector<double>& psi);

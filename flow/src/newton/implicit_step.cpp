@@ -78,6 +78,7 @@ ImplicitStep::ImplicitStep(Operator& equations, std::vector<double>& q, const st
           [this](auto rhs, auto x) { precondition(rhs, x); }, restart_of(dim_, lift_.has_value()),
           preconditioner_.is_exact(), "flow_", petsc_options) {
   preconditioner_.offer_to(krylov_);
+  if (is_rotor(equations.settings()) && !equations.is_part()) wake_clock_.emplace(equations);
 }
 
 double ImplicitStep::evaluate(const std::vector<double>& q) {
@@ -93,6 +94,7 @@ double ImplicitStep::restore() {
 }
 
 void ImplicitStep::accept() {
+  if (wake_clock_) wake_clock_->advance(q_, trial_);
   q_.swap(trial_);
   last_change_.swap(change_);
   if (lift_) lift_->accept();
@@ -113,19 +115,31 @@ linalg::Krylov::Result ImplicitStep::solve(double cfl, double tolerance, bool re
     const double* q = state(cell);
     speeds_[cell] =
         (mesh::norm(velocity(q, dim_)) + sound_speed(q, dim_)) / (2 * std::min(cfl, cfl_caps_[cell]));
+    if (wake_clock_) speeds_[cell] = std::max(speeds_[cell], wake_clock_->speed(cell));
   }
   if (lift_) lift_->linearize(cfl);
   for (double& entry : residual_) entry = -entry;
   const int most_iterations = std::max(usual_iterations, krylov_.restart());
+  // Shorter time steps hold a rotor's slow modes themselves.
+  const bool long_step = cfl >= 1e4 && !lift_;
+  if (!long_step) preconditioner_.drop_rings();
   linalg::Krylov::Result stale;
   if (!refresh && !preconditioner_.is_outdated()) {
     stale = solve_linear(tolerance, preconditioner_.is_exact() ? most_stale_iterations : most_iterations);
-    if (stale.drop < 2 * tolerance) return stale;
+    constexpr double useful_drop = 0.2;  // New factors would do nothing for slow modes.
+    if (stale.drop < (preconditioner_.has_rings() ? useful_drop : 2 * tolerance)) return stale;
   }
   factored_cfl_ = cfl;
   preconditioner_.update([&](linalg::BlockMatrix& matrix) { add_time_blocks(matrix); });
   linalg::Krylov::Result result = solve_linear(tolerance, most_iterations);
   result.iterations += stale.iterations;
+  if (result.drop > 2 * tolerance && long_step &&
+      preconditioner_.renew_rings([this](auto dq, auto out) { multiply(dq, out); })) {
+    krylov_.lengthen();
+    const int spent = result.iterations;
+    result = solve_linear(tolerance, krylov_.restart());
+    result.iterations += spent;
+  }
   return result;
 }
 

@@ -4,6 +4,7 @@
 
 #include "newton/lift_equation.hpp"
 #include "newton/preconditioner.hpp"
+#include "newton/wake_clock.hpp"
 
 namespace inlay::flow {
 
@@ -70,6 +71,7 @@ class ImplicitStep {
   std::vector<double> trial_, residual_, change_, last_change_, misfits_;
   std::vector<double> speeds_;  // Volume over time step and perimeter.
   std::vector<double> cfl_caps_;
+  std::optional<WakeClock> wake_clock_;
   double limited_ = 0, factored_cfl_ = 0;
   Preconditioner preconditioner_;
   linalg::Krylov krylov_;

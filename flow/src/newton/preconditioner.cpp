@@ -73,6 +73,20 @@ void Preconditioner::update(const std::function<void(linalg::BlockMatrix&)>& add
   petsc_->set_matrix(matrix, equations_.halo(), equations_.slots().count(), equations_.perimeters());
 }
 
+void Preconditioner::apply(std::span<const double> rhs, std::span<double> x) {
+  const auto cycle = [this](auto from, auto to) { multigrid_->apply(from, equations_.perimeters(), to); };
+  rings_ ? rings_->apply(cycle, rhs, x) : cycle(rhs, x);
+}
+
+bool Preconditioner::renew_rings(const linalg::LinearMap& matrix) {
+  if (!is_rotor(equations_.settings()) || equations_.dim() == 2 || equations_.is_part() || petsc_ != nullptr)
+    return false;
+  if (rings_ && !rings_->is_worn()) return false;
+  if (!rings_) rings_.emplace(equations_, matrix);
+  rings_->update();
+  return true;
+}
+
 bool Preconditioner::become_exact() {
   if (exact_) return false;
   return exact_ = outdated_ = rebuild_ = true;

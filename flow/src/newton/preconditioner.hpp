@@ -4,6 +4,8 @@
 #include <inlay/linalg/krylov.hpp>
 #include <inlay/linalg/multigrid.hpp>
 
+#include "newton/ring_correction.hpp"
+
 namespace inlay::flow {
 
 /// An approximate inverse of the scaled Jacobian, or of its transpose, made from the compact Jacobian.
@@ -21,9 +23,13 @@ class Preconditioner {
 
   /// Rebuilds it at the operator's state. `add_to` may change the matrix first.
   void update(const std::function<void(linalg::BlockMatrix&)>& add_to = {});
-  void apply(std::span<const double> rhs, std::span<double> x) {
-    multigrid_->apply(rhs, equations_.perimeters(), x);
-  }
+  void apply(std::span<const double> rhs, std::span<double> x);
+
+  /// In 3D flow about a rotor, adds a `RingCorrection` of the Krylov solver's `matrix`, or updates a worn
+  /// one. Returns whether it did either.
+  bool renew_rings(const linalg::LinearMap& matrix);
+  void drop_rings() { rings_.reset(); }
+  bool has_rings() const { return rings_.has_value(); }
 
   /// Makes the next update sturdier, after a linear solution has stalled. Returns false if it cannot.
   bool strengthen();
@@ -46,6 +52,7 @@ class Preconditioner {
 
   const Operator& equations_;
   Couplings couplings_;
+  std::optional<RingCorrection> rings_;
   bool exact_, can_be_exact_;
   bool outdated_ = true, rebuild_ = true;  // Its values, and its levels.
   double damping_;

@@ -18,7 +18,8 @@ Component rotor_component(const mesh::Grid& grid, const Settings& settings, Obje
   const Rotation& rotation = *settings.rotation;
   const auto sector = sector_of(grid);
   const double sectors = sector ? 2 * std::numbers::pi / norm(sector->rotation) : 1;
-  const double disc = std::numbers::pi * std::pow(rotation.radius, 2);
+  const double disc =
+      std::numbers::pi * std::pow(rotation.radius, grid.dim - 1);  // In 2D, for a span of one radius.
   const double scale = sectors * dynamic_pressure(settings) * settings.reference_area /
                        (gamma * std::pow(rotation.tip_mach, 2) * disc);
   if (objective == Objective::thrust) return {scale * rotation.axis};

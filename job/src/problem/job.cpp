@@ -236,6 +236,8 @@ void pose_problem(const mesh::Comm& comm, Job& job, Geometry geometry, Log& log)
   if (uses(job, Group::solve)) job.adjoints = objectives_of(settings, "adjoint", problem.flow);
   if (uses(job, Group::solver)) problem.flow.target_lift = settings.number("target_lift");
   if (problem.flow.target_lift) check_target_lift(job, external);
+  if (external && foreign && problem.flow.rotation)
+    settings.refuse("solver_command", "is not told of a rotating frame, which needs Inlay's own solver.");
   if (external) {
     const solver_bridge::Process process{settings.words("solver_command"),
                                          settings.origin("solver_command").folder,
