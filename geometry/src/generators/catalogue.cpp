@@ -71,15 +71,8 @@ Rotor rotor_of(Request r) {
 
 GeneratedGrid rotor(Request r) {
   const Rotor shape = rotor_of(r);
-  const auto text = [](double value) { return fmt::format("{:.10g}", value); };
-  return {rotor_grid(shape, {airfoil_options(r), r.cells[2]}),
-          rotor_surface(shape),
-          fmt::format("Its chord is {:.6g}.", shape.chord()),
-          {{"tip_mach", "0.439"},
-           {"rotor_radius", text(shape.radius)},
-           {"lift_axis", "z"},
-           {"reference_length", text(shape.chord())},
-           {"reference_area", text(shape.chord() * shape.radius)}}};
+  return {rotor_grid(shape, {airfoil_options(r), r.cells[2]}), rotor_surface(shape),
+          fmt::format("Its chord is {:.6g}.", shape.chord())};
 }
 
 std::vector<CatalogueEntry> entries() {
@@ -244,6 +237,17 @@ GridRequest resolved(GridRequest request) {
 double chord_of(const GridRequest& request) {
   if (request.name == "rotor") return rotor_of(request).chord();
   return request.sections.empty() ? 1 : std::ranges::max(request.sections, {}, &Section::chord).chord();
+}
+
+std::map<std::string, std::string> suited_keys(const GridRequest& request) {
+  if (request.name != "rotor") return {};
+  const Rotor shape = rotor_of(request);
+  const auto text = [](double value) { return fmt::format("{:.10g}", value); };
+  return {{"tip_mach", "0.439"},
+          {"rotor_radius", text(shape.radius)},
+          {"lift_axis", "z"},
+          {"reference_length", text(shape.chord())},
+          {"reference_area", text(shape.chord() * shape.radius)}};
 }
 
 GeneratedGrid generate(const GridRequest& request) {

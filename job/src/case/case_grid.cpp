@@ -96,8 +96,9 @@ geometry::GridRequest grid_request(Case& settings, const io::Notify& note) {
 }
 
 Geometry generated_geometry(Case& settings, const io::Notify& note) {
-  geometry::GeneratedGrid made = geometry::generate(grid_request(settings, note));
-  for (const auto& [key, word] : made.keys) settings.resolve(key, word);
+  const geometry::GridRequest request = grid_request(settings, note);
+  geometry::GeneratedGrid made = geometry::generate(request);
+  for (const auto& [key, word] : suited_keys(request)) settings.resolve(key, word);
   note(made.description);
   return {std::move(made.grid), made.surface ? std::make_shared<geometry::Surface>(*made.surface) : nullptr};
 }

@@ -24,8 +24,6 @@ struct GeneratedGrid {
   mesh::Grid grid;
   std::optional<Surface> surface;  ///< Absent where a fit through the wall nodes is as good as any.
   std::string description;
-  /// The case keys that go with it, and their values, unless the case has its own.
-  std::map<std::string, std::string> keys;
 };
 
 struct CatalogueEntry {
@@ -46,6 +44,9 @@ GridRequest resolved(GridRequest request);
 
 /// The length, in the grid's unit, of the chord that a `resolved` request counts its first height in.
 double chord_of(const GridRequest& request);
+
+/// The case keys that go with such a request, and their values, unless the case has its own.
+std::map<std::string, std::string> suited_keys(const GridRequest& request);
 
 /// Throws `InputError` for a bad request, and `RunError` that names the first folded cell, if there is one.
 GeneratedGrid generate(const GridRequest& request);
