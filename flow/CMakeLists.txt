@@ -9,6 +9,6 @@ elseif(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
   set(options -mllvm=-inline-threshold=20000 -mllvm=-memdep-block-scan-limit=100000 -mllvm=-memssa-check-limit=10000
     -mllvm=-earlycse-mssa-optimization-cap=100000)
 endif()
-file(GLOB kernels src/physics/*.cpp)
+file(GLOB kernels src/physics/*.cpp src/rotation/frame_term.cpp)
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "${options}" SKIP_PRECOMPILE_HEADERS ON)
 inlay_kernels(${kernels})

@@ -3,7 +3,7 @@
 #include <numeric>
 #include <vector>
 
-#include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/ranks/halo.hpp>
 
 namespace inlay::linalg {
 

@@ -4,7 +4,7 @@
 
 #include <inlay/mesh/metrics.hpp>
 #include <inlay/mesh/metrics_transpose.hpp>
-#include <inlay/mesh/multilinear.hpp>
+#include <inlay/mesh/support/multilinear.hpp>
 
 #include "donor_reach.hpp"
 

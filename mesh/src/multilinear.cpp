@@ -1,4 +1,4 @@
-#include <inlay/mesh/multilinear.hpp>
+#include <inlay/mesh/support/multilinear.hpp>
 
 #include <algorithm>
 

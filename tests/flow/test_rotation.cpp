@@ -8,7 +8,7 @@
 #include <inlay/mesh/transfer.hpp>
 
 #include "newton/norms.hpp"
-#include "newton/ring_correction.hpp"
+#include "rotation/ring_correction.hpp"
 #include "sectors.hpp"
 #include "support/catch.hpp"
 
@@ -86,11 +86,12 @@ TEST_CASE("still air stays still in a rotating frame, on a patched overset rotor
     return assembly::assemble(comm, grid, {.narrow_fringes = true});
   };
   const auto made = geometry::generate({.name = "rotor",
-                                        .cells = {24, 12, 8},
+                                        .cells = {32, 18, 6},
                                         .farfield = 6,
                                         .parameters = {{"half", 1}, {"aspect_ratio", 3}, {"twist", -10}}});
   const mesh::Grid patched = test::mixed(made.grid, 1, 1, &*made.surface, assemble);
   const mesh::Overset overset = assemble(patched);
+  REQUIRE(overset.count(mesh::Status::orphan) == 0);
   REQUIRE(patched.level_count() > 1);
   REQUIRE(overset.count(mesh::Status::interpolated) > 0);
   const mesh::Grid grid = without_walls(patched);
@@ -258,7 +259,7 @@ TEST_CASE("flow between rotating cylinders comes to the exact one at second orde
     }
     return std::pair(worst, std::abs(solution.loads.walls[0].forces.cq * reynolds * 3 / 16 - 1));
   };
-  const auto coarse = errors(16), fine = errors(32);
+  const auto coarse = errors(32), fine = errors(64);
   CAPTURE(coarse.first, coarse.second, fine.first, fine.second);
   CHECK(fine.first < 1e-3);
   CHECK(fine.second < 1e-3);

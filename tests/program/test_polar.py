@@ -50,7 +50,8 @@ class TargetLift(ProgramTest):
             (["polar", *SMALL, "--alphas", "0,1", "--target-lift", 0.2], "cannot go with alphas"),
             (["polar", *SMALL, "--alphas", "0:4:-1"], "FIRST:LAST:STEP"),
             (["polar", *SMALL, "--alphas", "1,2,1.0"], "has 1 twice"),
-            (["polar", *SMALL, "--machs", "0.5,-1"], "--machs must be above 0"),
+            (["polar", *SMALL, "--machs", "0.5,-1"], "--machs must be at least 0"),
+            (["polar", *SMALL, "--machs", "0.5,0"], "--machs must be above 0"),
             (["polar", *SMALL, "--machs", "0.5,1.2", "--point-vortex"], "subsonic"),
         ):
             self.assertIn(reason, self.inlay(*words, status=2).stderr)

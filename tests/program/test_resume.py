@@ -100,7 +100,7 @@ class Resume(ProgramTest):
         self.inlay(*words)
         saved = (self.folder / "out/saved/run.bin").read_bytes()
         for changed, part in [(saved[:-99], "damaged"), (saved[:999] + b"\x55" * 8 + saved[1007:], "damaged"),
-                              (saved.replace(b"format 4", b"format 9", 1), "format 9")]:
+                              (saved.replace(b"format 5", b"format 9", 1), "format 9")]:
             self.write("out/saved/run.bin", changed)
             self.assertIn(part, self.inlay(*words, "--resume", status=2).stderr)
 
@@ -109,7 +109,7 @@ class Resume(ProgramTest):
         self.inlay(*words)
         body = (self.folder / "out/saved/run.bin").read_bytes()[:-8].split(b"\n", 1)[1]
         self.assertIn(b"fraction", body)
-        older = b"Inlay saved run, format 4, version 0.0.12\n" + body.replace(b"fraction", b"dropped_", 1)
+        older = b"Inlay saved run, format 5, version 0.0.12\n" + body.replace(b"fraction", b"dropped_", 1)
         self.write("out/saved/run.bin", older + b"%08x" % zlib.crc32(older))
         self.assertIn("fraction was", self.inlay(*words, "--fraction", "0.3", "--resume", status=2).stderr)
         self.assertIn("Going on from the saved cycle 0", self.inlay(*words, "--resume").stdout)

@@ -337,7 +337,8 @@ class Adapting(PackageTest):
         first, other = self.cycles[0], inlay.refine_uniformly(plain_grid())
         for call, text in [
                 (lambda: inlay.solve(**GRID, mahc=0.5), 'Did you mean "mach"'),
-                (lambda: inlay.solve(**GRID, mach=-1), "mach must be above 0"),
+                (lambda: inlay.solve(**GRID, mach=-1), "mach must be at least 0"),
+                (lambda: inlay.solve(**GRID, mach=0), "mach must be above 0"),
                 (lambda: inlay.solve("transsonic"), "naca0012/transonic"),
                 (lambda: inlay.solve(**GRID, **FLOW, comm="world"), "mpi4py"),
                 (lambda: inlay.read_grid(self.folder / "absent.cgns"), "absent.cgns"),

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include <inlay/mesh/multilinear.hpp>
+#include <inlay/mesh/support/multilinear.hpp>
 
 #include "blocks/topology.hpp"
 

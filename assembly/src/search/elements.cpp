@@ -1,6 +1,6 @@
 #include "search/elements.hpp"
 
-#include <inlay/mesh/multilinear.hpp>
+#include <inlay/mesh/support/multilinear.hpp>
 
 namespace inlay::assembly {
 namespace {

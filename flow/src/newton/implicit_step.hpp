@@ -4,7 +4,7 @@
 
 #include "newton/lift_equation.hpp"
 #include "newton/preconditioner.hpp"
-#include "newton/wake_clock.hpp"
+#include "rotation/wake_clock.hpp"
 
 namespace inlay::flow {
 

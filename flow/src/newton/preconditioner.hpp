@@ -4,7 +4,7 @@
 #include <inlay/linalg/krylov.hpp>
 #include <inlay/linalg/multigrid.hpp>
 
-#include "newton/ring_correction.hpp"
+#include "rotation/ring_correction.hpp"
 
 namespace inlay::flow {
 

@@ -5,7 +5,7 @@
 #include <inlay/flow/wall_groups.hpp>
 
 #include "newton/norms.hpp"
-#include "physics/frame.hpp"
+#include "rotation/frame.hpp"
 
 namespace inlay::flow {
 namespace {

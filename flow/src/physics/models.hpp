@@ -5,7 +5,7 @@
 #include <inlay/flow/term.hpp>
 #include <inlay/mesh/metrics_transpose.hpp>
 
-#include "physics/frame.hpp"
+#include "rotation/frame.hpp"
 
 namespace inlay::flow {
 

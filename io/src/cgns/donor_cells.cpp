@@ -2,8 +2,8 @@
 
 #include <inlay/mesh/hierarchy.hpp>
 #include <inlay/mesh/metrics.hpp>
-#include <inlay/mesh/multilinear.hpp>
 #include <inlay/mesh/ranks/fetch.hpp>
+#include <inlay/mesh/support/multilinear.hpp>
 
 namespace inlay::io {
 

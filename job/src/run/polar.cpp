@@ -139,11 +139,13 @@ void write_polar(const OutputFolder& folder, const report::Result& polar,
 
 report::Result run_polar(const mesh::Comm& comm, const Job& polar, Log& log) {
   const std::vector<PolarPoint> points = polar_points(polar.settings);
-  if (polar.settings.has("machs")) {  // What the fastest flow rules out shows before any work.
+  if (polar.settings.has("machs")) {  // What the slowest or the fastest flow rules out shows before any work.
     const auto mach = [](const PolarPoint& point) { return parse_number(point.value); };
-    Job fastest = job_of(polar, std::ranges::max(points, {}, mach));
-    Log silent;
-    prepare(comm, fastest, silent);
+    for (const PolarPoint& point : {std::ranges::min(points, {}, mach), std::ranges::max(points, {}, mach)}) {
+      Job extreme = job_of(polar, point);
+      Log silent;
+      prepare(comm, extreme, silent);
+    }
   }
   report::Result result;
   std::optional<OutputFolder> folder;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/ranks/halo.hpp>
 
 #include "direct/dense.hpp"
 #include "direct/dissection.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <inlay/linalg/block_matrix.hpp>
-#include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/ranks/halo.hpp>
 
 namespace inlay::linalg {
 

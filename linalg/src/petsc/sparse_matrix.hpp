@@ -6,7 +6,7 @@
 #include <string>
 
 #include <inlay/linalg/block_matrix.hpp>
-#include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/ranks/halo.hpp>
 
 namespace inlay::linalg {
 

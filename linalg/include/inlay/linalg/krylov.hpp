@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <inlay/linalg/block_matrix.hpp>
-#include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/ranks/halo.hpp>
 
 namespace inlay::linalg {
 

@@ -4,7 +4,7 @@
 #include <span>
 
 #include <inlay/linalg/block_matrix.hpp>
-#include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/ranks/halo.hpp>
 
 namespace inlay::linalg {
 

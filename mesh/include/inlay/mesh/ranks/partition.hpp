@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/ranks/halo.hpp>
 #include <inlay/mesh/ranks/territory.hpp>
 #include <inlay/mesh/slots.hpp>
 

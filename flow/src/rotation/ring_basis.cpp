@@ -1,4 +1,4 @@
-#include "newton/ring_basis.hpp"
+#include "rotation/ring_basis.hpp"
 
 #include <inlay/mesh/metrics.hpp>
 

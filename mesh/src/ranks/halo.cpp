@@ -1,4 +1,4 @@
-#include <inlay/mesh/halo.hpp>
+#include <inlay/mesh/ranks/halo.hpp>
 
 namespace inlay::mesh {
 

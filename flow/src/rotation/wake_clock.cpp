@@ -1,4 +1,4 @@
-#include "newton/wake_clock.hpp"
+#include "rotation/wake_clock.hpp"
 
 #include <inlay/mesh/metrics.hpp>
 

@@ -1,4 +1,4 @@
-#include "newton/ring_correction.hpp"
+#include "rotation/ring_correction.hpp"
 
 #include <Eigen/SparseLU>
 

@@ -2,7 +2,7 @@
 
 #include <inlay/linalg/krylov.hpp>
 
-#include "newton/ring_basis.hpp"
+#include "rotation/ring_basis.hpp"
 
 namespace inlay::flow {
 

@@ -1,4 +1,4 @@
-#include "physics/frame.hpp"
+#include "rotation/frame.hpp"
 
 #include <inlay/flow/wall_groups.hpp>
 #include <inlay/mesh/metrics.hpp>
