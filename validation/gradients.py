@@ -80,7 +80,8 @@ def check_rotor() -> bool:
     # The background's lines are straight, so the least motion would decide ties among donors.
     start = np.array([0.3, -0.2, -0.5])
     grid = inlay.warp(grid, box.motion(start))
-    problem = inlay.Problem(grid=grid, tip_mach=0.439, rotor_radius=1.143, lift_axis="z", reynolds=5e6)
+    problem = inlay.Problem(grid=grid, tip_mach=0.439, rotor_radius=1.143, lift_axis="z", reynolds=5e6,
+                            flow_tolerance=1e-12)
     cycle = problem.solve(adjoint=["thrust", "torque"])
     by_nodes = cycle.shape_gradient()
     way, step = np.array([1, -2, 3]), 1e-4

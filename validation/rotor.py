@@ -29,7 +29,8 @@ def pitching(runner: Runner) -> None:
     incidence at three quarters of it. Thickness and compressibility scale both alike."""
     if not runner.has_data():
         return
-    flow = "solve --grid {data}/adflow/naca0012_L2.cgns --mach 0.3 --rotation-center 0.25,0,0 --rotor-radius 1"
+    flow = "solve --grid {data}/adflow/naca0012_L2.cgns --mach 0.3 --rotation-center 0.25,0,0"
+    flow += " --rotor-radius 1"
     tip_mach = 0.003
     turning = runner.cycles(f"{flow} --tip-mach {tip_mach}")[0]["cl"]
     inclined = runner.cycles(f"{flow} --tip-mach 0 --alpha {-0.5 * tip_mach / 0.3 * 57.29578}")[0]["cl"]

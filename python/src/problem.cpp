@@ -209,6 +209,7 @@ std::string drag_split_json(const Job& job, const Cycle& cycle) {
 std::string summary_json(const Cycle& cycle) {
   report::Result result;
   result.run.cycles = {cycle.summary};
+  result.run.rotates = cycle.summary.forces.ct != 0 || cycle.summary.forces.cq != 0;
   if (!cycle.summary.estimates.empty()) result.run.objective = cycle.summary.estimates[0].objective;
   return report::result_json(result);
 }

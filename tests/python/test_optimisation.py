@@ -102,5 +102,19 @@ class Problems(unittest.TestCase):
         self.assertLess(best, first / 2)
 
 
+class Rotating(unittest.TestCase):
+    def test_a_shape_problem_keeps_its_frame_and_gives_the_slope_of_the_torque(self):
+        box = inlay.FreeForm.around(SECTION, (4, 2)).add_shape(0.02)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # The stream crosses the axis.
+            problem = inlay.ShapeProblem(box, grid=SECTION, mach=0.4, alpha=2, tip_mach=0.02, cycles=1,
+                                         objective="torque", flow_tolerance=1e-12)
+            design, direction = seeded_design(box, 1), seeded_design(box, 2)
+            problem.adapt(design)
+            self.assertEqual(problem.result.data["settings"]["rotor_radius"], 1)
+            found = problem.gradient(design) @ direction
+            self.assertAlmostEqual(found / slope(problem.value, design, direction), 1, delta=1e-4)
+
+
 if __name__ == "__main__":
     unittest.main()
