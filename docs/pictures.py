@@ -87,7 +87,7 @@ def wing(folder: Path) -> Figure:
 def rotor(folder: Path) -> Figure:
     """Cuts through the background of the hover case, coloured by the velocity along the axis."""
     radius, tip_speed = 1.143, 0.439 * 1.4**0.5
-    figure = Figure(figsize=(11, 4.4), layout="constrained")
+    figure = Figure(figsize=(12, 3.7), layout="constrained")
     behind, along = figure.subplots(1, 2, width_ratios=(1.45, 1))
     for _, block in read_blocks(folder):
         nodes = vtk_to_numpy(block.GetPoints().GetData()).reshape(*block.GetDimensions()[::-1], 3) / radius
@@ -102,7 +102,7 @@ def rotor(folder: Path) -> Figure:
                 shown = numpy.vectorize(block.IsCellVisible)(layer) != 0
                 values = numpy.ma.array(speed[layer], mask=~shown)
                 mesh = axes.pcolormesh(*lines[:axis], *lines[axis + 1:], values, cmap="RdBu_r", vmin=-0.15,
-                                       vmax=0.15, edgecolors="#00000050", linewidths=0.15)
+                                       vmax=0.15, edgecolors="#00000030", linewidths=0.05)
     behind.set(xlim=(-1.2, 1.2), ylim=(0, 1.25), aspect="equal", xlabel="x / R", ylabel="y / R")
     along.set(xlim=(0, 1.25), ylim=(-0.6, 0.3), aspect="equal", xlabel="y / R", ylabel="z / R")
     figure.colorbar(mesh, label="Upward velocity over the tip's speed", shrink=0.7)

@@ -35,7 +35,7 @@ void add_wake_scenes(const Territory& territory, const mesh::Grid& grid, const f
                      int span_axis, std::vector<Scene>& scenes) {
   const int axis = std::ranges::max({0, 1, 2}, {}, [&](int a) { return std::abs(rotor.axis[a]); });
   const int across = axis == span_axis ? (axis + 1) % 3 : 3 - axis - span_axis;
-  constexpr double off_nodes = 1e-3, behind = 0.03, shown = 1.2;  // In radii.
+  constexpr double off_nodes = 1e-3, behind = 0.03, shown = 0.8;  // In radii.
   for (const Plane plane : {Plane{across, rotor.centre[across] + off_nodes * rotor.radius},
                             Plane{axis, rotor.centre[axis] - behind * rotor.radius * rotor.axis[axis]}}) {
     Scene& scene = scenes.emplace_back(cut_scene(territory, grid, plane, int(scenes.size()) - 1));

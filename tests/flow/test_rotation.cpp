@@ -80,7 +80,7 @@ mesh::Grid without_walls(mesh::Grid grid) {
 
 }  // namespace
 
-TEST_CASE("still air stays still in a rotating frame, on a patched overset rotor", "[mpi]") {
+TEST_CASE("still air stays still in a rotating frame, on a patched overset rotor") {
   const auto comm = mesh::Comm::world();
   const auto assemble = [&](const mesh::Grid& grid) {
     return assembly::assemble(comm, grid, {.narrow_fringes = true});

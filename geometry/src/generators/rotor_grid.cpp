@@ -122,6 +122,9 @@ void add_background(Grid& grid, const Rotor& rotor, const AirfoilGridOptions& op
   for (const Block& block : grid.blocks) {
     for (const Point& point : block.points) blades.add(point);
   }
+  if (rotor.half && blades.lo.y < 0)
+    throw InputError(
+        "The grids of the blades' roots reach out of half a rotor. Give a larger cutout, or mesh the whole.");
   // The fringes of both grids must fit into a blade's reach.
   const double finest = rotor.chord() * std::min(12.0 / options.around, 0.3 * reach);
   const double far = options.farfield * rotor.chord();
