@@ -53,7 +53,7 @@ def memory(name: str, words: str, tiny: str, ranks: int) -> None:
 
 
 def spheres() -> None:
-    memory("Assembling the spheres", SPHERES, f"{SPHERES} --parameter around=8", 8)
+    memory("Assembling the spheres", SPHERES, f"{SPHERES} --parameter count=1 --parameter around=12", 8)
 
 
 def large_spheres() -> None:

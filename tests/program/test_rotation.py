@@ -125,7 +125,8 @@ class Rotation(ProgramTest):
         self.assertEqual(self.result("info", "rotor.cgns")["faults"], [])
         self.assertEqual(self.result("assemble", "--grid", "rotor.cgns")["cells"]["orphan"], 0)
         crowded = [f"--parameter={word}" for word in ("half=1", "blades=4", "cutout=1.6")]
-        self.assertIn("larger cutout", self.inlay("assemble", "--generate", "rotor", *crowded, status=2).stderr)
+        refusal = self.inlay("assemble", "--generate", "rotor", *crowded, status=2).stderr
+        self.assertIn("larger cutout", refusal)
 
     def test_a_stubby_rotor_hovers_with_a_thrust_and_a_torque_that_momentum_theory_allows(self):
         cycle = self.result("solve", "--generate", "rotor", "--parameter", "half=1", "--parameter",
